@@ -76,13 +76,13 @@ METHODS = {
     for method in [
         Method(
             "spatial",
-            "unweave.spatial.panned",
+            "unweave.panned.method",
             "Models each source's spectrum and direction, then filters it out. The cleanest for panned audio.",
             ("sources", "directions", "quality"),
         ),
         Method(
             "room",
-            "unweave.spatial.room",
+            "unweave.room.method",
             "Models each source's delay and echoes at every frequency. For what microphones record.",
             ("sources", "quality"),
             counter="delays",
@@ -129,13 +129,13 @@ METHODS = {
         ),
         Method(
             "binary-mask",
-            "unweave.spatial.binary_mask",
+            "unweave.panned.binary_mask",
             "A baseline: each time-frequency point goes whole to the nearest direction.",
             ("sources", "directions"),
         ),
         Method(
             "pseudo-inverse",
-            "unweave.spatial.pseudo_inverse",
+            "unweave.panned.pseudo_inverse",
             "A baseline: a fixed sum of the channels. Exact with no more sources than channels, poor with more.",
             ("sources", "directions"),
         ),
@@ -145,9 +145,9 @@ METHODS = {
 COUNTERS = {
     counter.name: counter
     for counter in [
-        Tool("peaks", "unweave.spatial.counter", "Peaks of the directions' density that pass a significance test."),
-        Tool("delays", "unweave.spatial.delays", "Delays and gains between microphones."),
-        Tool("demix", "unweave.spatial.demix", "DEMIX as published, or DEMIXN when N is given."),
+        Tool("peaks", "unweave.directions.counter", "Peaks of the directions' density that pass a significance test."),
+        Tool("delays", "unweave.directions.delays.counter", "Delays and gains between microphones."),
+        Tool("demix", "unweave.directions.demix", "DEMIX as published, or DEMIXN when N is given."),
     ]
 }
 

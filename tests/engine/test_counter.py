@@ -9,7 +9,7 @@ from scipy.signal import fftconvolve
 import unweave
 from mixtures import RATE, chatter, images, mixture, sdr
 from unweave.core.directions import degrees_between, stereo_angles, unit_directions
-from unweave.spatial.peaks import Votes, significance
+from unweave.directions.peaks import Votes, significance
 
 
 def angles_in(samples, **options):

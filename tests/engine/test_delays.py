@@ -11,8 +11,9 @@ from unweave.core.directions import stereo_angles
 from unweave.core.errors import Cancelled
 from unweave.core.job import Job, Settings
 from unweave.core.progress import Progress
-from unweave.spatial import delays
-from unweave.spatial.acoustics import microphone_evidence
+from unweave.directions.acoustics import microphone_evidence
+from unweave.directions.delays import counter as delays
+from unweave.directions.delays.plots import delay_profile, gain_delay_map
 
 RATE = 16000
 
@@ -69,9 +70,9 @@ def test_noise_has_no_source_unless_n_is_given():
 def test_odd_input_gives_finite_answers(samples):
     job = job_of(samples, sources=3)
     found = delays.count(job, Progress())
-    density, extent = delays.gain_delay_map(job, (0, 1), Progress())
+    density, extent = gain_delay_map(job, (0, 1), Progress())
     assert found.count == 3 and microphone_evidence(job, Progress()) is None
-    for values in (found.delays, found.directions, density, extent, delays.delay_profile(samples, RATE, 1, 50)):
+    for values in (found.delays, found.directions, density, extent, delay_profile(samples, RATE, 1, 50)):
         assert np.isfinite(values).all()
 
 
@@ -84,7 +85,7 @@ def test_counting_can_be_cancelled():
 
 def test_the_map_has_its_spot_at_the_source():
     job = job_of(delayed_images([[0, 8]])[0] * [1, 0.5])
-    density, (left, right, bottom, top) = delays.gain_delay_map(job, (0, 1), Progress())
+    density, (left, right, bottom, top) = gain_delay_map(job, (0, 1), Progress())
     row, column = (np.add(np.unravel_index(density.argmax(), density.shape), 0.5)) / density.shape
     assert left + column * (right - left) == pytest.approx(0.5, abs=0.02)
     assert bottom + row * (top - bottom) == pytest.approx(-6, abs=0.5)
@@ -93,7 +94,7 @@ def test_the_map_has_its_spot_at_the_source():
 @pytest.mark.parametrize("most_ms", [1, 10])
 def test_the_profile_peaks_at_the_delay(most_ms):
     sound = noise(4000)
-    profile = delays.delay_profile(np.c_[sound, np.roll(sound, 8)], RATE, most_ms, 201)
+    profile = delay_profile(np.c_[sound, np.roll(sound, 8)], RATE, most_ms, 201)
     assert np.linspace(-most_ms, most_ms, 201)[profile.argmax()] == pytest.approx(0.5)
     assert 0.9 < profile.max() <= 1 and profile.min() >= 0
 

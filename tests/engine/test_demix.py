@@ -5,7 +5,7 @@ import unweave
 from mixtures import RATE, images, mixture
 from recordings import DATA, needs_recordings
 from unweave.core.directions import degrees_between, stereo_angles, unit_directions
-from unweave.spatial.confidence import angular_deviation, principal_axes
+from unweave.directions.confidence import angular_deviation, principal_axes
 
 
 @pytest.mark.parametrize("channels", [2, 3, 5])

@@ -13,9 +13,9 @@ from unweave.cli.main import main
 from unweave.core import memory, recording
 from unweave.core.directions import unit_directions
 from unweave.core.job import Job
+from unweave.directions.sampling import varied_spans
 from unweave.lab.instruments import play
 from unweave.pipeline import plan, rendering
-from unweave.spatial.sampling import varied_spans
 
 
 def pair(method):

@@ -10,10 +10,10 @@ from unweave.core.errors import Cancelled
 from unweave.core.job import Job, Settings
 from unweave.core.progress import Progress
 from unweave.core.results import SourceCount
-from unweave.spatial import room
-from unweave.spatial.room_hermitian import adjoint, outer, pack, solve, unpack
-from unweave.spatial.room_search import align
-from unweave.spatial.room_spectra import Grid
+from unweave.room import method as room
+from unweave.room.hermitian import adjoint, outer, pack, solve, unpack
+from unweave.room.search import align
+from unweave.room.spectra import Grid
 
 RATE = 8000
 DELAYS = np.array([[0, 1.5], [0, 0.0], [0, -1.5]])  # samples

@@ -11,9 +11,9 @@ from unweave.core.errors import Cancelled
 from unweave.core.job import Job, Settings
 from unweave.core.progress import Progress
 from unweave.core.results import Model
-from unweave.spatial import panned
-from unweave.spatial.panned_noise import noise_power
-from unweave.spatial.wiener import Mixing, wiener
+from unweave.panned import method as panned
+from unweave.panned.noise import noise_power
+from unweave.panned.wiener import Mixing, wiener
 
 THREE = directions_from_angles([15, 45, 75])
 

@@ -30,7 +30,7 @@ def count_sources(job: Job, progress: Progress, method: str = "auto") -> SourceC
 
 def why_microphones(job: Job, progress: Progress) -> str | None:
     """What shows that this is microphone audio, if anything does."""
-    from unweave.spatial.acoustics import microphone_evidence
+    from unweave.directions.acoustics import microphone_evidence
 
     return microphone_evidence(job, progress) if job.recording.channels > 1 else None
 

@@ -7,7 +7,7 @@ import numpy as np
 from unweave.core.arrays import FloatArray
 from unweave.core.job import Job
 from unweave.core.progress import Progress
-from unweave.spatial.confidence import Cloud, direction_cloud
+from unweave.directions.confidence import Cloud, direction_cloud
 from unweave.views.picks import BoxPick, NotePick
 from unweave.views.projection import Projection, hemisphere
 

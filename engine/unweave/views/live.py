@@ -7,7 +7,7 @@ import numpy as np
 from unweave.core.arrays import FloatArray
 from unweave.core.recording import Recording
 from unweave.core.stft import stft, window_size
-from unweave.spatial.delays import delay_profile
+from unweave.directions.delays.plots import delay_profile
 
 MOMENT_SECONDS = 0.25
 MOST_DELAY_MILLISECONDS = 1.5  # microphones up to half a metre apart

@@ -9,7 +9,7 @@ from unweave.core.arrays import FloatArray
 from unweave.core.directions import stereo_angles
 from unweave.core.recording import Recording
 from unweave.core.stft import window_size
-from unweave.spatial.confidence import NEIGHBOURS, principal_axes
+from unweave.directions.confidence import NEIGHBOURS, principal_axes
 
 _MILLISECONDS = 64
 

@@ -70,7 +70,7 @@ def _veil(opened: Opened, pick: Pick, shown: Spectrogram, around: Interval, prog
 
 
 def _gain_delay(job: Job, pair: tuple[int, int], progress: Progress) -> Any:
-    from unweave.spatial.delays import gain_delay_map
+    from unweave.directions.delays.plots import gain_delay_map
 
     return gain_delay_map(_checked(job), pair, progress)
 

@@ -11,11 +11,11 @@ from unweave.core.job import Job, Settings
 from unweave.core.progress import Progress
 from unweave.core.recording import Recording
 from unweave.core.stft import stft, window_size
+from unweave.directions.confidence import WINDOW_MILLISECONDS, direction_cloud
 from unweave.lab.experiments.quantizers import Angles, elbg, kmeans
 from unweave.lab.experiments.sources import Pool
 from unweave.lab.metrics import angle_error
 from unweave.pipeline.counting import count_sources
-from unweave.spatial.confidence import WINDOW_MILLISECONDS, direction_cloud
 
 FOUND_DEGREES = 2.0
 _STARTS = 10  # the paper's I

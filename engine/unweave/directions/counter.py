@@ -10,9 +10,9 @@ from unweave.core.job import Job
 from unweave.core.parallel import single_threaded_blas
 from unweave.core.progress import Progress
 from unweave.core.results import SourceCount
-from unweave.spatial.confidence import Cloud
-from unweave.spatial.peaks import CLOSEST, Votes, centre, find_peaks, significance
-from unweave.spatial.votes import cast_votes
+from unweave.directions.confidence import Cloud
+from unweave.directions.peaks import CLOSEST, Votes, centre, find_peaks, significance
+from unweave.directions.votes import cast_votes
 
 NO_DIRECTION = "No distinct direction was found: the sound is diffuse, noisy or too short."
 IDENTICAL = "The channels carry the same signal, so there are no directions to tell sources apart by."

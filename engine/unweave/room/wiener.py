@@ -9,7 +9,7 @@ import numpy as np
 
 from unweave.core.arrays import ComplexArray, FloatArray
 from unweave.core.progress import Progress
-from unweave.spatial.room_hermitian import adjoint, outer, pack, solve, unpack
+from unweave.room.hermitian import adjoint, outer, pack, solve, unpack
 
 _COMPONENTS_PER_COLUMN = 0.4
 _FLOOR = 1e-6  # of a power; whitened spectra have a mean of 1

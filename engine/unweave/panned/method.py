@@ -12,11 +12,11 @@ from unweave.core.parallel import parallel_map
 from unweave.core.progress import Progress
 from unweave.core.results import Model
 from unweave.core.stft import window_size
-from unweave.spatial.local_gaussian import local_estimate, smooth, sparsest_blend
-from unweave.spatial.nmf import nmf_variances
-from unweave.spatial.panned_band import busy_band
-from unweave.spatial.panned_noise import noise_power
-from unweave.spatial.wiener import TINY, Mixing, analyse, power, synthesise, wiener
+from unweave.panned.band import busy_band
+from unweave.panned.local_gaussian import local_estimate, smooth, sparsest_blend
+from unweave.panned.nmf import nmf_variances
+from unweave.panned.noise import noise_power
+from unweave.panned.wiener import TINY, Mixing, analyse, power, synthesise, wiener
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ import numpy as np
 
 from unweave.core.arrays import ComplexArray, FloatArray
 from unweave.core.directions import unit_directions
-from unweave.spatial.room_hermitian import adjoint, conditioned
-from unweave.spatial.room_spectra import Grid
+from unweave.room.hermitian import adjoint, conditioned
+from unweave.room.spectra import Grid
 
 _OVERSAMPLING = 16
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from unweave.core.job import Job
 from unweave.core.progress import Progress
-from unweave.spatial.delay_cues import LONGEST_DELAY, Cues, pair_cues, reference_channel, sampled_spectra
+from unweave.directions.delays.cues import LONGEST_DELAY, Cues, pair_cues, reference_channel, sampled_spectra
 
 _FAINT_PHASE = 0.05  # radians; a smaller difference has less than half a vote
 _MOST_PAIRS = 3

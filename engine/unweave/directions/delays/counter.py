@@ -6,10 +6,7 @@ from unweave.core.directions import stereo_angles, unit_directions
 from unweave.core.job import Job
 from unweave.core.progress import Progress
 from unweave.core.results import SourceCount
-from unweave.spatial.delay_plots import delay_profile, gain_delay_map
-from unweave.spatial.delay_search import Candidates, find_candidates
-
-__all__ = ["NO_DELAY", "count", "delay_profile", "gain_delay_map"]
+from unweave.directions.delays.search import Candidates, find_candidates
 
 NO_DELAY = "No distinct delay was found: the sound is diffuse, noisy or too short."
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from unweave.core.arrays import ComplexArray, FloatArray
-from unweave.spatial.delay_cues import LONGEST_DELAY, Cues, correlation
+from unweave.directions.delays.cues import LONGEST_DELAY, Cues, correlation
 
 _WIDTH = 0.06  # on the cues' sphere, as 1 - cosine: 20 degrees of phase or 10 of panning
 _STEPS = 4

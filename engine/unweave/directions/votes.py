@@ -6,7 +6,7 @@ from unweave.core.arrays import FloatArray, IntArray
 from unweave.core.job import Job
 from unweave.core.parallel import parallel_map
 from unweave.core.progress import Progress
-from unweave.spatial.confidence import Cloud, join_clouds, piece_cloud, sampled_pieces
+from unweave.directions.confidence import Cloud, join_clouds, piece_cloud, sampled_pieces
 
 # Window lengths in milliseconds, with a region each. These hold twice the samples of DEMIX's, so fewer are confident
 # by chance, and they run along time where the window is short and along frequency where it is long.

@@ -7,8 +7,8 @@ import numpy as np
 from unweave.core.arrays import FloatArray, IntArray
 from unweave.core.directions import unit_directions
 from unweave.core.progress import Progress
-from unweave.spatial.confidence import Cloud, angular_deviation
-from unweave.spatial.votes import band_numbers
+from unweave.directions.confidence import Cloud, angular_deviation
+from unweave.directions.votes import band_numbers
 
 CLOSEST = np.radians(2.0)  # peaks nearer than this are one
 _NARROWEST = np.radians(0.25)

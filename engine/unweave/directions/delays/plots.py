@@ -6,9 +6,9 @@ from unweave.core.arrays import FloatArray
 from unweave.core.job import Job
 from unweave.core.progress import Progress
 from unweave.core.stft import stft, window_size
-from unweave.spatial.delay_cues import pair_cues, sampled_spectra
-from unweave.spatial.delay_paths import closeness, fit_path
-from unweave.spatial.delay_search import find_candidates
+from unweave.directions.delays.cues import pair_cues, sampled_spectra
+from unweave.directions.delays.paths import closeness, fit_path
+from unweave.directions.delays.search import find_candidates
 
 Extent = tuple[float, float, float, float]
 _ROWS, _COLUMNS = 80, 200

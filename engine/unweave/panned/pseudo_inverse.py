@@ -6,7 +6,7 @@ from unweave.core.arrays import FloatArray
 from unweave.core.job import Job
 from unweave.core.progress import Progress
 from unweave.core.results import Model
-from unweave.spatial.baselines import learn
+from unweave.panned.baselines import learn
 
 __all__ = ["learn", "render"]
 

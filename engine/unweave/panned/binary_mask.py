@@ -7,7 +7,7 @@ from unweave.core.job import Job
 from unweave.core.progress import Progress
 from unweave.core.results import Model
 from unweave.core.stft import istft, stft, window_size
-from unweave.spatial.baselines import learn
+from unweave.panned.baselines import learn
 
 __all__ = ["learn", "render"]
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
-from unweave.spatial.wiener import analyse
+from unweave.panned.wiener import analyse
 
 _LEAST, _MOST = 1e-8, 0.1  # beside a block of level 1
 _SIZE, _PATCH = 256, 16  # a patch is this many columns by this many bins

@@ -12,9 +12,16 @@ from unweave.core.arrays import FloatArray
 from unweave.core.job import Job
 from unweave.core.parallel import single_threaded_blas
 from unweave.core.progress import Progress
-from unweave.spatial.delay_cues import LONGEST_DELAY, Cues, correlation, pair_cues, reference_channel, sampled_spectra
-from unweave.spatial.delay_paths import Path, closeness, fit_path, refine_path
-from unweave.spatial.delay_twins import twin_blocks
+from unweave.directions.delays.cues import (
+    LONGEST_DELAY,
+    Cues,
+    correlation,
+    pair_cues,
+    reference_channel,
+    sampled_spectra,
+)
+from unweave.directions.delays.paths import Path, closeness, fit_path, refine_path
+from unweave.directions.delays.twins import twin_blocks
 
 _MOST_SOURCES = 16
 _MOST_PROPOSALS, _POOLED_PROPOSALS = 100, 3

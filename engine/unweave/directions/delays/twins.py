@@ -7,8 +7,8 @@ of their similarity, as in Laufer-Goldshtein, Talmon and Gannot (2018); halves o
 import numpy as np
 
 from unweave.core.arrays import ComplexArray, FloatArray
-from unweave.spatial.delay_cues import Cues
-from unweave.spatial.delay_paths import Path, aligned_cross
+from unweave.directions.delays.cues import Cues
+from unweave.directions.delays.paths import Path, aligned_cross
 
 _NEIGHBOURS = 2  # blocks this near are alike because they hold the same syllable
 _LEAST_EIGENVALUE = 4.0

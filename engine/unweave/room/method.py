@@ -13,13 +13,13 @@ from unweave.core.job import Job
 from unweave.core.parallel import parallel_map, single_threaded_blas
 from unweave.core.progress import Progress
 from unweave.core.results import Model
-from unweave.spatial.room_mixture import Mixture
-from unweave.spatial.room_places import direct_covariances, direct_share, measure_places
-from unweave.spatial.room_search import envelopes, match, search
-from unweave.spatial.room_spectra import Grid, add_images, regrid, strongest_grids, whitening
-from unweave.spatial.room_wide import MOST_CHANNELS, narrowed, widened
-from unweave.spatial.room_wiener import refine, weighted_mixture
-from unweave.spatial.sampling import varied_spans
+from unweave.directions.sampling import varied_spans
+from unweave.room.mixture import Mixture
+from unweave.room.places import direct_covariances, direct_share, measure_places
+from unweave.room.search import envelopes, match, search
+from unweave.room.spectra import Grid, add_images, regrid, strongest_grids, whitening
+from unweave.room.wide import MOST_CHANNELS, narrowed, widened
+from unweave.room.wiener import refine, weighted_mixture
 
 _EXCERPTS = 8
 _DRY_SHARE = 0.4  # of direct sound, above which a recording counts as free of echoes

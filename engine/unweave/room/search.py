@@ -6,8 +6,8 @@ from unweave.core.arrays import ComplexArray, FloatArray
 from unweave.core.directions import pair_up
 from unweave.core.parallel import parallel_map
 from unweave.core.progress import Progress
-from unweave.spatial.room_mixture import Fit, Mixture
-from unweave.spatial.room_spectra import Grid, band_average
+from unweave.room.mixture import Fit, Mixture
+from unweave.room.spectra import Grid, band_average
 
 _COARSE_TO_FINE = (1, 1, 2, 2, 6, 6, 16, 16)  # bands
 _HINT_WEIGHT = 0.5

@@ -4,7 +4,7 @@ import numpy as np
 
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
-from unweave.spatial.wiener import TINY, Mixing, chunks, power, scores
+from unweave.panned.wiener import TINY, Mixing, chunks, power, scores
 
 _START_STEPS = 10
 _STEP = 0.8  # exponent of the updates: 0.5 is sure to raise the likelihood but slow, and 1 can swing

@@ -12,7 +12,7 @@ from unweave.core.directions import direction_order, unit_directions
 from unweave.core.job import Job
 from unweave.core.progress import Progress
 from unweave.core.results import SourceCount
-from unweave.spatial.confidence import REGION_SAMPLES, angular_deviation, direction_cloud
+from unweave.directions.confidence import REGION_SAMPLES, angular_deviation, direction_cloud
 
 QUANTILE = 2.33  # q1 and q2
 _DEFLATION = 1 + QUANTILE * np.sqrt(4 / (REGION_SAMPLES - 1))  # equation 7

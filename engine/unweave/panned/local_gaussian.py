@@ -11,7 +11,7 @@ import numpy as np
 
 from unweave.core.arrays import FloatArray, IntArray
 from unweave.core.progress import Progress
-from unweave.spatial.wiener import TINY, Mixing, chunks, power, wiener
+from unweave.panned.wiener import TINY, Mixing, chunks, power, wiener
 
 _SHARPNESS = 3.0  # about how many independent points a neighbourhood holds
 _MAX_SUBSETS = 70

@@ -8,7 +8,7 @@ from unweave.core.arrays import ComplexArray, FloatArray, IntArray
 from unweave.core.job import Job
 from unweave.core.progress import Progress
 from unweave.core.stft import stft, window_size
-from unweave.spatial.sampling import varied_spans
+from unweave.directions.sampling import varied_spans
 
 LONGEST_DELAY = 0.02  # seconds; windows this far apart still overlap by most of their length
 _WINDOW_MILLISECONDS = 64

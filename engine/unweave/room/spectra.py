@@ -8,7 +8,7 @@ import numpy as np
 from unweave.core.arrays import ComplexArray, FloatArray, IntArray
 from unweave.core.progress import Progress
 from unweave.core.stft import istft, stft, window_size
-from unweave.spatial.room_hermitian import adjoint
+from unweave.room.hermitian import adjoint
 
 _SECTION_HZ = 250
 _SECTIONS = 33  # all of a 16 kHz recording

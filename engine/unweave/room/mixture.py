@@ -10,8 +10,8 @@ import numpy as np
 
 from unweave.core.arrays import ComplexArray, FloatArray
 from unweave.core.progress import Progress
-from unweave.spatial.room_hermitian import conditioned, invert, outer, pack, unpack
-from unweave.spatial.room_spectra import Grid, band_average
+from unweave.room.hermitian import conditioned, invert, outer, pack, unpack
+from unweave.room.spectra import Grid, band_average
 
 _ACTIVITY_BANDS = 12
 

@@ -1,0 +1,1 @@
+"""Where the sources are and how many: local confidence, DEMIX, peaks and delays."""

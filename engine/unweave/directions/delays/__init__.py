@@ -1,0 +1,1 @@
+"""Each source's delay and gain between microphones."""

@@ -1,0 +1,1 @@
+"""Separating sources that differ in level alone between the channels."""

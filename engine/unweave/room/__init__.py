@@ -1,0 +1,1 @@
+"""Separating what microphones record: sources with delays, echoes and noise."""

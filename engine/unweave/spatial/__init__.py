@@ -1,1 +1,0 @@
-"""Counting, locating and separating sources by where they are."""
