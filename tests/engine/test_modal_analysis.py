@@ -2,13 +2,12 @@
 
 import numpy as np
 import pytest
-from sklearn.cluster import KMeans
 
 from unweave.core.directions import degrees_between, directions_from_angles, unit_directions
 from unweave.core.errors import Cancelled, ParameterError
 from unweave.core.progress import Progress
 from unweave.modal.assignment import refine_labels
-from unweave.modal.grouping import group_directions, kmeans, nearest
+from unweave.modal.grouping import group_directions, nearest
 from unweave.modal.modes import analyse_frame, synthesize
 from unweave.modal.order import model_order
 from unweave.modal.vandermonde import ridge_solve, waveforms
@@ -88,18 +87,16 @@ def test_model_order_follows_the_signal():
     assert model_order(np.random.default_rng(0).standard_normal((1000, 2)), 500) <= 4
 
 
-def test_kmeans_agrees_with_scikit_learn_whatever_the_signs():
+def test_grouping_ignores_the_signs():
     generator = np.random.default_rng(0)
     truth = unit_directions(np.eye(3) + 0.3)
     points = unit_directions(truth.repeat(100, 0) + 0.05 * generator.standard_normal((300, 3)))
     weights = generator.random(300)
-    outer = np.einsum("pi,pj->pij", points, points).reshape(300, 9)
-    reference = KMeans(3, init=outer[::100], n_init=1).fit(outer, sample_weight=weights)
-    points *= generator.choice([-1, 1], (300, 1))
-    centroids = kmeans(points, weights, points[::100], Progress())
-    axes = np.linalg.eigh(reference.cluster_centers_.reshape(3, 3, 3)).eigenvectors[..., -1]
-    np.testing.assert_array_equal(nearest(points, centroids), reference.labels_)
-    np.testing.assert_allclose(centroids, unit_directions(axes), atol=1e-9)
+    centroids = group_directions(points, weights, 3, Progress())
+    flipped = points * generator.choice([-1, 1], (300, 1))
+    np.testing.assert_allclose(group_directions(flipped, weights, 3, Progress()), centroids, atol=1e-9)
+    np.testing.assert_array_equal(nearest(flipped, centroids), nearest(truth, centroids).repeat(100))
+    assert degrees_between(truth, centroids).min(1).max() < 2
 
 
 def test_stray_modes_do_not_move_the_centroids():

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from unweave.core.arrays import FloatArray, IntArray
+from unweave.core.clustering import kmeans
 from unweave.core.directions import unit_directions
 from unweave.core.progress import Progress
 
 _STARTS = 10
-_ITERATIONS = 30
+_ROUNDS = 4  # of reweighting
 _MOST_POINTS = 4000
 _SAME = np.sin(np.radians(0.05)) ** 2  # nearer than this, two directions are one
 _CORE = np.sin(np.radians(2.5)) ** 2  # modes within about this of a centroid belong to that source alone
@@ -22,39 +23,33 @@ def group_directions(
     """At most `count` centroids of unit `points` (points, channels): fewer only if the points allow no more.
 
     The best of several runs of robust k-means. Each of `hints`, a set of at most `count` directions, starts one too.
+    The cost of a squared sine d is log(1 + d / core), by reweighting, so that modes shared between two sources, which
+    lie between them, do not pull the centroids together.
     """
     heaviest = np.argsort(-weights, kind="stable")[:_MOST_POINTS]
     points, weights = points[heaviest], weights[heaviest]
-    generator = np.random.default_rng(0)
-    runs = []
-    for given in [*hints, *[points[:0]] * _STARTS]:
-        seeds = _seed(points, weights, count, given, generator, progress)
-        runs.append(kmeans(points, weights, seeds, progress, core=_CORE))
-    best = min(runs, key=lambda centroids: weights @ np.log1p(_squared_sines(points, centroids).min(0) / _CORE))
-    return kmeans(points, weights, best, progress, core=_FINE_CORE)
+    generator, outers = np.random.default_rng(0), _outers(points)
 
-
-def kmeans(
-    points: FloatArray, weights: FloatArray, centroids: FloatArray, progress: Progress, *, core: float | None = None
-) -> FloatArray:
-    """Lloyd's iteration from `centroids`, on the squared sine d of the angle: a centroid is a principal axis.
-
-    Given a `core`, the cost is log(1 + d / core), by reweighting, so that modes shared between two sources,
-    which lie between them, do not pull the centroids together.
-    """
-    for _ in range(_ITERATIONS):
-        distances = _squared_sines(points, centroids)
-        labels = distances.argmin(0)
-        pull = weights if core is None else weights / (core + distances.min(0))
-        previous, centroids = centroids, centroids.copy()
-        for label in np.unique(labels):
+    def settled(centroids: FloatArray, core: float, rounds: int) -> FloatArray:
+        for _ in range(rounds):
             progress.check()
-            members = labels == label
-            own = points[members]
-            centroids[label] = np.linalg.eigh((own.T * pull[members]) @ own).eigenvectors[:, -1]
-        if abs((centroids * previous).sum(1)).min() > 1 - 1e-9:
-            break
-    return unit_directions(centroids)
+            centroids = _recentred(outers, weights / (core + _squared_sines(points, centroids).min(0)), centroids)
+        return centroids
+
+    seeds = [_seed(points, weights, count, given, generator, progress) for given in [*hints, *[points[:0]] * _STARTS]]
+    runs = [settled(each, _CORE, _ROUNDS) for each in seeds]
+    best = min(runs, key=lambda centroids: weights @ np.log1p(_squared_sines(points, centroids).min(0) / _CORE))
+    return settled(best, _FINE_CORE, 3 * _ROUNDS)
+
+
+def _recentred(outers: FloatArray, pulls: FloatArray, centroids: FloatArray) -> FloatArray:
+    """K-means on the outer products u u', whose distance is the sine of the angle. A centroid is a principal axis."""
+    centres = kmeans(outers, _outers(centroids), weights=pulls)[0]
+    return unit_directions(np.linalg.eigh(centres.reshape(-1, *centroids.shape[1:] * 2)).eigenvectors[..., -1])
+
+
+def _outers(directions: FloatArray) -> FloatArray:
+    return np.einsum("pi,pj->pij", directions, directions).reshape(len(directions), -1)
 
 
 def nearest(points: FloatArray, centroids: FloatArray) -> IntArray:

@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from unweave.core.arrays import FloatArray, IntArray
+from unweave.core.clustering import kmeans
 from unweave.core.job import Job
 from unweave.core.notes import hertz_to_midi
 from unweave.core.pitches import FRAME_SECONDS, Note
@@ -67,17 +68,12 @@ def _misfit(features: FloatArray, members: FloatArray, least: float) -> FloatArr
 def _start_from_places(places: FloatArray, lengths: FloatArray, by_register: FloatArray) -> FloatArray:
     """Costs by k-means on direction if the notes fall into clear groups, since voices may share a register."""
     count, weights = by_register.shape[1], np.minimum(lengths, 1)
-    centres = [np.median(places, axis=0)]
-    for _ in range(count):
-        nearest = np.linalg.norm(places[:, None] - np.array(centres[1:] or centres), axis=2).min(1)
-        centres.append(places[(weights * nearest).argmax()])
-    means = np.array(centres[1:])
-    for _ in range(10):
-        distances = np.linalg.norm(places[:, None] - means, axis=2)
-        members = np.eye(count)[distances.argmin(1)] * weights[:, None]
-        means = members.T @ places / (members.sum(0)[:, None] + 1e-9)
+    means, labels = kmeans(places, count, weights=weights)
+    if len(means) < count:
+        return by_register
+    distances, members = np.linalg.norm(places - means[labels], axis=1), np.eye(count)[labels] * weights[:, None]
     apart = np.linalg.norm(means[:, None] - means, axis=2)[np.triu_indices(count, 1)].min(initial=1)
-    if apart < max(5 * np.average(distances.min(1), weights=weights), 0.1):
+    if apart < max(5 * np.average(distances, weights=weights), 0.1):
         return by_register
     return _misfit(places, members, 0.05)
 

@@ -1,11 +1,12 @@
 """K-means and ELBG on stereo angles: the baselines of Arberet, Gribonval and Bimbot (2006).
 
 Angles wrap at 180 degrees. On a circle every cell is a run of the sorted points, so running sums give
-its mean and distortion at once, and an iteration costs next to nothing however many points there are.
+its mean and distortion at once, and an iteration of ELBG costs next to nothing however many points there are.
 """
 
 import numpy as np
 
+from unweave.core import clustering
 from unweave.core.arrays import FloatArray, IntArray
 from unweave.core.progress import Progress
 
@@ -40,16 +41,19 @@ class Angles:
 
 
 def kmeans(angles: Angles, start: FloatArray, progress: Progress) -> FloatArray:
-    """Lloyd's iteration from the centres `start`; sorted degrees from 0 to 180."""
-    return _descend(angles, start, None, progress)
+    """Scikit-learn's, from the centres `start`; sorted degrees from 0 to 180.
+
+    Doubling an angle puts it on a circle, where it has no seam. Points within a hundredth of a degree are pooled.
+    """
+    progress.check()
+    degrees, counts = np.unique(angles.points.round(2), return_counts=True)
+    points, seeds = (np.c_[np.cos(np.radians(2 * each)), np.sin(np.radians(2 * each))] for each in (degrees, start))
+    centres = clustering.kmeans(points, seeds, weights=counts)[0]
+    return np.sort(np.degrees(np.arctan2(centres[:, 1], centres[:, 0])) / 2 % _PERIOD)
 
 
 def elbg(angles: Angles, start: FloatArray, rng: np.random.Generator, progress: Progress) -> FloatArray:
     """The enhanced LBG algorithm (Patané and Russo, 2001): k-means that moves idle centres to crowded cells."""
-    return _descend(angles, start, rng, progress)
-
-
-def _descend(angles: Angles, start: FloatArray, rng: np.random.Generator | None, progress: Progress) -> FloatArray:
     centres, previous = np.sort(start % _PERIOD), np.inf
     for _ in range(_MOST_ITERATIONS):
         progress.check()
@@ -59,9 +63,7 @@ def _descend(angles: Angles, start: FloatArray, rng: np.random.Generator | None,
         if previous - total <= _TOLERANCE * total:
             break
         centres, previous = _means(moments, centres), total
-        if rng is not None:
-            centres = _shift_centres(angles, centres, edges, rng)
-        centres = np.sort(centres % _PERIOD)
+        centres = np.sort(_shift_centres(angles, centres, edges, rng) % _PERIOD)
     return centres
 
 
