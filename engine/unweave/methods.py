@@ -11,6 +11,7 @@ from unweave.core.progress import Progress
 from unweave.core.results import Model
 
 MAX_SOURCES = 32
+_ROOMY_BLOCK = 16e6  # the room model learns from each block, and needs some seconds even of a large array
 
 
 class Steps(Protocol):
@@ -34,8 +35,9 @@ class Method:
     module: str  # imported when first used, so that help and the window come up at once
     summary: str
     parameters: tuple[str, ...]
-    counter: str | None = "peaks"  # finds its sources; None if they are found by pitch
+    counter: str | None = "peaks"  # finds its sources; None if they are found by pitch or by voice
     min_channels: int = 2
+    block_samples: float = 4e6  # over all channels, in one block at the most
 
     @property
     def steps(self) -> Steps:
@@ -83,9 +85,26 @@ METHODS = {
         Method(
             "room",
             "unweave.room.method",
-            "Models each source's delay and echoes at every frequency. For what microphones record.",
+            "Learns each place from its echoes and who sounds when. For talkers at two microphones or more.",
             ("sources", "quality"),
-            counter="delays",
+            counter="places",
+            block_samples=_ROOMY_BLOCK,
+        ),
+        Method(
+            "hall",
+            "unweave.pipeline.hall",
+            "Finds the players by pitch, then learns how the room carries each. For music at microphones.",
+            ("sources", "quality", "pitches", "estimator", "streamer", "alpha", "beta", "moves"),
+            counter=None,
+            block_samples=_ROOMY_BLOCK,
+        ),
+        Method(
+            "turns",
+            "unweave.room.turns.method",
+            "Tells talkers who take turns apart by their voices. For conversations at one microphone.",
+            ("sources",),
+            counter=None,
+            min_channels=1,
         ),
         Method(
             "harmonic",
@@ -146,6 +165,8 @@ COUNTERS = {
     counter.name: counter
     for counter in [
         Tool("peaks", "unweave.directions.counter", "Peaks of the directions' density that pass a significance test."),
+        Tool("places", "unweave.room.counter", "Places in a room, by their delays, their echoes and who sounds when."),
+        Tool("players", "unweave.pipeline.hall", "Players in a hall, by their pitches."),
         Tool("delays", "unweave.directions.delays.counter", "Delays and gains between microphones."),
         Tool("demix", "unweave.directions.demix", "DEMIX as published, or DEMIXN when N is given."),
     ]

@@ -62,7 +62,7 @@ def test_a_workspace_of_the_first_format_opens_whole(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ('"format": 1', '"format": 2', "newer Unweave"),
+        ('"format": 1', '"format": 99', "newer Unweave"),
         ('"format": 1', '"format": "one"', "no format number"),
         ('"gain": -3.0', '"gain": NaN', "gain cannot be"),
         ('"gain": -3.0', '"gain": "loud"', "gain cannot be"),

@@ -13,6 +13,7 @@ from unweave.cli.main import main
 from unweave.core import memory, recording
 from unweave.core.directions import unit_directions
 from unweave.core.job import Job
+from unweave.core.spans import block_spans
 from unweave.directions.sampling import varied_spans
 from unweave.lab.instruments import play
 from unweave.pipeline import plan, rendering
@@ -35,7 +36,10 @@ def test_sources_keep_their_identity_across_blocks_and_seams_do_not_show(method,
     mix = Recording(truth.sum(0), RATE)
     found = unweave.separate(mix, method=method, quality="fast").sources
     assert len(found) == 2 and sdr(truth, found).min() > 8
-    seams = [slice(span.start, span.start + round(0.3 * RATE)) for span in rendering.spans_within(mix)[1:]]
+    overlap = round(0.3 * RATE)
+    seams = [
+        slice(span.start, span.start + overlap) for span in block_spans(mix.frames, round(1.5 * RATE), overlap)[1:]
+    ]
     assert sdr(*(np.concatenate([each[:, seam] for seam in seams], 1) for each in (truth, found))).min() > 7
 
 

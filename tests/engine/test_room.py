@@ -1,35 +1,29 @@
+"""The `room` method and its counter."""
+
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
 import pytest
 
+import unweave
 from mixtures import delayed_images, sdr
-from unweave import Recording
+from rooms import RATE, TURNS, conversation, ensemble, heard, response, speech, take_turns, with_hiss
+from unweave import Recording, RecordingError
 from unweave.core.errors import Cancelled
 from unweave.core.job import Job, Settings
 from unweave.core.progress import Progress
-from unweave.core.results import SourceCount
-from unweave.room import method as room
-from unweave.room.hermitian import adjoint, outer, pack, solve, unpack
-from unweave.room.search import align
-from unweave.room.spectra import Grid
+from unweave.core.resampling import resample
+from unweave.room import counter, method
+from unweave.room.hermitian import adjoint, invert, outer, pack, times, unit_inverse, unpack
+from unweave.room.masks import alignment
+from unweave.room.noise import noise_floor
 
-RATE = 8000
 DELAYS = np.array([[0, 1.5], [0, 0.0], [0, -1.5]])  # samples
 
 
-def make_job(samples, delays=DELAYS, rate=RATE, sources=None, quality="fast"):
-    """A job whose counter reports `delays`."""
-    gains = np.full(np.shape(delays), np.shape(delays)[1] ** -0.5)
-    found = SourceCount(
-        method="delays", directions=gains, confidences=gains[:, 0], rejected=gains[:0], delays=np.array(delays) / rate
-    )
-    return Job(Recording(samples, rate), Settings(sources=sources, quality=quality), counter=lambda *_: found)
-
-
-def run(job, step=room.render):
-    return step(job, room.learn(job, Progress()), slice(None), Progress()) * job.recording.level
+def separate(samples, rate=RATE, **options):
+    return unweave.separate(Recording(samples, rate), **{"quality": "fast", **options})
 
 
 def in_order(truth, found):
@@ -41,89 +35,153 @@ def talkers():
     return delayed_images(DELAYS, 3, RATE)
 
 
-def bursts(responses):
-    """Images of noises that come and go independently, through `responses` (sources, taps, channels)."""
-    rng = np.random.default_rng(1)
-    dry = rng.normal(size=(len(responses), 4 * RATE)) * rng.random((len(responses), 20)).repeat(RATE // 5, 1) ** 4
-    return np.fft.irfft(np.fft.rfft(dry)[..., None] * np.fft.rfft(responses, 4 * RATE, axis=1), axis=1)
+@cache
+def meeting(device):
+    return separate(with_hiss(conversation(device)))
 
 
-@pytest.mark.parametrize("size", [2, 3, 8])
-def test_packed_solver_agrees_with_numpy(size):
+@pytest.mark.parametrize("size", [2, 3, 4])
+def test_packed_matrices_agree_with_numpy(size):
     rng = np.random.default_rng(0)
-    vectors = rng.normal(size=(2, size, 40)) + 1j * rng.normal(size=(2, size, 40))
+    vectors = (rng.normal(size=(2, size, 40)) + 1j * rng.normal(size=(2, size, 40))).astype(np.complex64)
     matrices = vectors @ adjoint(vectors)
-    np.testing.assert_allclose(unpack(outer(vectors).sum(2)), matrices, atol=1e-9)
-    inverse, solution = solve(pack(matrices)[..., None], vectors[..., :1])
+    np.testing.assert_allclose(unpack(outer(vectors).sum(2)), matrices, atol=1e-4)
+    inverse, determinant = invert(pack(matrices)[..., None])
     np.testing.assert_allclose(unpack(inverse[..., 0]), np.linalg.inv(matrices), atol=1e-6)
-    np.testing.assert_allclose(solution, np.linalg.solve(matrices, vectors[..., :1]), atol=1e-6)
+    np.testing.assert_allclose(determinant[:, 0], np.linalg.det(matrices).real, rtol=1e-4)
+    np.testing.assert_allclose(times(inverse, vectors[..., :1]), np.linalg.solve(matrices, vectors[..., :1]), atol=1e-6)
+    np.testing.assert_allclose(np.linalg.det(unpack(unit_inverse(pack(matrices)))), 1, rtol=1e-4)
 
 
-def test_alignment_undoes_a_shuffle_of_each_bin():
+def test_alignment_undoes_the_shuffle_of_some_bins():
     rng = np.random.default_rng(0)
     activity = rng.dirichlet(np.ones(4), 50).T
-    aligned = align(
-        np.array([rng.permutation(activity) for _ in range(65)]), Grid(128, RATE, np.arange(65)), Progress()
-    )
-    assert (aligned == aligned[0]).all()
+    masks = np.array([rng.permutation(activity) if k % 3 == 0 else activity for k in range(129)])
+    order = alignment(masks, np.ones((129, 1, 50)), np.linspace(0, 4000, 129))
+    assert (np.take_along_axis(masks, order[..., None], 1) == activity).all()
 
 
-def test_three_sources_from_two_channels_in_the_counters_order():
-    job = make_job(talkers().sum(0), quality="normal")
-    found = run(job)
-    assert found.dtype == np.float32
-    assert in_order(talkers(), found).min() > 8
-    assert in_order(talkers(), run(job, room.preview)).min() > 5
-    np.testing.assert_allclose(found.sum(0), talkers().sum(0), atol=2e-3)
-
-
-def test_echoes_and_wrong_delays_on_three_channels():
+def test_the_noise_floor_is_found_between_bursts_and_despite_padding():
     rng = np.random.default_rng(0)
-    responses = rng.normal(size=(2, 200, 3)) * np.exp(-np.arange(200) / 40)[:, None]
-    truth = bursts(responses)
-    assert sdr(truth, run(make_job(truth.sum(0), np.zeros((2, 3))))).min() > 8
+    levels = np.linspace(1, 9, 100)[:, None]
+    power = levels * rng.gamma(2, 0.5, (100, 900)) * np.where(np.arange(900) // 60 % 3, 300, 1)
+    floor = noise_floor(np.pad(power, [(0, 0), (200, 0)]), 0.032, 15.6)
+    assert np.median(floor / levels) == pytest.approx(1, abs=0.1)
 
 
-def test_a_source_that_the_counter_missed_is_found_and_placed():
-    truth = bursts(np.eye(5)[[[2, 4], [2, 0]]].swapaxes(1, 2))
-    job = make_job(truth.sum(0), DELAYS[:1], sources=2)
-    assert in_order(truth, run(job)).min() > 10
-    np.testing.assert_allclose(room.learn(job, Progress()).delays * RATE, [[0, 2], [0, -2]], atol=0.2)
+@pytest.mark.parametrize("device", ["laptop", "coincident", "far apart", "in line"])
+def test_a_conversation_comes_apart_with_no_options(device):
+    result = meeting(device)
+    assert (result.method, result.count) == ("room", 3)
+    assert sdr(conversation(device), result.sources).min() > 12
 
 
-def test_a_source_keeps_its_number_where_it_is_alone():
-    job = make_job(talkers().sum(0))
-    model = room.learn(job, Progress())
-    for number, image in enumerate(talkers()):
-        alone = room.render(replace(job, recording=Recording(image, RATE)), model, slice(RATE), Progress())
-        energies = (alone**2).sum((1, 2))
-        assert energies[number] > 0.9 * energies.sum()
+def test_noise_goes_to_the_residual():
+    result, pause = meeting("laptop"), slice(round(0.7 * RATE))
+    hiss = with_hiss(conversation()) - conversation().sum(0)
+    assert (result.sources[:, pause] ** 2).sum() < 0.05 * (hiss[pause] ** 2).sum()
+    assert (result.residual**2).sum() < 2 * (hiss**2).sum()
 
 
-def test_a_long_recording_is_learned_where_it_sounds():
-    samples = np.zeros((200 * RATE, 2))
-    samples[: 3 * RATE] = talkers().sum(0)
-    job = make_job(samples)
-    model = room.learn(job, Progress())
-    assert in_order(talkers(), room.render(job, model, slice(3 * RATE), Progress()) * job.recording.level).min() > 5
-    assert not room.render(job, model, slice(-RATE, None), Progress()).any()
+def test_who_sounds_when_and_where():
+    result = meeting("laptop")
+    np.testing.assert_allclose(result.delays[:, 1], [2e-4, 0, -2e-4], atol=2e-5)
+    for talker, stretches in enumerate(result.activity):
+        np.testing.assert_allclose(stretches, [turn[1:] for turn in TURNS if turn[0] == talker], atol=0.3)
 
 
-def test_high_rate():
-    truth = delayed_images(24 * DELAYS[::2], 1.5, 192000)
-    assert in_order(truth, run(make_job(truth.sum(0), 24 * DELAYS[::2], 192000))).min() > 8
+def test_the_right_n_gives_the_same_and_any_other_is_produced():
+    mix = with_hiss(conversation())
+    np.testing.assert_array_equal(separate(mix, sources=3).sources, meeting("laptop").sources)
+    fewer, more = (unweave.count(Recording(mix, RATE), sources=n) for n in (2, 8))
+    assert (fewer.count, more.count) == (2, 8) and "Only 3 of the 8" in more.warnings[0]
+    assert np.count_nonzero(more.confidences > 0.5) <= 4 and not fewer.warnings
 
 
-def test_repeats_and_follows_gain():
-    samples = talkers().sum(0)[:RATE]
-    found = run(make_job(samples))
-    np.testing.assert_array_equal(run(make_job(samples)), found)
-    np.testing.assert_allclose(run(make_job(samples / 1024)) * 1024, found, atol=1e-5)
+def test_each_moment_lies_in_its_talkers_turn_and_cloud():
+    moments = counter.find_places(Job(Recording(with_hiss(conversation()), RATE)), Progress()).moments
+    middles, (talker, starts, ends) = moments.spans.mean(1)[:, None], np.transpose(TURNS)
+    assert ((starts - 0.3 < middles) & (middles < ends + 0.3) & (talker == moments.owners[:, None])).any(1).all()
+    centres = np.array([np.median(moments.places[moments.owners == k], axis=0) for k in range(3)])
+    assert np.mean(np.linalg.norm(moments.places[:, None] - centres, axis=2).argmin(1) == moments.owners) > 0.9
+
+
+def test_talkers_who_all_speak_at_once():
+    rng = np.random.default_rng(0)
+    truth = heard([speech(k, 8, rng) for k in range(3)], [response(k, [0, (1 - k) * 4e-4], echo=0.4) for k in range(3)])
+    result = separate(with_hiss(truth), quality="normal")
+    assert result.count == 3 and in_order(truth, result.sources).min() > 7
+
+
+def test_one_talker_is_one_source_and_a_fan_is_none():
+    fan = heard([np.random.default_rng(2).standard_normal(conversation().shape[1])], [response(9, [0, -3e-4])])[0]
+    alone = conversation()[1]
+    result = separate(alone + 0.1 * alone.std() * fan / fan.std())
+    assert result.count == 1 and in_order(alone[None], result.sources) > 21
+
+
+def test_noise_alone_gets_a_message_unless_n_is_given():
+    hiss = np.random.default_rng(0).standard_normal((4 * RATE, 2))
+    with pytest.raises(RecordingError, match="steady noise"):
+        separate(hiss, method="room")
+    assert separate(hiss, method="room", sources=2).count == 2
+
+
+def test_a_brief_talker_is_found_in_a_long_meeting_and_numbers_hold():
+    images = conversation()
+    usual = np.tile(images[:2].sum(0), (14, 1))
+    start = 7 * images.shape[1]
+    usual[start : start + images.shape[1]] += images[2]
+    job = Job(Recording(with_hiss(usual[None]), RATE), Settings(quality="fast"), counter=counter.count)
+    model = method.learn(job, Progress())
+    np.testing.assert_allclose(model.delays[:, 1], [2e-4, 0, -2e-4], atol=2e-5)
+    for first, count in ((0, 2), (start, 3), (13 * images.shape[1], 2)):
+        found = method.render(job, model, slice(first, first + images.shape[1]), Progress()) * job.recording.level
+        assert in_order(images[:count], found[:count]).min() > 12 and (found[count:] ** 2).sum() < 1e-2
+
+
+def test_without_echoes_three_sources_come_from_two_channels():
+    result = separate(talkers().sum(0), quality="normal")
+    assert result.sources.dtype == np.float32 and in_order(talkers(), result.sources).min() > 8
+
+
+def test_without_echoes_held_notes_are_no_noise():
+    dry = ensemble([[57] * 5, [64, 66, 67, 62, 64]])
+    truth = heard(dry, [response(0, [0, lag], echo=0) for lag in (3e-4, -2e-4)])
+    assert in_order(truth, separate(truth.sum(0), method="room", sources=2).sources).min() > 20
+
+
+def test_given_directions_keep_their_order():
+    result = separate(with_hiss(conversation("coincident")), method="room", directions=[[0.4, 1.3], [1, 1], [1.3, 0.4]])
+    assert in_order(conversation("coincident")[::-1], result.sources).min() > 12
+
+
+@pytest.mark.parametrize("rate", [44100, 192000])
+def test_high_rates(rate):
+    truth = resample(talkers()[::2, : 2 * RATE], RATE, rate, axis=1)
+    result = separate(truth.sum(0), rate)
+    assert in_order(truth, result.sources).min() > 12
+
+
+def test_what_lies_above_the_modelled_band_follows_its_talker():
+    truth = heard(take_turns(TURNS[:2], 6.5, 48000), [response(k, [0, 2e-4 - 4e-4 * k], rate=48000) for k in range(2)])
+    found = separate(with_hiss(truth, -60), 48000).sources
+    tops = [each - resample(resample(each, 48000, 18000, 1), 18000, 48000, 1) for each in (truth, found)]
+    assert in_order(*tops).min() > 7
+
+
+def test_a_large_array_is_separated_in_every_channel():
+    truth = delayed_images(np.outer([0.5, -0.4], np.arange(11)), 2, RATE)
+    result = separate(truth.sum(0))
+    np.testing.assert_allclose(result.delays * RATE, np.outer([0.5, -0.4], np.arange(11)), atol=0.15)
+    errors = ((truth - result.sources) ** 2).sum(1) / (truth**2).sum(1)
+    assert errors.max() < 0.1
 
 
 @pytest.mark.parametrize("channels", [2, 8])
 @pytest.mark.parametrize("kind", ["short", "dc", "silent channel", "identical", "gap"])
-def test_odd_input_stays_finite_and_adds_up(kind, channels):
+@pytest.mark.parametrize("rate", [1000, RATE])
+def test_odd_input_stays_finite_and_no_louder(kind, channels, rate):
     noise = np.random.default_rng(0).normal(size=(2000, channels))
     samples = {
         "short": noise[:64],
@@ -132,29 +190,15 @@ def test_odd_input_stays_finite_and_adds_up(kind, channels):
         "identical": noise[:, :1].repeat(channels, 1),
         "gap": np.pad(noise[:200], [(0, 1800), (0, 0)]),
     }[kind]
-    job = make_job(samples, np.outer([1, -1], np.arange(channels)), rate=4000 if channels > 2 else RATE)
-    for step in (room.render, room.preview):
-        np.testing.assert_allclose(run(job, step).sum(0), samples - (kind == "dc"), atol=0.02)
-
-
-def test_one_source_is_the_recording():
-    np.testing.assert_allclose(run(make_job(talkers()[0], DELAYS[:1])), talkers()[:1], atol=1e-6)
-
-
-def test_a_large_array_is_separated_in_every_channel():
-    delays = np.outer([0.5, -0.4], np.arange(11))
-    truth = delayed_images(delays, 2, RATE)
-    job = make_job(truth.sum(0), delays)
-    assert room.learn(job, Progress()).delays.shape == (2, 11)
-    assert in_order(truth, run(job)).min() > 10
+    result = separate(samples, rate, method="room", sources=2, quality="normal")
+    assert result.count == 2 and (result.sources**2).sum() < 1.2 * ((samples - samples.mean(0)) ** 2).sum()
 
 
 def test_progress_rises_and_cancels():
-    job, seen = make_job(talkers().sum(0)[:RATE]), []
+    recording, seen = Recording(with_hiss(conversation())[: 6 * RATE], RATE), []
     progress = Progress(lambda fraction, _: seen.append(fraction))
-    model = room.learn(job, progress.part(0, 0.5))
-    room.render(job, model, slice(None), progress.part(0.5, 1))
+    unweave.separate(recording, method="room", progress=progress)
     assert seen == sorted(seen)
     progress.cancel()
     with pytest.raises(Cancelled):
-        room.render(job, model, slice(None), progress)
+        unweave.separate(replace(recording), method="room", progress=progress)

@@ -56,4 +56,6 @@ def test_bad_scores_are_explained(tmp_path, name, data, words):
 def test_sound_with_no_pitch_gets_a_plain_message():
     noise = unweave.Recording(np.random.default_rng(0).standard_normal(32000), 16000)
     with pytest.raises(unweave.RecordingError, match="No pitch was found"):
+        unweave.separate(noise, method="harmonic")
+    with pytest.raises(unweave.RecordingError, match="No speech stands out"):
         unweave.separate(noise)

@@ -49,7 +49,7 @@ def test_every_plot_gives_svg_and_csv(new_window, tmp_path, monkeypatch):
     soundfile.write(path := tmp_path / "<a>&b.wav", images((15, 75)).sum(0), RATE)
     window.open_path(path)
     settle(window)
-    window.document.change_settings(method="harmonic")
+    window.document.change_settings(method="hall")
     cards = window.analysis.poles, window.analysis.scatter, window.analysis.directions
     for card, plot in [*((c, p) for c in cards for p in c.plots), *((None, p) for p in window.timeline.plots)]:
         settle(window)

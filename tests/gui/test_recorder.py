@@ -181,6 +181,10 @@ def test_microphone_audio_turns_to_delays_and_a_forced_method_gets_a_hint(new_wi
     settle(window)
     settle(window)
     assert window.parameters.summary.text().startswith("Chose room, because")
+    assert window.analysis.moments.isVisible()
+    window.analysis.directions.show_plot(window.analysis.gain_delay)
+    settle(window)
+    settle(window)
     assert window.analysis.gain_delay.isVisible() and window.document.extras["gain_delay"][0].max() > 0
     assert [lane.place.text() for lane in window.sources.lanes.values()][:2] == ["+0.16 ms", "-0.09 ms"]
     window.document.change_settings(method="binary-mask", sources=2)

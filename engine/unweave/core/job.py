@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from unweave.core.arrays import FloatArray
+from unweave.core.arrays import FloatArray, IntArray
 from unweave.core.cache import Cache
 from unweave.core.pitches import PitchTrack
 from unweave.core.progress import Progress
@@ -89,7 +89,7 @@ class Job:
     counter: Callable[["Job", Progress], SourceCount] | None = None
     tracker: Callable[["Job", Progress], PitchTrack] | None = None
 
-    def read(self, span: slice = slice(None), *, centred: bool = False) -> FloatArray:
+    def read(self, span: slice = slice(None), *, centred: bool = False, channels: IntArray | None = None) -> FloatArray:
         """A float32 copy of (frames, channels), scaled so that the whole recording has level 1.
 
         A gross DC offset is taken out, and so left to the residual. A slight one may be a source's own, and taking
@@ -97,6 +97,8 @@ class Job:
         """
         gross = max(_GROSS_DC, 4 / self.recording.frames**0.5)  # a very short clip has a mean by chance
         samples, offsets = self.recording.samples[span], dc_offsets(self.recording, 0 if centred else gross)
+        if channels is not None:
+            samples, offsets = samples[:, channels], offsets[channels]
         return (samples - offsets if offsets.any() else samples) / np.float32(self.recording.level)
 
     def remember(self, key: Hashable, compute: Callable[[], Value]) -> Value:

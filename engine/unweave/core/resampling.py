@@ -8,15 +8,15 @@ from unweave.core.arrays import FloatArray
 _GUARD = 2048  # frames of silence that keep the end from wrapping round to the start
 
 
-def resample(signal: FloatArray, rate: int, new_rate: int) -> FloatArray:
-    """Band-limited, along the first axis."""
+def resample(signal: FloatArray, rate: int, new_rate: int, axis: int = 0) -> FloatArray:
+    """Band-limited."""
     if rate == new_rate:
         return signal
-    step = rate // np.gcd(rate, new_rate)
-    size = step * scipy.fft.next_fast_len(-(-(len(signal) + _GUARD) // step), real=True)
+    step, frames = rate // np.gcd(rate, new_rate), signal.shape[axis]
+    size = step * scipy.fft.next_fast_len(-(-(frames + _GUARD) // step), real=True)
     new_size = size * new_rate // rate
-    changed = scipy.fft.irfft(scipy.fft.rfft(signal, size, axis=0), new_size, axis=0) * (new_rate / rate)
-    return changed[: round(len(signal) * new_rate / rate)]
+    changed = scipy.fft.irfft(scipy.fft.rfft(signal, size, axis), new_size, axis) * (new_rate / rate)
+    return changed.swapaxes(0, axis)[: round(frames * new_rate / rate)].swapaxes(0, axis)
 
 
 def delayed(signal: FloatArray, frames: FloatArray) -> FloatArray:

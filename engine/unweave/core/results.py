@@ -2,9 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
+from unweave.core.activity import Activity, ActivityMeter
 from unweave.core.arrays import FloatArray
+from unweave.core.moments import Moments
 from unweave.core.pitches import PitchTrack
 
 
@@ -46,6 +49,7 @@ class Model:
     directions: FloatArray  # (sources, channels), in the order in which the sources are numbered
     delays: FloatArray | None = None  # (sources, channels), in seconds after the first channel
     track: PitchTrack | None = None  # if the sources are voices
+    moments: Moments | None = None  # if it tells sources apart by more than a direction
     parameters: Mapping[str, Any] = field(default_factory=dict)  # as used: automatic values are filled in
     warnings: tuple[str, ...] = ()
     detail: Any = None  # private to the method
@@ -87,3 +91,10 @@ class Separation:
     @property
     def count(self) -> int:
         return len(self.sources)
+
+    @cached_property
+    def activity(self) -> Activity:
+        """For each source, the start and end in seconds of every stretch in which it sounds."""
+        meter = ActivityMeter(self.count, self.sources.shape[1], self.rate)
+        meter.add(self.sources)
+        return meter.activity()

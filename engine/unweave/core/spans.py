@@ -1,6 +1,10 @@
 """Cutting a recording into pieces."""
 
+from collections.abc import Sequence
+
 import numpy as np
+
+from unweave.core.arrays import FloatArray
 
 
 def block_spans(frames: int, longest: int, overlap: int = 0) -> list[slice]:
@@ -16,3 +20,10 @@ def spread_spans(frames: int, length: int, most: int) -> list[slice]:
         return block_spans(frames, length)
     starts = (np.arange(most) + 0.5) * frames / most - length / 2
     return [slice(int(start), int(start) + length) for start in starts]
+
+
+def recording_times(seconds: FloatArray, spans: Sequence[slice], rate: int) -> FloatArray:
+    """Where in the recording these times of a sample lie, which is `spans` end to end."""
+    joints = np.cumsum([0, *(span.stop - span.start for span in spans[:-1])]) / rate
+    shifts = np.array([span.start / rate for span in spans]) - joints
+    return seconds + shifts[np.searchsorted(joints, seconds, "right") - 1]

@@ -1,7 +1,7 @@
 """Writing audio: separated sources with their report, or one mix."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,6 +9,7 @@ from typing import Any
 
 import soundfile
 
+from unweave.core.activity import Activity, ActivityMeter
 from unweave.core.arrays import FloatArray
 from unweave.core.errors import ParameterError
 from unweave.core.progress import Progress
@@ -16,7 +17,7 @@ from unweave.core.recording import Recording
 from unweave.files.staging import staged_folder
 
 REPORT_FORMAT = 1
-RESULT_FILES = r"(source-\d+|residual)\.(wav|flac)|report\.json"
+RESULT_FILES = r"(source-\d+|residual)\.(wav|flac)|report\.json|activity\.txt"
 _WAV_LIMIT_BYTES = 2**32 - 2**16
 _FULL_SCALE = 0.9999
 _FLAC_CHANNELS = 8
@@ -49,13 +50,31 @@ def write_sources(
     inputs: Iterable[Path] = (),
 ) -> float:
     """Replace the result in `folder`, and return the gain used. `blocks` are consecutive spans with their sources."""
-    parts = ([*sources, recording.samples[span] - sources.sum(0)] for span, sources in blocks)
+    meter = ActivityMeter(len(numbers), recording.frames, recording.rate)
+
+    def parts() -> Iterator[list[FloatArray]]:
+        for span, sources in blocks:
+            meter.add(sources)
+            yield [*sources, recording.samples[span] - sources.sum(0)]
+
     with staged_folder(folder, replaces=RESULT_FILES, inputs=inputs) as scratch:
         paths = [scratch / f"{stem}{FORMATS[kind].suffix}" for stem in [*(f"source-{n}" for n in numbers), "residual"]]
-        gain = write_audio(paths, parts, recording.samples.shape, recording.rate, kind, progress)
+        gain = write_audio(paths, parts(), recording.samples.shape, recording.rate, kind, progress)
         text = json.dumps({"format": REPORT_FORMAT, **report, "gain": gain}, indent=2, default=lambda x: x.item())
         (scratch / "report.json").write_text(text + "\n", encoding="utf-8")
+        labels = _label_track(meter.activity(), numbers, report.get("names") or [""] * len(numbers))
+        (scratch / "activity.txt").write_text(labels, encoding="utf-8")
     return gain
+
+
+def _label_track(activity: Activity, numbers: Sequence[int], names: Sequence[str]) -> str:
+    """As Audacity imports labels: start, end and text between tabs, so a name may hold no tab or line break."""
+    titles = [
+        " ".join(f"{n} {name}".split()) if name.strip() else f"Source {n}"
+        for n, name in zip(numbers, names, strict=True)
+    ]
+    rows = sorted((*stretch, title) for title, stretches in zip(titles, activity, strict=True) for stretch in stretches)
+    return "".join(f"{start:.6f}\t{end:.6f}\t{title}\n" for start, end, title in rows)
 
 
 def write_audio(

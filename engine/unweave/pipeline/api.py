@@ -29,7 +29,9 @@ def count(
     ----------
     method : str, default "auto"
         "peaks" tests each peak of the directions' density for significance, and finds none in diffuse sound.
-        "delays" estimates delays and gains between microphones. "auto" picks one of those two from the signal.
+        "places" tells talkers at microphones apart by their delays, their echoes and who sounds when, and "players"
+        counts music at microphones by pitch. "auto" picks one of those three from the signal.
+        "delays" goes by delays and gains alone.
         "demix" is the algorithm of Arberet, Gribonval and Bimbot (2006).
     sources : int, optional
         N, if it is known: the N best directions are returned.

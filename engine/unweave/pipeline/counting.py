@@ -8,6 +8,7 @@ from unweave.core.errors import RecordingError
 from unweave.core.job import Job
 from unweave.core.progress import Progress
 from unweave.core.results import SourceCount
+from unweave.directions.steadiness import holds_notes
 from unweave.methods import COUNTERS
 from unweave.pipeline.checks import check_choice, check_recording, check_settings
 from unweave.pipeline.signal_faults import signal_warnings
@@ -18,7 +19,7 @@ def count_sources(job: Job, progress: Progress, method: str = "auto") -> SourceC
     check_recording(job.recording, min_channels=2)
     check_settings(job.settings)
     if method == "auto":
-        method = "delays" if why_microphones(job, progress.part(0, 0.4)) else "peaks"
+        method = _suited_counter(job, progress.part(0, 0.4))
     counter, progress = COUNTERS[method], progress.part(0.4, 1)
 
     def compute() -> SourceCount:
@@ -26,6 +27,12 @@ def count_sources(job: Job, progress: Progress, method: str = "auto") -> SourceC
         return replace(found, warnings=(*signal_warnings(job), *found.warnings))
 
     return job.remember(("count", counter.name, job.settings.sources), compute)
+
+
+def _suited_counter(job: Job, progress: Progress) -> str:
+    if not why_microphones(job, progress):
+        return "peaks"
+    return "players" if holds_notes(job, progress) else "places"
 
 
 def why_microphones(job: Job, progress: Progress) -> str | None:
@@ -51,5 +58,7 @@ def locate(counter: str, job: Job, progress: Progress) -> SourceCount:
 def mismatch_hint(counter: str | None, job: Job, progress: Progress) -> str:
     """Why a method for panned audio will do poorly on this recording, if it will."""
     if counter == "peaks" and (evidence := why_microphones(job, progress)):
-        return f"This method takes each source for one gain a channel, and will do poorly: {evidence}. Try room."
+        return (
+            f"This method takes each source for one gain a channel, and will do poorly: {evidence}. Try room or hall."
+        )
     return ""

@@ -38,7 +38,9 @@ def merged_model(model: Model, groups: Groups, seconds: float) -> Model:
         notes = tuple(replace(note, voice=index[note.voice]) for note in track.notes)
         track = replace(track, notes=notes, count=len(groups), hertz=voice_table(notes, len(groups), seconds))
     delays = None if model.delays is None else model.delays[leaders]
-    return replace(model, directions=model.directions[leaders], delays=delays, track=track)
+    if moments := model.moments:
+        moments = replace(moments, owners=np.array([index[k] for k in range(len(index))])[moments.owners])
+    return replace(model, directions=model.directions[leaders], delays=delays, track=track, moments=moments)
 
 
 def stale_edits(settings: Settings, count: int) -> tuple[str, ...]:

@@ -9,7 +9,6 @@ import numpy as np
 from unweave.core.arrays import FloatArray
 from unweave.core.memory import check_room
 from unweave.core.progress import Progress
-from unweave.core.recording import Recording
 from unweave.core.results import Separation
 from unweave.core.spans import block_spans
 from unweave.pipeline.edits import edited
@@ -17,12 +16,14 @@ from unweave.pipeline.plan import Plan
 
 Block = tuple[slice, FloatArray]  # frames of the recording, and the sources there: (sources, frames, channels)
 _BLOCK_SECONDS, _SHORTEST_SECONDS, _OVERLAP_SECONDS = 20.0, 2.0, 0.3
-_BLOCK_SAMPLES = 4e6  # over all channels
 
 
-def spans_within(recording: Recording, frames: slice = slice(None)) -> list[slice]:
+def spans_within(plan: Plan, frames: slice = slice(None)) -> list[slice]:
     """The overlapping spans that a recording is cut into, or those of them that `frames` needs."""
-    seconds = np.clip(_BLOCK_SAMPLES / (recording.rate * recording.channels), _SHORTEST_SECONDS, _BLOCK_SECONDS)
+    recording = plan.job.recording
+    seconds = np.clip(
+        plan.method.block_samples / (recording.rate * recording.channels), _SHORTEST_SECONDS, _BLOCK_SECONDS
+    )
     spans = block_spans(recording.frames, round(seconds * recording.rate), round(_OVERLAP_SECONDS * recording.rate))
     first, last, _ = frames.indices(recording.frames)
     return [span for span in spans if span.stop > first and span.start < last]
@@ -37,7 +38,7 @@ def render_blocks(
 ) -> Iterator[Block]:
     """Consecutive blocks at true level. With `keep` they are cached, so that a correction need not wait for them."""
     job, recording = plan.job, plan.job.recording
-    spans, overlap, tail = spans_within(recording, within), round(_OVERLAP_SECONDS * recording.rate), None
+    spans, overlap, tail = spans_within(plan, within), round(_OVERLAP_SECONDS * recording.rate), None
     fade_in = (np.sin(np.pi / 2 * (np.arange(overlap, dtype=np.float32) + 0.5) / overlap) ** 2)[:, None]
     for index, span in enumerate(spans):
         part = progress.part(index / len(spans), (index + 1) / len(spans), "Sketching" if preview else "Separating")

@@ -48,13 +48,15 @@ class _Comb:
         return self.levels * sums.reshape(self.levels.shape).astype(np.float32)
 
 
-def fit_combs(magnitudes: FloatArray, grid: Grid, notes: Sequence[Note], count: int, progress: Progress) -> FloatArray:
+def fit_combs(
+    magnitudes: FloatArray, grid: Grid, notes: Sequence[Note], count: int, progress: Progress, release: float = _RELEASE
+) -> FloatArray:
     """Magnitudes (count + 1, columns, bins) of each voice and, last, of what is no note's.
 
     At first a note keeps one spectrum, started from its voice's usual one. So where two partials collide, each is
     told by its note's other partials and by the moments when it sounds alone. At last each partial is set free.
     """
-    combs = [comb for note in notes if (comb := _make_comb(note, magnitudes, grid))]
+    combs = [comb for note in notes if (comb := _make_comb(note, magnitudes, grid, release))]
     stray = _STRAY * abs(ndimage.uniform_filter(magnitudes, (3, 31))) + 1e-9
 
     def shares() -> list[tuple[_Comb, FloatArray]]:
@@ -94,14 +96,14 @@ def _restart_from_kin(combs: Sequence[_Comb]) -> None:
         comb.levels = np.outer(comb.levels.sum(1), usual / usual.sum()).astype(np.float32)
 
 
-def _make_comb(note: Note, magnitudes: FloatArray, grid: Grid) -> _Comb | None:
+def _make_comb(note: Note, magnitudes: FloatArray, grid: Grid, release: float) -> _Comb | None:
     times = grid.start + grid.hop * np.arange(len(magnitudes))
-    first, last = np.searchsorted(times, [note.start - grid.window / 2, note.end + grid.window / 2 + 3 * _RELEASE])
+    first, last = np.searchsorted(times, [note.start - grid.window / 2, note.end + grid.window / 2 + 3 * release])
     if first == last:
         return None
     times, (frames, curve) = times[first:last], note.frames()
     gate = np.minimum(
-        0.5 + (times - note.start) / grid.window, np.exp(np.minimum(note.end - times, 0) / (_RELEASE + grid.window / 4))
+        0.5 + (times - note.start) / grid.window, np.exp(np.minimum(note.end - times, 0) / (release + grid.window / 4))
     )
     gate = np.maximum(gate, 1e-3)
     curve = ndimage.uniform_filter1d(curve, max(1, round(grid.window / 2 / FRAME_SECONDS)))

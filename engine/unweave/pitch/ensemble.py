@@ -23,6 +23,7 @@ _MOST_PIECES = 20
 _MOST_VOICES = 6  # unless N is given
 _RESTING_SHARE = 0.008  # a voice that is the first to explain less than this, for a whole block, is a ghost
 _NEW_SHARE = 0.02  # of the peaks' weight, that one more voice must be the first to explain
+_NEW_SHARE_AMID_ECHOES = 0.014  # less, as the echoes are discounted
 
 # Log-likelihoods, where all the peaks of a frame weigh 1.
 _SOUNDING, _GAP, _NEW_NOTE, _SEMITONE = 0.09, 0.015, 0.3, 0.01
@@ -37,7 +38,7 @@ class _Choice:
 
 def estimate(job: Job, progress: Progress) -> FramePitches:
     hops = int(job.recording.seconds / HOP_SECONDS) + 1
-    voices = job.settings.sources or _count_voices(job, hops, progress.part(0, 0.4))
+    voices = job.settings.sources or count_voices(job, progress.part(0, 0.4))
     progress = progress.part(0 if job.settings.sources else 0.4, 1)
     ladders = parallel_map(lambda span: _Block(job, span).ladder(voices, progress), block_spans(hops, _BLOCK), progress)
     # While a voice rests, its path would double another's at the octave. But one that never shows more is believed.
@@ -48,26 +49,31 @@ def estimate(job: Job, progress: Progress) -> FramePitches:
     return FramePitches(hertz[nearest.astype(int)], strengths[nearest.astype(int)])
 
 
-def _count_voices(job: Job, hops: int, progress: Progress) -> int:
-    """Voices are added while they explain new peaks; a ghost an octave above a real voice explains none."""
+def count_voices(job: Job, progress: Progress, *, echoes: bool = False) -> int:
+    """Voices are added while they explain new peaks; a ghost an octave above a real voice explains none.
+
+    With `echoes`, a note that rings on under the next is not taken for another voice.
+    """
+    hops = int(job.recording.seconds / HOP_SECONDS) + 1
 
     def explained(span: slice) -> list[float]:
-        block = _Block(job, span)
+        block = _Block(job, span, echoes)
         return [block.choose(voices, progress, rounds=2).explained for voices in range(1, _MOST_VOICES + 1)]
 
     pieces = np.array(parallel_map(explained, spread_spans(hops, _BLOCK, _MOST_PIECES), progress))
     # A voice counts if it shows throughout or, twice as clearly, in one piece: it may enter late.
     gains = np.vstack([np.diff(pieces).mean(0), np.diff(pieces) / 2]) / (pieces.max(1).mean() + 1e-9)
-    return 1 + int(np.cumprod(gains > _NEW_SHARE, axis=1).sum(1).max())
+    return 1 + int(np.cumprod(gains > (_NEW_SHARE_AMID_ECHOES if echoes else _NEW_SHARE), axis=1).sum(1).max())
 
 
 class _Block:
     """Some seconds of evidence. The last candidate of every frame is silence."""
 
-    def __init__(self, job: Job, hops: slice) -> None:
+    def __init__(self, job: Job, hops: slice, echoes: bool = False) -> None:
         first, rate = max(hops.start - _MARGIN, 0), job.recording.rate
         span = slice(round(first * HOP_SECONDS * rate), round((hops.stop + _MARGIN) * HOP_SECONDS * rate))
-        partials = find_partials(np.pad(job.read(span), ((0, 1 + rate // 1000), (0, 0)), "edge"), rate)
+        samples = np.pad(job.read(span), ((0, 1 + rate // 1000), (0, 0)), "edge")
+        partials = find_partials(samples, rate, echoes=echoes)
         found = find_candidates(partials)
         self._inner, self._weights = slice(hops.start - first, hops.stop - first), partials.weights
         self._hertz = np.pad(found.hertz, ((0, 0), (0, 1)))

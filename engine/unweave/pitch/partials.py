@@ -13,6 +13,7 @@ HOP_SECONDS = 0.02
 _RATE, _HOP, _WINDOW, _SIZE = 11_000, 220, 1100, 4096
 _LOWEST, _HIGHEST = 35, 5200  # hertz
 _MOST = 80
+_ECHO_HOPS = 15
 _RANGE = 10 ** (-55 / 20)
 _SIDE_LOBE = 0.06  # twice the highest of the Hann window's
 
@@ -24,8 +25,8 @@ class Partials:
     top: float  # hertz; nothing above this was looked at
 
 
-def find_partials(samples: FloatArray, rate: int) -> Partials:
-    """Of (frames, channels). Frame k is centred on k times `HOP_SECONDS`."""
+def find_partials(samples: FloatArray, rate: int, *, echoes: bool = False) -> Partials:
+    """Of (frames, channels). Frame k is centred on k times `HOP_SECONDS`. With `echoes`, dying peaks count less."""
     levels, hertz = _magnitudes(samples, rate), fft.rfftfreq(_SIZE, 1 / _RATE).astype(np.float32)
     logs, top = np.log(levels), min(_HIGHEST, 0.48 * rate)
     is_peak = (levels == ndimage.maximum_filter1d(levels, 3)) & (hertz > _LOWEST) & (hertz < top)
@@ -40,6 +41,9 @@ def find_partials(samples: FloatArray, rate: int) -> Partials:
     weights = heights * np.sqrt(np.maximum(1 - noise, 0))
     # Weights are shares of the loudest frame nearby, so that an echo after a chord counts for little.
     weights /= ndimage.maximum_filter1d(heights.sum(1), round(1 / HOP_SECONDS))[:, None] + 1e-3
+    if echoes:
+        recent = ndimage.maximum_filter(levels, (_ECHO_HOPS, 3), origin=(_ECHO_HOPS // 2, 0))
+        weights *= np.take_along_axis(np.minimum(2 * (levels / recent) ** 2, 1), bins, 1)
     return Partials(((bins + offsets) * _RATE / _SIZE).astype(np.float32), weights, top)
 
 

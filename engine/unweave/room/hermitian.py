@@ -37,9 +37,13 @@ def unpack(packed: FloatArray) -> ComplexArray:
 
 def outer(vectors: ComplexArray) -> FloatArray:
     """Packed x x^H, shape (bins, M * M, columns), of vectors (bins, M, columns)."""
-    rows, columns = np.triu_indices(vectors.shape[1], 1)
-    upper = _ROOT_TWO * vectors[:, rows] * vectors[:, columns].conj()
-    return np.concatenate([vectors.real**2 + vectors.imag**2, upper.real, upper.imag], 1)
+    size = vectors.shape[1]
+    pairs, packed = list(combinations(range(size), 2)), np.empty((len(vectors), size**2, vectors.shape[2]), np.float32)
+    packed[:, :size], conjugates = power_of(vectors), _ROOT_TWO * vectors.conj()
+    for k, (i, j) in enumerate(pairs, size):
+        product = vectors[:, i] * conjugates[:, j]
+        packed[:, k], packed[:, k + len(pairs)] = product.real, product.imag
+    return packed
 
 
 def conditioned(matrices: ComplexArray, loading: float) -> ComplexArray:
@@ -49,22 +53,29 @@ def conditioned(matrices: ComplexArray, loading: float) -> ComplexArray:
     return matrices / (scale + 1e-30) + loading * np.eye(size)
 
 
-def invert(matrices: ComplexArray) -> tuple[ComplexArray, FloatArray]:
-    """Inverses and determinants of positive definite (..., M, M)."""
-    if matrices.shape[-1] > 2:
-        return np.linalg.inv(matrices), np.linalg.det(matrices).real
-    determinant = (matrices[..., 0, 0] * matrices[..., 1, 1]).real - abs(matrices[..., 0, 1]) ** 2
-    adjugate = matrices[..., ::-1, ::-1].conj() * np.array([[1, -1], [-1, 1]])
-    return adjugate / determinant[..., None, None], determinant
+def trace(packed: FloatArray, axis: int = -1) -> FloatArray:
+    """With `axis` kept."""
+    return np.expand_dims(sum(np.moveaxis(packed, axis, 0)[: isqrt(packed.shape[axis])]), axis)
 
 
-def solve(packed: FloatArray, vectors: ComplexArray) -> tuple[FloatArray, ComplexArray]:
-    """Packed A^-1, and A^-1 x, for positive definite A (bins, M * M, columns) and x (bins, M, columns)."""
-    size = vectors.shape[1]
-    pairs = list(combinations(range(size), 2))
-    entries = {(i, i): packed[:, i] for i in range(size)}
-    for k, (i, j) in enumerate(pairs, size):
-        entries[i, j] = (packed[:, k] + 1j * packed[:, k + len(pairs)]) * (1 / _ROOT_TWO)
+def unit_inverse(packed: FloatArray) -> FloatArray:
+    """The inverses of positive definite matrices (..., M * M), scaled to a determinant of 1."""
+    size = isqrt(packed.shape[-1])
+    inverse, determinant = invert(np.ascontiguousarray(packed.reshape(-1, size * size).T)[None])
+    return (inverse * determinant ** (1 / size))[0].T.reshape(packed.shape)
+
+
+def invert(packed: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Inverses and determinants of positive definite matrices (bins, M * M, columns)."""
+    size, inverse = isqrt(packed.shape[1]), np.empty_like(packed)
+    if size == 2:
+        product = packed[:, 0] * packed[:, 1]
+        determinant = np.maximum(product - (packed[:, 2] ** 2 + packed[:, 3] ** 2) / 2, 1e-6 * product)
+        np.divide(packed[:, 1::-1], determinant[:, None], out=inverse[:, :2])
+        np.divide(packed[:, 2:], -determinant[:, None], out=inverse[:, 2:])
+        return inverse, determinant
+    pairs, determinant = list(combinations(range(size), 2)), np.ones_like(packed[:, 0])
+    entries = {(i, i): packed[:, i] for i in range(size)} | dict(zip(pairs, _upper(packed), strict=True))
     # Sweeping each pivot leaves -A^-1 (Goodnight, 1979). On whole planes this is many times faster than LAPACK.
     for pivot in range(size):
         reciprocal = 1 / np.maximum(entries[pivot, pivot], 1e-6 * packed[:, pivot])
@@ -76,13 +87,32 @@ def solve(packed: FloatArray, vectors: ComplexArray) -> tuple[FloatArray, Comple
                     product = column[i] * row
                     entries[i, j] = entries[i, j] - (product.real if i == j else product)
             entries[min(j, pivot), max(j, pivot)] = row.conj() if j < pivot else row
-        entries[pivot, pivot] = -reciprocal
-    inverse, solution = np.empty_like(packed), np.empty_like(vectors)
+        entries[pivot, pivot], determinant = -reciprocal, determinant / reciprocal
     for i in range(size):
         inverse[:, i] = -entries[i, i]
-        solution[:, i] = inverse[:, i] * vectors[:, i]
-    for k, (i, j) in enumerate(pairs, size):
-        inverse[:, k], inverse[:, k + len(pairs)] = -_ROOT_TWO * entries[i, j].real, -_ROOT_TWO * entries[i, j].imag
-        solution[:, i] -= entries[i, j] * vectors[:, j]
-        solution[:, j] -= entries[i, j].conj() * vectors[:, i]
-    return inverse, solution
+    for k, pair in enumerate(pairs, size):
+        inverse[:, k], inverse[:, k + len(pairs)] = -_ROOT_TWO * entries[pair].real, -_ROOT_TWO * entries[pair].imag
+    return inverse, determinant
+
+
+def times(packed: FloatArray, vectors: ComplexArray) -> ComplexArray:
+    """A x, for matrices (bins, M * M, columns) and vectors (bins, M, columns)."""
+    size = vectors.shape[1]
+    product = packed[:, :size] * vectors
+    for (i, j), entry in zip(combinations(range(size), 2), _upper(packed), strict=True):
+        product[:, i] += entry * vectors[:, j]
+        product[:, j] += entry.conj() * vectors[:, i]
+    return product
+
+
+def _upper(packed: FloatArray) -> ComplexArray:
+    """The entries above the diagonal, (entries, bins, columns)."""
+    real, imaginary = np.split(packed[:, isqrt(packed.shape[1]) :].swapaxes(0, 1), 2)
+    upper = np.empty(real.shape, np.complex64)
+    np.divide(real, _ROOT_TWO, out=upper.real)
+    np.divide(imaginary, _ROOT_TWO, out=upper.imag)
+    return upper
+
+
+def power_of(values: ComplexArray) -> FloatArray:
+    return values.real**2 + values.imag**2

@@ -1,120 +1,117 @@
-"""The spectrogram in which the room model works: its strongest bins, with the channels whitened."""
+"""The spectrogram in which the room model works, with the channels whitened and the noise measured."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from unweave.core.arrays import ComplexArray, FloatArray, IntArray
+from unweave.core.arrays import BoolArray, ComplexArray, FloatArray
 from unweave.core.progress import Progress
 from unweave.core.stft import istft, stft, window_size
-from unweave.room.hermitian import adjoint
+from unweave.room.hermitian import adjoint, outer, pack, power_of, trace, unit_inverse
+from unweave.room.noise import above, broad_share, quiet_points
+from unweave.room.paths import Paths
 
-_SECTION_HZ = 250
-_SECTIONS = 33  # all of a 16 kHz recording
+_DRY_ECHO = 0.003
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
-    """Half-overlapping sine windows, and the bins that are modelled."""
-
-    size: int
+class Clip:
+    signals: FloatArray  # (channels, frames)
     rate: int
-    bins: IntArray
-
-    @property
-    def hertz(self) -> FloatArray:
-        return self.bins * (self.rate / self.size)
-
-    def transform(self, signal: FloatArray) -> ComplexArray:
-        """(all bins, columns) of one channel."""
-        return stft(signal, self.size, self.size // 2).T
-
-    def restore(self, spectrum: ComplexArray, frames: int) -> FloatArray:
-        return istft(spectrum.T, self.size, self.size // 2, frames)
-
-    def analyse(self, samples: FloatArray, progress: Progress) -> ComplexArray:
-        """(bins, channels, columns) of samples (frames, channels)."""
-        spectra = []
-        for channel in samples.T:
-            progress.check()
-            spectra.append(self.transform(channel)[self.bins])
-        return np.stack(spectra, 1)
-
-    def bands(self, count: int) -> FloatArray:
-        """Overlapping triangles (bins, count) that add up to 1, evenly spaced on a mel-like scale."""
-        pitch = np.log(self.hertz + 300)
-        position = (count - 1) * (pitch - pitch[0]) / (np.ptp(pitch) + 1e-9)
-        return np.maximum(0, 1 - abs(position[:, None] - np.arange(count))).astype(np.float32)
+    has_noise: bool
+    is_tonal: bool = False  # then a steady tone is a note, and no hum
+    paths: Paths | None = None  # if there are no echoes, so that gains and delays say all
+    gates: BoolArray | None = None  # (sources, even steps of time): where each may sound
 
 
-def strongest_grids(samples: FloatArray, rate: int, milliseconds: tuple[int, ...], progress: Progress) -> list[Grid]:
-    """A grid for each window length, over the 8 kHz of spectrum that hold the most energy."""
+class Plane:
+    """A clip under half-overlapping sine windows. Arrays are (bins, channels or sources or entries, columns)."""
 
-    def sections(size: int) -> IntArray:
-        return np.arange(size // 2 + 1) * rate // (size * _SECTION_HZ)
+    def __init__(self, clip: Clip, milliseconds: float, progress: Progress) -> None:
+        self.size, self._progress = window_size(milliseconds, clip.rate), progress
+        self.channels, self._frames = clip.signals.shape
+        self.hertz = np.fft.rfftfreq(self.size, 1 / clip.rate)
+        self.spectra = self.analyse(clip.signals)
+        self.whitener, self.colours = _whitening(self.spectra)
+        self.whitened = self.whitener @ self.spectra
+        products = outer(self.whitened)
+        self.power = trace(products, 1) / self.channels
+        self.loudness = power_of(self.spectra).mean(1, keepdims=True)  # the power before whitening
+        quiet = np.zeros_like(self.loudness)
+        if clip.has_noise:
+            quiet[:, 0] = quiet_points(self.loudness[:, 0], self.size / 2 / clip.rate, clip.rate / self.size)
+        if clip.is_tonal:
+            quiet *= broad_share((self.loudness @ quiet.mT).ravel(), clip.rate / self.size)[:, None, None]
+        self.noise, self.floor = products @ quiet.mT, self.loudness @ quiet.mT  # its packed covariance, and its power
+        self.presence = above(self.loudness, 2 * self.floor)
+        self.gates = np.ones((1, 1), np.float32)
+        if clip.gates is not None:
+            steps = np.linspace(0, clip.gates.shape[1] - 1, self.power.shape[2]).round().astype(int)
+            self.gates = np.maximum(clip.gates[:, steps], np.float32(1e-4))
+        self.direct = None if clip.paths is None else clip.paths.covariances(self.hertz, self.whitener, _DRY_ECHO)
+        self.directions = np.divide(products, self.channels * self.power + 1e-12, out=products)
 
-    sizes = [window_size(length, rate) for length in milliseconds]
-    power = np.zeros(sizes[0] // 2 + 1)
-    for channel in samples.T:
-        progress.check()
-        power += (abs(stft(channel, sizes[0], sizes[0], "hann")) ** 2).sum(0)
-    strongest = np.argsort(-np.bincount(sections(sizes[0]), power), kind="stable")[:_SECTIONS]
-    return [Grid(size, rate, np.flatnonzero(np.isin(sections(size), strongest))) for size in sizes]
+    def analyse(self, signals: FloatArray) -> ComplexArray:
+        """(bins, ..., columns) of (..., frames)."""
+        self._progress.check()
+        return np.ascontiguousarray(np.moveaxis(stft(signals, self.size, self.size // 2), -1, 0))
+
+    def restore(self, spectra: ComplexArray) -> FloatArray:
+        self._progress.check()
+        return istft(np.moveaxis(spectra, 0, -1), self.size, self.size // 2, self._frames)
+
+    def masked(self, masks: FloatArray) -> FloatArray:
+        """The images (sources, channels, frames) that `masks` cut out."""
+        return np.array([self.restore(mask[:, None] * self.spectra) for mask in masks.swapaxes(0, 1)])
+
+    def shares(self, images: FloatArray, exponent: float = 1) -> FloatArray:
+        """The masks that go with `images`: their whitened powers, raised to `exponent`, over the sum of those."""
+        powers = np.stack([power_of(self.whitener @ self.analyse(image)).sum(1) for image in images], 1)
+        return normalised((powers + 1e-8) ** exponent * self.gates)
+
+    def scatter(self, weights: FloatArray) -> FloatArray:
+        """Packed covariances (bins, sources, entries) of the weighted directions, with a mean eigenvalue of 1."""
+        return self.conditioned(weights @ self.directions.mT)
+
+    def conditioned(self, covariances: FloatArray) -> FloatArray:
+        return covariances * (self.channels / (trace(covariances) + 1e-20)) + 1e-3 * pack(np.eye(self.channels))
+
+    def closeness(self, covariances: FloatArray) -> FloatArray:
+        """1 / (z^H R^-1 z) with det R = 1. Its M-th power is the density of a complex angular Gaussian."""
+        self._progress.check()
+        return 1 / np.maximum(unit_inverse(covariances) @ self.directions, 1e-4)
 
 
-def whitening(spectra: ComplexArray) -> ComplexArray:
-    """Matrices (bins, channels, channels) that give each bin the identity as its covariance.
+def normalised(values: FloatArray) -> FloatArray:
+    """Scaled to add up to 1 over the second axis."""
+    return values / values.sum(1, keepdims=True)
+
+
+def _whitening(spectra: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
+    """Matrices that give each bin the identity as its covariance, and their inverses.
 
     The model does not depend on the basis, but close microphones are so alike that single precision needs this one.
     """
-    covariances = np.array([row @ adjoint(row.astype(complex)) for row in spectra]) / spectra.shape[2]
-    powers, axes = np.linalg.eigh(covariances)
-    powers = abs(powers) + 1e-6 * powers[:, -1:] + 1e-10 * powers.max() + 1e-10
-    return (adjoint(axes) / np.sqrt(powers)[..., None]).astype(np.complex64)
+    exact = spectra.astype(complex)
+    powers, axes = np.linalg.eigh(exact @ adjoint(exact) / spectra.shape[2])
+    roots = np.sqrt(abs(powers) + 1e-6 * powers[:, -1:] + 1e-10 * powers.max() + 1e-10)
+    return (adjoint(axes) / roots[..., None]).astype(np.complex64), (axes * roots[:, None]).astype(np.complex64)
 
 
-def band_average(values: FloatArray, bands: FloatArray) -> FloatArray:
-    """`values` (bins, ...) averaged within each band, then interpolated back to the bins."""
-    means = (bands / (bands.sum(0) + 1e-9)).T @ values.reshape(len(values), -1)
-    return (bands @ means).reshape(values.shape)
+class Bands:
+    """Overlapping triangles over the bins at `hertz`, evenly spaced on a mel-like scale. They add up to 1."""
 
+    def __init__(self, hertz: FloatArray, count: int) -> None:
+        pitch = np.log(hertz + 300)
+        position = (count - 1) * (pitch - pitch[0]) / (np.ptp(pitch) + 1e-9)
+        self._triangles = np.maximum(0, 1 - abs(position[:, None] - np.arange(count))).astype(np.float32)
+        self._averages = (self._triangles / (self._triangles.sum(0) + 1e-9)).T.copy()
+        self.widths = self._triangles.mean(0)
 
-def regrid(
-    masks: FloatArray, spectra: ComplexArray, old: Grid, new: Grid, frames: int, progress: Progress
-) -> FloatArray:
-    """The masks (bins, sources, columns) on grid `new` that make the same sources as `masks` on `old`."""
-    whole = np.zeros((old.size // 2 + 1, spectra.shape[2]), np.complex64)
+    def means(self, values: FloatArray) -> FloatArray:
+        """(bins, ...) to (bands, ...)."""
+        return np.tensordot(self._averages, values, 1)
 
-    def power(source: int, channel: int) -> FloatArray:
-        progress.check()
-        whole[old.bins] = masks[:, source] * spectra[:, channel]
-        return abs(new.transform(old.restore(whole, frames))[new.bins]) ** 2
-
-    channels = range(spectra.shape[1])
-    powers = np.stack([sum(power(n, m) for m in channels) for n in range(masks.shape[1])], 1) + 1e-20
-    return powers / powers.sum(1, keepdims=True)
-
-
-def add_images(
-    images: FloatArray,
-    samples: FloatArray,
-    grid: Grid,
-    masks: FloatArray,
-    modelled: Callable[[int, int], ComplexArray],
-    progress: Progress,
-) -> None:
-    """Add to `images` (sources, frames, channels) the signals of `modelled(source, channel)`, (bins, columns).
-
-    The weak bins outside the grid are shared out as `masks` are in the nearest band.
-    """
-    bands = grid.bands(8)
-    shares = np.tensordot((bands / (bands.sum(0) + 1e-9)).T, masks, 1)
-    nearest = bands.argmax(1)[np.searchsorted(grid.bins[:-1], np.arange(grid.size // 2 + 1))]
-    for channel, signal in enumerate(samples.T):
-        mixture = grid.transform(signal)
-        for source, image in enumerate(images):
-            progress.check()
-            spectrum = mixture * shares[nearest, source]
-            spectrum[grid.bins] = modelled(source, channel)
-            image[:, channel] += grid.restore(spectrum, len(samples))
+    def spread(self, means: FloatArray) -> FloatArray:
+        """(bands, ...) to (bins, ...)."""
+        return np.tensordot(self._triangles, means, 1)

@@ -1,83 +1,129 @@
 """The full-rank model of Duong, Vincent and Gribonval (2010), and its Wiener filter.
 
-A point x is Gaussian with covariance S = sum over sources of v R: a power v for each point and a spatial
-covariance R for each bin. v is a product of spectra and activations, which ties the bins together and is fitted
-by the multiplicative updates of Sawada, Kameoka, Araki and Ueda (2013).
+A point x is Gaussian with covariance S: the noise's, plus the sum over sources of v R. There is a power v for each
+point and a spatial covariance R for each bin. v is a product of spectra and activations, which ties the bins together
+and is fitted by the multiplicative updates of Sawada, Kameoka, Araki and Ueda (2013).
 """
 
+from collections.abc import Iterator
+
 import numpy as np
+import scipy
 
 from unweave.core.arrays import ComplexArray, FloatArray
 from unweave.core.progress import Progress
-from unweave.room.hermitian import adjoint, outer, pack, solve, unpack
+from unweave.room.hermitian import adjoint, invert, outer, pack, times, trace, unpack
+from unweave.room.noise import above
+from unweave.room.spectra import Plane
 
-_COMPONENTS_PER_COLUMN = 0.4
-_FLOOR = 1e-6  # of a power; whitened spectra have a mean of 1
-_ANCHOR = 0.03  # the pull towards the learned covariances, in each round
-_LOADING = 1e-5  # keeps S invertible in single precision
+_COMPONENTS = 28
+_FLOOR = 1e-7  # of a power; whitened spectra have a mean of 1
+_STRIDE = 3.0  # a covariance changes by at most its square in one step
 _TINY = 1e-20
+_CHUNK = 20_000  # points that stay in the processor's cache
 
 
-def _chunks(whitened: ComplexArray) -> list[slice]:
-    """Runs of bins small enough to stay in the processor's cache."""
-    step = max(1, 16_000 // whitened.shape[2])
-    return [slice(start, start + step) for start in range(0, len(whitened), step)]
+class FullRank:
+    """Powers are (bins, sources, columns), and covariances (bins, sources, packed entries)."""
+
+    def __init__(self, plane: Plane, masks: FloatArray, progress: Progress) -> None:
+        self._plane, self._progress = plane, progress
+        if plane.direct is None:
+            pure = (masks * masks) ** 2 * plane.presence
+            self.covariances = plane.scatter(pure * plane.closeness(plane.scatter(pure)))
+        else:
+            self.covariances = plane.direct
+        # The quietest points hold the noise and some echo too, so the noise's level is fitted, up to theirs.
+        self._noise = np.full((len(masks), 1, 1), 0.5, np.float32)
+        self.powers = masks * plane.power * (1 - plane.floor / np.maximum(plane.loudness, 1.1 * plane.floor + _TINY))
+        self.powers += _FLOOR
+
+    def fit(self, rounds: int, *, blend: bool = False) -> None:
+        """With `blend`, a few steps from powers halfway to a low rank; else with powers of low rank throughout."""
+        plane = self._plane
+        # Loud bins lead the activations: errors there are what is heard.
+        lead = np.sqrt(plane.loudness.mean(2))
+        lead = lead / (lead.mean() + _TINY) + 1e-6
+        spectra, activations = _factorise(self.powers, lead, self._progress)
+        smooth = (spectra @ activations + _FLOOR).swapaxes(0, 1)
+        self.powers = np.sqrt(smooth * self.powers) if blend else smooth
+        for step in range(rounds):
+            rise, fall = (each.swapaxes(0, 1) for each in self._step(learn=True))
+            if blend:
+                continue
+            if step % 2:
+                spectra *= np.sqrt(rise @ activations.mT / (fall @ activations.mT + _TINY))
+            else:
+                led = (spectra * lead).mT
+                activations *= (led @ rise / (led @ fall + _TINY)) ** 0.8
+            spectra, activations = np.maximum(spectra, 1e-12), np.maximum(activations, 1e-12)
+            self.powers = (spectra @ activations + _FLOOR).swapaxes(0, 1)
+        rise, fall = self._step(learn=False)  # at last each point is set free
+        # Noise has peaks by chance, which a free power would take. A patch of it has none.
+        patches = scipy.ndimage.uniform_filter(plane.loudness, (5, 1, 3)).clip(0)
+        self.powers = self.powers * np.sqrt(rise / fall) * above(patches, 1.3 * self._noise * plane.floor) + _FLOOR
+
+    def images(self) -> FloatArray:
+        """The Wiener estimates v R S^-1 x, as (sources, channels, frames). The noise's part is left out."""
+        plane = self._plane
+        solution = np.concatenate([solved for *_, solved in self._solutions()])
+        colours = (plane.colours[:, None] @ unpack(self.covariances)).astype(np.complex64)
+        sources = range(colours.shape[1])
+        return np.array([plane.restore(self.powers[:, n, None] * (colours[:, n] @ solution)) for n in sources])
+
+    def _solutions(self) -> Iterator[tuple[slice, FloatArray, ComplexArray]]:
+        """Runs of bins, with S^-1 and y = S^-1 x."""
+        plane, step = self._plane, max(1, _CHUNK // self.powers.shape[2])
+        for start in range(0, len(self.powers), step):
+            self._progress.check()
+            part = slice(start, start + step)
+            total = self.covariances[part].mT @ self.powers[part] + self._noise[part] * plane.noise[part]
+            total[:, : plane.channels] += 1e-5 * (trace(total, 1) + plane.power[part]) + 1e-8  # for single precision
+            inverse = invert(total)[0]
+            yield part, inverse, times(inverse, plane.whitened[part])
+
+    def _step(self, *, learn: bool) -> tuple[FloatArray, FloatArray]:
+        """The likelihood's slope in v is y^H R y - trace(S^-1 R): those two terms. With `learn`, R takes a step too."""
+        rise, fall = np.empty_like(self.powers), np.empty_like(self.powers)
+        seen, expected = np.empty_like(self.covariances), np.empty_like(self.covariances)
+        for part, inverse, solution in self._solutions():
+            products, covariances, powers = outer(solution), self.covariances[part], self.powers[part]
+            rise[part], fall[part] = covariances @ products, covariances @ inverse
+            if learn:
+                seen[part], expected[part] = powers @ products.mT, powers @ inverse.mT
+                up, down = (self._plane.noise[part].mT @ each.sum(2, keepdims=True) for each in (products, inverse))
+                self._noise[part] = np.minimum(self._noise[part] * (up / (down + _TINY)).clip(0.3, 2), 1)
+        if learn:
+            self.covariances = _stepped(self.covariances, seen, expected)
+        return np.maximum(rise, 0), np.maximum(fall, _TINY)
 
 
-def _factorise(powers: FloatArray, seed: int, progress: Progress) -> tuple[FloatArray, FloatArray]:
-    """Spectra and activations whose product is roughly `powers` (sources, bins, columns)."""
-    sources, bins, columns = powers.shape
-    components, rng = int(np.clip(_COMPONENTS_PER_COLUMN * columns, 8, 64)), np.random.default_rng(seed)
-    spectra = 0.1 + rng.random((sources, bins, components), np.float32)
-    activations = 0.1 + rng.random((sources, components, columns), np.float32)
-    magnitudes = np.sqrt(powers)  # a fit to powers would see only the loudest points
-    for _ in range(20):
+def _stepped(covariances: FloatArray, seen: FloatArray, expected: FloatArray) -> FloatArray:
+    """G R G^H, where G is the identity if the sums of v y y^H and of v S^-1 agree, as they do at the optimum.
+
+    EM has the same fixed point, but crawls for a source that is often silent.
+    """
+    identity = np.eye(unpack(seen[:1, :1]).shape[-1])
+    bottom, top = unpack(seen + _STRIDE * expected), unpack(_STRIDE * seen + expected)
+    guard = (1e-6 * trace(seen + expected)[..., None] + _TINY) * identity
+    change = np.linalg.solve(bottom + guard, top + guard)
+    stepped = pack(change @ unpack(covariances) @ adjoint(change))
+    # The powers carry the scale. A source with nothing in a bin must not shrink there without end.
+    return stepped + (1e-4 * trace(stepped) + 1e-6) * pack(identity)
+
+
+def _factorise(powers: FloatArray, lead: FloatArray, progress: Progress) -> tuple[FloatArray, FloatArray]:
+    """Spectra and activations whose product (sources, bins, columns) is roughly `powers`."""
+    bins, sources, columns = powers.shape
+    components, rng = int(np.clip(columns / 2, 2, _COMPONENTS)), np.random.default_rng(columns)
+    # Every source starts alike, so that the result does not depend on their order.
+    spectra = np.tile(0.1 + rng.random((bins, components), np.float32), (sources, 1, 1))
+    activations = np.tile(0.1 + rng.random((components, columns), np.float32), (sources, 1, 1))
+    magnitudes = np.sqrt(np.ascontiguousarray(powers.swapaxes(0, 1)) * lead)  # powers would show only the loudest
+    for _ in range(10):
         progress.check()
-        spectra *= (magnitudes / (spectra @ activations)) @ activations.swapaxes(1, 2) / activations.sum(2)[:, None]
-        activations *= spectra.swapaxes(1, 2) @ (magnitudes / (spectra @ activations)) / spectra.sum(1)[..., None]
+        spectra *= (magnitudes / (spectra @ activations)) @ activations.mT / activations.sum(2)[:, None]
+        activations *= spectra.mT @ (magnitudes / (spectra @ activations)) / spectra.sum(1)[..., None]
         spectra, activations = np.maximum(spectra, 1e-7), np.maximum(activations, 1e-7)
     spectra, activations = spectra**2, activations**2
-    return spectra * (powers.sum(2) / (spectra @ activations).sum(2))[..., None], activations
-
-
-def refine(
-    whitened: ComplexArray, learned: ComplexArray, masks: FloatArray, rounds: int, progress: Progress
-) -> tuple[FloatArray, ComplexArray]:
-    """Powers (bins, sources, columns) and covariances, from `masks` and the `learned` covariances."""
-    columns = whitened.shape[2]
-    start = masks * (abs(whitened) ** 2).mean(1, keepdims=True) + _FLOOR
-    spectra, activations = _factorise(np.ascontiguousarray(start.swapaxes(0, 1)), columns, progress)
-    covariances = learned
-    for step in range(rounds):
-        powers, packed = (spectra @ activations + _FLOOR).swapaxes(0, 1), pack(covariances)
-        # The likelihood's slope in v is y^H R y - trace(S^-1 R), with y = S^-1 x.
-        rise, fall = np.empty_like(powers), np.empty_like(powers)
-        slope = np.empty_like(packed)
-        for part in _chunks(whitened):
-            progress.check()
-            inverse, solution = solve(packed[part].swapaxes(1, 2) @ powers[part], whitened[part])
-            products = outer(solution)
-            rise[part], fall[part] = packed[part] @ products, packed[part] @ inverse
-            slope[part] = powers[part] @ (products - inverse).swapaxes(1, 2)
-        rise, fall = np.maximum(rise, 0).swapaxes(0, 1), np.maximum(fall, _TINY).swapaxes(0, 1)
-        if step % 2:
-            spectra *= np.sqrt(rise @ activations.swapaxes(1, 2) / (fall @ activations.swapaxes(1, 2) + _TINY))
-        else:
-            activations *= (spectra.swapaxes(1, 2) @ rise / (spectra.swapaxes(1, 2) @ fall + _TINY)) ** 0.8
-        spectra, activations = np.maximum(spectra, 1e-12), np.maximum(activations, 1e-12)
-        # An EM step. The anchor keeps a source that is silent here from taking over part of another.
-        covariances = covariances + covariances @ unpack(slope / columns) @ covariances
-        covariances = (1 - _ANCHOR) * (covariances + adjoint(covariances)) / 2 + _ANCHOR * learned
-        covariances += _LOADING * covariances.trace(0, 2, 3).real[..., None, None] * np.eye(whitened.shape[1])
-    return (spectra @ activations + _FLOOR).swapaxes(0, 1), covariances
-
-
-def weighted_mixture(
-    whitened: ComplexArray, covariances: ComplexArray, powers: FloatArray, progress: Progress
-) -> ComplexArray:
-    """y = S^-1 x. A source's Wiener estimate is v R y."""
-    packed, solution = pack(covariances).swapaxes(1, 2), np.empty_like(whitened)
-    for part in _chunks(whitened):
-        progress.check()
-        solution[part] = solve(packed[part] @ powers[part], whitened[part])[1]
-    return solution
+    return spectra * (powers.sum(2).T[..., None] / (spectra @ activations.sum(2, keepdims=True))), activations

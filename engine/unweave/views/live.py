@@ -14,8 +14,8 @@ MOST_DELAY_MILLISECONDS = 1.5  # microphones up to half a metre apart
 ROWS = 121
 
 MONO = (
-    "This microphone is mono, so there are no directions to show. "
-    "Choose two channels or more, or a stereo microphone or interface."
+    "This microphone is mono: there are no directions to show, so talkers go by voice and notes by pitch. "
+    "Two channels or more separate better."
 )
 DUPLICATED = (
     "All channels carry the same signal: this is one microphone, copied. "

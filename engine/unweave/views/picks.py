@@ -33,7 +33,7 @@ class BoxPick:
     high: float
 
     def __str__(self) -> str:
-        return f"{self.low:.0f} to {self.high:.0f} Hz"
+        return f"{self.low:.0f} to {self.high:.0f} Hz" if self.low else f"{self.start:.1f} to {self.end:.1f} s"
 
     def covers(self, seconds: FloatArray, hertz: FloatArray) -> BoolArray:
         return (self.start <= seconds) & (seconds <= self.end) & (self.low <= hertz) & (hertz <= self.high)

@@ -10,9 +10,10 @@ from unweave.core.records import from_entries
 from unweave.files.staging import staged_file
 from unweave.lab.scenes import Scene
 from unweave.workspace.links import Link, seen_from
+from unweave.workspace.migration import pinned
 from unweave.workspace.state import HEARD, RunRecord, State
 
-FORMAT = 1
+FORMAT = 2
 SUFFIX = ".unweave"
 _MARK = "unweave workspace"
 _MOST_BYTES = 200e6
@@ -78,7 +79,11 @@ def read_workspace(path: Path) -> Workspace:
             raise ValueError("it has no format number")
         if version > FORMAT:
             raise FileError(f"{path.name} comes from a newer Unweave (format {version}, not {FORMAT}). Update Unweave.")
-        return _checked(from_entries(Workspace, entries))
+        workspace = _checked(from_entries(Workspace, entries))
+        if version < FORMAT:
+            state, runs = pinned(workspace.state, workspace.runs)
+            workspace = replace(workspace, state=state, runs=runs)
+        return workspace
     except OSError as error:
         raise FileError(f"{path.name} cannot be opened: {error.strerror}. Check the path {path}.") from error
     except (ValueError, RecursionError) as error:

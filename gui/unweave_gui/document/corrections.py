@@ -116,7 +116,7 @@ def choose_method(document: Document, name: str) -> None:
     directions = settings.directions if new is None or "directions" in new.parameters else None
     pitches = settings.pitches if new is None or "pitches" in new.parameters else None
     both_by_pitch = old and new and "pitches" in old.parameters and "pitches" in new.parameters
-    same = directions or pitches or both_by_pitch or old is new or document.channels == 1
+    same = directions or pitches or both_by_pitch or old is new
     document.change_settings(method=name, directions=directions, pitches=pitches, **({} if same else NO_CORRECTIONS))
 
 

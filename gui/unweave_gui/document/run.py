@@ -9,7 +9,9 @@ from unweave import PitchTrack, Score
 from unweave.core.arrays import FloatArray
 from unweave.core.directions import degrees_between, pair_up, stereo_angles
 from unweave.core.job import Settings
+from unweave.core.moments import Moments
 from unweave.core.notes import note_name
+from unweave.core.results import Model
 from unweave.pipeline.plan import Plan
 from unweave.views.waveform import Waveform
 from unweave.workspace.state import RESIDUAL, Interval, State
@@ -25,6 +27,7 @@ class Run:
     interval: Interval | None  # the part of the recording that it is learnt from
     numbers: tuple[int, ...]  # of each source, in the plan's order
     waveforms: Mapping[int, Waveform]  # by lane number, the residual last
+    activity: Mapping[int, tuple[Interval, ...]]  # by source number: when it sounds
     scores: Mapping[int, Score]  # by lane number, if the truth is known
     is_preview: bool = False
 
@@ -41,9 +44,13 @@ class Run:
         return self.plan.model.track
 
     @property
+    def moments(self) -> Moments | None:
+        return self.plan.model.moments
+
+    @property
     def is_panned(self) -> bool:
         """Whether direction alone tells these sources apart."""
-        return self.delays is None and self.track is None
+        return self.delays is None and self.track is None and self.moments is None
 
     @property
     def start(self) -> float:
@@ -72,7 +79,7 @@ class Run:
             return " to ".join(dict.fromkeys(map(note_name, ends))) or "No notes"
         if self.delays is not None:
             return " ".join(f"{1000 * delay:+z.2f}" for delay in self.delays[index, 1:]) + " ms"
-        return direction_text(self.directions[index])
+        return direction_text(self.directions[index]) if self.is_panned else f"Talker {number}"
 
 
 def source_title(state: State, number: int) -> str:
@@ -88,14 +95,18 @@ def direction_text(direction: FloatArray) -> str:
 def keep_numbers(plan: Plan, previous: Run | None) -> tuple[int, ...]:
     """A source keeps the number, and so the colour, of the one that stood in its place; others take free numbers."""
     model, directions = plan.model, plan.model.directions
-    if model.track:  # voices are simply numbered upwards
+    if _has_no_places(model):  # voices are simply numbered upwards, and talkers as they first speak
         return tuple(group[0] + 1 for group in plan.groups)
-    if previous is None or previous.track:
+    if previous is None or _has_no_places(previous.plan.model):
         return tuple(range(1, len(directions) + 1))
     distances = degrees_between(directions, previous.directions)
     if model.delays is not None and previous.delays is not None:
         distances = distances + _DEGREES_PER_SECOND * abs(model.delays[:, None] - previous.delays).mean(2)
     return inherit_numbers(distances, previous.numbers)
+
+
+def _has_no_places(model: Model) -> bool:
+    return model.track is not None or (model.moments is not None and model.delays is None)
 
 
 def inherit_numbers(degrees: FloatArray, before: Sequence[int]) -> tuple[int, ...]:

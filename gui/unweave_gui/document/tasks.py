@@ -44,7 +44,7 @@ def separate(
         plan = make_plan(job.recording, job.settings, job.cache, progress.part(0, LEARNING_SHARE))
     numbers = record.numbers if record and len(record.numbers) == plan.count else keep_numbers(plan, previous)
     within = slice(*(max(round((seconds - origin) * rate), 0) for seconds in focus))
-    spans = spans_within(plan.job.recording, within)
+    spans = spans_within(plan, within)
     start = origin + spans[0].start / rate
 
     def run(preview: bool, progress: Progress) -> Run:
@@ -53,7 +53,13 @@ def separate(
         parts = [*zip(numbers, result.sources, strict=True), (RESIDUAL, result.residual)]
         waveforms = {number: summarise(part, rate, start, progress) for number, part in parts}
         scores = compare(truth, result.sources, result.directions, round(start * rate)) if truth else []
-        return Run(plan, settings, region, numbers, waveforms, {numbers[s.source]: s for s in scores}, preview)
+        activity = {
+            number: tuple((start + first, start + last) for first, last in stretches)
+            for number, stretches in zip(numbers, result.activity, strict=True)
+        }
+        return Run(
+            plan, settings, region, numbers, waveforms, activity, {numbers[s.source]: s for s in scores}, preview
+        )
 
     refining = progress.part(LEARNING_SHARE, 1)
     if plan.has_preview and not all(is_rendered(plan, span) for span in spans):

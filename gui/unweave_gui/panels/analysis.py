@@ -14,6 +14,7 @@ from unweave_gui.plots.damping_map import DampingMap
 from unweave_gui.plots.direction_scatter import DirectionScatter
 from unweave_gui.plots.gain_delay import GainDelayPlot
 from unweave_gui.plots.intrinsic_modes import IntrinsicModes
+from unweave_gui.plots.moment_map import MomentMap
 from unweave_gui.plots.note_curves import NoteCurvePlot
 from unweave_gui.plots.singular_values import SingularValues
 from unweave_gui.plots.z_plane import ZPlane
@@ -28,14 +29,14 @@ class AnalysisPanel(QSplitter):
         self.projection = explained(QComboBox(), "Channels shown", "Show all channels at once, or one pair of them.")
         self.projection.activated.connect(lambda index: document.project(self._projections[index]))
         self.confidence, self.gain_delay = ConfidencePlot(document, look), GainDelayPlot(document, look)
-        self.note = NoteCurvePlot(document, look)
+        self.note, self.moments = NoteCurvePlot(document, look), MomentMap(document, look)
         self._suited: Plot = self.confidence
         self._was_sifting = False
         self.poles = Card(
             "Pole map", [kind(document, look) for kind in (DampingMap, ZPlane, SingularValues, IntrinsicModes)]
         )
         self.scatter = Card("Direction scatter", [DirectionScatter(document, look)], self.projection)
-        self.directions = Card("Directions", [self.confidence, self.gain_delay, self.note])
+        self.directions = Card("Directions", [self.confidence, self.gain_delay, self.moments, self.note])
         for card in (self.poles, self.scatter, self.directions):
             self.addWidget(card)
         self.setSizes([1000] * 3)
@@ -55,8 +56,10 @@ class AnalysisPanel(QSplitter):
     def _follow_counter(self) -> None:
         """Turn to the plot that suits the audio, but leave the user's choice alone while that stays the same."""
         found, run = self._document.candidates, self._document.run
-        if run and run.track:
-            suited: Plot = self.note
+        if run and run.moments:
+            suited: Plot = self.moments
+        elif run and run.track:
+            suited = self.note
         elif found:
             suited = self.confidence if found.delays is None else self.gain_delay
         else:

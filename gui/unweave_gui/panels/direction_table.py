@@ -36,7 +36,7 @@ class DirectionTable(QWidget):
         for number, direction in listed:
             rows.append([str(number), document.state.lane(number).name, direction_text(direction)])
         if run and not lines:
-            headings.append("Notes" if run.track else "Delays")
+            headings.append("Notes" if run.track else "Voice" if run.delays is None else "Delays")
             rows = [[*cells, run.place(int(cells[0]))] for cells in rows]
         elif (found := document.candidates) and found.count:
             headings.append("Confidence")

@@ -1,7 +1,8 @@
-"""The waveform in a source's lane."""
+"""The waveform in a source's lane, over the stretches in which it sounds."""
 
+import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QLineF, Qt, Signal
+from PySide6.QtCore import QLineF, QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QWidget
 
@@ -21,6 +22,7 @@ class Strip(QWidget):
         self._playhead, self._bright = 0.0, True
         self._drawn: tuple[object, QPixmap] | None = None
         self.setMinimumWidth(60)
+        self.setToolTip("Shaded where this source sounds; click to play from there." if number else "")
 
     def refresh(self, bright: bool) -> None:
         self._bright = bright
@@ -58,6 +60,13 @@ class Strip(QWidget):
             peak = max(waveform.peak for waveform in document.run.waveforms.values())
             x, y = (times - start) / (end - start) * self.width(), (1 - levels / peak) * (self.height() - 1) / 2
             with QPainter(pixmap) as painter:
-                painter.setPen(pg.mkPen(self._look.theme.source(self._number)))
+                colour = self._look.theme.source(self._number)
+                for first, last in document.run.activity.get(self._number, ()):
+                    left, right = (np.clip([first, last], start, end) - start) / (end - start) * self.width()
+                    if first < end and last > start:
+                        stretch = QRectF(left, 1, max(right - left, 1), self.height() - 2)
+                        painter.fillRect(stretch, translucent(colour, 0.16))
+                        painter.fillRect(stretch.adjusted(0, stretch.height() - 2, 0, 0), translucent(colour, 0.9))
+                painter.setPen(pg.mkPen(colour))
                 painter.drawPath(pg.arrayToQPath(x, y))
         return pixmap

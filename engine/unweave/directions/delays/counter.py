@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from unweave.core.arrays import FloatArray, IntArray
 from unweave.core.directions import stereo_angles, unit_directions
 from unweave.core.job import Job
 from unweave.core.progress import Progress
@@ -15,7 +16,7 @@ _SAME_DELAY = 2e-6  # seconds; closer delays are ordered by gain
 
 def count(job: Job, progress: Progress) -> SourceCount:
     """The sources that stand out or, with N given, the N best; in falling order of channel 2's delay."""
-    found = _at_least(job.settings.sources or 0, find_candidates(job, progress))
+    found = at_least(job.settings.sources or 0, find_candidates(job, progress))
     ranks = np.argsort(-found.scores, kind="stable")
     significant = int(np.count_nonzero(found.scores >= found.bar))
     kept = ranks[: job.settings.sources or significant]
@@ -23,9 +24,7 @@ def count(job: Job, progress: Progress) -> SourceCount:
     if 0 < significant < len(kept):
         warnings.append(f"Only {significant} of the {len(kept)} delays stand out; the others may be no sources.")
     directions, delays = unit_directions(found.gains[kept]), found.delays[kept]
-    falling = np.argsort(-delays[:, 1], kind="stable")
-    ties = np.cumsum(-np.diff(delays[falling, 1], prepend=np.inf) > _SAME_DELAY)
-    order = falling[np.lexsort((stereo_angles(directions[falling]), ties))]
+    order = delay_order(directions, delays)
     progress.report(1)
     return SourceCount(
         method="delays",
@@ -37,7 +36,14 @@ def count(job: Job, progress: Progress) -> SourceCount:
     )
 
 
-def _at_least(wanted: int, found: Candidates) -> Candidates:
+def delay_order(directions: FloatArray, delays: FloatArray) -> IntArray:
+    """The order in which microphones' sources are numbered. Saved names go by number, so it must not change."""
+    falling = np.argsort(-delays[:, 1], kind="stable")
+    ties = np.cumsum(-np.diff(delays[falling, 1], prepend=np.inf) > _SAME_DELAY)
+    return falling[np.lexsort((stereo_angles(directions[falling]), ties))]
+
+
+def at_least(wanted: int, found: Candidates) -> Candidates:
     """Made up to `wanted` with evenly spread guesses of score 0: a very short clip has few proposals."""
     missing, channels = max(wanted - len(found.scores), 0), found.delays.shape[1]
     guesses = np.outer(np.linspace(-2e-4, 2e-4, missing), np.arange(channels))

@@ -8,7 +8,7 @@ from unweave.core.arrays import ComplexArray, FloatArray, IntArray
 from unweave.core.job import Job
 from unweave.core.progress import Progress
 from unweave.core.stft import stft, window_size
-from unweave.directions.sampling import varied_spans
+from unweave.directions.sampling import audible_spans, varied_spans
 
 LONGEST_DELAY = 0.02  # seconds; windows this far apart still overlap by most of their length
 _WINDOW_MILLISECONDS = 64
@@ -40,13 +40,16 @@ class Cues:
         )
 
 
-def sampled_spectra(job: Job, progress: Progress) -> tuple[ComplexArray, FloatArray]:
-    """Spectra (channels, blocks, columns, bins) of a short recording or of pieces of a long one, and their hertz."""
+def sampled_spectra(job: Job, progress: Progress, *, quick: bool = False) -> tuple[ComplexArray, FloatArray]:
+    """Spectra (channels, blocks, columns, bins) of a short recording or of pieces of a long one, and their hertz.
+
+    If `quick`, the pieces are spread evenly, and a brief source may be missed.
+    """
     rate, channels = job.recording.rate, job.recording.channels
     size = window_size(_WINDOW_MILLISECONDS, rate)
     hertz = np.arange(min(size // 2, int(_HIGHEST_HERTZ * size / rate))) * rate / size
     pieces = []
-    for span in varied_spans(job, max(4, 2 * _MOST_PIECES // channels), progress):
+    for span in (audible_spans if quick else varied_spans)(job, max(4, 2 * _MOST_PIECES // channels), progress):
         spectra = []
         for samples in job.read(span).T:
             progress.check()

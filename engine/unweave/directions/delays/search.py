@@ -23,7 +23,7 @@ from unweave.directions.delays.cues import (
 from unweave.directions.delays.paths import Path, closeness, fit_path, refine_path
 from unweave.directions.delays.twins import twin_blocks
 
-_MOST_SOURCES = 16
+_MOST_SOURCES, _FEWEST_QUICK = 16, 6
 _MOST_PROPOSALS, _POOLED_PROPOSALS = 100, 3
 _LEAST_SCORE, _LEAST_SHARE = 4.5, 0.1  # of a source; the share is of the best score
 _LEAST_BEST = 7.0  # higher, as the first source has only chance to beat
@@ -45,18 +45,18 @@ class Candidates:
         return _bar(self.scores)
 
 
-def find_candidates(job: Job, progress: Progress) -> Candidates:
-    """Cached, and the same whatever N is."""
+def find_candidates(job: Job, progress: Progress, *, quick: bool = False) -> Candidates:
+    """Cached, and the same whatever N is. If `quick`, it stops soon after the last that may be a source."""
 
     def compute() -> Candidates:
-        spectra, hertz = sampled_spectra(job, progress)
+        spectra, hertz = sampled_spectra(job, progress, quick=quick)
         reference = reference_channel(spectra)
         pairs = []
         for channel in np.delete(np.arange(len(spectra)), reference):
             progress.check()
             pairs.append(pair_cues(spectra[reference], spectra[channel], hertz))
         with single_threaded_blas():
-            sources, scores = _search(pairs, progress)
+            sources, scores = _search(pairs, _FEWEST_QUICK if quick else _MOST_SOURCES, progress)
             lone = sum(score >= _bar(np.array(scores)) for score in scores) == 1
             if lone and (twins := twin_blocks(pairs[0], sources[0][0])) is not None:
                 sources[:1] = [_refit(pairs, sources[0], blocks, progress) for blocks in twins]
@@ -67,7 +67,7 @@ def find_candidates(job: Job, progress: Progress) -> Candidates:
         delays = np.insert(table[..., 0], reference, 0, axis=1) * (heard & heard[:, [reference]])
         return Candidates(delays - delays[:, :1], gains, np.array(scores))
 
-    return job.remember("delay candidates", compute)
+    return job.remember(("delay candidates", quick), compute)
 
 
 def _bar(scores: FloatArray) -> float:
@@ -75,11 +75,11 @@ def _bar(scores: FloatArray) -> float:
     return max(_LEAST_SCORE, _LEAST_SHARE * best) if best >= _LEAST_BEST else _LEAST_BEST
 
 
-def _search(pairs: list[Cues], progress: Progress) -> tuple[list[list[Path]], list[float]]:
+def _search(pairs: list[Cues], fewest: int, progress: Progress) -> tuple[list[list[Path]], list[float]]:
     proposals, fits = _propose(pairs, progress.part(0, 0.5))
     sources, scores = list[list[Path]](), list[float]()
     best, unexplained = _chance_fit(pairs, progress), pairs[0].weights
-    while len(sources) < _MOST_SOURCES and proposals:
+    while len(sources) < _MOST_SOURCES and proposals and (len(sources) < fewest or max(scores[-2:]) > _LEAST_SCORE):
         progress.report(0.5 + 0.5 * len(sources) / _MOST_SOURCES)
         if len(sources) < 2 or max(scores[-2:]) > _LEAST_SCORE:
             pooled = _pooled_proposals(pairs, unexplained, progress)

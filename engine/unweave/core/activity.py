@@ -1,0 +1,47 @@
+"""When each source sounds, told from the separated sources themselves and so for every method."""
+
+import numpy as np
+
+from unweave.core.arrays import FloatArray
+
+Activity = tuple[tuple[tuple[float, float], ...], ...]  # for each source, the start and end of each stretch in seconds
+
+_STEP_SECONDS = 0.05
+_LOUDEST_STEPS = 10  # a source's own level is that of its loudest half second
+_FAINTEST, _PLAINLY_OWN = 10**-2.6, 0.1  # of that power
+_LEAST_SHARE = 0.1  # of all the sources, for anything fainter than plainly its own: the rest is what leaks from them
+_LONGEST_GAP, _SHORTEST = 0.5, 0.12  # seconds
+_CHUNK = 1 << 18
+
+
+class ActivityMeter:
+    """Takes the sources block by block, and keeps twenty numbers a second of each."""
+
+    def __init__(self, count: int, frames: int, rate: int) -> None:
+        self._step, self._rate, self._frames, self._done = round(_STEP_SECONDS * rate), rate, frames, 0
+        self._powers = np.zeros((count, -(-frames // self._step)))
+
+    def add(self, sources: FloatArray) -> None:
+        """The next frames, (sources, frames, channels)."""
+        for first in range(0, sources.shape[1], _CHUNK):
+            chunk = sources[:, first : first + _CHUNK]
+            steps = (self._done + np.arange(chunk.shape[1])) // self._step
+            edges = np.flatnonzero(np.diff(steps, prepend=-1))
+            squares = np.square(chunk.reshape(len(chunk), -1), dtype=np.float64)
+            self._powers[:, steps[edges]] += np.add.reduceat(squares, edges * chunk.shape[2], axis=1)
+            self._done += chunk.shape[1]
+
+    def activity(self) -> Activity:
+        powers = self._powers
+        own = np.sort(powers, axis=1)[:, -_LOUDEST_STEPS:].mean(1, keepdims=True)
+        distinct = (powers > _LEAST_SHARE * powers.sum(0)) | (powers > _PLAINLY_OWN * own)
+        return tuple(map(self._stretches, distinct & (powers > _FAINTEST * own)))
+
+    def _stretches(self, sounding: FloatArray) -> tuple[tuple[float, float], ...]:
+        edges = np.flatnonzero(np.diff(sounding, prepend=False, append=False)) * self._step
+        stretches: list[tuple[float, float]] = []
+        for start, end in (np.minimum(edges, self._frames).reshape(-1, 2) / self._rate).tolist():
+            joins = stretches and start - stretches[-1][1] < _LONGEST_GAP
+            stretches.append((stretches.pop()[0] if joins else start, end))
+        shortest = min(_SHORTEST, self._frames / self._rate / 2)
+        return tuple((start, end) for start, end in stretches if end - start >= shortest)

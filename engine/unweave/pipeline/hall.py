@@ -1,0 +1,140 @@
+"""The `hall` method: pitch finds the players, and the room model learns from their notes how each reaches the channels.
+
+A held note and its echoes add up to a direction of their own at each partial, so delays say little. But that direction
+stays put, and it tells apart the partials that two players share.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from unweave.core.arrays import FloatArray
+from unweave.core.errors import RecordingError
+from unweave.core.job import Job
+from unweave.core.moments import Moments, likeness_map
+from unweave.core.notes import hertz_to_midi
+from unweave.core.parallel import single_threaded_blas
+from unweave.core.pitches import PitchTrack
+from unweave.core.progress import Progress
+from unweave.core.results import Model, SourceCount
+from unweave.core.spans import spread_spans
+from unweave.pipeline.tracking import track_voices
+from unweave.pitch.combs import Grid, fit_combs
+from unweave.pitch.ensemble import count_voices
+from unweave.pitch.steering import Steering, learn_steering
+from unweave.pitch.timbre import describe
+from unweave.room.band import model_channels, model_rate, narrowed, widened
+from unweave.room.counter import count as count_places
+from unweave.room.paths import Paths
+from unweave.room.refinement import Effort, refined
+from unweave.room.spectra import Clip, Plane, normalised
+
+_MILLISECONDS = 200
+_TOP = 5000  # hertz; above this, partials blur into each other and a voice takes the share that it has just below
+_SHARPNESS = 1.2
+_RELEASE = 0.2  # seconds in which an echo fades by 1/e
+_TRUST = 0.4  # low, as a comb is often wrong about a shared partial
+_EFFORTS = {
+    "fast": Effort((), 0, _TRUST),
+    "normal": Effort(((256,), (400,), (128,), (192,)), 8, _TRUST),
+    "best": Effort(((256, 100, 200, 320), (400, 160, 128, 512)), 20, _TRUST),
+}
+_SAMPLE_SECONDS, _SAMPLES = 4.0, 2
+_MOST_DOTS = 400
+_STRONG = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class _Players:
+    track: PitchTrack
+    paths: Paths | None  # to the modelled channels, if there are no echoes
+
+
+def count(job: Job, progress: Progress) -> SourceCount:
+    """The voices from low to high. A voice's confidence is the share of its notes that are strong."""
+    try:
+        model = learn(replace(job, tracker=track_voices), progress)
+    except RecordingError:  # the sound is steady, but has no pitch
+        return count_places(job, progress)
+    voices, strong = np.array([(note.voice, note.strength > _STRONG) for note in model.detail.track.notes]).T
+    return SourceCount(
+        method="players",
+        directions=model.directions,
+        confidences=np.bincount(voices, strong) / np.bincount(voices),
+        rejected=model.directions[:0],
+        delays=model.delays,
+    )
+
+
+def learn(job: Job, progress: Progress) -> Model:
+    settings = job.settings
+    if not (settings.sources or settings.pitches) and settings.estimator == "ensemble":
+        voices = job.remember("players", lambda: count_voices(job, progress.part(0, 0.4, "Counting"), echoes=True))
+        job = replace(job, settings=replace(settings, sources=voices))
+    track = job.track(progress.part(0.4, 0.9))
+    with single_threaded_blas():
+        steering, paths = _direct_sound(job, track, progress)
+    return Model(
+        directions=steering.gains,
+        delays=steering.delays,
+        track=track,
+        moments=_moments(job, track),
+        parameters={"quality": settings.quality},
+        detail=_Players(track, paths),
+    )
+
+
+def render(job: Job, model: Model, span: slice, progress: Progress) -> FloatArray:
+    return _separate(job, model.detail, span, _EFFORTS[model.parameters["quality"]], progress)
+
+
+def preview(job: Job, model: Model, span: slice, progress: Progress) -> FloatArray:
+    """A rough `render`: by pitch alone."""
+    return _separate(job, model.detail, span, None, progress)
+
+
+def _separate(job: Job, players: _Players, span: slice, effort: Effort | None, progress: Progress) -> FloatArray:
+    with single_threaded_blas():
+        clip = _clip(job, span, progress)
+        plane = Plane(clip, _MILLISECONDS, progress)
+        parts = _combs(job, plane, players.track, span, progress)[:-1].transpose(2, 0, 1)
+        upper = np.repeat(parts[2 * len(parts) // 3 :].mean(0, keepdims=True), len(plane.hertz) - len(parts), 0)
+        images = plane.masked(normalised(np.concatenate([parts, upper]) ** _SHARPNESS + 1e-9))
+        progress.report(0.2)
+        if effort:
+            images = refined(replace(clip, paths=players.paths), images, effort, progress.part(0.2, 0.9))
+        return widened(images, clip.signals, job, span, progress)
+
+
+def _clip(job: Job, span: slice, progress: Progress) -> Clip:
+    return Clip(narrowed(job, [span], model_channels(job), progress), model_rate(job), has_noise=True, is_tonal=True)
+
+
+def _combs(job: Job, plane: Plane, track: PitchTrack, span: slice, progress: Progress) -> FloatArray:
+    """Magnitudes (voices + 1, columns, bins up to the top); the last is what belongs to no note."""
+    window, magnitudes = 1 / float(plane.hertz[1]), np.sqrt(plane.loudness[plane.hertz <= _TOP, 0]).T
+    grid = Grid((span.start or 0) / job.recording.rate, window / 2, window)
+    return fit_combs(magnitudes, grid, track.notes, track.count, progress, _RELEASE)
+
+
+def _direct_sound(job: Job, track: PitchTrack, progress: Progress) -> tuple[Steering, Paths | None]:
+    """Each voice's gains and delays; and those to the modelled channels, if they say all."""
+    recording, channels, spectra, parts = job.recording, model_channels(job), [], []
+    for span in spread_spans(recording.frames, round(_SAMPLE_SECONDS * recording.rate), _SAMPLES):
+        plane = Plane(_clip(job, span, progress), _MILLISECONDS, progress)
+        parts.append(_combs(job, plane, track, span, progress))
+        spectra.append(plane.analyse(narrowed(job, [span], np.arange(recording.channels), progress)))
+    hertz = plane.hertz[plane.hertz <= _TOP]
+    joined = np.concatenate(spectra, 2)[: len(hertz)]
+    steering = learn_steering(joined.transpose(1, 2, 0), np.concatenate(parts, 1), hertz)
+    paths = Paths(steering.gains[:, channels], steering.delays[:, channels])
+    return steering, paths if paths.explain(joined[:, channels], hertz) else None
+
+
+def _moments(job: Job, track: PitchTrack) -> Moments:
+    """Each note by its place and its pitch."""
+    notes = track.notes[:: 1 + len(track.notes) // _MOST_DOTS]
+    spans, voices = np.array([(note.start, note.end) for note in notes]), np.array([note.voice for note in notes])
+    by_place = likeness_map(spans, np.array([describe(job, note)[1] for note in notes]), voices, "place")
+    places = np.c_[by_place.places[:, 0], hertz_to_midi([note.hertz for note in notes])]
+    return Moments(spans, places, voices, (by_place.axes[0], "Pitch (MIDI number)"))

@@ -1,0 +1,1 @@
+"""Talkers who take turns at one microphone, told apart by their voices."""

@@ -1,0 +1,78 @@
+"""What `room`, `hall` and `turns` see: short stretches as dots, close together where they sound alike."""
+
+import numpy as np
+
+from unweave.core.moments import Moments
+from unweave.views.picks import BoxPick
+from unweave_gui.document.document import Document
+from unweave_gui.document.run import source_title
+from unweave_gui.plots.base import Plot, Stroke, Table
+from unweave_gui.theme import Look, translucent
+
+_REACH_PIXELS = 10
+
+
+class MomentMap(Plot):
+    heading = "Who sounds alike"
+
+    def __init__(self, document: Document, look: Look) -> None:
+        purpose = "Each dot is a moment or a note. Those of one source sound alike, and so form a cloud."
+        super().__init__(document, look, "Moments", purpose)
+        self.redraw_on(document.run_changed, document.pick_changed)
+
+    @property
+    def _moments(self) -> Moments | None:
+        moments = self.document.run.moments if self.document.run else None
+        return moments if moments and len(moments.owners) else None
+
+    def draw(self) -> None:
+        run, moments = self.document.run, self._moments
+        if run is None or moments is None:
+            self.hide_axes()
+            self.frame((0, 1), (0, 1))
+            self.text("The methods room, hall and turns draw this.", 0.5, 0.5)
+            return
+        for side, label in zip(("bottom", "left"), moments.axes, strict=True):
+            self.axis(side, label)
+        low, high = moments.places.min(0), moments.places.max(0)
+        margins = np.maximum(0.15 * (high - low), 0.3)
+        (left, bottom), (right, top) = (low - margins).tolist(), (high + margins).tolist()
+        self.frame((left, right), (bottom, top))
+        clouds = {number: moments.places[moments.owners == index] for index, number in enumerate(run.numbers)}
+        for number, cloud in clouds.items():
+            self.canvas.dots(
+                cloud[:, 0], cloud[:, 1], np.full(len(cloud), 7), translucent(self.theme.source(number), 0.7)
+            )
+        if isinstance(pick := self.document.pick, BoxPick):
+            lit = moments.places[abs(run.start + moments.spans.mean(1) - (pick.start + pick.end) / 2) < 1e-6]
+            self.canvas.dots(lit[:, 0], lit[:, 1], np.full(len(lit), 11), translucent(self.theme.text, 0.9))
+        for number, cloud in clouds.items():
+            if len(cloud):
+                self.badge(number, float(np.median(cloud[:, 0])), float(np.quantile(cloud[:, 1], 0.9)), (0.5, 1.2))
+
+    def clicked(self, stroke: Stroke) -> None:
+        if (found := self._near(*stroke.points[0])) and (opened := self.document.opened):
+            self.picked.emit(BoxPick(found[1], found[2], 0.0, opened.recording.rate / 2))
+
+    def describe(self, x: float, y: float) -> str:
+        if (found := self._near(x, y)) is None:
+            return ""
+        return f"{found[1]:.1f} to {found[2]:.1f} s: {source_title(self.document.state, found[0])}"
+
+    def caption(self) -> str:
+        return "Each cloud is a source; click a dot to hear it" if self._moments else ""
+
+    def table(self) -> Table:
+        if (run := self.document.run) is None or (moments := self._moments) is None:
+            return {}
+        (starts, ends), (x, y) = (run.start + moments.spans).T, moments.places.T
+        return {"start": starts, "end": ends, "x": x, "y": y, "source": np.array(run.numbers)[moments.owners]}
+
+    def _near(self, x: float, y: float) -> tuple[int, float, float] | None:
+        """The source, start and end of the dot under the pointer."""
+        if (run := self.document.run) is None or (moments := self._moments) is None:
+            return None
+        distances = self.pixels_apart(*(moments.places - [x, y]).T)
+        nearest = int(distances.argmin())
+        start, end = (run.start + moments.spans[nearest]).tolist()
+        return (run.numbers[moments.owners[nearest]], start, end) if distances[nearest] < _REACH_PIXELS else None
