@@ -114,7 +114,10 @@ def _moments(mixture: CrossFit, fit: Fit, order: IntArray, spans: Sequence[slice
     scores, shares = by_runs(mixture.scores(fit)) / (masses + 1e-9), by_runs(fit.shares.sum(0))[:, 1 + order]
     kept = (masses[:, 0] > 0.2 * masses.mean()) & bool(len(order))
     hop = onsets.size / 2 / onsets.rate
-    starts = recording_times(hop * onsets.columns.ravel()[::RUN][kept], spans, job.recording.rate)
+    runs = onsets.columns.reshape(-1, RUN)[kept]
+    # A run may straddle a pause, and is then shown where it is fullest.
+    fullest = np.take_along_axis(runs, mixture.weights.sum(0).reshape(-1, RUN)[kept].argmax(1)[:, None], 1)[:, 0]
+    starts = recording_times(hop * np.maximum(fullest - 2, 0), spans, job.recording.rate)
     owners = shares[kept].argmax(1) if kept.any() else order[:0]
     features = scores[kept] - scores[kept].mean(1, keepdims=True)
     return likeness_map(starts[:, None] + [0, RUN * hop], features, owners, "place")

@@ -19,7 +19,7 @@ from unweave.room.spectra import Bands
 
 _BANDS = 6
 _ECHO = 0.3  # of a direct path, in the covariance that it suggests
-_ANCHOR, _LOADING = 6.0, 1.0  # what the direct path and no direction at all weigh, in points
+_ANCHOR, _LOADING = 8.0, 1.0  # what the direct path and no direction at all weigh, in points
 _NEIGHBOURS, _NEIGHBOURS_WEIGHT = 9, 0.3
 _LEAST_PRIOR = 0.01
 

@@ -13,7 +13,7 @@ from unweave.room.spectra import Bands, Plane, normalised
 _RING = 0.6  # the power that a column hands on to the next, 32 ms later: a reverberation time of 0.85 s
 _LEAST_SHARE, _LEAST_MASS = 0.17, 0.004  # of a source that sounds: of the strongest onset nearby, and of the bins
 _REACH = 50  # columns around a moment that it leads, in which a source may sound
-_LOYALTY = 0.05  # the correlation that a new order must gain for each source
+_LOYALTY = 0.04  # the correlation that a new order must gain for each source
 _TEMPER = 0.6  # echoes make neighbouring points alike, so each says less than the model believes
 
 
@@ -47,7 +47,7 @@ def clustered(plane: Plane, masks: FloatArray, rounds: int) -> FloatArray:
     bands, closeness = Bands(plane.hertz, 12), plane.closeness(plane.scatter(masks**2 * plane.presence))
     for turn in range(rounds):
         if turn % 2 == 0:
-            order = alignment(normalised(_densities(plane, closeness)), plane.presence, plane.hertz)
+            order = alignment(normalised(_densities(plane, closeness)), plane.presence, plane.loudness, plane.hertz)
             masks, closeness = (np.take_along_axis(each, order[..., None], 1) for each in (masks, closeness))
         weights = masks * plane.presence
         closeness = plane.closeness(plane.scatter(weights * closeness))
@@ -55,14 +55,16 @@ def clustered(plane: Plane, masks: FloatArray, rounds: int) -> FloatArray:
     return masks
 
 
-def alignment(masks: FloatArray, weights: FloatArray, hertz: FloatArray) -> IntArray:
+def alignment(masks: FloatArray, presence: FloatArray, loudness: FloatArray, hertz: FloatArray) -> IntArray:
     """In each bin, the order of the sources that rises and falls with the others (Sawada, Araki and Makino, 2011)."""
 
     def envelopes(values: FloatArray) -> FloatArray:
         centred = values - values.mean(2, keepdims=True)
         return centred / (np.linalg.norm(centred, axis=2, keepdims=True) + 1e-6)
 
-    shapes = envelopes((masks - masks.mean(2, keepdims=True)) * weights)
+    # Shares say little in a bin that one source has to itself, such as a fundamental's. There its level tells.
+    shares, levels = (masks - masks.mean(2, keepdims=True)) * presence, np.sqrt(masks * np.sqrt(loudness))
+    shapes = np.concatenate([0.5 * envelopes(shares), 0.87 * envelopes(levels)], 2)
     rows, order = np.arange(len(masks)), np.tile(np.arange(masks.shape[1]), (len(masks), 1))
     for count in (2, 6, 16):
         bands, ordered = Bands(hertz, count), shapes[rows[:, None], order]

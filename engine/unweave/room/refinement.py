@@ -22,12 +22,12 @@ _LOW_RATE = 4000  # nearly all the energy, and so nearly all the error, lies und
 class Effort:
     chains: tuple[tuple[int, ...], ...]  # milliseconds; a window starts from those before it in its chain
     rounds: int
-    trust: float = 0.8  # the exponent on the powers that a window starts from
+    trust: float = 0.65  # the exponent on the powers that a window starts from
 
 
 EFFORTS = {
     "fast": Effort((), 0),
-    "normal": Effort(((256, 160), (384, 216)), 8),
+    "normal": Effort(((256, 160), (384, 216)), 11),
     "best": Effort(((256, 160, 320, 128), (384, 216, 512, 192)), 20),
 }
 

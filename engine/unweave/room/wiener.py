@@ -16,7 +16,7 @@ from unweave.room.hermitian import adjoint, invert, outer, pack, times, trace, u
 from unweave.room.noise import above
 from unweave.room.spectra import Plane
 
-_COMPONENTS = 28
+_COMPONENTS = 22
 _FLOOR = 1e-7  # of a power; whitened spectra have a mean of 1
 _STRIDE = 3.0  # a covariance changes by at most its square in one step
 _TINY = 1e-20
