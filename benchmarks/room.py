@@ -1,6 +1,6 @@
 """Compare the room method with pyroomacoustics' FastMNMF2 (install the extra `benchmark`).
 
-Exits with 1 unless room has the better SDR on every recording, in at most half the total time.
+Exits with 1 unless room has the better SDR on every recording, in at most a tenth of the total time.
 """
 
 import argparse
@@ -57,7 +57,7 @@ def main() -> int:
         always_better &= our_sdr > their_sdr
         our_total, their_total = our_total + our_time, their_total + their_time
     print(f"{'total':28}{our_total:18.1f} s{their_total:18.1f} s")
-    return 0 if always_better and our_total <= their_total / 2 else 1
+    return 0 if always_better and our_total <= their_total / 10 else 1
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+import soundfile
 from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QApplication
 
@@ -21,6 +22,7 @@ from unweave_gui.window import Window
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.append(str(ROOT / "tests"))
 from driving import click, drag, settle, wait, wait_for  # noqa: E402
+from rooms import conversation, with_hiss  # noqa: E402
 
 FOLDER = Path(sys.argv[1]) if sys.argv[1:] else ROOT / "docs" / "images"
 
@@ -67,6 +69,13 @@ def piano_roll(window: Window) -> None:
     save(window, "piano-roll")
 
 
+def talk(window: Window) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        soundfile.write(path := Path(folder, "conversation.wav"), with_hiss(conversation(rate=16000)), 16000)
+        window.open_path(path)
+        save(window, "conversation")
+
+
 def recorder(window: Window) -> None:
     """A marimba that walks from left to right and back, past two microphones."""
     import sounddevice
@@ -105,7 +114,7 @@ def main() -> None:
         window = Window()
         window.look.choose("dark")
         window.show()
-        for picture in (first_view, lab, pick, compare, piano_roll, recorder):
+        for picture in (first_view, lab, pick, compare, piano_roll, talk, recorder):
             picture(window)
         window.close()
 

@@ -10,6 +10,7 @@ from scipy.signal import correlate
 
 from driving import click, needs_sound_card, settle, wait_for, with_sound_card
 from mixtures import RATE, delayed_images, images, mixture, sdr
+from rooms import heard, response, take_turns, with_hiss
 from unweave.files.take import TakeFile
 from unweave_gui.sound import capture, devices
 from unweave_gui.sound.takes import takes_folder, unfinished_takes
@@ -159,6 +160,21 @@ def test_recording_through_the_sound_card_gives_the_sources(tmp_path, truth, met
     saved = np.load(tmp_path / "take.npz")
     assert (saved["method"], len(saved["sources"])) == (method, len(truth))
     assert sdr(truth, saved["sources"][:, aligned(saved["take"], truth.sum(0))]).min() > 10
+
+
+@needs_sound_card
+def test_a_conversation_is_recorded_separated_and_heard(tmp_path):
+    turns = ((0, 0.2, 2.2), (1, 2.3, 4.4))
+    truth = heard(take_turns(turns, 4.8, 48000), [response(k, [0, 2e-4 - 4e-4 * k], rate=48000) for k in range(2)])
+    soundfile.write(tmp_path / "mix.wav", mix := with_hiss(truth, -35), 48000, subtype="FLOAT")
+    done = with_sound_card("record_take.py", tmp_path, "hear", home=tmp_path)
+    assert done.returncode == 0, done.stderr
+    saved = np.load(tmp_path / "take.npz")
+    assert (saved["method"], len(saved["sources"])) == ("room", 2)
+    first = saved["sources"][0, aligned(saved["take"], mix)]
+    assert sdr(truth[:1], first[None]) > 15
+    played, words = np.concatenate(saved["heard"]), first[24000:48000]
+    assert abs(played[aligned(played, words)] - words).max() < 1e-4
 
 
 @needs_sound_card

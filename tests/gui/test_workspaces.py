@@ -10,7 +10,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QDialog, QFileDialog, QLabel, QLineEdit
 
 import unweave
-from driving import SHIFT, click, drag, heard, press, save_as, settle, sources, wait_for
+from driving import SHIFT, TESTS, click, drag, heard, press, save_as, settle, sources, wait_for
 from mixtures import RATE, images, mixture
 from unweave.cli.main import main
 from unweave_gui.document import corrections, tasks
@@ -152,3 +152,11 @@ def test_help_lists_the_keys_and_presenting_enlarges(window):
         press(window, "F5")
     press(window, "F1")
     assert {"Space", "Ctrl+Z", "X"} <= {label.text() for label in window.findChild(QDialog).findChildren(QLabel)}
+
+
+def test_settings_of_the_first_format_are_taken_up(new_window, tmp_path):
+    (folder := tmp_path / "config" / "unweave").mkdir(parents=True)
+    (folder / "unweave.ini").write_text((TESTS / "gui" / "settings-1.ini").read_text())
+    window = new_window()
+    assert window.look.choice == "light" and not window.picks.lens_wanted
+    assert window.arrangement.tables_switch.isChecked()

@@ -137,4 +137,4 @@ def _moments(job: Job, track: PitchTrack) -> Moments:
     spans, voices = np.array([(note.start, note.end) for note in notes]), np.array([note.voice for note in notes])
     by_place = likeness_map(spans, np.array([describe(job, note)[1] for note in notes]), voices, "place")
     places = np.c_[by_place.places[:, 0], hertz_to_midi([note.hertz for note in notes])]
-    return Moments(spans, places, voices, (by_place.axes[0], "Pitch (MIDI number)"))
+    return Moments(spans, places, voices, (by_place.axes[0], "Pitch (MIDI)"))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from unweave.core.arrays import ComplexArray, FloatArray, IntArray
-from unweave.core.directions import unit_directions
+from unweave.core.directions import pair_up, unit_directions
 from unweave.core.job import Job
 from unweave.core.moments import Moments, likeness_map
 from unweave.core.parallel import parallel_map, single_threaded_blas
@@ -72,7 +72,7 @@ def _find(job: Job, progress: Progress) -> Places:
         every = (narrowed(job, spans, np.array([channel]), progress)[0] for channel in range(job.recording.channels))
         measured = measure_paths(onsets, onsets.unfolded(fit.shares[:, :, 1:] ** 2 / (mixture.weights + 1e-9)), every)
     directions = unit_directions(measured.gains)
-    order = np.arange(kept) if given else delay_order(directions, measured.delays)[: wanted or counted]
+    order = np.arange(kept) if given else _numbering(mixture, fit, paths, measured)[: wanted or counted]
     warnings = [] if counted else [NO_PLACE]
     if 0 < counted < len(order):
         warnings.append(f"Only {counted} of the {len(order)} places stand out; the others may be no sources.")
@@ -93,7 +93,7 @@ def _find(job: Job, progress: Progress) -> Places:
 def _prepare(job: Job, spans: Sequence[slice], progress: Progress) -> tuple[CrossFit, Candidates]:
     """The sample's onsets, and the delays that it proposes."""
     signals, rate = narrowed(job, spans, model_channels(job), progress), model_rate(job)
-    sample = Job(Recording(np.pad(signals.T, [(0, 1), (0, 0)]), rate))
+    sample = Job(Recording(signals.T, rate))
 
     def step(propose: bool) -> Any:
         if propose:
@@ -102,6 +102,21 @@ def _prepare(job: Job, spans: Sequence[slice], progress: Progress) -> tuple[Cros
 
     mixture, proposals = parallel_map(step, [False, True], progress.part(0, 0))
     return mixture, proposals
+
+
+def _numbering(mixture: CrossFit, fit: Fit, proposed: Paths, measured: Paths) -> IntArray:
+    """The places in the order of the `delays` counter's sources. Saved names go by number, so this must not change.
+
+    Where delays hardly differ, their measured order is chance; so each place takes the rank of the proposal that it
+    shares most points with.
+    """
+    if len(proposed.gains) < fit.count:
+        return delay_order(unit_directions(measured.gains), measured.delays)
+    ranked = proposed.take(delay_order(unit_directions(proposed.gains), proposed.delays))
+    theirs, ours = mixture.path_shares(ranked), fit.shares[:, :, 1:]
+    theirs -= mixture.weights * theirs.sum((1, 3), keepdims=True) / (mixture.weights.sum((1, 3), keepdims=True) + 1e-9)
+    agreement = ((theirs / (mixture.weights + 1e-9)) @ ours.mT).sum((0, 1))
+    return np.array([place for _, place in pair_up(-agreement)])
 
 
 def _moments(mixture: CrossFit, fit: Fit, order: IntArray, spans: Sequence[slice], job: Job) -> Moments:

@@ -55,16 +55,20 @@ class CrossFit:
     def scatter(self, weights: FloatArray) -> FloatArray:
         return weights @ self.points.mT
 
+    def path_shares(self, paths: Paths) -> FloatArray:
+        """The weights shared out by these direct paths alone, (bins, folds, paths, slots)."""
+        densities = self._densities(self._closeness(self._anchors(paths)))
+        shares = densities * (self.weights / densities.sum(2, keepdims=True))
+        for _ in range(2):
+            shares = densities * self._prior(self._activity(shares))
+            shares *= self.weights / shares.sum(2, keepdims=True)
+        return shares
+
     def from_paths(self, paths: Paths) -> Start:
         """A class for each."""
-        anchors = paths.covariances(self.onsets.hertz, self.whitener, _ECHO)[:, None]
-        shares = densities = self._densities(self._closeness(anchors))
-        for _ in range(3):
-            shares = shares * (self.weights / shares.sum(2, keepdims=True))
-            weighted, shares = shares, densities * self._prior(self._activity(shares))
-        scatters = self.scatter(np.concatenate([self.weights, weighted], 2))
+        scatters = self.scatter(np.concatenate([self.weights, self.path_shares(paths)], 2))
         even = np.full((_BANDS, *scatters.shape[1:3], self.weights.shape[3]), 1 / scatters.shape[2], np.float32)
-        return Start(scatters, np.pad(anchors, [(0, 0), (0, 0), (1, 0), (0, 0)]), even)
+        return Start(scatters, np.pad(self._anchors(paths), [(0, 0), (0, 0), (1, 0), (0, 0)]), even)
 
     def fit(self, start: Start, rounds: int) -> Fit:
         scatters, activity = start.scatters, start.activity
@@ -98,6 +102,9 @@ class CrossFit:
     def scores(self, fit: Fit) -> FloatArray:
         """How well each class explains each slot, (folds, classes, slots): a weighted sum of log densities."""
         return (np.log(self._held_out(fit.scatters, fit.anchors)) * self.weights).sum(0)
+
+    def _anchors(self, paths: Paths) -> FloatArray:
+        return paths.covariances(self.onsets.hertz, self.whitener, _ECHO)[:, None]
 
     def _held_out(self, scatters: FloatArray, anchors: FloatArray) -> FloatArray:
         """The closeness of each fold's points to what the other folds taught."""

@@ -17,6 +17,7 @@ from unweave.views.waveform import Waveform
 from unweave.workspace.state import RESIDUAL, Interval, State
 
 _SAME_SOURCE_DEGREES = 20
+_COINCIDENT_SECONDS = 3e-5  # microphones a centimetre apart, which differ by gain
 _DEGREES_PER_SECOND = 4e5  # a tenth of a millisecond is a clear difference
 
 
@@ -77,6 +78,8 @@ class Run:
             pitches = [note.hertz for note in self.track.notes if note.voice == index]
             ends = np.percentile(pitches, [5, 95], method="nearest") if pitches else ()
             return " to ".join(dict.fromkeys(map(note_name, ends))) or "No notes"
+        if self.delays is not None and abs(self.delays).max() < _COINCIDENT_SECONDS:
+            return direction_text(self.directions[index])
         if self.delays is not None:
             return " ".join(f"{1000 * delay:+z.2f}" for delay in self.delays[index, 1:]) + " ms"
         return direction_text(self.directions[index]) if self.is_panned else f"Talker {number}"

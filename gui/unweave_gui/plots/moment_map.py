@@ -36,7 +36,10 @@ class MomentMap(Plot):
             self.axis(side, label)
         low, high = moments.places.min(0), moments.places.max(0)
         margins = np.maximum(0.15 * (high - low), 0.3)
-        (left, bottom), (right, top) = (low - margins).tolist(), (high + margins).tolist()
+        (left, bottom), (right, top) = (
+            (low - margins).tolist(),
+            (high + margins * [1, 2.2]).tolist(),
+        )  # with room for a badge
         self.frame((left, right), (bottom, top))
         clouds = {number: moments.places[moments.owners == index] for index, number in enumerate(run.numbers)}
         for number, cloud in clouds.items():

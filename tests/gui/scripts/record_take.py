@@ -1,4 +1,4 @@
-"""Play a mixture into the sound card and record it with the window; then stop, or die in the middle."""
+"""Play a mixture into the sound card and record it with the window; then stop, hear source 1, or die."""
 
 import os
 import signal
@@ -44,7 +44,16 @@ wait_for(lambda: window.document.opened)
 settle(window)
 run = window.document.run
 sources = [run.waveforms[number].samples for number in run.numbers]
-np.savez(
-    folder / "take.npz", take=window.document.opened.recording.samples, sources=sources, method=run.plan.method.name
-)
+heard = []
+if ending == "hear":
+    click(window.sources.lanes[1].solo)
+    with sounddevice.InputStream(
+        rate, 1024, channels=2, latency=0.2, callback=lambda data, *_: heard.append(data.copy())
+    ):
+        wait_for(lambda: len(heard) > 4)
+        click(window.transport.play)
+        wait(1000 * len(samples) // rate // 2)
+    window.grab().save(str(folder / "separated.png"))
+take = window.document.opened.recording.samples
+np.savez(folder / "take.npz", take=take, sources=sources, method=run.plan.method.name, heard=heard)
 window.close()

@@ -37,7 +37,7 @@ def count(job: Job, progress: Progress) -> SourceCount:
 
 
 def delay_order(directions: FloatArray, delays: FloatArray) -> IntArray:
-    """The order in which microphones' sources are numbered. Saved names go by number, so it must not change."""
+    """The order in which microphones' sources are numbered: by falling delay, then from left to right."""
     falling = np.argsort(-delays[:, 1], kind="stable")
     ties = np.cumsum(-np.diff(delays[falling, 1], prepend=np.inf) > _SAME_DELAY)
     return falling[np.lexsort((stereo_angles(directions[falling]), ties))]

@@ -1,0 +1,88 @@
+"""What the first release stored, and the label track beside the stems."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import unweave
+from unweave.cli.main import main
+from unweave.core.activity import ActivityMeter
+from unweave.core.job import Settings
+from unweave.core.progress import Progress
+from unweave.files.writing import write_sources
+from unweave.workspace.file import read_workspace, save_workspace
+from unweave.workspace.migration import pinned
+from unweave.workspace.state import RunRecord, State
+
+HERE = Path(__file__).parent
+
+
+def test_names_stay_with_their_sounds_though_auto_now_picks_another_method(tmp_path):
+    workspace = read_workspace(path := HERE / "format-1-auto.unweave")
+    recording, truth = workspace.origin.scene.render()
+    assert unweave.separate(recording, quality="fast").method != "room"
+    result = unweave.reproduce(path)
+    assert (result.method, result.count) == ("room", 3)
+    scores = unweave.score(result, truth)
+    names = workspace.state.names(workspace.numbers(3))
+    assert [truth.names[score.reference] for score in sorted(scores, key=lambda score: score.source)] == names
+    assert min(score.sdr for score in scores) > 10
+
+    fresh = replace(workspace, state=State(), runs=(replace(workspace.runs[0], settings=Settings()),))
+    save_workspace(fresh, tmp_path / "new.unweave")
+    assert read_workspace(tmp_path / "new.unweave") == fresh
+
+
+@pytest.mark.parametrize(
+    ("given", "ran", "numbers", "wanted"),
+    [
+        (Settings(), "harmonic", (1, 2), Settings(method="harmonic", sources=2)),
+        (Settings(method="room"), "room", (2, 1, 3), Settings(method="room", sources=3)),
+        (Settings(merges=((2, 0),)), "room", (1, 2), Settings(method="room", sources=3, merges=((2, 0),))),
+        (Settings(merges=((9, 0),)), "room", (1, 2), Settings(method="room", sources=2, merges=((9, 0),))),
+        (Settings(pitches=(110.0,)), "harmonic", (1,), Settings(method="harmonic", pitches=(110.0,))),
+        (Settings(sources=4), "spatial", (1, 2, 3), Settings(method="spatial", sources=4)),
+        (Settings(method="modal"), "modal", (1, 2), Settings(method="modal")),
+    ],
+)
+def test_old_runs_are_pinned_to_what_they_recorded(given, ran, numbers, wanted):
+    state, runs = pinned(State(given), (RunRecord(1, given, None, ran, numbers),))
+    assert state.settings == runs[0].settings == wanted and runs[0].numbers == numbers
+
+
+def test_a_state_whose_run_never_ended_takes_the_method_of_another():
+    state, _ = pinned(State(Settings(sources=3)), (RunRecord(1, Settings(), None, "harmonic", (1, 2)),))
+    assert state.settings == Settings(method="harmonic", sources=3)
+
+
+def test_a_report_keeps_every_entry_of_the_first_format(mix_file, tmp_path):
+    assert main(["separate", str(mix_file), "-o", str(tmp_path)]) == 0
+    old, new = (json.loads(path.read_text()) for path in (HERE / "report-1.json", tmp_path / "mix/report.json"))
+    assert {key: type(new[key]) for key in old} == {key: type(value) for key, value in old.items()}
+    assert new["format"] == 1 and new["angles"] == pytest.approx(old["angles"], abs=0.1)
+
+
+def bursts():
+    """The first sounds from 1 to 3 s with a breath between, and leaks into the second, which sounds from 4 to 5 s."""
+    sources = np.zeros((3, 6000, 1), np.float32)
+    sources[0, 1000:1800] = sources[0, 2100:3000] = 0.5
+    sources[1] = 0.03 * sources[0]
+    sources[1, 4000:5000] = 0.1
+    return sources
+
+
+def test_activity_bridges_breaths_ignores_leaks_and_is_the_same_in_blocks():
+    meter = ActivityMeter(3, 6000, 1000)
+    for block in np.split(bursts(), [1234, 1250, 4999], axis=1):
+        meter.add(block)
+    assert meter.activity() == (((1.0, 3.0),), ((4.0, 5.0),), ())
+
+
+def test_the_label_track_has_three_columns_whatever_the_names(tmp_path):
+    recording, report = unweave.Recording(bursts().sum(0), 1000), {"names": ["", "Zoë\tand\nme", ""]}
+    write_sources(tmp_path, recording, [(slice(0, 6000), bursts())], report, Progress(), numbers=[3, 1, 2])
+    lines = (tmp_path / "activity.txt").read_text(encoding="utf-8").splitlines()
+    assert lines == ["1.000000\t3.000000\tSource 3", "4.000000\t5.000000\t1 Zoë and me"]
