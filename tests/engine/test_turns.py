@@ -71,3 +71,9 @@ def test_a_turn_outlasts_a_doubtful_step_but_not_a_clear_change():
     scores[10] = [0, 4]
     shares, _ = turn_shares(scores, np.ones(60))
     assert shares.sum(1) == pytest.approx(1) and (shares.argmax(1) == (np.arange(60) >= 30)).all()
+
+
+def test_a_buzz_does_not_turn_speech_into_music():
+    mix, time = with_hiss(conversation("mono")), np.arange(conversation().shape[1])[:, None] / RATE
+    buzz = sum(np.sin(2 * np.pi * 100 * k * time + k * k) for k in range(1, 30))
+    assert separate(mix + 0.3 * mix.std() * buzz / buzz.std()).method == "turns"

@@ -12,7 +12,8 @@ _MILLISECONDS = 96
 _LAG = 3  # half windows: the two share no sample
 _LOWEST_HERTZ, _HIGHEST_HERTZ, _ENVELOPE_BINS = 400, 3000, 21  # a low partial stays in its bin even as the pitch glides
 _PIECES = 12
-_NOTES = 0.36  # speech stays under about 0.33, even in a room; a piano or an ensemble is over 0.45
+_HUM_MARGIN = 2.5
+_NOTES = 0.35  # speech stays under about 0.32, even in a room; a piano or an ensemble is over 0.42
 
 
 def holds_notes(job: Job, progress: Progress) -> bool:
@@ -25,15 +26,18 @@ def steadiness(job: Job, progress: Progress) -> float:
     def compute() -> float:
         size = window_size(_MILLISECONDS, job.recording.rate)
         band = slice(*(hertz * size // job.recording.rate for hertz in (_LOWEST_HERTZ, _HIGHEST_HERTZ)))
-        total = weight = 1e-12
+        pieces = []
         for span in audible_spans(job, _PIECES, progress):
             progress.check()
             channels = job.read(span)[:, :: -(-job.recording.channels // 2)].T
-            levels = np.sqrt(np.linalg.norm(stft(channels, size, size // 2, "hann")[..., band], axis=0))
-            peaks = levels - scipy.ndimage.uniform_filter1d(levels, _ENVELOPE_BINS)
-            lengths = np.linalg.norm(peaks, axis=1)
-            total += float(np.vdot(peaks[_LAG:], peaks[:-_LAG]))
-            weight += float(lengths[_LAG:] @ lengths[:-_LAG])
-        return total / weight
+            pieces.append((abs(stft(channels, size, size // 2, "hann")[..., band]) ** 2).sum(0))
+        powers = np.concatenate(pieces)
+        # A hum is steadier than any note. It is discounted, unless the steady sound is most of what there is.
+        changing = np.maximum(powers - _HUM_MARGIN * np.quantile(powers, 0.15, axis=0), 0)
+        levels = (changing if changing.sum() > 0.6 * powers.sum() else powers) ** 0.25
+        peaks = levels - scipy.ndimage.uniform_filter1d(levels, _ENVELOPE_BINS)
+        lengths = np.linalg.norm(peaks, axis=1)
+        # A clip too short to tell is left to pitch.
+        return float((np.vdot(peaks[_LAG:], peaks[:-_LAG]) + 1e-12) / (lengths[_LAG:] @ lengths[:-_LAG] + 1e-12))
 
     return job.remember("steadiness", compute)

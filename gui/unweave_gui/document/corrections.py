@@ -92,7 +92,7 @@ def give(document: Document, boxes: Sequence[BoxPick], owners: Sequence[int], nu
 def move_note(document: Document, note: Note, number: int) -> None:
     run = _current(document)
     if run.track is None or run.settings.pitches:
-        raise ParameterError("Notes can be moved when harmonic or periodic separates estimated voices.")
+        raise ParameterError("Notes can be moved when harmonic, hall or periodic separates estimated voices.")
     document.choose(NotePick(replace(note, voice=run.numbers.index(number)), run.start))
     move = (run.start + (note.start + note.end) / 2, note.hertz, run.members(number)[0])
     document.change_settings(moves=(*document.state.settings.moves, move))
@@ -101,7 +101,7 @@ def move_note(document: Document, note: Note, number: int) -> None:
 def give_pitches(document: Document, pitches: Sequence[float]) -> None:
     """Separate these steady notes or, with none, the estimated voices."""
     method = document.state.settings.method
-    method = method if method in ("auto", "periodic") else "harmonic"
+    method = method if method in ("auto", "periodic", "hall") else "harmonic"
     rounded = tuple(round(hertz, 1) for hertz in pitches) or None
     document.change_settings(method=method, pitches=rounded, sources=None, directions=None, **NO_CORRECTIONS)
 
