@@ -29,7 +29,7 @@ _FIRST_SPLIT = 2.0  # a second class can also gain by telling one talker's vowel
 
 
 class Census:
-    """Fits of one recording with any number of places. Each is made once."""
+    """Fits of one recording with any number of places. `best` has those that earn their keep, and at least one."""
 
     def __init__(self, mixture: CrossFit, start: Start, progress: Progress) -> None:
         self._mixture, onsets = mixture, mixture.onsets
@@ -50,12 +50,17 @@ class Census:
                 break
 
     def with_count(self, count: int) -> Fit:
-        """The best fit with this many places: `best` itself if that is its count."""
+        """The best fit with this many places."""
         fit = self.best
         if count > fit.count and (nearest := max((k for k in self._spare if k <= count), default=0)) > fit.count:
             fit = self._mixture.fit(self._spare[nearest][1], 1)
         while fit.count != count:
             fit = self._grown(fit) if fit.count < count else self._shrunk(fit)[0]
+        # A class may hold one source's low bins and another's high ones. Two channels need their delays to hold
+        # the bins together; more can start each bin anew from who sounds when.
+        for bands in (slice(3), slice(3, None), slice(None)) if self._mixture.channels > 2 and count > 1 else ():
+            anew = self._mixture.fit(self._mixture.from_activity(fit, bands), _ROUNDS + 2)
+            fit = max(fit, anew, key=lambda each: each.likelihood.sum())
         return fit
 
     def margins(self, fit: Fit) -> FloatArray:

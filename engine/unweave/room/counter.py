@@ -27,6 +27,7 @@ from unweave.room.paths import Paths, measure_paths
 NO_PLACE = "Nothing sounds from a distinct place: the sound is steady noise, diffuse or too short."
 
 _PIECES = 32
+_SAME_SECONDS = 6e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,16 +108,16 @@ def _prepare(job: Job, spans: Sequence[slice], progress: Progress) -> tuple[Cros
 def _numbering(mixture: CrossFit, fit: Fit, proposed: Paths, measured: Paths) -> IntArray:
     """The places in the order of the `delays` counter's sources. Saved names go by number, so this must not change.
 
-    Where delays hardly differ, their measured order is chance; so each place takes the rank of the proposal that it
-    shares most points with.
+    Where delays hardly differ, their measured order is chance; so a place is ranked by the proposal that it shares most
+    points with, unless that one is plainly another's.
     """
-    if len(proposed.gains) < fit.count:
-        return delay_order(unit_directions(measured.gains), measured.delays)
-    ranked = proposed.take(delay_order(unit_directions(proposed.gains), proposed.delays))
-    theirs, ours = mixture.path_shares(ranked), fit.shares[:, :, 1:]
+    theirs, ours = mixture.path_shares(proposed), fit.shares[:, :, 1:]
     theirs -= mixture.weights * theirs.sum((1, 3), keepdims=True) / (mixture.weights.sum((1, 3), keepdims=True) + 1e-9)
-    agreement = ((theirs / (mixture.weights + 1e-9)) @ ours.mT).sum((0, 1))
-    return np.array([place for _, place in pair_up(-agreement)])
+    gains, delays = measured.gains[:, :2].copy(), measured.delays[:, :2].copy()
+    for proposal, place in pair_up(-((theirs / (mixture.weights + 1e-9)) @ ours.mT).sum((0, 1))):
+        if abs(proposed.delays[proposal, 1] - delays[place, 1]) < _SAME_SECONDS:
+            gains[place], delays[place] = proposed.gains[proposal, :2], proposed.delays[proposal, :2]
+    return delay_order(gains, delays)
 
 
 def _moments(mixture: CrossFit, fit: Fit, order: IntArray, spans: Sequence[slice], job: Job) -> Moments:

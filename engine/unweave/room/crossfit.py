@@ -70,6 +70,12 @@ class CrossFit:
         even = np.full((_BANDS, *scatters.shape[1:3], self.weights.shape[3]), 1 / scatters.shape[2], np.float32)
         return Start(scatters, np.pad(self._anchors(paths), [(0, 0), (0, 0), (1, 0), (0, 0)]), even)
 
+    def from_activity(self, fit: Fit, bands: slice) -> Start:
+        """The same classes, known only by when they sound in these bands."""
+        activity = fit.activity[bands].mean(0, keepdims=True) ** 2
+        activity /= activity.sum(2, keepdims=True)
+        return Start(self.scatter(activity * self.weights), np.zeros_like(fit.anchors), activity.repeat(_BANDS, 0))
+
     def fit(self, start: Start, rounds: int) -> Fit:
         scatters, activity = start.scatters, start.activity
         for _ in range(rounds):
