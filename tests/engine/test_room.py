@@ -139,7 +139,9 @@ def test_a_brief_talker_is_found_in_a_long_meeting_and_numbers_hold():
     np.testing.assert_allclose(model.delays[:, 1], [2e-4, 0, -2e-4], atol=2e-5)
     for first, count in ((0, 2), (start, 3), (13 * images.shape[1], 2)):
         found = method.render(job, model, slice(first, first + images.shape[1]), Progress()) * job.recording.level
-        assert in_order(images[:count], found[:count]).min() > 12 and (found[count:] ** 2).sum() < 1e-2
+        assert (
+            in_order(images[:count], found[:count]).min() > 12 and (found[count:] ** 2).sum() < 1e-3 * (found**2).sum()
+        )
 
 
 def test_without_echoes_three_sources_come_from_two_channels():

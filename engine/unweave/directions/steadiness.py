@@ -13,7 +13,7 @@ _LAG = 3  # half windows: the two share no sample
 _LOWEST_HERTZ, _HIGHEST_HERTZ, _ENVELOPE_BINS = 400, 3000, 21  # a low partial stays in its bin even as the pitch glides
 _PIECES = 12
 _HUM_MARGIN = 2.5
-_NOTES = 0.35  # speech stays under about 0.32, even in a room; a piano or an ensemble is over 0.42
+_NOTES = 0.4  # speech gives about 0.25, and more by chance in a short clip; a piano or an ensemble 0.45 to 0.8
 
 
 def holds_notes(job: Job, progress: Progress) -> bool:

@@ -6,18 +6,19 @@ import scipy
 from unweave.core.arrays import FloatArray
 
 _PATCH_SECONDS, _PATCH_HERTZ = 0.3, 75.0
+_SHORTEST_SECONDS = 0.8  # less has no room for both a sound and a pause
 _BROAD_HERTZ = 400.0
 _QUIETEST, _SPREAD = 0.03, 1.6  # a quantile of the patches, and how far noise alone rises above it
 _MOST_NOISE = 0.4  # of a bin's energy; noise alone gives about twice that
 
 
 def quiet_points(power: FloatArray, hop_seconds: float, bin_hertz: float) -> FloatArray:
-    """Weights (bins, columns) that average the points at which only noise sounds. They add up to 1 in each bin."""
+    """Weights (bins, columns) that average the points at which only noise sounds. They add up to 1 in each bin, or to 0."""
     patch = max(3, round(_PATCH_HERTZ / bin_hertz)), max(3, round(_PATCH_SECONDS / hop_seconds))
     levels, sounding = scipy.ndimage.uniform_filter(power, patch), power.any(0)
     # Padding and muted stretches are quieter than the noise, and so are the ends of the transform.
     whole = scipy.ndimage.minimum_filter1d(sounding, patch[1], mode="constant")
-    if not whole.any():
+    if np.count_nonzero(whole) * hop_seconds < _SHORTEST_SECONDS:
         return np.zeros_like(power)
     quiet = whole & (levels <= _SPREAD * np.quantile(levels[:, whole], _QUIETEST, axis=1, keepdims=True))
     return quiet / np.maximum(quiet.sum(1, keepdims=True, dtype=np.float32), 1)
