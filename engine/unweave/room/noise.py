@@ -13,7 +13,7 @@ _MOST_NOISE = 0.4  # of a bin's energy; noise alone gives about twice that
 
 
 def quiet_points(power: FloatArray, hop_seconds: float, bin_hertz: float) -> FloatArray:
-    """Weights (bins, columns) that average the points at which only noise sounds. They add up to 1 in each bin, or to 0."""
+    """Weights (bins, columns) that average the points at which only noise sounds. Zero for a very short clip."""
     patch = max(3, round(_PATCH_HERTZ / bin_hertz)), max(3, round(_PATCH_SECONDS / hop_seconds))
     levels, sounding = scipy.ndimage.uniform_filter(power, patch), power.any(0)
     # Padding and muted stretches are quieter than the noise, and so are the ends of the transform.
