@@ -69,7 +69,7 @@ def test_a_turn_outlasts_a_doubtful_step_but_not_a_clear_change():
     scores = np.zeros((60, 2))
     scores[:30, 0] = scores[30:, 1] = 1
     scores[10] = [0, 4]
-    shares, _ = turn_shares(scores, np.ones(60))
+    shares = turn_shares(scores, np.ones(60))
     assert shares.sum(1) == pytest.approx(1) and (shares.argmax(1) == (np.arange(60) >= 30)).all()
 
 

@@ -10,7 +10,7 @@ from unweave.core.parallel import single_threaded_blas
 
 
 def kmeans(
-    points: FloatArray, start: int | FloatArray, *, weights: FloatArray | None = None, starts: int = 3, seed: int = 0
+    points: FloatArray, start: int | FloatArray, *, weights: FloatArray | None = None, starts: int = 3
 ) -> tuple[FloatArray, IntArray]:
     """Centres and labels of (points, features): from the centres `start`, or the best of `starts` with that many.
 
@@ -22,7 +22,7 @@ def kmeans(
     # With too few distinct points scikit-learn warns, and filters of warnings are not safe between threads.
     distinct = len(np.unique((points if weights is None else points[weights > 0]) @ _probe(points.shape[1])))
     if isinstance(start, int) or distinct < count:
-        model = KMeans(max(min(count, distinct), 1), n_init=starts, random_state=seed)
+        model = KMeans(max(min(count, distinct), 1), n_init=starts, random_state=0)
     else:
         model = KMeans(count, init=start, n_init=1)
     # One thread adds up in one order, so the result repeats to the last bit.

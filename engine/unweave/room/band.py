@@ -49,13 +49,14 @@ def at_rate(signals: FloatArray, rate: int, new_rate: int, frames: int | None = 
 
 def widened(images: FloatArray, heard: FloatArray, job: Job, span: slice, progress: Progress) -> FloatArray:
     """(sources, frames, channels) over `span`, from the images (sources, channels, frames) of the narrowed `heard`."""
-    rate, low_rate, samples = job.recording.rate, model_rate(job), job.read(span)
+    rate, low_rate = job.recording.rate, model_rate(job)
     shares, whole = (_top_shares(images, heard, low_rate) if rate > low_rate else None), heard
     if len(heard) < job.recording.channels:
         whole = narrowed(job, [span], np.arange(job.recording.channels), progress)
         images = _to_all_channels(images, heard, whole, low_rate, progress)
     if shares is None:
         return np.ascontiguousarray(images.mT)
+    samples = job.read(span)
     result = np.empty((len(images), *samples.shape), np.float32)
     times = np.arange(len(samples)) * low_rate / rate / (window_size(_TOP_MILLISECONDS, low_rate) // 2)
     gains = [np.interp(times, np.arange(len(share)), share).astype(np.float32) for share in shares]

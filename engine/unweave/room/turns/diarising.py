@@ -29,31 +29,29 @@ _LEAST_DISTANCE, _LEAST_GAIN, _USUAL_COLUMNS = 0.09, 24.0, 900
 class Talkers:
     means: FloatArray  # (talkers, coefficients)
     shares: FloatArray  # (steps, talkers)
-    likelihood: float
 
     @property
     def count(self) -> int:
         return len(self.means)
 
 
-def turn_shares(scores: FloatArray, masses: FloatArray) -> tuple[FloatArray, float]:
-    """Posteriors (steps, talkers) for log-likelihoods of that shape, by the forward-backward pass; and the evidence."""
+def turn_shares(scores: FloatArray, masses: FloatArray) -> FloatArray:
+    """Posteriors (steps, talkers) for log-likelihoods of that shape, by the forward-backward pass."""
     tops, count = scores.max(1), scores.shape[1]
     odds = np.exp((scores - tops[:, None]).astype(float)) + 1e-30
     changes = np.where(masses > 0, _CHANGE, _CHANGE_IN_PAUSE).tolist()
     forward, backward = np.empty_like(odds), np.empty_like(odds)
-    belief, evidence = np.full(count, 1 / count), float(tops.sum())
+    belief = np.full(count, 1 / count)
     for step, change in enumerate(changes):
         belief = ((1 - change) * belief + change / count) * odds[step]
-        forward[step] = belief = belief / (total := belief.sum())
-        evidence += np.log(total)
+        forward[step] = belief = belief / belief.sum()
     belief = np.ones(count)
     for step in reversed(range(len(odds))):
         backward[step] = belief
         belief = belief * odds[step]
         belief = (1 - changes[step]) * belief / belief.sum() + changes[step] / count
     shares = forward * backward
-    return (shares / shares.sum(1, keepdims=True)).astype(np.float32), evidence
+    return (shares / shares.sum(1, keepdims=True)).astype(np.float32)
 
 
 def step_scores(sums: FloatArray, masses: FloatArray, means: FloatArray) -> FloatArray:
@@ -86,8 +84,8 @@ def find_talkers(sums: FloatArray, masses: FloatArray, wanted: int | None, progr
 def _fit(sums: FloatArray, masses: FloatArray, shares: FloatArray, progress: Progress) -> Talkers:
     for _ in range(_ROUNDS):
         progress.check()
-        shares, likelihood = turn_shares(step_scores(sums, masses, _held_out(sums, masses, shares)), masses)
-    return Talkers(shares.T @ sums / (masses @ shares + 1)[:, None], shares, likelihood)
+        shares = turn_shares(step_scores(sums, masses, _held_out(sums, masses, shares)), masses)
+    return Talkers(shares.T @ sums / (masses @ shares + 1)[:, None], shares)
 
 
 def _held_out(sums: FloatArray, masses: FloatArray, shares: FloatArray) -> FloatArray:

@@ -53,7 +53,7 @@ def render(job: Job, model: Model, span: slice, progress: Progress) -> FloatArra
         power = analysis.power(samples[:, model_channels(job)])
         speech = speaking(analysis.loudness(power, voices.floor), voices.usual)
         sums, masses = step_prints((analysis.cepstra(power, voices.floor) - voices.centre) @ voices.whitener, speech)
-        shares = _by_columns(turn_shares(step_scores(sums, masses, voices.means), masses)[0], masses, len(speech))
+        shares = _by_columns(turn_shares(step_scores(sums, masses, voices.means), masses), masses, len(speech))
     clean = above(scipy.ndimage.uniform_filter(power, (3, 5)).clip(0), 1.3 * voices.floor)
     inner, voiced = slice(first - start, last - start), np.empty((last - first, samples.shape[1]), np.float32)
     for channel, signal in enumerate(samples.T):
@@ -83,7 +83,7 @@ def _learn(job: Job, progress: Progress) -> Model:
     # Talkers are numbered as they first speak.
     spoken = np.cumsum(talkers.shares * masses[:, None], 0)
     order = np.argsort((spoken >= np.minimum(spoken[-1] / 2, 10 * COLUMNS_PER_STEP)).argmax(0), kind="stable")
-    talkers = Talkers(talkers.means[order], talkers.shares[:, order], talkers.likelihood)
+    talkers = Talkers(talkers.means[order], talkers.shares[:, order])
     doubt = f"Only {counted} of the {talkers.count} voices differ clearly; the others may be the same talker."
     levels = job.read(slice(None, None, 1 + job.recording.frames // 20_000)).std(0)
     return Model(
