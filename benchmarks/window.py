@@ -19,9 +19,12 @@ from PySide6.QtCore import QEventLoop, QSettings, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
 from unweave.lab.scenes import scenes
-from unweave.views.picks import BoxPick, DirectionPick, ModePick
+from unweave.views.picks import DirectionPick, ModePick, PatchPick
 from unweave_gui.app import prepare
 from unweave_gui.window import Window
+
+_FRAME = 33  # milliseconds, for 30 a second
+_MP3_HEADER_BYTES = 2000  # they say how long one copy is
 
 
 def milliseconds_until(condition: Callable[[], object]) -> float:
@@ -42,74 +45,105 @@ def pause(seconds: float) -> None:
 def time_picks(window: Window) -> float:
     document, sounds, times = window.document, [], []
     window.player.audition = sounds.append
-    modes = document.modes
+    modes, picks = document.findings.modes.value, document.picks
     for pick in (
         ModePick(modes, modes.decibels == 0),
         ModePick(modes, modes.decibels > -40),
-        DirectionPick(document.projection, (45,), 15),
-        BoxPick(0, document.seconds, 200, 2000),
+        DirectionPick(document.view.projection.value, (45,), 15),
+        PatchPick(0, document.recording.seconds, 200, 2000),
     ):
-        for ask in (partial(window.picks.pick, pick), partial(window.picks.hear, True)):
+        for ask in (partial(picks.point_at, pick), window.commands.picks.rest.run):
             sounds.clear()
             ask()
             times.append(milliseconds_until(lambda: sounds))
             pause(0.6)
-    window.picks.pick(None)
+    picks.point_at(None)
     return max(times)
 
 
+def time_drags(window: Window) -> float:
+    """From each step of a slider until the pole map has drawn that value, with the engine at work before the drag."""
+    document, pole_map, times = window.document, window.analysis.poles.plot, []
+    for name in ("modes", "window"):
+        start = getattr(document.findings.modes.value.sizes, name)
+        pause(0.7)
+        for factor in (0.9, 0.8, 0.7, 0.6, 0.5, 0.65, 0.8, 0.95, 1.1, 1.2):
+            value, began = round(factor * start), time.perf_counter()
+            document.choices.change_settings(**{name: value})
+            milliseconds_until(lambda name=name, value=value: getattr(pole_map.shown.sizes, name) == value)
+            times.append(1000 * (time.perf_counter() - began))
+            pause(0.02)
+        document.choices.change_settings(**{name: None})
+        pause(0.3)
+    return max(times)
+
+
+def time_frames(window: Window) -> float:
+    """The mean time between frames in the slower of a steady zoom and a steady scroll, with every track painted."""
+    view, means = window.document.view, []
+    for step in (partial(view.zoom, 1.04), lambda: view.scroll(0.02 * (view.span.value[1] - view.span.value[0]))):
+        began = time.perf_counter()
+        for _ in range(60):
+            step()
+            QApplication.processEvents()
+        means.append(1000 * (time.perf_counter() - began) / 60)
+    view.show_all()
+    return max(means)
+
+
 def measure_hour(window: Window, path: Path) -> dict[str, tuple[float, float]]:
-    document, before, zooms = window.document, window.document.opened, []
+    document, before, zooms = window.document, window.document.recording.opened, []
+    picture, span = document.pictures.picture, document.view.span
     window.open_path(path)
-    overview = milliseconds_until(lambda: document.opened is not before and document.picture)
+    overview = milliseconds_until(lambda: document.recording.opened is not before and picture.value)
     for _ in range(12):  # while the engine is at work
-        document.zoom(2.5, 1000)
-        zooms.append(milliseconds_until(lambda: document.picture.spectrogram.start == document.view[0]))
-    return {"an hour's overview": (overview, 5000), "its picture follows a zoom, worst": (max(zooms), 400)}
+        document.view.zoom(2.5, 1000)
+        zooms.append(milliseconds_until(lambda: picture.value.spectrogram.cells.start == span.value[0]))
+    document.view.show_all()
+    milliseconds_until(lambda: document.result.run and sum(map(bool, document.result.run.stems.pieces)) > 4)
+    return {
+        "an hour's overview": (overview, 5000),
+        "its picture follows a zoom, worst": (max(zooms), 400),
+        "a frame of zooming or scrolling it, as its lanes fill": (time_frames(window), _FRAME),
+    }
+
+
+def measure_mp3(window: Window, path: Path) -> dict[str, tuple[float, float]]:
+    window.open_path(path)
+    first = milliseconds_until(lambda: window.tracks.arrival.isVisible() and window.tracks.arrival.canvas.marks)
+    return {"an hour of MP3 begins to show": (first, 1000)}
 
 
 def measure(window: Window, path: Path) -> dict[str, tuple[float, float]]:
     """Each figure in milliseconds, with its limit."""
-    document, analyst, pole_map = window.document, window.analyst, window.analysis.poles.plot
+    document, pole_map = window.document, window.analysis.poles.plot
+    findings, engine, cancel = document.findings, document.separator.worker, []
     ticks: list[float] = []
     watch = QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer)
     watch.timeout.connect(lambda: ticks.append(time.perf_counter()))
     watch.start()
 
     window.open_path(path)
-    plots = milliseconds_until(lambda: document.density and pole_map.shown)
-    milliseconds_until(lambda: document.candidates)
-    preview = milliseconds_until(lambda: document.run)
-    milliseconds_until(lambda: not analyst.busy)
-    hear = time_picks(window)
-    document.change_settings(method="modal")
-    sizes, follow, cancel = document.modes.sizes, [], []
-    for name, factor in [
-        ("modes", 0.5),
-        ("modes", 1.2),
-        ("window", 0.7),
-        ("window", 1.2),
-        ("modes", 0),
-        ("window", 0.9),
-    ]:
-        pause(0.7)  # the engine is at work again by then
-        document.change_settings(**{name: round(factor * getattr(sizes, name)) or None})
-        before = document.modes
-        follow.append(
-            milliseconds_until(lambda before=before: document.modes is not before and pole_map.shown is document.modes)
-        )
+    plots = milliseconds_until(lambda: findings.density.value and pole_map.shown)
+    milliseconds_until(lambda: findings.candidates.value)
+    preview = milliseconds_until(lambda: document.result.run)
+    milliseconds_until(lambda: not document.busy)
+    hear, frame = time_picks(window), time_frames(window)
+    document.choices.change_settings(method="modal")
+    follow = time_drags(window)
     for step, method in enumerate(["modal", "auto"] * 3):
-        document.select((0.01 * (step + 1), document.seconds))
-        document.change_settings(method=method)
+        document.choices.separate_only((0.01 * (step + 1), document.recording.seconds))
+        document.choices.change_settings(method=method)
         pause(0.3 + 0.25 * step)
-        if analyst.engine.busy:
-            analyst.cancel()
-            cancel.append(milliseconds_until(lambda: not analyst.engine.busy))
+        if engine.busy:
+            document.cancel()
+            cancel.append(milliseconds_until(lambda: not engine.busy))
     watch.stop()
     return {
         "three plots up after opening": (plots, 1500),
         "preview after the directions": (preview, 1000),
-        "pole map follows L or D, worst": (max(follow), 150),
+        "pole map follows a drag of L or D, worst": (follow, 40),
+        "a frame of zooming or scrolling": (frame, _FRAME),
         "a pick reaches the player, worst": (hear, 200),
         "cancel, worst": (max(cancel), 250),
         "event loop stall, worst": (1000 * max(b - a for a, b in pairwise(ticks)), 100),
@@ -120,7 +154,7 @@ def main() -> int:
     application = QApplication([])
     prepare(application)
     with tempfile.TemporaryDirectory() as scratch:
-        os.environ["XDG_DATA_HOME"] = scratch
+        os.environ["XDG_DATA_HOME"] = os.environ["XDG_CACHE_HOME"] = scratch
         QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, scratch)
         demo = Path(scratch, "quartet.wav")
         samples = replace(scenes()["quartet"], rate=44100, seconds=10).render()[0].samples
@@ -130,11 +164,15 @@ def main() -> int:
         gc.freeze()
         pause(0.3)
         figures = measure(window, Path(sys.argv[1]) if sys.argv[1:] else demo)
-        window.analyst.cancel()
+        window.document.cancel()
         with soundfile.SoundFile(hour := Path(scratch, "hour.wav"), "w", 44100, 2) as file:
             for _ in range(360):
                 file.write(samples)
         figures |= measure_hour(window, hour)
+        window.document.cancel()
+        soundfile.write(short := Path(scratch, "short.mp3"), samples, 44100)
+        (joined := Path(scratch, "hour.mp3")).write_bytes(360 * short.read_bytes()[_MP3_HEADER_BYTES:])
+        figures |= measure_mp3(window, joined)
         window.close()
     for name, (value, limit) in figures.items():
         print(f"{'ok   ' if value <= limit else 'SHORT'} {name}: {value:.0f} ms (limit {limit})")

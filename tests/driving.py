@@ -7,16 +7,18 @@ import sys
 from pathlib import Path
 
 import pytest
-from PySide6.QtCore import QEventLoop, QPointF, Qt, QTimer
+from PySide6.QtCore import QEventLoop, QPoint, QPointF, Qt, QTimer
+from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtWidgets import QApplication, QFileDialog
 
-from unweave_gui.plots.redraws import redraws
-from unweave_gui.sound.program import current_program, mix_program
+from unweave_gui.common.program import mix_program
+from unweave_gui.drawing.redraws import redraws
 
 TESTS = Path(__file__).parent
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
 SHIFT, CONTROL = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.ControlModifier
+PLAIN, ALT = Qt.KeyboardModifier.NoModifier, Qt.KeyboardModifier.AltModifier
 needs_sound_card = pytest.mark.skipif(not shutil.which("pulseaudio"), reason="the virtual sound card needs PulseAudio")
 
 
@@ -37,13 +39,14 @@ def wait_for(condition, seconds=40):
 
 def settle(window):
     """Wait until all work is done and drawn."""
-    wait_for(lambda: not (window.analyst.busy or window.player.busy or redraws().waiting))
-    wait(20)
+    for _ in range(2):  # a plot that has just been drawn may ask for more numbers
+        wait_for(lambda: not (window.document.busy or redraws().waiting))
+        wait(10)
 
 
 def heard(window):
     """What playing the whole recording would sound like."""
-    return mix_program(current_program(window.document), 0, window.document.opened.recording.frames)
+    return mix_program(window.player.feed.program(), 0, window.document.recording.opened.recording.frames)
 
 
 def click(widget):
@@ -55,24 +58,24 @@ def _start(widget):
 
 
 def type_number(control, value):
-    control.number.selectAll()
+    QTest.mouseClick(control.number.lineEdit(), LEFT)
     QTest.keyClicks(control.number, f"{value}\r")
 
 
 def pixel(plot, x, y):
-    return plot.mapFromScene(plot.box.mapViewToScene(QPointF(x, y)))
+    return plot.placed().transform.map(QPointF(x, y)).toPoint()
 
 
-def click_at(plot, x, y, button=LEFT, modifier=Qt.KeyboardModifier.NoModifier):
-    QTest.mouseClick(plot.viewport(), button, modifier, pixel(plot, x, y))
+def click_at(plot, x, y, button=LEFT, modifier=PLAIN):
+    QTest.mouseClick(plot, button, modifier, pixel(plot, x, y))
 
 
-def drag(plot, *points, modifier=Qt.KeyboardModifier.NoModifier):
+def drag(plot, *points, modifier=PLAIN):
     pixels = [pixel(plot, *point) for point in points]
-    QTest.mousePress(plot.viewport(), LEFT, modifier, pixels[0])
+    QTest.mousePress(plot, LEFT, modifier, pixels[0])
     for place in pixels[1:]:
-        QTest.mouseMove(plot.viewport(), place)
-    QTest.mouseRelease(plot.viewport(), LEFT, modifier, pixels[-1])
+        QTest.mouseMove(plot, place)
+    QTest.mouseRelease(plot, LEFT, modifier, pixels[-1])
 
 
 def press(window, keys):
@@ -89,6 +92,7 @@ def with_sound_card(script, *arguments, home, channels=2, rate=48000):
         "PYTHONPATH": str(TESTS),
         "XDG_CONFIG_HOME": str(home),
         "XDG_DATA_HOME": str(home),
+        "XDG_CACHE_HOME": str(home),
     }
     command = [TESTS.parent / "tools/with-virtual-audio", sys.executable, TESTS / "gui/scripts" / script, *arguments]
     return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=120, check=False)
@@ -115,6 +119,28 @@ def auditions(window):
     return sounds
 
 
-def sources(window):
-    run = window.document.run
-    return {number: run.waveforms[number].samples for number in run.numbers}
+def sources(window, run=None):
+    run = run or window.document.result.run
+    return dict(zip(run.numbers, run.stems.read(run.stems.edges[0], run.stems.edges[-1]), strict=False))
+
+
+def lanes(window):
+    return {number: lane.header for number, lane in window.tracks.lanes.lanes.items()}
+
+
+def draw(plot, *points, modifier=PLAIN):
+    """Drag through a spectrogram, by seconds and hertz."""
+    drag(plot, *((seconds, float(plot.heights(hertz))) for seconds, hertz in points), modifier=modifier)
+
+
+def scroll(plot, x, y, up=0, sideways=0, modifier=PLAIN):
+    place, turn = QPointF(pixel(plot, x, y)), QPoint(round(120 * sideways), round(120 * up))
+    nothing, phase = Qt.MouseButton.NoButton, Qt.ScrollPhase.NoScrollPhase
+    QApplication.sendEvent(plot, QWheelEvent(place, place, QPoint(), turn, nothing, modifier, phase, False))
+
+
+def opened(new_window, path):
+    window = new_window()
+    window.open_path(path)
+    settle(window)
+    return window

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import QApplication
 from unweave.lab.scenes import scenes
 from unweave_gui.app import prepare
 from unweave_gui.document import comparing
-from unweave_gui.plots.fan import on_fan
+from unweave_gui.drawing.fan import on_fan
 from unweave_gui.window import Window
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -44,19 +44,19 @@ def pick(window: Window) -> None:
         *(on_fan(*place) for place in [(47, 0.9), (50, 0.99), (68, 0.99), (68, 0.2), (48, 0.2)]),
     )
     save(window, "pick")
-    window.picks.pick(None)
+    window.document.picks.point_at(None)
 
 
 def compare(window: Window) -> None:
     document, switches = window.document, (window.arrangement.tables_switch, window.sources.remix)
     comparing.pin(document, "A")
     for changes in ({"modes": 10}, {"method": "spatial", "modes": None}):
-        document.change_settings(**changes)
+        document.choices.change_settings(**changes)
         settle(window)
     comparing.pin(document, "B")
-    for number, name in enumerate(document.truth.names, 1):
-        document.change_lane(number, name=name)
-    document.change_lane(1, pan=0.6, gain=4.0)
+    for number, name in enumerate(document.recording.truth.names, 1):
+        document.choices.change_lane(number, name=name)
+    document.choices.change_lane(1, pan=0.6, gain=4.0)
     for switch in switches:
         switch.toggle()
     save(window, "compare")
@@ -87,7 +87,7 @@ def recorder(window: Window) -> None:
     angle = np.radians(45 - 30 * place)
     later = np.interp(frames - 0.0008 * rate * place, frames, sound)
     click(window.record)
-    page = window.recording.page
+    page = window.pages.recorder
     wait_for(page.record.isEnabled)
     click(page.listen)
     sounddevice.play(np.c_[sound * np.cos(angle), later * np.sin(angle)], rate)
@@ -99,7 +99,7 @@ def recorder(window: Window) -> None:
 
 
 def lab(window: Window) -> None:
-    window.lab.show_mixer()
+    window.commands.lab.mixer.run()
     save(window, "mixer")
     window.show_main_page()
 

@@ -38,6 +38,7 @@ class Method:
     counter: str | None = "peaks"  # finds its sources; None if they are found by pitch or by voice
     min_channels: int = 2
     block_samples: float = 4e6  # over all channels, in one block at the most
+    title: str = ""  # its plain name, which people read
 
     @property
     def steps(self) -> Steps:
@@ -51,6 +52,7 @@ class Tool:
     name: str
     module: str
     summary: str
+    title: str = ""
 
     def load(self, function: str) -> Callable[..., Any]:
         return getattr(import_module(self.module), function)
@@ -63,11 +65,11 @@ PARAMETERS = {
         Parameter("modes", "L", "the number of damped sinusoids fitted to each frame"),
         Parameter("window", "D", "the rows of the Hankel matrix: more rows tell closer frequencies apart"),
         Parameter("quality", "Quality", "how much time to spend on a cleaner result"),
-        Parameter("estimator", "Estimator", "how the pitches of each moment are found"),
-        Parameter("streamer", "Streamer", "how notes are joined into voices"),
-        Parameter("amplitude", "Amplitude", "how periodic follows each note's level"),
-        Parameter("alpha", "Alpha", "single-link's weight of the time between notes, per second"),
-        Parameter("beta", "Beta", "single-link's weight of the step between notes, per semitone"),
+        Parameter("estimator", "Find pitches by", "how the pitches of each moment are found"),
+        Parameter("streamer", "Join notes by", "how notes are joined into voices"),
+        Parameter("amplitude", "Follow level by", "how periodic follows each note's level"),
+        Parameter("alpha", "Weight of time", "single-link's weight of the time between notes, per second"),
+        Parameter("beta", "Weight of pitch", "single-link's weight of the step between notes, per semitone"),
     ]
 }
 
@@ -81,6 +83,7 @@ METHODS = {
             "unweave.panned.method",
             "Models each source's spectrum and direction, then filters it out. The cleanest for panned audio.",
             ("sources", "directions", "quality"),
+            title="Panned mix",
         ),
         Method(
             "room",
@@ -89,6 +92,7 @@ METHODS = {
             ("sources", "quality"),
             counter="places",
             block_samples=_ROOMY_BLOCK,
+            title="Talkers in a room",
         ),
         Method(
             "hall",
@@ -97,6 +101,7 @@ METHODS = {
             ("sources", "quality", "pitches", "estimator", "streamer", "alpha", "beta", "moves"),
             counter=None,
             block_samples=_ROOMY_BLOCK,
+            title="Players in a hall",
         ),
         Method(
             "turns",
@@ -105,6 +110,7 @@ METHODS = {
             ("sources",),
             counter=None,
             min_channels=1,
+            title="Talkers by voice",
         ),
         Method(
             "harmonic",
@@ -113,6 +119,7 @@ METHODS = {
             ("sources", "pitches", "estimator", "streamer", "alpha", "beta", "moves"),
             counter=None,
             min_channels=1,
+            title="Voices by pitch",
         ),
         Method(
             "periodic",
@@ -121,42 +128,49 @@ METHODS = {
             ("sources", "pitches", "estimator", "streamer", "alpha", "beta", "moves", "amplitude"),
             counter=None,
             min_channels=1,
+            title="Periodic notes",
         ),
         Method(
             "modal",
             "unweave.modal.joint",
             "Fits damped sinusoids to all channels at once, and gives each to the source in its direction.",
             ("sources", "directions", "modes", "window"),
+            title="Modes, all channels",
         ),
         Method(
             "modal-shared",
             "unweave.modal.shared",
             "Like modal, but splits each damped sinusoid between the pair of directions that fits it best.",
             ("sources", "directions", "modes", "window"),
+            title="Modes, shared",
         ),
         Method(
             "modal-per-sensor",
             "unweave.modal.per_sensor",
             "Fits damped sinusoids to each channel alone, and keeps each source's strongest estimate.",
             ("sources", "directions", "modes", "window"),
+            title="Modes, each channel",
         ),
         Method(
             "emd",
             "unweave.modal.empirical",
             "Sifts each channel into oscillations from fast to slow, and groups them by direction.",
             ("sources", "directions"),
+            title="Empirical modes (EMD)",
         ),
         Method(
             "binary-mask",
             "unweave.panned.binary_mask",
             "A baseline: each time-frequency point goes whole to the nearest direction.",
             ("sources", "directions"),
+            title="Nearest direction",
         ),
         Method(
             "pseudo-inverse",
             "unweave.panned.pseudo_inverse",
             "A baseline: a fixed sum of the channels. Exact with no more sources than channels, poor with more.",
             ("sources", "directions"),
+            title="Fixed sum of channels",
         ),
     ]
 }
@@ -175,19 +189,62 @@ COUNTERS = {
 ESTIMATORS = {
     estimator.name: estimator
     for estimator in [
-        Tool("ensemble", "unweave.pitch.ensemble", "Ours, for real ensembles; finds the number of voices too."),
-        Tool("acf", "unweave.pitch.acf", "Pooled autocorrelation of a filter bank (Meddis and Hewitt)."),
-        Tool("nls", "unweave.pitch.nls", "Approximate nonlinear least squares (Christensen and others)."),
-        Tool("music", "unweave.pitch.music", "Harmonics orthogonal to the noise subspace (Christensen and others)."),
-        Tool("capon", "unweave.pitch.capon", "The power through optimal filters (Christensen and others)."),
+        Tool(
+            "ensemble",
+            "unweave.pitch.ensemble",
+            "Ours, for real ensembles; finds the number of voices too.",
+            "For ensembles",
+        ),
+        Tool(
+            "acf",
+            "unweave.pitch.acf",
+            "Pooled autocorrelation of a filter bank (Meddis and Hewitt).",
+            "Autocorrelation",
+        ),
+        Tool(
+            "nls", "unweave.pitch.nls", "Approximate nonlinear least squares (Christensen and others).", "Least squares"
+        ),
+        Tool(
+            "music",
+            "unweave.pitch.music",
+            "Harmonics orthogonal to the noise subspace (Christensen and others).",
+            "Noise subspace (MUSIC)",
+        ),
+        Tool(
+            "capon",
+            "unweave.pitch.capon",
+            "The power through optimal filters (Christensen and others).",
+            "Optimal filters (Capon)",
+        ),
     ]
 }
 
 STREAMERS = {
     streamer.name: streamer
     for streamer in [
-        Tool("voices", "unweave.pitch.voices", "Ours: N continuous voices, by pitch, timbre and direction."),
-        Tool("single-link", "unweave.pitch.single_link", "Clusters notes by time and pitch (Szeto and Wong)."),
-        Tool("htc", "unweave.pitch.htc", "Gaussian kernels fitted by EM (Kameoka, Nishimoto and Sagayama)."),
+        Tool(
+            "voices",
+            "unweave.pitch.voices",
+            "Ours: N continuous voices, by pitch, timbre and direction.",
+            "Continuous voices",
+        ),
+        Tool(
+            "single-link",
+            "unweave.pitch.single_link",
+            "Clusters notes by time and pitch (Szeto and Wong).",
+            "Nearest notes",
+        ),
+        Tool(
+            "htc",
+            "unweave.pitch.htc",
+            "Gaussian kernels fitted by EM (Kameoka, Nishimoto and Sagayama).",
+            "Gaussian kernels (HTC)",
+        ),
     ]
 }
+
+
+def choice_title(name: str) -> str:
+    """The plain name of an option's value."""
+    tool = ESTIMATORS.get(name) or STREAMERS.get(name)
+    return tool.title if tool else name.replace("-", " ").capitalize()

@@ -12,23 +12,31 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QIcon
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QWidget
 
 if TYPE_CHECKING:
-    from unweave_gui.window import Window
+    from unweave_gui.document.document import Document
 
 
 def prepare(application: QApplication) -> None:
     """Settings for the whole process."""
-    from pyqtgraph.util.garbage_collector import GarbageCollector
-
     application.setApplicationName("unweave")
     application.setStyle("Fusion")
     application.setWindowIcon(QIcon(str(files("unweave_resources") / "icons" / "unweave.svg")))
     # The sound callback and the window must get the interpreter back quickly from a busy worker.
     sys.setswitchinterval(0.0001)
     # Collecting in a worker could destroy Qt objects there, so it is done on a timer of this thread.
-    application.setProperty("collector", GarbageCollector(interval=1.0))
+    gc.disable()
+    collector = QTimer(application, interval=1000)
+    collector.timeout.connect(_collect)
+    collector.start()
+
+
+def _collect() -> None:
+    """The oldest generation that is due, as Python itself would."""
+    due = [count > threshold for count, threshold in zip(gc.get_count(), gc.get_threshold(), strict=True)]
+    if due[0]:
+        gc.collect(2 if all(due) else int(due[1]))
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -48,27 +56,29 @@ def main(argv: Sequence[str] | None = None) -> int:
     application = QApplication(sys.argv[:1])
     prepare(application)
     window = Window()
-    window.catch_faults()
+    window.document.messages.catch_faults()
     window.show()
     application.processEvents()  # paint before the workers want the interpreter
     window.open_path(arguments.file) if arguments.file else window.open_demo()
     gc.freeze()  # what exists by now lasts, and looking through it would stall the window
     signal.signal(signal.SIGINT, lambda *_: window.close())
     if arguments.screenshot:
-        _save_when_idle(window, arguments.screenshot)
+        _save_when_idle(window, window.document, arguments.screenshot)
     return application.exec()
 
 
-def _save_when_idle(window: "Window", path: Path) -> None:
+def _save_when_idle(window: QWidget, document: "Document", path: Path) -> None:
     from unweave import UnweaveError
     from unweave.files.staging import staged_file
-    from unweave_gui.plots.redraws import redraws
+    from unweave_gui.drawing.redraws import redraws
 
-    errors: list[Exception] = []
-    window.analyst.failed.connect(errors.append)
+    errors, shown = list[object](), document.messages.shown
+    shown.changed.connect(
+        lambda: errors.extend([shown.value.text] if shown.value and shown.value.kind == "error" else [])
+    )
 
     def save() -> None:
-        opened = window.document.opened
+        opened = document.recording.opened
         try:
             with staged_file(path, inputs=opened.origin.paths if opened else []) as scratch:
                 if not window.grab().save(str(scratch), "PNG"):
@@ -81,6 +91,6 @@ def _save_when_idle(window: "Window", path: Path) -> None:
         QApplication.exit(bool(errors))
 
     def poll() -> None:
-        QTimer.singleShot(100, poll if window.analyst.busy or window.player.busy or redraws().waiting else save)
+        QTimer.singleShot(100, poll if document.busy or redraws().waiting else save)
 
     poll()

@@ -1,189 +1,127 @@
-"""The main window: it makes the panels and connects them."""
+"""The main window: it makes the parts and places them."""
 
-import sys
-import threading
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
-from PySide6.QtWidgets import QAbstractButton, QMainWindow, QPushButton, QWidget
+from PySide6.QtWidgets import QAbstractButton, QMainWindow, QPushButton, QSizePolicy, QWidget
 
-from unweave import UnweaveError
-from unweave.lab.scenes import scenes
-from unweave.workspace.links import MissingAudio
 from unweave_gui.arrangement import Arrangement
-from unweave_gui.commands.exports import ExportCommands
-from unweave_gui.commands.files import FileCommands
-from unweave_gui.commands.lab import LabCommands
-from unweave_gui.commands.menus import Menus
-from unweave_gui.commands.picks import PickCommands
-from unweave_gui.commands.recording import RecordingCommands
-from unweave_gui.document.analyst import Analyst
+from unweave_gui.commands.menus import Commands
+from unweave_gui.common.preferences import Preferences
+from unweave_gui.common.theme import Look, style_sheet
+from unweave_gui.common.watched import follow
 from unweave_gui.document.document import Document
-from unweave_gui.document.opened import open_scene
-from unweave_gui.document.preferences import Preferences
-from unweave_gui.faults import explain
-from unweave_gui.panels.analysis import AnalysisPanel
+from unweave_gui.document.layout import Page
+from unweave_gui.pages.stack import Pages
 from unweave_gui.panels.banner import Banner
+from unweave_gui.panels.lesson import LessonColumn
 from unweave_gui.panels.parameters import ParameterPanel
 from unweave_gui.panels.pick_bar import PickBar
-from unweave_gui.panels.sources import SourcePanel
 from unweave_gui.panels.status import StatusLine
 from unweave_gui.panels.tables import Tables
-from unweave_gui.panels.timeline import Timeline
 from unweave_gui.panels.transport import Transport
-from unweave_gui.panels.widgets import Line, button
-from unweave_gui.sound.player import Player
-from unweave_gui.theme import Look, style_sheet
+from unweave_gui.playback.listener import Listener
+from unweave_gui.playback.player import Player
+from unweave_gui.plots.analysis import AnalysisPanel
+from unweave_gui.plots.comparison import Comparison
+from unweave_gui.sound.recorder import Recorder
+from unweave_gui.tracks.panel import Tracks
+from unweave_gui.widgets.controls import Line, menu_button
+from unweave_gui.widgets.layouts import boxed, column, row
 
 FIRST_DEMO = "quartet"
-_FOLLOW_SECONDS, _JUMP_SECONDS = 0.15, 0.5
 
 
 class Window(QMainWindow):
-    closing = Signal()
-    _faulted = Signal(object)
-
     def __init__(self) -> None:
         super().__init__()
-        self.preferences = Preferences()
-        self.look = Look(self.preferences.text("theme", "system"), self)
-        self._restyle()
-        self.document = document = Document(self)
-        self.analyst = Analyst(document, self.look, self)
-        self.player = Player(document, self.preferences.text("output/device"), self)
+        self.preferences = preferences = Preferences()
+        self.look = look = Look(preferences.text("theme", "system"), self)
+        follow(lambda: self.setStyleSheet(style_sheet(look.theme)), look.changed)
+        self.document = document = Document(look)
+        self.player, self.recorder = Player(document, preferences.text("output/device")), Recorder(look, self)
+        self.listener = Listener(document, self.player)
+        self.commands = Commands(self, document, look, preferences, self.player, self.recorder)
 
-        self.banner = Banner()
-        self.parameters = ParameterPanel(document)
-        self.timeline = Timeline(document, self.look)
-        self.analysis = AnalysisPanel(document, self.look)
-        self.tables = Tables(document)
-        self.transport = Transport(document, self.player, self.look)
-        self.status = StatusLine(document, self.analyst, self.player)
-        self.title = Line(role="heading")
-        self.title.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.files, self.exports = FileCommands(self), ExportCommands(self)
-        self.recording, self.lab = RecordingCommands(self), LabCommands(self)
-        self.menus = Menus(self)
-        self.record = button("Record", "Record from microphones (Ctrl+Shift+R).", self.recording.show)
-        self.sources = SourcePanel(document, self.look, self.menus.export)
-        self.pick_bar = PickBar(document, self.menus.give)
-        self.arrangement = Arrangement(self)
-        self.picks = PickCommands(self)
-        self._connect()
+        self.setMenuWidget(self._top_line())
+        self.arrangement = self._main_page()
+        self.pages = Pages(
+            self.arrangement, document, look, preferences, self.recorder, self.commands.recording.rescan.run
+        )
+        body = column(self.pages)
+        body.setContentsMargins(8, 0, 8, 0)
+        self.setCentralWidget(central := boxed(body))
+        self.setStatusBar(self._status_line())
+        self.banner = Banner(document.messages, central)
+        self.arrangement.restore(preferences)
+
+        follow(self._show_title, document.recording.replaced)
+        follow(lambda: self.transport.setEnabled(document.layout.page.value is Page.MAIN), document.layout.page.changed)
         self.setAcceptDrops(True)
-        self.setWindowTitle("Unweave[*]")
         self.transport.play.setFocus()
-        if not self.recording.offer_unfinished():
-            self.files.offer_recovery()
+        if not self.commands.recording.offer_unfinished():
+            self.commands.files.offer_recovery()
 
     def open_path(self, path: Path) -> None:
-        self.files.open(path)
+        self.commands.files.open_path(path)
 
     def open_demo(self, name: str = FIRST_DEMO) -> None:
-        self.analyst.open(partial(open_scene, scenes()[name]))
+        self.commands.lab.open_demo(name)
 
-    def seek(self, seconds: float) -> None:
-        self.player.seek(seconds)
-        self.document.move_cursor(self.player.position)
-
-    def show_page(self, page: QWidget) -> None:
-        """Put the recorder or the like in the place of the plots."""
-        if self.recording.recorder.recording:
-            return
-        self.recording.recorder.stop()
-        self.player.pause()
-        pages = self.arrangement.pages
-        if pages.indexOf(page) < 0:
-            pages.addWidget(page)
-        pages.setCurrentWidget(page)
-        # With the menus go their keys: Space must not play into a take, nor Ctrl+Z undo what cannot be seen.
-        for part in (self.arrangement.main_controls, self.status, *self.menus.of_main_page):
-            part.setEnabled(page is self.arrangement.main_page)
-
-    def show_main_page(self) -> None:
-        if self.arrangement.pages.currentIndex():
-            self.show_page(self.arrangement.main_page)
-
-    def attempt(self, command: Callable[..., object], *arguments: object) -> None:
-        self.document.attempt(lambda _: command(*arguments))
-
-    def show_error(self, error: BaseException) -> None:
-        if not isinstance(error, UnweaveError):
-            self.files.autosave.flush()
-        offer = (
-            ("Choose the audio…", partial(self.files.ask_for_audio, error)) if isinstance(error, MissingAudio) else None
+    def _top_line(self) -> QWidget:
+        commands, button, play = self.commands, self.commands.actions.button, self.commands.play
+        commands.bar.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+        self.record, self.title = button(commands.recording.record), Line(role="heading")
+        self.title.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        tip = "Open a short lesson, played by synthesized instruments."
+        demos = menu_button("Demos", tip, commands.actions.menu(commands.lab.demos))
+        self.transport = Transport(
+            self.document, self.player, self.look, *map(button, (play.rewind, play.play, play.loop))
         )
-        self.banner.say(explain(error), "error", topic="result", offer=offer)
+        line = row(
+            commands.bar, button(commands.files.open), self.record, demos, (self.title, 1), self.transport, spacing=4
+        )
+        line.setContentsMargins(2, 3, 8, 3)
+        return boxed(line)
 
-    def catch_faults(self) -> None:
-        """Show errors that nothing else has caught, from any thread, instead of printing them where no one looks."""
-        self._faulted.connect(self.show_error, Qt.ConnectionType.QueuedConnection)
-        sys.excepthook = lambda _, error, __: self._faulted.emit(error)
-        threading.excepthook = lambda raised: self._faulted.emit(raised.exc_value)
+    def _main_page(self) -> Arrangement:
+        document, look, commands, actions = self.document, self.look, self.commands, self.commands.actions
+        export = menu_button("Export", "Save the sources, or what is heard.", actions.menu(commands.exports.menu))
+        tools = [actions.button(tool, "small") for tool in commands.picks.tools]
+        self.parameters, self.lesson = ParameterPanel(document), LessonColumn(document, look)
+        self.tracks = Tracks(document, look, actions, [export, actions.button(commands.view.show_all)], tools)
+        self.tables = Tables(document, [actions.button(command, "small") for command in commands.play.comparing])
+        self.analysis, self.comparison = AnalysisPanel(document, look), Comparison(document, look)
+        switches = map(actions.button, (commands.view.lesson, commands.view.tables))
+        controls = boxed(row((self.parameters, 1), *switches, spacing=4))
+        return Arrangement(
+            document.layout, controls, self.lesson, self.tracks, self.tables, self.analysis, self.comparison
+        )
 
-    def _connect(self) -> None:
-        document = self.document
-        self.look.changed.connect(self._restyle)
-        document.replaced.connect(self._show_opened)
-        document.run_changed.connect(self._show_warnings)
-        for signal in (document.settings_changed, document.selection_changed):
-            signal.connect(lambda: self.banner.withdraw("result"))
-        self.analyst.failed.connect(self.show_error)
-        document.refused.connect(self.show_error)
-        self.analyst.exported.connect(lambda saved: self.banner.say(f"Saved to {saved.path}. {saved.note}".strip()))
-        self.timeline.hovered.connect(self.status.reading.setText)
-        self.pick_bar.heard.connect(self.picks.hear)
-        self.pick_bar.cleared.connect(lambda: self.picks.pick(None))
-        for signal in (document.pick_changed, document.replaced):
-            signal.connect(lambda: self.title.setVisible(document.pick is None))
-        self.player.moved.connect(self._follow_playhead)
-        for panel in (self.timeline, self.sources):
-            panel.sought.connect(self.seek)
-            self.player.moved.connect(panel.show_playhead)
+    def _status_line(self) -> StatusLine:
+        picks, edit, actions = self.commands.picks, self.commands.edit, self.commands.actions
+        buttons: list[QWidget] = [
+            actions.button(c, "small") for c in (picks.hear, picks.rest, picks.turn_down, picks.erase, picks.clear)
+        ]
+        buttons.insert(
+            2, menu_button("Give to", "Move what is picked to another source.", actions.menu(picks.takers), "small")
+        )
+        self.pick_bar = PickBar(self.document, buttons)
+        again, why = actions.button(edit.separate, "small"), actions.button(edit.why, "link")
+        self.status = StatusLine(self.document, self.player, self.pick_bar, again, why)
+        return self.status
 
-    def _restyle(self) -> None:
-        self.setStyleSheet(style_sheet(self.look.theme))
-
-    def _show_opened(self) -> None:
-        if opened := self.document.opened:
-            self.banner.withdraw("result")
-            self.banner.withdraw("opened")
-            if opened.note:
-                self.banner.say(opened.note, topic="opened")
-            self.show_main_page()
-            self.title.setText(opened.recording.name)
-            self.setWindowTitle(f"{opened.recording.name.replace('[*]', '[*][*]')}[*] – Unweave")
-
-    def _show_warnings(self) -> None:
-        if (run := self.document.run) and run.plan.warnings:
-            self.banner.say(" ".join(run.plan.warnings), "warning", topic="result")
-
-    def _follow_playhead(self, seconds: float) -> None:
-        document = self.document
-        (start, end), position = document.view, self.player.position
-        jumped = abs(position - document.playhead) > _JUMP_SECONDS
-        document.move_playhead(position, self.player.playing)
-        if jumped and not start <= position <= end:
-            document.look_at(position, position + end - start)
-            return
-        if not self.player.playing:
-            return
-        if end < seconds < end + _FOLLOW_SECONDS:
-            document.look_at(end, 2 * end - start)
-        moved_on = document.cursor is None or abs(seconds - document.cursor) > _FOLLOW_SECONDS
-        if moved_on and document.modes and not self.analyst.finding_modes:
-            document.move_cursor(seconds)
+    def _show_title(self) -> None:
+        name = opened.recording.name if (opened := self.document.recording.opened) else ""
+        self.title.setText(name)
+        self.setWindowTitle(f"{name.replace('[*]', '[*][*]')}[*] – Unweave" if name else "Unweave[*]")
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Space plays, so Enter presses the button that has the focus. Esc leaves a page."""
+        """Space plays, so Enter presses the button that has the focus."""
         focus = self.focusWidget()
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and isinstance(focus, QAbstractButton):
             focus.showMenu() if isinstance(focus, QPushButton) and focus.menu() else focus.click()
-        elif event.key() == Qt.Key.Key_Escape:
-            self.show_main_page()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -194,8 +132,13 @@ class Window(QMainWindow):
         event.acceptProposedAction()
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        self.closing.emit()
-        self.recording.recorder.close()
+        files = self.commands.files
+        if not files.autosave.flush():
+            event.ignore()
+            files.ask_before_losing("Quit anyway", self.close)
+            return
+        files.autosave.leave()
+        self.arrangement.remember(self.preferences)
+        self.recorder.close()
         self.player.close()
-        self.analyst.close()
-        super().closeEvent(event)
+        self.document.crew.close()

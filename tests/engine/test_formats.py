@@ -76,8 +76,8 @@ def bursts():
 
 def test_activity_bridges_breaths_ignores_leaks_and_is_the_same_in_blocks():
     meter = ActivityMeter(3, 6000, 1000)
-    for block in np.split(bursts(), [1234, 1250, 4999], axis=1):
-        meter.add(block)
+    for first, last in ((1250, 4999), (0, 1234), (4999, 6000), (1234, 1250)):
+        meter.add(bursts()[:, first:last], first)
     assert meter.activity() == (((1.0, 3.0),), ((4.0, 5.0),), ())
 
 

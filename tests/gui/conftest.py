@@ -23,6 +23,7 @@ def new_window(application, qtbot, tmp_path, monkeypatch):
 
     monkeypatch.setattr(devices, "portaudio", no_portaudio)
     monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "data"))
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "config"))
     windows = []
 

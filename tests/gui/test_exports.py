@@ -5,24 +5,22 @@ import numpy as np
 import pytest
 import soundfile
 from PySide6.QtGui import QColor, QImage
-from PySide6.QtWidgets import QFileDialog
 
 from driving import RIGHT, choose, click_at, heard, press, save_as, settle
-from mixtures import RATE, images, sdr
-from unweave.pipeline import rendering
-from unweave_gui.document import focus
+from mixtures import RATE, images
 
 
 def test_what_is_heard_is_exported_with_a_gain_if_it_would_clip(window, tmp_path, monkeypatch):
-    window.document.change_lane(1, gain=18.0, pan=1.0)
-    window.document.change_lane(2, mute=True)
+    window.document.choices.change_lane(1, gain=18.0, pan=1.0)
+    window.document.choices.change_lane(2, mute=True)
     expected = heard(window)
     for name, gain in (("remix.wav", 1), ("remix.flac", 1 / abs(expected).max())):
         save_as(monkeypatch, tmp_path / name)
         press(window, "Ctrl+Shift+E")
         settle(window)
         assert np.allclose(soundfile.read(tmp_path / name)[0], gain * expected, atol=2e-4)
-    assert gain < 1 and "avoid clipping" in window.banner.text
+        assert ("over full scale" if gain == 1 else "avoid clipping") in window.banner.text
+    assert gain < 1
 
 
 def test_an_export_never_replaces_the_input(window, mix_file, monkeypatch):
@@ -36,7 +34,7 @@ def test_an_export_never_replaces_the_input(window, mix_file, monkeypatch):
 def test_a_plot_is_exported_from_its_menu_as_a_slide(window, tmp_path, monkeypatch):
     save_as(monkeypatch, tmp_path / "slide.png")
     click_at(window.analysis.confidence, 120, 100, RIGHT)
-    choose(window.picks.menu, "Export this plot")
+    choose(window.commands.plot_menu, "Export this plot")
     settle(window)
     image = QImage(str(tmp_path / "slide.png")).convertToFormat(QImage.Format.Format_RGB32)
     pixels = np.frombuffer(image.constBits(), np.uint32)
@@ -49,43 +47,21 @@ def test_every_plot_gives_svg_and_csv(new_window, tmp_path, monkeypatch):
     soundfile.write(path := tmp_path / "<a>&b.wav", images((15, 75)).sum(0), RATE)
     window.open_path(path)
     settle(window)
-    window.document.change_settings(method="hall")
+    window.document.choices.change_settings(method="hall")
     cards = window.analysis.poles, window.analysis.scatter, window.analysis.directions
-    for card, plot in [*((c, p) for c in cards for p in c.plots), *((None, p) for p in window.timeline.plots)]:
+    for card, plot in [
+        *((c, p) for c in cards for p in c.plots),
+        *((None, p) for p in window.tracks.mix.plots.values()),
+    ]:
         settle(window)
-        card.show_plot(plot) if card else window.timeline.show_roll(plot is window.timeline.roll)
+        card.show_plot(plot) if card else window.tracks.mix.stack.setCurrentWidget(plot)
         for suffix in ("", "svg", "csv"):
             if suffix:
                 save_as(monkeypatch, tmp_path / f"plot.{suffix}")
-                window.exports.plot(plot)
-            settle(window)
+                window.commands.exports.plot(plot)
             settle(window)
         assert f"{plot.name}: <a>&b.wav" in "".join(ElementTree.parse(tmp_path / "plot.svg").getroot().itertext())
+        assert all(name in (tmp_path / "plot.svg").read_text() for name in plot.legend().values())
         header, first, *_ = csv.reader((tmp_path / "plot.csv").read_text().splitlines())
         assert header == list(plot.table())
         assert list(map(float, first)) == pytest.approx([column[0] for column in plot.table().values()], rel=1e-6)
-
-
-def test_of_a_long_recording_the_view_comes_first_and_the_export_is_whole(new_window, tmp_path, monkeypatch):
-    monkeypatch.setattr(focus, "_WHOLE_SECONDS", 3.0)
-    monkeypatch.setattr(rendering, "_BLOCK_SECONDS", 2.0)
-    truth, window = images((15, 75), seconds=10), new_window()
-    soundfile.write(path := tmp_path / "long.wav", truth.sum(0), RATE, "FLOAT")
-    window.open_path(path)
-    settle(window)
-    document = window.document
-    assert document.run.reach[0] == 0 and document.run.reach[1] < 4 and "ready from" in window.status.activity.text()
-    document.look_at(7, 9)
-    settle(window)
-    assert 3 < document.run.reach[0] < 7 and document.run.reach[1] == 10
-    press(window, "2")
-    assert sdr(truth[1:, 7 * RATE :], [heard(window)[7 * RATE :]]) > 15
-    monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(tmp_path))
-    press(window, "Ctrl+E")
-    settle(window)
-    assert sdr(truth[1:], [soundfile.read(tmp_path / "long/source-2.wav")[0]]) > 15
-    document.move_playhead(1.0, True)
-    settle(window)
-    assert document.run.reach[0] <= 1 < document.run.reach[1] and document.view == (7, 9)
-    press(window, "Home")
-    assert document.view == (0, 2)

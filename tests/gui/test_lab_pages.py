@@ -3,15 +3,15 @@ import pytest
 import soundfile
 from PySide6.QtWidgets import QFileDialog
 
-from driving import click, drag, heard, press, settle, wait, wait_for
+from driving import click, drag, heard, lanes, press, settle, wait, wait_for
 from mixtures import RATE, images
-from unweave_gui.plots.fan import on_fan
+from unweave_gui.drawing.fan import on_fan
 
 
 def test_a_mixture_is_put_together_and_knows_its_truth(new_window):
     window = new_window()
     press(window, "Ctrl+M")
-    page = window.lab.mixer
+    page = window.pages.mixer
     wait(30)
     click(page.rows[1].remove)
     click(page.rows[0].remove)
@@ -22,8 +22,10 @@ def test_a_mixture_is_put_together_and_knows_its_truth(new_window):
     assert [row.part.angle for row in page.rows] == pytest.approx([30, 83, 0], abs=1)
     click(page.open)
     settle(window)
-    assert window.document.truth.names == ("marimba", "glockenspiel", "high talker") and not page.isVisible()
-    assert window.sources.lanes[1].score.text().startswith("SDR") and "angle error 0.0" in window.sources.verdict.text()
+    assert window.document.recording.truth.names == ("marimba", "glockenspiel", "high talker") and not page.isVisible()
+    assert (
+        lanes(window)[1].title.text().startswith("high talker") and "angle error 0.0" in window.status.activity.text()
+    )
 
 
 def test_references_give_scores_and_one_key_plays_the_truth(window, tmp_path, monkeypatch):
@@ -31,7 +33,7 @@ def test_references_give_scores_and_one_key_plays_the_truth(window, tmp_path, mo
     for name, image in zip(names, truth[::-1], strict=True):
         soundfile.write(name, image, RATE, "FLOAT")
     monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: (names, ""))
-    window.lab.attach_references()
+    window.commands.lab.references.run()
     settle(window)
     press(window, "1")
     estimate = heard(window)
@@ -43,11 +45,10 @@ def test_references_give_scores_and_one_key_plays_the_truth(window, tmp_path, mo
 
 def test_emd_shows_its_functions_and_singular_values_follow_l(window):
     document, card = window.document, window.analysis.poles
-    document.change_settings(method="emd", sources=3, modes=5)
+    document.choices.change_settings(method="emd", sources=3, modes=5)
     settle(window)
-    settle(window)
-    sifted = document.extras["intrinsic_modes"]
-    frame = document.opened.recording.samples[round(sifted.start * RATE) :, 0][: sifted.signals.shape[1]]
+    sifted = document.findings.intrinsic_modes.value
+    frame = document.recording.opened.recording.samples[round(sifted.start * RATE) :, 0][: sifted.signals.shape[1]]
     assert card.plot.name == "Intrinsic modes" and np.allclose(sifted.signals.sum(0), frame, atol=1e-6)
     card.chooser.setCurrentText("Singular values")
     wait_for(lambda: len(card.plot.decibels) > 20)
@@ -56,9 +57,9 @@ def test_emd_shows_its_functions_and_singular_values_follow_l(window):
 
 def test_an_experiment_is_cancelled_run_and_saved(new_window, tmp_path, monkeypatch):
     window = new_window()
-    window.lab.show_experiments()
-    page = window.lab.experiments
-    page.choice.setCurrentText("matrix-snr")
+    window.commands.lab.experiments.run()
+    page = window.pages.experiments
+    page.choice.setCurrentIndex(page.choice.findData("matrix-snr"))
     click(page.run)
     click(page.run)
     wait_for(lambda: not page.worker.busy)
@@ -75,7 +76,7 @@ def test_an_experiment_is_cancelled_run_and_saved(new_window, tmp_path, monkeypa
 def test_a_page_turns_off_the_keys_of_the_plots_and_escape_leaves_it(window):
     press(window, "Ctrl+M")
     press(window, "M")
-    assert window.document.state.heard == "mix"
+    assert window.document.choices.state.heard == "mix"
     press(window, "Esc")
     press(window, "M")
-    assert window.timeline.isVisible() and window.document.state.heard == "sources"
+    assert window.tracks.isVisible() and window.document.choices.state.heard == "sources"

@@ -3,7 +3,7 @@
 import pytest
 import soundfile
 
-from driving import auditions, click_at, settle
+from driving import auditions, click_at, lanes, pixel, settle
 from rooms import RATE, TURNS, conversation, with_hiss
 from unweave_gui.document import corrections
 
@@ -18,14 +18,14 @@ def memo(new_window, tmp_path):
 
 
 def test_a_memo_shows_its_talkers_their_turns_and_their_clouds(memo):
-    plot, run, sounds = memo.analysis.moments, memo.document.run, auditions(memo)
-    assert [lane.place.text() for lane in memo.sources.lanes.values()][:3] == ["Talker 1", "Talker 2", "Talker 3"]
+    plot, run, sounds = memo.analysis.moments, memo.document.result.run, auditions(memo)
+    assert [lane.title.text() for lane in lanes(memo).values()][:3] == ["Talker 1", "Talker 2", "Talker 3"]
     assert plot.isVisible() and not run.is_panned
 
-    strip = memo.sources.lanes[3].strip
+    strip = memo.tracks.lanes.lanes[3].waveform
     picture, (_, start, end) = strip.grab().toImage(), TURNS[2]
     inside, before, after = (
-        picture.pixelColor(round(seconds / memo.document.seconds * picture.width()), picture.height() - 2)
+        picture.pixelColor(pixel(strip, seconds, 0).x(), picture.height() - 1)
         for seconds in ((start + end) / 2, start - 2, end + 2)
     )
     assert inside != before == after
@@ -35,8 +35,8 @@ def test_a_memo_shows_its_talkers_their_turns_and_their_clouds(memo):
     assert "source 3" in plot.describe(table["x"][dot], table["y"][dot])
     click_at(plot, table["x"][dot], table["y"][dot])
     settle(memo)
-    assert start - 0.5 < memo.document.pick.start < end and len(sounds) == 1
+    assert start - 0.5 < memo.document.picks.value.start < end and len(sounds) == 1
 
     memo.document.attempt(corrections.merge, 3, 1)
     settle(memo)
-    assert set(plot.table()["source"]) == {1, 2} and len(memo.document.run.activity[1]) == 2
+    assert set(plot.table()["source"]) == {1, 2} and len(memo.document.result.run.activity[1]) == 2

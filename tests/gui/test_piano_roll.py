@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
-from driving import auditions, choose, click_at, settle, wait_for
+from driving import auditions, click_at, press, settle, sources, wait_for
 from unweave.core.notes import hertz_to_midi
 from unweave.files.scores import read_notes
 from unweave.lab.scenes import scenes
@@ -17,59 +17,61 @@ from unweave_gui.document.opened import open_scene
 @pytest.fixture
 def duet(new_window):
     window = new_window()
-    window.analyst.open(partial(open_scene, replace(scenes()["two-voices"], seconds=3.2)))
-    settle(window)
+    window.document.transfers.open(partial(open_scene, replace(scenes()["two-voices"], seconds=3.2)))
     settle(window)
     return window
 
 
 def energy(run, number, start, end):
-    source = run.waveforms[number]
-    return (source.samples[round(start * source.rate) : round(end * source.rate)] ** 2).sum()
+    return (sources(None, run)[number][round(start * 22050) : round(end * 22050)] ** 2).sum()
 
 
 def test_a_note_is_heard_shown_and_moved(duet):
-    document, roll, before = duet.document, duet.timeline.roll, duet.document.run
+    document, roll, before = duet.document, duet.tracks.mix.roll, duet.document.result.run
     assert before.plan.method.name == "harmonic" and roll.isVisible()
     assert min(score.sdr for score in before.scores.values()) > 8
     sounds = auditions(duet)
     click_at(roll, 1.6, 71)
+    settle(duet)
     sound = sounds[0].samples[:, 0]
     assert abs(np.fft.rfft(sound)).argmax() * 22050 / len(sound) == pytest.approx(493.9, abs=4)
     settle(duet)
-    wait_for(lambda: document.extras.get("note_curves"))
-    assert np.median(document.extras["note_curves"][1].hertz) == pytest.approx(493.9, abs=4)
+    wait_for(lambda: document.findings.note_curves.value)
+    assert np.median(document.findings.note_curves.value[1].hertz) == pytest.approx(493.9, abs=4)
     click_at(roll, 1.6, 71, Qt.MouseButton.RightButton)
-    choose(duet.picks.menu, "source 1")
+    duet.commands.plot_menu.close()
+    press(duet, "Ctrl+1")
     settle(duet)
-    assert energy(document.run, 2, 1.3, 1.9) < 0.05 * energy(before, 2, 1.3, 1.9)
-    assert energy(document.run, 1, 1.3, 1.9) > 1.3 * energy(before, 1, 1.3, 1.9)
-    document.step(back=True)
-    index = before.track.notes.index(document.pick.note)
-    duet.picks.give(1)
-    duet.picks.step_note(-1)
-    assert document.pick.note == before.track.notes[index - 1]
+    assert energy(document.result.run, 2, 1.3, 1.9) < 0.05 * energy(before, 2, 1.3, 1.9)
+    assert energy(document.result.run, 1, 1.3, 1.9) > 1.3 * energy(before, 1, 1.3, 1.9)
+    document.choices.step(back=True)
+    index = before.track.notes.index(document.picks.value.note)
+    duet.commands.picks.give(1)
+    duet.commands.picks.previous_note.run()
+    assert document.picks.value.note == before.track.notes[index - 1]
 
 
 def test_pitches_come_from_clicks_and_from_typing(duet):
     document = duet.document
-    click_at(duet.timeline.roll, 0.5, 48, modifier=Qt.KeyboardModifier.ControlModifier)
+    click_at(duet.tracks.mix.roll, 0.5, 48, modifier=Qt.KeyboardModifier.ControlModifier)
     settle(duet)
-    assert hertz_to_midi(document.state.settings.pitches) == pytest.approx([48], abs=0.4)
-    assert document.run.plan.count == 1
-    field = duet.parameters.pitch.pitches
+    assert hertz_to_midi(document.choices.settings.pitches) == pytest.approx([48], abs=0.4)
+    assert document.result.run.plan.count == 1
+    field = duet.parameters.options.pitches
     field.selectAll()
     QTest.keyClicks(field, "c3, 659.3\r")
     settle(duet)
-    assert [document.run.place(number) for number in (1, 2)] == ["C3", "E5"]
+    assert [document.result.run.place(number) for number in (1, 2)] == ["C3", "E5"]
 
 
 def test_the_streamer_is_chosen_and_notes_are_exported(duet, tmp_path, monkeypatch):
-    QTest.keyClick(duet.parameters.pitch.choices["streamer"], Qt.Key.Key_Down)
+    QTest.keyClick(duet.parameters.options.choices["streamer"], Qt.Key.Key_Down)
     settle(duet)
-    track = duet.document.run.track
-    assert track.streamer == "single-link" and duet.parameters.pitch.weights["alpha"].isVisible()
+    track = duet.document.result.run.track
+    assert track.streamer == "single-link" and duet.parameters.options.weights["alpha"].isVisibleTo(
+        duet.parameters.options
+    )
     monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(tmp_path))
-    duet.exports.notes()
+    duet.commands.exports.notes.run()
     settle(duet)
     assert len(read_notes(next(tmp_path.glob("*-notes/voices.mid")))) == len(track.notes)

@@ -8,7 +8,7 @@ import pytest
 import soundfile
 from scipy.signal import correlate
 
-from driving import click, needs_sound_card, settle, wait_for, with_sound_card
+from driving import click, lanes, needs_sound_card, settle, wait_for, with_sound_card
 from mixtures import RATE, delayed_images, images, mixture, sdr
 from rooms import heard, response, take_turns, with_hiss
 from unweave.files.take import TakeFile
@@ -56,14 +56,14 @@ def recorder_with(new_window, monkeypatch):
         monkeypatch.setattr(devices, "portaudio", lambda: card)
         window = new_window()
         click(window.record)
-        wait_for(window.recording.page.record.isEnabled)
-        return window, window.recording.page, card
+        wait_for(window.pages.recorder.record.isEnabled)
+        return window, window.pages.recorder, card
 
     return make
 
 
 def all_has_arrived(window, card):
-    recorder = window.recording.recorder
+    recorder = window.recorder
     wait_for(lambda: recorder.picture and recorder.picture.end == len(card.samples) / RATE and not recorder.busy)
 
 
@@ -76,10 +76,10 @@ def test_a_take_is_saved_whole_and_analysed(recorder_with):
     assert unfinished_takes() == []
     assert "Overflows: 3" in page.trouble.text() and "clipped" in page.trouble.text() and page.meters.clipped.any()
     click(page.record)
-    wait_for(lambda: window.document.opened)
+    wait_for(lambda: window.document.recording.opened)
     settle(window)
-    assert np.array_equal(soundfile.read(window.document.opened.path, dtype="float32")[0], samples)
-    assert window.document.run.plan.count == 3 and card.open_streams == 0 and not page.isVisible()
+    assert np.array_equal(soundfile.read(window.document.recording.opened.path, dtype="float32")[0], samples)
+    assert window.document.result.run.plan.count == 3 and card.open_streams == 0 and not page.isVisible()
 
 
 @pytest.mark.parametrize(
@@ -112,7 +112,7 @@ def test_without_portaudio_the_recorder_says_so(new_window):
     window = new_window()
     click(window.record)
     wait_for(lambda: window.banner.text)
-    assert "PortAudio" in window.banner.text and not window.recording.page.record.isEnabled()
+    assert "PortAudio" in window.banner.text and not window.pages.recorder.record.isEnabled()
 
 
 @pytest.mark.parametrize(("mishap", "words"), [("unplugged", "stopped sending"), ("full", "No space left")])
@@ -135,7 +135,7 @@ def test_a_broken_take_is_offered_at_the_next_start(recorder_with, new_window, m
     later = new_window()
     click(later.banner.offer)
     settle(later)
-    kept = later.document.opened.recording.samples
+    kept = later.document.recording.opened.recording.samples
     assert np.array_equal(kept, card.samples[: len(kept)]) and (len(kept) == 4 * RATE) == (mishap == "unplugged")
     assert unfinished_takes() == []
 
@@ -186,7 +186,7 @@ def test_a_killed_take_is_recovered(tmp_path, new_window):
     window = new_window()
     click(window.banner.offer)
     settle(window)
-    take = window.document.opened.recording.samples
+    take = window.document.recording.opened.recording.samples
     assert abs(take[aligned(take, mix)] - mix).max() < 1e-4
 
 
@@ -195,14 +195,13 @@ def test_microphone_audio_turns_to_delays_and_a_forced_method_gets_a_hint(new_wi
     window = new_window()
     window.open_path(tmp_path / "room.wav")
     settle(window)
-    settle(window)
-    assert window.parameters.summary.text().startswith("Chose room, because")
+    click(window.status.why)
+    assert window.banner.text.startswith("“Talkers in a room” was chosen because")
     assert window.analysis.moments.isVisible()
     window.analysis.directions.show_plot(window.analysis.gain_delay)
     settle(window)
-    settle(window)
-    assert window.analysis.gain_delay.isVisible() and window.document.extras["gain_delay"][0].max() > 0
-    assert [lane.place.text() for lane in window.sources.lanes.values()][:2] == ["+0.16 ms", "-0.09 ms"]
-    window.document.change_settings(method="binary-mask", sources=2)
+    assert window.analysis.gain_delay.isVisible() and window.document.findings.gain_delay.value[0].max() > 0
+    assert [lane.title.text() for lane in lanes(window).values()][:2] == ["+0.16 ms", "-0.09 ms"]
+    window.document.choices.change_settings(method="binary-mask", sources=2)
     settle(window)
     assert "will do poorly" in window.banner.text

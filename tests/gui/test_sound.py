@@ -5,8 +5,8 @@ from scipy.signal import correlate
 
 from driving import needs_sound_card, with_sound_card
 from mixtures import mixture
+from unweave_gui.common.program import Voice, stereo_routing
 from unweave_gui.sound.deck import Cue, Deck
-from unweave_gui.sound.program import Voice, stereo_routing
 
 
 def tone(hertz, rate=8000, frames=8000):

@@ -7,41 +7,51 @@ from pathlib import Path
 import numpy as np
 import pytest
 import soundfile
-from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
-from PySide6.QtGui import QColor, QDropEvent, QImage, QWheelEvent
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QColor, QDropEvent, QImage
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QApplication, QComboBox, QFileDialog, QSlider
+from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox, QFileDialog, QSlider
 
-from driving import LEFT, click, click_at, drag, heard, pixel, press, settle, type_number, wait_for
+from driving import (
+    LEFT,
+    PLAIN,
+    click,
+    heard,
+    lanes,
+    pixel,
+    press,
+    settle,
+    sources,
+    type_number,
+    wait_for,
+)
 from mixtures import RATE, images, mixture, sdr
 from recordings import DATA, needs_recordings
 from unweave.core.directions import unit_directions
 from unweave.modal import modes
-from unweave_gui.theme import LIGHT
-
-PLAIN = Qt.KeyboardModifier.NoModifier
+from unweave_gui.common.theme import LIGHT
 
 
 def test_opening_shows_plots_and_lanes(window):
     document = window.document
-    assert [lane.place.text()[:2] for lane in window.sources.lanes.values()] == ["15", "45", "75", "Re"]
-    assert len(document.modes.poles) > 50 and document.density.counts.sum() > 1000
-    assert set(np.unique(document.picture.spectrogram.owners)) >= {0, 1, 2}
+    assert [lane.title.text()[:2] for lane in lanes(window).values()] == ["15", "45", "75", "Re"]
+    assert len(document.findings.modes.value.poles) > 50 and document.findings.density.value.counts.sum() > 1000
+    assert set(np.unique(document.pictures.picture.value.spectrogram.owners)) >= {1, 2, 3}
     assert window.status.facts.text() == "stereo, 8 kHz, 2.0 s"
-    assert window.minimumSizeHint().width() <= 1280 and window.minimumSizeHint().height() <= 720
+    assert window.minimumSizeHint().width() <= 960 and window.minimumSizeHint().height() <= 500  # 200 % of 1080p
 
 
 def test_solo_mute_gain_and_mix(window):
-    truth, lanes = images((15, 45, 75)), window.sources.lanes
-    click(lanes[2].solo)
+    truth, headers = images((15, 45, 75)), lanes(window)
+    click(headers[2].solo)
     alone = heard(window)
     assert sdr(truth[1:2], [alone]) > 8
-    lanes[2].gain.setValue(-20)
+    headers[2].gain.setValue(-20)
     assert np.allclose(heard(window), alone / 10, atol=1e-6)
-    click(lanes[2].solo)
-    click(lanes[2].mute)
+    click(headers[2].solo)
+    click(headers[2].mute)
     assert np.allclose(heard(window), truth.sum(0) - alone, atol=1e-5)
-    click(window.sources.mix)
+    click(window.tracks.mix.heard["mix"])
     assert np.allclose(heard(window), truth.sum(0), atol=1e-6)
     press(window, "3")
     assert sdr(truth[2:], [heard(window)]) > 8
@@ -49,48 +59,30 @@ def test_solo_mute_gain_and_mix(window):
 
 def test_l_and_d_rerun_and_the_old_result_stays_meanwhile(window):
     document, controls = window.document, window.parameters.controls
-    document.change_settings(method="modal")
-    before = document.run
+    document.choices.change_settings(method="modal")
+    before = document.result.run
     type_number(controls["modes"], 6)
     type_number(controls["window"], 100)
-    assert document.run is before and "Out of date" in window.sources.state.text()
+    assert document.result.run is before and "Out of date" in window.status.caveat.text()
     settle(window)
-    assert (document.run.plan.parameters["modes"], document.run.plan.parameters["window"]) == (6, 100)
-    assert (document.modes.sizes.modes, document.modes.sizes.window) == (6, 100)
-    assert window.sources.state.text() == ""
+    assert (document.result.run.plan.parameters["modes"], document.result.run.plan.parameters["window"]) == (6, 100)
+    assert (document.findings.modes.value.sizes.modes, document.findings.modes.value.sizes.window) == (6, 100)
+    assert window.status.caveat.text() == ""
     click(controls["modes"].auto)
     settle(window)
-    assert controls["modes"].number.value() == document.run.plan.parameters["modes"] > 6
+    assert controls["modes"].number.value() == document.result.run.plan.parameters["modes"] > 6
 
 
 def test_a_new_n_does_not_repeat_esprit_and_sources_keep_their_numbers(window, monkeypatch):
     document = window.document
-    document.change_settings(method="modal")
+    document.choices.change_settings(method="modal")
     settle(window)
     monkeypatch.setattr(modes, "shift_invariance_poles", lambda *_, **__: pytest.fail("ESPRIT ran again"))
     type_number(window.parameters.controls["sources"], 4)
     settle(window)
-    assert document.run.plan.count == 4 and not window.banner.text
-    places = [float(document.run.place(number)[:-1]) for number in (1, 2, 3)]
+    assert document.result.run.plan.count == 4 and not window.banner.text
+    places = [float(document.result.run.place(number)[:-1]) for number in (1, 2, 3)]
     assert places == pytest.approx([15, 45, 75], abs=3)
-
-
-def test_dragging_selects_clicking_seeks_and_scrolling_zooms(window):
-    document, plot = window.document, window.timeline.spectrogram
-    drag(plot, (0.4, 3), (1, 3), (1.6, 3))
-    settle(window)
-    assert document.run.interval == pytest.approx((0.4, 1.6), abs=0.01)
-    assert document.run.waveforms[1].samples.shape[0] == pytest.approx(1.2 * RATE, abs=100)
-    click_at(plot, 1.0, 3)
-    settle(window)
-    assert window.player.position == pytest.approx(1, abs=0.01)
-    assert document.modes.starts == pytest.approx([1], abs=0.1)
-    place = QPointF(pixel(plot, 1, 3))
-    wheel = QWheelEvent(place, place, QPoint(), QPoint(0, 480), LEFT, PLAIN, Qt.ScrollPhase.NoScrollPhase, False)
-    QApplication.sendEvent(plot.viewport(), wheel)
-    settle(window)
-    assert document.view == pytest.approx((0.65, 1.35), abs=0.01)
-    assert document.picture.spectrogram.start == document.view[0]
 
 
 @pytest.mark.parametrize(
@@ -102,44 +94,44 @@ def test_dragging_selects_clicking_seeks_and_scrolling_zooms(window):
     ],
 )
 def test_a_bad_file_leaves_what_was_open(window, tmp_path, samples, words):
-    path, before = tmp_path / "<b>bad.wav", window.document.run
+    path, before = tmp_path / "<b>bad.wav", window.document.result.run
     path.write_text("not audio") if samples is None else soundfile.write(path, samples, RATE)
     window.open_path(path)
     settle(window)
     assert "<b>bad.wav" in window.banner.text and words in window.banner.text
     assert window.banner.message.textFormat() == Qt.TextFormat.PlainText
-    assert window.document.run is before
+    assert window.document.result.run is before
 
 
 @pytest.mark.parametrize(("name", "value"), [("modes", 9000), ("window", 90000), ("sources", 500)])
 def test_an_impossible_number_is_explained_until_it_is_mended(window, name, value):
-    window.document.change_settings(method="modal")
-    before, control = window.document.run, window.parameters.controls[name]
+    window.document.choices.change_settings(method="modal")
+    before, control = window.document.result.run, window.parameters.controls[name]
     type_number(control, value)
     settle(window)
-    assert str(value) in window.banner.text and window.document.run is before
+    assert str(value) in window.banner.text and window.document.result.run is before
     click(control.auto)
     settle(window)
-    assert not window.banner.text and not window.document.out_of_date
+    assert not window.banner.text and not window.document.result.out_of_date
 
 
 def test_cancel_keeps_the_old_result_and_separate_resumes(window):
-    before = window.document.run
-    window.document.change_settings(method="modal", window=900)
-    wait_for(lambda: window.analyst.engine.busy)
+    before = window.document.result.run
+    window.document.choices.change_settings(method="modal", window=900)
+    wait_for(lambda: window.document.separator.worker.busy)
     click(window.status.cancel)
     settle(window)
-    assert window.document.run is before and window.status.activity.text() == "Stopped."
+    assert window.document.result.run is before and window.status.activity.text() == "Stopped."
     click(window.status.again)
     settle(window)
-    assert window.document.run.plan.parameters["window"] == 900
+    assert window.document.result.run.plan.parameters["window"] == 900
 
 
 def test_closing_during_a_run_stops_it(new_window):
     window = new_window()
     window.open_demo()
-    wait_for(lambda: window.analyst.engine.busy)
-    assert window.close() and window.document.run is None
+    wait_for(lambda: window.document.separator.worker.busy)
+    assert window.close() and window.document.result.run is None
 
 
 def test_without_sound_a_line_says_why(window):
@@ -156,14 +148,13 @@ def test_drop_dialog_and_recent_files(window, new_window, tmp_path, monkeypatch)
     data.setUrls([QUrl.fromLocalFile(three)])
     window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, data, LEFT, PLAIN))
     settle(window)
-    assert window.document.run.directions.shape == (2, 3) and window.analysis.projection.isVisible()
+    assert window.document.result.run.directions.shape == (2, 3) and window.analysis.projection.isVisible()
     monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(tmp_path / "mix.wav"), ""))
     press(window, "Ctrl+O")
     settle(window)
-    assert window.document.channels == 2
+    assert window.document.recording.channels == 2
     later = new_window()
-    later.menus.recent.aboutToShow.emit()
-    later.menus.recent.actions()[1].trigger()
+    later.commands.files.recent.entries()[1].run()
     settle(later)
     assert later.title.text() == "three.wav"
 
@@ -172,22 +163,20 @@ def test_export_writes_the_lanes(window, tmp_path, monkeypatch):
     monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(tmp_path))
     press(window, "Ctrl+E")
     settle(window)
-    assert np.array_equal(
-        soundfile.read(tmp_path / "mix/source-2.wav", dtype="float32")[0], window.document.run.waveforms[2].samples
-    )
+    assert np.array_equal(soundfile.read(tmp_path / "mix/source-2.wav", dtype="float32")[0], sources(window)[2])
     assert str(tmp_path / "mix") in window.banner.text
 
 
 def test_hovering_a_pole_reads_it_out(window):
-    plot, found = window.analysis.poles.plot, window.document.modes
+    plot, found = window.analysis.poles.plot, window.document.findings.modes.value
     x, y = (values[found.decibels.argmax()] for values in plot.places(found))
-    plot.scene().sigMouseMoved.emit(plot.box.mapViewToScene(QPointF(x, y)))
+    QTest.mouseMove(plot, pixel(plot, x, y))
     assert window.analysis.poles.footer.text().startswith(f"{found.hertz[found.decibels.argmax()]:.1f} Hz")
 
 
 def test_every_control_has_a_name_and_a_tooltip(window):
     for kind in (QAbstractButton, QAbstractSpinBox, QComboBox, QSlider):
-        for control in window.centralWidget().findChildren(kind):
+        for control in window.findChildren(kind):
             qt_own = control.objectName().startswith(("qt_", "Scroll"))
             assert qt_own or (control.accessibleName() and control.toolTip()), control
 
@@ -198,7 +187,7 @@ def test_three_real_speakers_are_separated(new_window):
     window.open_path(folder / "mix.flac")
     settle(window)
     truth = [soundfile.read(path)[0] for path in sorted(folder.glob("image-*"))]
-    assert sdr(truth, [window.document.run.waveforms[number].samples for number in (1, 2, 3)]).mean() > 8
+    assert sdr(truth, [sources(window)[number] for number in (1, 2, 3)]).mean() > 8
 
 
 @pytest.mark.skipif(not shutil.which("xvfb-run"), reason="needs Xvfb")
@@ -218,13 +207,13 @@ def test_the_real_window_opens_under_x(mix_file, tmp_path):
 
 def test_a_preview_comes_first_and_quality_reruns(window):
     document, runs, truth = window.document, [], images((15, 45, 75))
-    document.run_changed.connect(lambda: runs.append((document.run, window.sources.state.text())))
-    QTest.keyClick(window.parameters.quality, Qt.Key.Key_Up)
+    document.result.changed.connect(lambda: runs.append((document.result.run, window.status.caveat.text())))
+    QTest.keyClick(window.parameters.options.choices["quality"], Qt.Key.Key_Up)
     settle(window)
     (preview, note), (refined, _) = runs
     assert preview.is_preview and note.startswith("Preview") and not refined.is_preview
     assert refined.plan.parameters["quality"] == "fast" and refined.numbers == preview.numbers
-    rough, clean = (sdr(truth, [run.waveforms[n].samples for n in run.numbers]).mean() for run in (preview, refined))
+    rough, clean = (sdr(truth, [sources(window, run)[n] for n in run.numbers]).mean() for run in (preview, refined))
     assert 8 < rough < clean
-    assert "spatial does not use them" in window.parameters.unused.text()
+    assert "plots only" in window.parameters.unused.text()
     assert window.analysis.directions.footer.text().startswith("3 spires kept")

@@ -10,33 +10,38 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QDialog, QFileDialog, QLabel, QLineEdit
 
 import unweave
-from driving import SHIFT, TESTS, click, drag, heard, press, save_as, settle, sources, wait_for
+from driving import (
+    SHIFT,
+    TESTS,
+    click,
+    draw,
+    heard,
+    opened,
+    press,
+    save_as,
+    settle,
+    sources,
+    wait_for,
+)
 from mixtures import RATE, images, mixture
 from unweave.cli.main import main
-from unweave_gui.document import corrections, tasks
+from unweave_gui.common.faults import log_path
+from unweave_gui.document import corrections, separating
 from unweave_gui.document.autosave import unsaved_work
-from unweave_gui.faults import log_path
-
-
-def reopened(new_window, path):
-    window = new_window()
-    window.open_path(path)
-    settle(window)
-    return window
 
 
 def test_a_moved_workspace_restores_everything_and_is_reproduced(window, new_window, tmp_path, mix_file, monkeypatch):
     document = window.document
     press(window, "A")
-    document.select((0.2, 1.8))
+    document.choices.separate_only((0.2, 1.8))
     settle(window)
     corrections.delete_lines(document, [0])
     settle(window)
-    drag(window.timeline.spectrogram, (0.5, 2.3), (1, 3), modifier=SHIFT)
+    draw(window.tracks.mix.spectrogram, (0.5, 200), (1, 1000), modifier=SHIFT)
     press(window, "Ctrl+3")
     settle(window)
     press(window, "B")
-    document.change_lane(2, name="Zoë", gain=-6.0, pan=0.5)
+    document.choices.change_lane(2, name="Zoë", gain=-6.0, pan=0.5)
     assert window.isWindowModified()
     save_as(monkeypatch, tmp_path / "work")
     press(window, "Ctrl+S")
@@ -45,8 +50,11 @@ def test_a_moved_workspace_restores_everything_and_is_reproduced(window, new_win
     for path in (mix_file, tmp_path / "work.unweave"):
         shutil.move(path, moved)
 
-    later = reopened(new_window, moved / "work.unweave")
-    assert later.document.state == document.state and later.document.runs.records == document.runs.records
+    later = opened(new_window, moved / "work.unweave")
+    assert (
+        later.document.choices.state == document.choices.state
+        and later.document.result.runs.records == document.result.runs.records
+    )
     assert np.allclose(heard(later), heard(window), atol=1e-6)
     press(later, "X")
     assert list(sources(later)) == [1, 2, 3]
@@ -63,7 +71,7 @@ def test_attached_references_move_with_the_workspace(window, new_window, tmp_pat
     for path, image in zip(paths, truth, strict=True):
         soundfile.write(path, image, RATE, "FLOAT")
     monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: (list(map(str, paths)), ""))
-    window.lab.attach_references()
+    window.commands.lab.references.run()
     settle(window)
     save_as(monkeypatch, tmp_path / "work.unweave")
     press(window, "Ctrl+S")
@@ -71,31 +79,33 @@ def test_attached_references_move_with_the_workspace(window, new_window, tmp_pat
     for path in (*paths, mix_file, tmp_path / "work.unweave"):
         shutil.move(path, moved)
 
-    later = reopened(new_window, moved / "work.unweave")
-    assert np.allclose(later.document.truth.images, truth, atol=1e-6)
-    assert "SDR" in later.sources.verdict.text() and later.sources.verdict.text() == window.sources.verdict.text()
+    later = opened(new_window, moved / "work.unweave")
+    assert np.allclose(later.document.recording.truth.images, truth, atol=1e-6)
+    assert "SDR" in later.status.activity.text() and later.status.activity.text() == window.status.activity.text()
 
 
 @pytest.mark.parametrize("changed", [False, True])
 def test_missing_or_changed_audio_is_asked_for(window, tmp_path, mix_file, monkeypatch, changed):
-    window.document.change_lane(1, name="kept")
+    window.document.choices.change_lane(1, name="kept")
     save_as(monkeypatch, tmp_path / "work.unweave")
     press(window, "Ctrl+S")
     mix_file.rename(tmp_path / "renamed.wav")
     if changed:
         soundfile.write(mix_file, mixture(seed=1).samples, RATE)
-    before = window.document.opened
+    before = window.document.recording.opened
     window.open_path(tmp_path / "work.unweave")
     settle(window)
-    assert ("has changed" if changed else "no longer at") in window.banner.text and window.document.opened is before
+    assert (
+        "has changed" if changed else "no longer at"
+    ) in window.banner.text and window.document.recording.opened is before
     monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(tmp_path / "renamed.wav"), ""))
     click(window.banner.offer)
     settle(window)
-    assert window.title.text() == "renamed.wav" and window.document.state.lane(1).name == "kept"
+    assert window.title.text() == "renamed.wav" and window.document.choices.state.lane(1).name == "kept"
 
 
 def test_work_is_autosaved_and_offered_after_a_crash(window, new_window):
-    window.document.change_lane(2, name="bassoon")
+    window.document.choices.change_lane(2, name="bassoon")
     wait_for(unsaved_work)
     assert not new_window().banner.text  # its window is still there
     [path] = unsaved_work()
@@ -105,22 +115,22 @@ def test_work_is_autosaved_and_offered_after_a_crash(window, new_window):
     assert "unsaved work on mix.wav" in later.banner.text
     click(later.banner.offer)
     settle(later)
-    assert later.document.state.lane(2).name == "bassoon"
+    assert later.document.choices.state.lane(2).name == "bassoon"
 
 
 def test_an_unexpected_error_is_logged_and_the_work_survives(window, monkeypatch):
-    before = window.document.run
-    monkeypatch.setattr(tasks, "make_plan", lambda *_: 1 / 0)
-    window.document.change_settings(sources=2)
+    before = window.document.result.run
+    monkeypatch.setattr(separating, "make_plan", lambda *_: 1 / 0)
+    window.document.choices.change_settings(sources=2)
     settle(window)
     assert str(log_path()) in window.banner.text and "ZeroDivisionError" in log_path().read_text()
-    assert window.document.run is before and len(unsaved_work()) == 1
+    assert window.document.result.run is before and len(unsaved_work()) == 1
 
 
 def test_layout_and_theme_are_remembered(window, new_window):
     press(window, "Ctrl+T")
     window.analysis.setSizes([500, 250, 250])
-    window.menus._choose_theme("dark", True)
+    window.commands.view.themes.entries[2].run()
     settle(window)
     plots, rows = window.analysis.sizes(), window.arrangement.rows.sizes()
     window.close()
@@ -136,7 +146,7 @@ def test_channels_are_chosen(window):
     QTest.keyClicks(field, "2, 1")
     QTest.keyClick(field, Qt.Key.Key_Return)
     settle(window)
-    assert np.array_equal(window.document.opened.recording.samples, mixture().samples[:, ::-1])
+    assert np.array_equal(window.document.recording.opened.recording.samples, mixture().samples[:, ::-1])
     assert window.status.facts.text().startswith("channels 2, 1")
 
 
@@ -158,5 +168,8 @@ def test_settings_of_the_first_format_are_taken_up(new_window, tmp_path):
     (folder := tmp_path / "config" / "unweave").mkdir(parents=True)
     (folder / "unweave.ini").write_text((TESTS / "gui" / "settings-1.ini").read_text())
     window = new_window()
-    assert window.look.choice == "light" and not window.picks.lens_wanted
-    assert window.arrangement.tables_switch.isChecked()
+    assert window.look.choice == "light" and not window.document.layout.lens.value
+    settle(window)
+    (tracks, plots), (mix, lanes) = window.arrangement.rows.sizes(), window.tracks.splitter.sizes()
+    assert window.tables.isVisible() and window.preferences.text("format") == "2"
+    assert (tracks / plots, mix / lanes) == pytest.approx((420 / 207, 250 / 170), rel=0.03)

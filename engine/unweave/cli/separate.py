@@ -10,7 +10,7 @@ from unweave.core.directions import directions_from_angles
 from unweave.core.errors import ParameterError
 from unweave.core.job import AMPLITUDES, QUALITIES, Settings
 from unweave.core.progress import Progress
-from unweave.files.writing import FORMATS, gain_note, write_sources
+from unweave.files.writing import FORMATS, write_sources
 from unweave.methods import AUTO_SUMMARY, METHODS, PARAMETERS
 from unweave.pipeline.checks import check_settings
 from unweave.pipeline.plan import LEARNING_SHARE, make_plan
@@ -74,11 +74,11 @@ def _separate(
     numbers = workspace.numbers(plan.count)
     report = separation_report(plan, start, numbers, workspace.state.names(numbers))
     blocks = render_blocks(plan, progress.part(LEARNING_SHARE, 1))
-    gain = write_sources(
+    levels = write_sources(
         folder, recording, blocks, report, progress, numbers=numbers, kind=arguments.format, inputs=inputs
     )
     unused = [] if is_workspace(file) else plan.unused_settings
     warnings = [f"The method {plan.method.name} does not use --{_FLAGS.get(name, name)}." for name in unused]
     why = f" (chosen because {plan.reason})" if plan.reason else ""
     text = f"{folder}: {plan.count} source{'s' * (plan.count != 1)} by {plan.method.name}{why}"
-    return Outcome(text, [*warnings, *plan.warnings, *filter(None, [gain_note(gain)])])
+    return Outcome(text, [*warnings, *plan.warnings, *filter(None, [levels.note])])

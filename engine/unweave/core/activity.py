@@ -14,22 +14,31 @@ _LONGEST_GAP, _SHORTEST = 0.5, 0.12  # seconds
 _CHUNK = 1 << 18
 
 
+def step_powers(sources: FloatArray, first: int, rate: int) -> FloatArray:
+    """Twenty numbers a second for each of the sources (sources, frames, channels), which begin at frame `first`."""
+    step = round(_STEP_SECONDS * rate)
+    powers = np.zeros((len(sources), -(-(first % step + sources.shape[1]) // step)))
+    for done in range(0, sources.shape[1], _CHUNK):
+        chunk = sources[:, done : done + _CHUNK]
+        steps = (first % step + done + np.arange(chunk.shape[1])) // step
+        edges = np.flatnonzero(np.diff(steps, prepend=-1))
+        squares = np.square(chunk.reshape(len(chunk), -1), dtype=np.float64)
+        powers[:, steps[edges]] += np.add.reduceat(squares, edges * chunk.shape[2], axis=1)
+    return powers
+
+
 class ActivityMeter:
-    """Takes the sources block by block, and keeps twenty numbers a second of each."""
+    """Takes the sources block by block, in any order."""
 
     def __init__(self, count: int, frames: int, rate: int) -> None:
-        self._step, self._rate, self._frames, self._done = round(_STEP_SECONDS * rate), rate, frames, 0
+        self._step, self._rate, self._frames = round(_STEP_SECONDS * rate), rate, frames
         self._powers = np.zeros((count, -(-frames // self._step)))
 
-    def add(self, sources: FloatArray) -> None:
-        """The next frames, (sources, frames, channels)."""
-        for first in range(0, sources.shape[1], _CHUNK):
-            chunk = sources[:, first : first + _CHUNK]
-            steps = (self._done + np.arange(chunk.shape[1])) // self._step
-            edges = np.flatnonzero(np.diff(steps, prepend=-1))
-            squares = np.square(chunk.reshape(len(chunk), -1), dtype=np.float64)
-            self._powers[:, steps[edges]] += np.add.reduceat(squares, edges * chunk.shape[2], axis=1)
-            self._done += chunk.shape[1]
+    def add(self, sources: FloatArray, first: int = 0) -> None:
+        self.add_powers(step_powers(sources, first, self._rate), first)
+
+    def add_powers(self, powers: FloatArray, first: int) -> None:
+        self._powers[:, first // self._step :][:, : powers.shape[1]] += powers
 
     def activity(self) -> Activity:
         powers = self._powers

@@ -12,6 +12,7 @@ from unweave.core.pitches import PitchTrack
 from unweave.core.progress import Progress
 from unweave.core.recording import Recording, dc_offsets
 from unweave.core.results import SourceCount
+from unweave.core.shapes import Trace
 
 Value = TypeVar("Value")
 _GROSS_DC = 0.1
@@ -24,14 +25,27 @@ class Gift:
     """A correction: what sounds from `start` to `end` seconds and from `low` to `high` hertz goes to source `taker`.
 
     It is taken from source `giver`, or else from all. Sources count from 0, as they stand before any merge.
+    A `taker` of None is the residual, which erases it from the sources; a `share` below 1 hands over only so much
+    of the amplitude. `outlines` and `combs` narrow the box to what lies in any of them: each is a tuple of
+    (seconds, hertz), which are the corners of a polygon, or the path of a fundamental with all its harmonics.
     """
 
     start: float
     end: float
     low: float
     high: float
-    taker: int
+    taker: int | None
     giver: int | None = None
+    share: float = 1.0
+    outlines: tuple[Trace, ...] = ()
+    combs: tuple[Trace, ...] = ()
+
+    def since(self, origin: float) -> "Gift":
+        def moved(traces: tuple[Trace, ...]) -> tuple[Trace, ...]:
+            return tuple(tuple((seconds - origin, hertz) for seconds, hertz in trace) for trace in traces)
+
+        start, end = self.start - origin, self.end - origin
+        return replace(self, start=start, end=end, outlines=moved(self.outlines), combs=moved(self.combs))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,7 +77,7 @@ class Settings:
         return replace(
             self,
             moves=tuple((seconds - origin, hertz, voice) for seconds, hertz, voice in self.moves),
-            gifts=tuple(replace(gift, start=gift.start - origin, end=gift.end - origin) for gift in self.gifts),
+            gifts=tuple(gift.since(origin) for gift in self.gifts),
         )
 
 

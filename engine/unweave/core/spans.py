@@ -14,6 +14,11 @@ def block_spans(frames: int, longest: int, overlap: int = 0) -> list[slice]:
     return [slice(int(edges[k]), int(edges[k + 1]) + overlap) for k in range(count)]
 
 
+def fade_in(frames: int) -> FloatArray:
+    """One minus it is the matching fade out."""
+    return np.sin(np.pi / 2 * (np.arange(frames, dtype=np.float32) + 0.5) / max(frames, 1)) ** 2
+
+
 def spread_spans(frames: int, length: int, most: int) -> list[slice]:
     """At most `most` spans of at most `length`, spread evenly: a sample of a long recording, all of a short one."""
     if frames <= length * most:

@@ -32,6 +32,8 @@ def decode_media(path: Path, wanted: Wanted, progress: Progress) -> Decoded:
                 check_size(needed, len(columns), sound.rate, held=samples.nbytes)
                 samples.resize((needed + _GROWTH_SAMPLES // len(columns), len(columns)), refcheck=False)
             samples[filled:needed], filled = kept, needed
+            if wanted.watcher:
+                wanted.watcher(samples[:filled], sound.rate, sound.declared or filled / sound.rate / sound.share_read)
             if (position := position + len(piece)) >= frames.stop:
                 break
         else:
@@ -48,7 +50,7 @@ class _SoundTrack:
 
     def __init__(self, path: Path) -> None:
         self._path = path
-        self.rate, self.declared, self.whole = 0, 0.0, True
+        self.rate, self.declared, self.whole, self.share_read = 0, 0.0, True, 1.0
 
     def pieces(self, progress: Progress) -> Generator[FloatArray, None, None]:
         """Arrays (frames, channels), in WAV order."""
@@ -87,7 +89,8 @@ class _SoundTrack:
                     self.declared = float((stream.duration or 0) * (stream.time_base or 0))
                 for index, packet in enumerate(media.demux(stream)):
                     if index % 100 == 0:
-                        progress.report(min(file.tell() / size, 1))
+                        self.share_read = min(max(packet.pos or file.tell(), 1) / size, 1)
+                        progress.report(self.share_read)
                     try:
                         yield from packet.decode()
                     except av.FFmpegError:

@@ -46,7 +46,10 @@ def load(
     ParameterError
         It has no such channel or part.
     """
-    path, wanted, progress = Path(path), Wanted(channels, start, end), progress or Progress()
+    return read_recording(Path(path), Wanted(channels, start, end), progress or Progress())
+
+
+def read_recording(path: Path, wanted: Wanted, progress: Progress) -> Recording:
     try:
         with path.open("rb") as file:
             magic = file.read(4)

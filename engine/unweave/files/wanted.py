@@ -1,6 +1,6 @@
 """Which part of a file to read, and whether that much may be read."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import inf
 
@@ -10,6 +10,8 @@ from unweave.core.memory import check_room
 from unweave.core.recording import check_limits, frame_range
 
 Decoded = tuple[FloatArray, int, bool]  # samples, rate, and whether the file is whole
+# Is shown the samples so far, which it must not keep, their rate, and how many seconds there may be in all.
+Watcher = Callable[[FloatArray, int, float], None]
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,7 @@ class Wanted:
     channels: Sequence[int] | None
     start: float | None
     end: float | None
+    watcher: Watcher | None = None
 
     def columns(self, count: int) -> list[int]:
         columns = list(range(count) if self.channels is None else self.channels)

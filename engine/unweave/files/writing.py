@@ -1,9 +1,13 @@
 """Writing audio: separated sources with their report, or one mix."""
 
 import json
+import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
+from itertools import zip_longest
+from math import log10
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +23,7 @@ from unweave.files.staging import staged_folder
 REPORT_FORMAT = 1
 RESULT_FILES = r"(source-\d+|residual)\.(wav|flac)|report\.json|activity\.txt"
 _WAV_LIMIT_BYTES = 2**32 - 2**16
-_FULL_SCALE = 0.9999
+_FULL_SCALE, _AUDIBLE_CLIPPING = 0.9999, 1.006
 _FLAC_CHANNELS = 8
 _BLOCK_FRAMES = 1 << 16
 
@@ -29,6 +33,23 @@ class Format:
     title: str
     suffix: str
     subtype: str
+
+
+@dataclass(frozen=True)
+class Levels:
+    gain: float  # by which all that was written is turned down
+    peak: float  # before that
+
+    @property
+    def note(self) -> str:
+        if self.gain < 1:
+            return f"The level was lowered to {self.gain:.1%}, in every file alike, to avoid clipping."
+        if self.peak <= _AUDIBLE_CLIPPING:
+            return ""
+        return (
+            f"The peak is {20 * log10(self.peak):.1f} dB over full scale. Float WAV keeps it, but most players will "
+            "clip: turn it down, or save as FLAC, which lowers the level to fit."
+        )
 
 
 FORMATS = {
@@ -48,23 +69,31 @@ def write_sources(
     numbers: Sequence[int],
     kind: str = "wav",
     inputs: Iterable[Path] = (),
-) -> float:
-    """Replace the result in `folder`, and return the gain used. `blocks` are consecutive spans with their sources."""
+    names: Sequence[str] = (),
+) -> Levels:
+    """Replace the result in `folder`. `blocks` are consecutive spans with their sources; `names` go on the files."""
+    stems = [_stem(number, name) for number, name in zip_longest(numbers, names, fillvalue="")]
     meter = ActivityMeter(len(numbers), recording.frames, recording.rate)
 
     def parts() -> Iterator[list[FloatArray]]:
         for span, sources in blocks:
-            meter.add(sources)
+            meter.add(sources, span.start)
             yield [*sources, recording.samples[span] - sources.sum(0)]
 
     with staged_folder(folder, replaces=RESULT_FILES, inputs=inputs) as scratch:
-        paths = [scratch / f"{stem}{FORMATS[kind].suffix}" for stem in [*(f"source-{n}" for n in numbers), "residual"]]
-        gain = write_audio(paths, parts(), recording.samples.shape, recording.rate, kind, progress)
-        text = json.dumps({"format": REPORT_FORMAT, **report, "gain": gain}, indent=2, default=lambda x: x.item())
+        paths = [scratch / f"{stem}{FORMATS[kind].suffix}" for stem in [*stems, "residual"]]
+        levels = write_audio(paths, parts(), recording.samples.shape, recording.rate, kind, progress)
+        entries = {"format": REPORT_FORMAT, **report, "gain": levels.gain}
+        text = json.dumps(entries, indent=2, default=lambda x: x.item())
         (scratch / "report.json").write_text(text + "\n", encoding="utf-8")
         labels = _label_track(meter.activity(), numbers, report.get("names") or [""] * len(numbers))
         (scratch / "activity.txt").write_text(labels, encoding="utf-8")
-    return gain
+    return levels
+
+
+def _stem(number: object, name: str) -> str:
+    """Letters and digits are safe on every disk. A name's bytes are limited, and a letter may take four."""
+    return "-".join([f"source-{number}", *re.findall(r"\w+", unicodedata.normalize("NFC", name)[:48])])
 
 
 def _label_track(activity: Activity, numbers: Sequence[int], names: Sequence[str]) -> str:
@@ -84,8 +113,8 @@ def write_audio(
     rate: int,
     kind: str,
     progress: Progress,
-) -> float:
-    """A block has a piece for each path. Returns the one gain that keeps an integer format from clipping."""
+) -> Levels:
+    """A block has a piece for each path. An integer format gets the one gain that keeps it from clipping."""
     (frames, channels), wanted, peak = shape, FORMATS[kind], 0.0
     if kind == "flac" and channels > _FLAC_CHANNELS:
         raise ParameterError(f"FLAC holds up to {_FLAC_CHANNELS} channels, and this audio has {channels}. Choose WAV.")
@@ -99,7 +128,7 @@ def write_audio(
                 file.write(piece)
                 peak = max(peak, float(piece.max()), -float(piece.min()))
     if floats is paths:
-        return 1.0
+        return Levels(1.0, peak)
     gain, container = _FULL_SCALE / max(peak, _FULL_SCALE), "FLAC" if kind == "flac" else wav
     for source, path in zip(floats, paths, strict=True):
         with soundfile.SoundFile(path, "w", rate, channels, wanted.subtype, format=container) as file:
@@ -107,8 +136,4 @@ def write_audio(
                 progress.check()
                 file.write(gain * piece)
         source.unlink()
-    return gain
-
-
-def gain_note(gain: float) -> str:
-    return f"The level was lowered to {gain:.1%}, in every file alike, to avoid clipping." if gain < 1 else ""
+    return Levels(gain, peak)

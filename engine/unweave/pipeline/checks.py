@@ -53,14 +53,32 @@ def check_settings(settings: Settings) -> None:
             raise ParameterError(
                 f"{PARAMETERS[name].symbol} ({name}) cannot be {value!r}. Give a whole number from 1, or leave it out."
             )
-    if not all(isinstance(gift, Gift) and gift.start < gift.end and gift.low < gift.high for gift in settings.gifts):
-        raise ParameterError("A gift covers nothing. Give a Gift that starts before its end, with low below high.")
+    for gift in settings.gifts:
+        _check_gift(gift)
     by_pitch = settings.method == "auto" or METHODS[settings.method].counter is None
     count = len((settings.pitches if by_pitch else None) or settings.directions or ()) or settings.sources
     if count and count > MAX_SOURCES:
         raise ParameterError(f"N (sources) cannot be {count}. Give a number from 1 to {MAX_SOURCES}.")
     if settings.sources not in (None, count):
         raise ParameterError(f"N is {settings.sources} but {count} directions or pitches are given. Leave N out.")
+
+
+def _check_gift(gift: Gift) -> None:
+    if not (isinstance(gift, Gift) and gift.start < gift.end and gift.low < gift.high):
+        raise ParameterError("A gift covers nothing. Give a Gift that starts before its end, with low below high.")
+    if not 0 <= gift.share <= 1:
+        raise ParameterError(f"A gift's share cannot be {gift.share}. Give a number from 0 to 1.")
+    for trace, fewest in [*((outline, 3) for outline in gift.outlines), *((comb, 2) for comb in gift.combs)]:
+        try:
+            points = np.array(trace, float)
+        except (TypeError, ValueError):
+            points = np.empty(0)
+        fits = points.shape[1:] == (2,) and len(points) >= fewest and np.isfinite(points).all()
+        if not fits or (fewest == 2 and points[:, 1].min() <= 0):
+            raise ParameterError(
+                "A gift's shape is impossible. Give points as (seconds, hertz): three or more for an outline, "
+                "and two or more above 0 Hz for a comb."
+            )
 
 
 def checked_directions(directions: ArrayLike, channels: int) -> tuple[tuple[float, ...], ...]:

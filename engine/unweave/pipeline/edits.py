@@ -1,15 +1,18 @@
-"""The user's corrections to any method's result: merged sources, and patches given from one source to another."""
+"""The user's corrections to any method's result: merged sources, and patches given to another or erased."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
-from unweave.core.arrays import FloatArray
+from unweave.core.arrays import ComplexArray, FloatArray
 from unweave.core.job import Gift, Settings
 from unweave.core.pitches import voice_table
 from unweave.core.progress import Progress
 from unweave.core.results import Model
+from unweave.core.shapes import within_shapes
 from unweave.core.stft import istft, stft, window_size
 
 Groups = tuple[tuple[int, ...], ...]  # for each source, those of the method's that it holds; the first leads
@@ -50,31 +53,39 @@ def stale_edits(settings: Settings, count: int) -> tuple[str, ...]:
     return ()
 
 
+def gifts_within(gifts: Sequence[Gift], start: float, end: float) -> tuple[Gift, ...]:
+    return tuple(gift for gift in gifts if gift.start < end and gift.end > start)
+
+
 def edited(
     sources: FloatArray, start: float, rate: int, groups: Groups, gifts: Sequence[Gift], progress: Progress
 ) -> FloatArray:
-    """A new array of the merged sources, which begin at `start` seconds, with the gifts made. Their sum is the same."""
+    """A new array of the merged sources, which begin at `start` seconds, with the gifts made in their order."""
     result, index = np.array([sources[list(group)].sum(0) for group in groups]), group_indices(groups)
-    end, size = start + result.shape[1] / rate, window_size(PATCH_MILLISECONDS, rate)
-    gifts = [g for g in gifts if g.start < end and g.end > start and g.taker in index and g.giver in (None, *index)]
-    if not gifts:
-        return result
-    seconds = start + np.arange(-(-result.shape[1] // (size // 2)) + 1) * size / 2 / rate
+    frames, size = result.shape[1], window_size(PATCH_MILLISECONDS, rate)
+    gifts = [g for g in gifts_within(gifts, start, start + frames / rate) if {g.taker, g.giver} <= {None, *index}]
+    seconds = start + np.arange(-(-frames // (size // 2)) + 1) * size / 2 / rate
     hertz = np.fft.rfftfreq(size, 1 / rate)
-    unchanged = np.arange(len(groups), dtype=np.int8)[:, None, None]
-    owners = np.tile(unchanged, (1, len(seconds), len(hertz)))  # who ends up with each point of each source
+    spectra = cache(lambda k: stft(np.ascontiguousarray(result[k].T), size, size // 2))
+    changes = defaultdict[int, ComplexArray](
+        lambda: np.zeros((result.shape[2], len(seconds), len(hertz)), np.complex64)
+    )
     for gift in gifts:
-        patch = owners[:, _between(seconds, gift.start, gift.end), _between(hertz, gift.low, gift.high)]
-        patch[... if gift.giver is None else patch == index[gift.giver]] = index[gift.taker]
-    handed = np.zeros_like(result)
-    for giver in np.flatnonzero((owners != unchanged).any((1, 2))):
-        spectra = stft(np.ascontiguousarray(result[giver].T), size, size // 2)
-        for taker in set(np.unique(owners[giver])) - {giver}:
+        columns, bins = _between(seconds, gift.start, gift.end), _between(hertz, gift.low, gift.high)
+        shares: FloatArray | np.float32 = np.float32(gift.share)
+        if gift.outlines or gift.combs:
+            shares = shares * within_shapes(gift.outlines, gift.combs, seconds[columns, None], hertz[bins])
+        taker = None if gift.taker is None else index[gift.taker]
+        for giver in set(range(len(groups)) if gift.giver is None else [index[gift.giver]]) - {taker}:
             progress.check()
-            part = istft(spectra * (owners[giver] == taker), size, size // 2, result.shape[1]).T
-            handed[taker] += part
-            handed[giver] -= part
-    return result + handed
+            handed = shares * (spectra(giver)[:, columns, bins] + changes[giver][:, columns, bins])
+            changes[giver][:, columns, bins] -= handed
+            if taker is not None:
+                changes[taker][:, columns, bins] += handed
+    for source, change in changes.items():
+        progress.check()
+        result[source] += istft(change, size, size // 2, frames).T
+    return result
 
 
 def _between(values: FloatArray, low: float, high: float) -> slice:

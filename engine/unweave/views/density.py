@@ -8,7 +8,7 @@ from unweave.core.arrays import FloatArray
 from unweave.core.job import Job
 from unweave.core.progress import Progress
 from unweave.directions.confidence import Cloud, direction_cloud
-from unweave.views.picks import BoxPick, NotePick
+from unweave.views.picks import NotePick, PatchPick
 from unweave.views.projection import Projection, hemisphere
 
 TOP_DECIBELS = 140.0
@@ -43,7 +43,7 @@ def cloud_density(cloud: Cloud, projection: Projection) -> Density:
 
 
 def pick_density(
-    job: Job, origin: float, projection: Projection, pick: BoxPick | NotePick, progress: Progress
+    job: Job, origin: float, projection: Projection, pick: PatchPick | NotePick, progress: Progress
 ) -> Density:
     """Of the regions that a pick covers. The job's recording begins at `origin` seconds."""
     cloud = direction_cloud(job, progress)

@@ -11,7 +11,7 @@ from unweave.core.progress import Progress
 from unweave.core.recording import Recording
 from unweave.modal.hankel import signal_subspace
 from unweave.modal.sifting import intrinsic_modes
-from unweave.views.modes import ModeView
+from unweave.modal.sizes import ModalSizes
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,23 +24,23 @@ class Sifted:
     shares: FloatArray  # of the energy
 
 
-def singular_values(recording: Recording, modes: ModeView, progress: Progress) -> FloatArray:
-    """Of the first frame of `modes`, well past the 2L that are kept."""
-    samples = _first_frame(recording, modes)
+def singular_values(recording: Recording, start: float, sizes: ModalSizes, progress: Progress) -> FloatArray:
+    """Of the frame at `start` seconds, well past the 2L that are kept."""
+    samples = _frame(recording, start, sizes)
     if not samples.any():
         return np.zeros(0)
     with single_threaded_blas():
-        return signal_subspace(samples, max(3 * modes.sizes.modes, 48), modes.sizes.window, 2, progress)[1]
+        return signal_subspace(samples, max(3 * sizes.modes, 48), sizes.window, 2, progress)[1]
 
 
-def sift_frame(recording: Recording, modes: ModeView, progress: Progress) -> Sifted:
-    samples = _first_frame(recording, modes)
+def sift_frame(recording: Recording, start: float, sizes: ModalSizes, progress: Progress) -> Sifted:
+    samples = _frame(recording, start, sizes)
     signals = intrinsic_modes(samples[:, 0], progress)
     energies = (signals**2).sum(1)
     hertz = np.diff(signals > 0).mean(1) * recording.rate / 2
     shares = energies / max(energies.sum(), 1e-30)
-    return Sifted(modes.starts[0], recording.rate, signals, unit_directions(signals @ samples), hertz, shares)
+    return Sifted(start, recording.rate, signals, unit_directions(signals @ samples), hertz, shares)
 
 
-def _first_frame(recording: Recording, modes: ModeView) -> FloatArray:
-    return recording.samples[round(modes.starts[0] * recording.rate) :][: modes.sizes.frame].astype(np.float64)
+def _frame(recording: Recording, start: float, sizes: ModalSizes) -> FloatArray:
+    return recording.samples[round(start * recording.rate) :][: sizes.frame].astype(np.float64)

@@ -10,7 +10,7 @@ from unweave.core.recording import Recording
 from unweave.core.stft import istft, stft, window_size
 from unweave.modal.modes import principal_axes, synthesize
 from unweave.pipeline.edits import PATCH_MILLISECONDS
-from unweave.views.picks import BoxPick, DirectionPick, ModePick, Pick
+from unweave.views.picks import DirectionPick, ModePick, PatchPick, Pick
 
 LONGEST_SECONDS, _MOST_SAMPLES = 12.0, 1_200_000  # more could not be ready at once
 _REACH_SECONDS = 2.0  # how far a partial is followed from its mode's frame
@@ -34,25 +34,31 @@ class _Spectra:
     size: int
 
     @classmethod
-    def of(cls, recording: Recording, start: float, end: float) -> "_Spectra":
-        samples, size = recording.excerpt(start, end).samples, window_size(PATCH_MILLISECONDS, recording.rate)
+    def of(cls, recording: Recording, start: float, end: float, origin: float = 0.0) -> "_Spectra":
+        samples = recording.excerpt(start - origin, end - origin).samples
+        size = window_size(PATCH_MILLISECONDS, recording.rate)
         values = stft(np.ascontiguousarray(samples.T), size, size // 2)
         seconds = start + np.arange(values.shape[1]) * size / 2 / recording.rate
         return cls(values, seconds, scipy.fft.rfftfreq(size, 1 / recording.rate), samples, size)
 
 
-def pick_sound(recording: Recording, pick: Pick, around: tuple[float, float], *, rest: bool = False) -> Sound:
-    """Just that or, with `rest`, all but that. A pick that has no time of its own is heard within `around`."""
+def pick_sound(
+    recording: Recording, pick: Pick, around: tuple[float, float], *, rest: bool = False, origin: float = 0.0
+) -> Sound:
+    """Just that or, with `rest`, all but that. A pick that has no time of its own is heard within `around`.
+
+    `recording` begins at `origin` seconds.
+    """
     if isinstance(pick, ModePick) and pick.chosen.sum() == 1 and not rest:
         return _rung_out(recording, pick)
     start, end = _stretch(pick, around)
     longest = min(LONGEST_SECONDS, max(_MOST_SAMPLES / (recording.rate * recording.channels), 1))
-    spectra = _Spectra.of(recording, max(start, 0), min(end, max(start, 0) + longest))
+    spectra = _Spectra.of(recording, max(start, origin), min(end, max(start, origin) + longest), origin)
     kept = istft(spectra.values * _mask(pick, spectra), spectra.size, spectra.size // 2, len(spectra.samples)).T
-    return Sound(spectra.samples - kept if rest else np.ascontiguousarray(kept), max(start, 0))
+    return Sound(spectra.samples - kept if rest else np.ascontiguousarray(kept), max(start, origin))
 
 
-def partial_boxes(recording: Recording, pick: ModePick) -> list[BoxPick]:
+def partial_boxes(recording: Recording, pick: ModePick) -> list[PatchPick]:
     """For each picked mode, the partial that it is a moment of."""
     modes, boxes = pick.modes, []  # modes lie frame by frame, so the boxes come out in their order
     for middle in dict.fromkeys(modes.seconds[pick.chosen]):
@@ -60,7 +66,8 @@ def partial_boxes(recording: Recording, pick: ModePick) -> list[BoxPick]:
         for k in np.flatnonzero(pick.chosen & (modes.seconds == middle)).tolist():
             (columns, bins), half = _follow(spectra, pick, k), np.diff(spectra.seconds[:2]).item() / 2
             times, hertz, step = spectra.seconds[columns], spectra.hertz[bins], spectra.hertz[1] / 2
-            boxes.append(BoxPick(*map(float, (times[0] - half, times[-1] + half, hertz[0] - step, hertz[-1] + step))))
+            start, end, low, high = map(float, (times[0] - half, times[-1] + half, hertz[0] - step, hertz[-1] + step))
+            boxes.append(PatchPick(start, end, low, high))
     return boxes
 
 
@@ -70,7 +77,7 @@ def _stretch(pick: Pick, around: tuple[float, float]) -> tuple[float, float]:
         return seconds.min() - 0.5, seconds.max() + _REACH_SECONDS
     if isinstance(pick, DirectionPick):
         return around
-    if isinstance(pick, BoxPick):
+    if isinstance(pick, PatchPick):
         return pick.start, pick.end
     return pick.origin + pick.note.start, pick.origin + pick.note.end
 

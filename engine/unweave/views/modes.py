@@ -25,6 +25,7 @@ class ModeView:
     sizes: ModalSizes
     starts: tuple[float, ...]  # of each frame, in seconds
     frames: tuple[Modes, ...]
+    owners: IntArray | None = None  # the number of the source that is strongest at each mode, if that was measured
 
     @cached_property
     def poles(self) -> ComplexArray:

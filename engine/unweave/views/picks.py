@@ -8,6 +8,7 @@ import numpy as np
 from unweave.core.arrays import BoolArray, FloatArray
 from unweave.core.notes import note_name
 from unweave.core.pitches import Note
+from unweave.core.shapes import Trace, on_comb, within_shapes
 from unweave.views.modes import ModeView
 from unweave.views.projection import Projection, hemisphere
 
@@ -26,17 +27,46 @@ class ModePick:
 
 
 @dataclass(frozen=True)
-class BoxPick:
+class PatchPick:
+    """A box of time and frequency or, if it has outlines or combs, what lies in those. The fields are a `Gift`'s."""
+
     start: float
     end: float
     low: float
     high: float
+    outlines: tuple[Trace, ...] = ()
+    combs: tuple[Trace, ...] = ()
+    lane: int | None = None  # the number of the lane in which it was drawn; None for the mix
+
+    @classmethod
+    def of(cls, outlines: tuple[Trace, ...], combs: tuple[Trace, ...], top: float, lane: int | None) -> "PatchPick":
+        """Combs reach up to `top` hertz."""
+        seconds, hertz = np.concatenate([*outlines, *combs]).T.tolist()
+        low, high = (0.0, top) if combs else (min(hertz), max(hertz))
+        return cls(min(seconds), max(seconds), low, high, outlines, combs, lane)
 
     def __str__(self) -> str:
-        return f"{self.low:.0f} to {self.high:.0f} Hz" if self.low else f"{self.start:.1f} to {self.end:.1f} s"
+        where = "" if self.lane is None else f" of source {self.lane}" if self.lane else " of the residual"
+        if len(self.combs) == 1 and not self.outlines:
+            return f"Harmonics of {np.median([hertz for _, hertz in self.combs[0]]):.0f} Hz{where}"
+        bounds = f"{self.low:.0f} to {self.high:.0f} Hz" if self.low else f"{self.start:.1f} to {self.end:.1f} s"
+        return bounds + where
+
+    def joined(self, other: "PatchPick") -> "PatchPick":
+        top = max(self.high, other.high)
+        return PatchPick.of(self.polygons + other.polygons, self.combs + other.combs, top, self.lane)
+
+    @property
+    def polygons(self) -> tuple[Trace, ...]:
+        """Its outlines; a plain box has one too."""
+        box = (self.start, self.low), (self.end, self.low), (self.end, self.high), (self.start, self.high)
+        return self.outlines if self.outlines or self.combs else (box,)
 
     def covers(self, seconds: FloatArray, hertz: FloatArray) -> BoolArray:
-        return (self.start <= seconds) & (seconds <= self.end) & (self.low <= hertz) & (hertz <= self.high)
+        in_box = (self.start <= seconds) & (seconds <= self.end) & (self.low <= hertz) & (hertz <= self.high)
+        if self.outlines or self.combs:
+            return in_box & within_shapes(self.outlines, self.combs, seconds, hertz)
+        return in_box
 
     def includes(self, modes: ModeView) -> BoolArray:
         return self.covers(modes.seconds, modes.hertz)
@@ -80,12 +110,10 @@ class NotePick:
 
     def covers(self, seconds: FloatArray, hertz: FloatArray) -> BoolArray:
         note = self.note
-        harmonics = note.hertz * np.maximum(np.round(hertz / note.hertz), 1)
-        on_comb = abs(hertz - harmonics) < np.minimum(12 + 0.015 * harmonics, note.hertz / 3)
-        return on_comb & (note.start <= seconds - self.origin) & (seconds - self.origin <= note.end)
+        return on_comb(note.hertz, hertz) & (note.start <= seconds - self.origin) & (seconds - self.origin <= note.end)
 
     def includes(self, modes: ModeView) -> BoolArray:
         return self.covers(modes.seconds, modes.hertz)
 
 
-Pick = ModePick | BoxPick | DirectionPick | NotePick
+Pick = ModePick | PatchPick | DirectionPick | NotePick

@@ -1,110 +1,166 @@
-"""A spectrogram on a logarithmic frequency axis, of whatever part is in view."""
+"""A spectrogram of whatever part of time and frequency is in view."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 import scipy
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from unweave.core.arrays import BoolArray, FloatArray, IntArray
+from unweave.core.arrays import FloatArray, IntArray
 from unweave.core.parallel import parallel_map
 from unweave.core.progress import Progress
 from unweave.core.stft import window_size
-from unweave.views.waveform import Waveform
 
 LOWEST_HERTZ = 40.0
 RANGE_DECIBELS = 66.0
 NO_OWNER = -1
 _HIGHEST_HERTZ = 20_000.0
-_ROWS = 320
-_COLUMNS_AT_ONCE = 128
+_SAMPLES_AT_ONCE = 1 << 19
+
+
+class Audio(Protocol):
+    """One signal or several, of the same channels."""
+
+    @property
+    def width(self) -> int:
+        """Signals times channels."""
+
+    def windows(self, seconds: FloatArray, size: int) -> FloatArray:
+        """A new array (times, size, signals, channels), centred on these rising times; zero where there is no sound."""
+
+
+@dataclass(frozen=True)
+class Band:
+    """A frequency axis, from height 0 at `low` hertz to height 1 at `high`."""
+
+    low: float
+    high: float
+    log: bool = True
+
+    @classmethod
+    def whole(cls, rate: int, log: bool = True) -> "Band":
+        return cls(LOWEST_HERTZ if log else 0.0, min(rate / 2, _HIGHEST_HERTZ), log)
+
+    def heights(self, hertz: ArrayLike) -> FloatArray:
+        if self.log:
+            return np.log(np.maximum(hertz, 1e-3) / self.low) / np.log(self.high / self.low)
+        return (np.asarray(hertz) - self.low) / (self.high - self.low)
+
+    def hertz(self, heights: ArrayLike) -> FloatArray:
+        up = np.asarray(heights)
+        return self.low * (self.high / self.low) ** up if self.log else self.low + up * (self.high - self.low)
+
+
+@dataclass(frozen=True)
+class Cells:
+    """How a part of time and frequency is divided, and the length in frames of the window that measures it."""
+
+    start: float
+    end: float
+    band: Band
+    rows: int
+    columns: int
+    size: int
+    rate: int
+
+    @classmethod
+    def of(
+        cls,
+        span: tuple[float, float],
+        band: Band,
+        pixels: tuple[int, int],
+        rate: int,
+        milliseconds: float | None = None,
+    ) -> "Cells":
+        """Left to itself, the window shortens as the view closes in on time, and lengthens as it does on frequency."""
+        (start, end), (columns, rows) = span, pixels
+        milliseconds = milliseconds or min(np.clip(64e3 / (band.high - band.low), 64, 256), max(8, 150 * (end - start)))
+        size = window_size(milliseconds, rate)
+        useful = max(100, round(6 * (end - start) * rate / size))  # closer columns would show nothing new
+        return cls(start, end, band, rows, min(columns, useful), size, rate)
+
+    @property
+    def seconds(self) -> FloatArray:
+        return self.start + (np.arange(self.columns) + 0.5) * (self.end - self.start) / self.columns
+
+    @property
+    def hertz(self) -> FloatArray:
+        return self.band.hertz((np.arange(self.rows) + 0.5) / self.rows)
+
+    def nearest(self, seconds: ArrayLike, hertz: ArrayLike) -> tuple[IntArray, IntArray]:
+        """The rows and columns of these points."""
+        up, along = self.band.heights(hertz), (np.asarray(seconds) - self.start) / (self.end - self.start)
+        rows, columns = np.clip(self.rows * up, 0, self.rows - 1), np.clip(self.columns * along, 0, self.columns - 1)
+        return rows.astype(int), columns.astype(int)
 
 
 @dataclass(frozen=True, eq=False)
 class Spectrogram:
-    start: float
-    end: float
-    top: float  # hertz; rows are equal steps of log frequency from LOWEST_HERTZ
+    cells: Cells
     decibels: FloatArray  # (rows, columns), relative to the strongest point
-    owners: IntArray  # index of the strongest source, or NO_OWNER
-
-    def cells(self, seconds: ArrayLike, hertz: ArrayLike) -> tuple[IntArray, IntArray]:
-        """The rows and columns nearest to these points."""
-        rows, columns = self.decibels.shape
-        up = np.log(np.maximum(hertz, LOWEST_HERTZ) / LOWEST_HERTZ) / np.log(self.top / LOWEST_HERTZ)
-        along = (np.asarray(seconds) - self.start) / (self.end - self.start)
-        return np.clip(rows * up, 0, rows - 1).astype(int), np.clip(columns * along, 0, columns - 1).astype(int)
-
-    def paint(self, colours: FloatArray, neutral: FloatArray, background: FloatArray) -> IntArray:
-        """RGB bytes (rows, columns, 3): each point in its owner's colour, fading to the background with its level."""
-        inks = np.vstack([colours.reshape(-1, 3), neutral])
-        strength = np.linspace(0, 1, 256)[:, None, None]
-        table = background + np.minimum(1.25 * strength**1.5, 1) * (inks - background)
-        # The loudest points go on past their colour, away from the background, so that partials stand out.
-        table += np.maximum(strength - 0.8, 0) * 1.6 * (255 - background - inks)
-        levels = (255 * np.clip(1 + self.decibels / RANGE_DECIBELS, 0, 1)).astype(np.uint8)
-        return table.round().astype(np.uint8)[levels, self.owners]
-
-
-def top_hertz(rate: int) -> float:
-    return min(rate / 2, _HIGHEST_HERTZ)
+    owners: IntArray  # the number of the strongest source, or NO_OWNER
+    lanes: Mapping[int, FloatArray]  # each lane's own decibels, on the same scale
 
 
 def spectrogram(
-    mix: Waveform,
-    sources: Sequence[Waveform],
-    start: float,
-    end: float,
-    columns: int,
-    progress: Progress,
-    milliseconds: float = 64,
+    mix: Audio, lanes: Audio | None, numbers: tuple[int, ...], cells: Cells, progress: Progress
 ) -> Spectrogram:
-    size = _window(start, end, mix.rate, milliseconds)
-    columns = min(columns, max(100, round(4 * (end - start) * mix.rate / size)))  # closer ones would show nothing new
-    times = _times(start, end, columns)
-    power, *parts = parallel_map(lambda audio: _power(audio, times, size, progress), [mix, *sources], progress)
+    """`numbers` are those of the signals of `lanes`. The last is the residual's, which owns nothing."""
+    power = powers(mix, cells, progress)[0]
+    parts = powers(lanes, cells, progress) if lanes else np.zeros((0, *power.shape), np.float32)
     owners = np.full(power.shape, NO_OWNER, np.int8)
     strongest = 0.02 * power  # what no source explains keeps the neutral colour
-    for index, own in enumerate(parts):
-        owners[own > strongest] = index
+    for number, own in zip(numbers[:-1], parts, strict=False):
+        owners[own > strongest] = number
         np.maximum(strongest, own, out=strongest)
-    decibels = 10 * np.log10(np.maximum(power / max(power.max(), 1e-30), 1e-12))
-    return Spectrogram(start, end, top_hertz(mix.rate), decibels, owners)
+    own_decibels = dict(zip(numbers, decibels_below(parts, power.max()), strict=True))
+    return Spectrogram(cells, decibels_below(power, power.max()), owners, own_decibels)
 
 
-def faint_cells(mix: Waveform, part: Waveform, shown: Spectrogram, progress: Progress) -> BoolArray:
-    """Where `part` has under half of the mix's amplitude."""
-    times, size = _times(shown.start, shown.end, shown.decibels.shape[1]), _window(shown.start, shown.end, mix.rate)
-    return _power(part, times, size, progress) <= _power(mix, times, size, progress) / 4
+def decibels_below(power: FloatArray, strongest: float) -> FloatArray:
+    return 10 * np.log10(np.maximum(power / np.float32(max(strongest, 1e-30)), np.float32(1e-14)))
 
 
-def _times(start: float, end: float, columns: int) -> FloatArray:
-    return start + (np.arange(columns) + 0.5) * (end - start) / columns
+def painted(
+    decibels: FloatArray,
+    inks: FloatArray,
+    owners: IntArray | int,
+    background: FloatArray,
+    depth: float = RANGE_DECIBELS,
+) -> IntArray:
+    """RGBA bytes (rows, columns, 4): each point in its owner's ink, fading to the background `depth` decibels down."""
+    strength = np.linspace(0, 1, 256)[:, None, None]
+    table = background + np.minimum(1.25 * strength**1.5, 1) * (inks - background)
+    # The loudest points go on past their colour, away from the background, so that partials stand out.
+    table += np.maximum(strength - 0.8, 0) * 1.6 * (255 - background - inks)
+    opaque = np.pad(table.round().astype(np.uint8), [(0, 0), (0, 0), (0, 1)], constant_values=255)
+    levels = (255 * np.clip(1 + decibels / np.float32(depth), 0, 1)).astype(np.uint8)
+    return np.ascontiguousarray(opaque.view(np.uint32)[levels, owners, 0])[..., None].view(np.uint8)
 
 
-def _window(start: float, end: float, rate: int, milliseconds: float = 64) -> int:
-    """It shortens as the view closes in."""
-    return window_size(min(milliseconds, max(8, 150 * (end - start))), rate)
+def powers(audio: Audio, cells: Cells, progress: Progress) -> FloatArray:
+    """Shape (signals, rows, columns), summed over channels."""
+    size, seconds = cells.size, cells.seconds
+    edges = cells.band.hertz(np.linspace(0, 1, cells.rows + 1)) * size / cells.rate
+    middles = np.minimum(cells.hertz * size / cells.rate, size // 2 - 1e-3)
+    below, between = middles.astype(int), (middles % 1).astype(np.float32)[:, None]
+    narrow, bins = (np.diff(edges) < 1)[:, None], edges.round().astype(int).clip(max=size // 2)
+    step = max(1, _SAMPLES_AT_ONCE // (size * audio.width))
+
+    def measure(first: int) -> FloatArray:
+        power = window_powers(audio, seconds[first : first + step], size, bins[-1] + 2)
+        pooled = np.maximum.reduceat(power, bins, axis=1)[:, :-1]
+        return np.where(narrow, power[:, below] * (1 - between) + power[:, below + 1] * between, pooled)
+
+    return np.ascontiguousarray(np.concatenate(parallel_map(measure, range(0, cells.columns, step), progress)).T)
 
 
-def _power(audio: Waveform, times: FloatArray, size: int, progress: Progress) -> FloatArray:
-    """Shape (rows, times), summed over channels; zero where the audio does not reach."""
-    centres = np.round((times - audio.start) * audio.rate).astype(int)
-    inside = np.flatnonzero((centres >= 0) & (centres < len(audio.samples)))
-    edges = np.geomspace(LOWEST_HERTZ, top_hertz(audio.rate), _ROWS + 1) * size / audio.rate
-    middles = np.minimum(np.sqrt(edges[:-1] * edges[1:]), size // 2 - 1e-3)
-    below, between, narrow = middles.astype(int), (middles % 1).astype(np.float32), np.diff(edges) < 1
-    taper = (np.hanning(size) / size).astype(np.float32)
-    samples = audio.samples if len(audio.samples) >= size else np.pad(audio.samples, ((0, size), (0, 0)))
-    windows = sliding_window_view(samples.T, size, axis=1)
-    rows = np.zeros((len(times), _ROWS), np.float32)
-    for first in range(0, len(inside), _COLUMNS_AT_ONCE):
-        progress.check()
-        columns = inside[first : first + _COLUMNS_AT_ONCE]
-        firsts = np.clip(centres[columns] - size // 2, 0, windows.shape[1] - 1)
-        power = (abs(scipy.fft.rfft(np.ascontiguousarray(windows[:, firsts]) * taper)) ** 2).sum(0)
-        pooled = np.maximum.reduceat(power, edges.round().astype(int).clip(max=size // 2), axis=1)[:, :-1]
-        rows[columns] = np.where(narrow, power[:, below] * (1 - between) + power[:, below + 1] * between, pooled)
-    return np.ascontiguousarray(rows.T)
+def window_powers(audio: Audio, seconds: FloatArray, size: int, bins: int | None = None) -> FloatArray:
+    """Shape (times, bins, signals)."""
+    windows = audio.windows(seconds, size)
+    flat = windows.reshape(len(windows), -1)  # numpy is slow along a short last axis
+    flat *= (np.hanning(size) / size).astype(np.float32).repeat(audio.width)
+    parts = scipy.fft.rfft(flat.reshape(windows.shape), axis=1)[:, :bins].view(np.float32)
+    return np.einsum("tbsc,tbsc->tbs", parts, parts)

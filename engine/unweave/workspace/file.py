@@ -11,9 +11,9 @@ from unweave.files.staging import staged_file
 from unweave.lab.scenes import Scene
 from unweave.workspace.links import Link, seen_from
 from unweave.workspace.migration import pinned
-from unweave.workspace.state import HEARD, RunRecord, State
+from unweave.workspace.state import HEARD, Interval, RunRecord, State
 
-FORMAT = 2
+FORMAT = 3
 SUFFIX = ".unweave"
 _MARK = "unweave workspace"
 _MOST_BYTES = 200e6
@@ -51,6 +51,7 @@ class Workspace:
     state: State = field(default_factory=State)
     runs: tuple[RunRecord, ...] = ()
     pins: Mapping[str, int] = field(default_factory=dict)  # the serials of runs A and B
+    loop: Interval | None = None
 
     def numbers(self, count: int) -> tuple[int, ...]:
         """The numbers that the sources had in the window, if `count` of them came out there too."""
@@ -82,7 +83,7 @@ def read_workspace(path: Path) -> Workspace:
         workspace = _checked(from_entries(Workspace, entries))
         if version < FORMAT:
             state, runs = pinned(workspace.state, workspace.runs)
-            workspace = replace(workspace, state=state, runs=runs)
+            workspace = replace(workspace, state=state, runs=runs, loop=state.selection)  # which bounded playback too
         return workspace
     except OSError as error:
         raise FileError(f"{path.name} cannot be opened: {error.strerror}. Check the path {path}.") from error

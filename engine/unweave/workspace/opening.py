@@ -9,7 +9,8 @@ from unweave.core.job import Settings
 from unweave.core.progress import Progress
 from unweave.core.recording import Recording
 from unweave.core.results import Separation
-from unweave.files.reading import load
+from unweave.files.reading import load, read_recording
+from unweave.files.wanted import Wanted, Watcher
 from unweave.lab.truth import Truth, truth_from_references
 from unweave.pipeline.api import separate_with
 from unweave.workspace.file import Origin, Workspace, read_workspace
@@ -50,15 +51,12 @@ def located(path: Path, chosen: Mapping[Link, Path], progress: Progress, *, refe
     return replace(workspace, origin=origin.relinked(found))
 
 
-def read_origin(origin: Origin, progress: Progress) -> tuple[Recording, Truth | None]:
+def read_origin(origin: Origin, progress: Progress, watcher: Watcher | None = None) -> tuple[Recording, Truth | None]:
     if origin.scene:
         recording, truth = origin.scene.render(progress.part(0, 1, "Mixing"))
     else:
-        path = origin.paths[0]
-        recording, truth = (
-            load(path, channels=origin.channels, progress=progress.part(0, 1, f"Reading {path.name}")),
-            None,
-        )
+        path, wanted = origin.paths[0], Wanted(origin.channels, None, None, watcher)
+        recording, truth = read_recording(path, wanted, progress.part(0, 1, f"Reading {path.name}")), None
     return recording, read_truth(origin, recording, progress) if origin.references else truth
 
 

@@ -20,12 +20,19 @@ class Lane:
     name: str = ""
 
 
+@dataclass(frozen=True, order=True)
+class Marker:
+    seconds: float
+    name: str = ""
+
+
 @dataclass(frozen=True)
 class State:
     settings: Settings = field(default_factory=Settings)
-    selection: Interval | None = None
+    selection: Interval | None = None  # the only part that is separated
     heard: str = "mix"
     lanes: Mapping[int, Lane] = field(default_factory=dict)  # by source number
+    markers: tuple[Marker, ...] = ()  # in order of time
 
     def lane(self, number: int) -> Lane:
         return self.lanes.get(number, Lane())

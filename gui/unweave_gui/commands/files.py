@@ -1,62 +1,96 @@
 """Opening recordings, and saving and recovering workspaces."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QFileDialog, QLineEdit
+from PySide6.QtWidgets import QLineEdit, QWidget
 
-from unweave import FileError, ParameterError, Progress
+from unweave import ParameterError, Progress
+from unweave.files.wanted import Watcher
 from unweave.workspace.file import SUFFIX, is_workspace, save_workspace
 from unweave.workspace.links import Link, MissingAudio
-from unweave_gui.document.autosave import Autosave, interrupted_work, recovery_folder, work_title
+from unweave_gui.common.preferences import Preferences
+from unweave_gui.document import autosave
+from unweave_gui.document.document import Document
 from unweave_gui.document.opened import Opened, open_file, open_workspace
-from unweave_gui.panels.dialogs import ask
-from unweave_gui.panels.widgets import explained
+from unweave_gui.widgets.command import Command, Entries, Menu, literal
+from unweave_gui.widgets.controls import explained
+from unweave_gui.widgets.dialogs import ask
+from unweave_gui.widgets.files import AUDIO, ask_for_file, ask_for_path
 
-if TYPE_CHECKING:
-    from unweave_gui.window import Window
-
-_AUDIO = "*.wav *.flac *.mp3 *.m4a *.aac *.ogg *.opus *.aif *.aiff *.caf *.wma *.mp4 *.mov *.mkv *.webm"
-AUDIO_FILTER = f"Audio and video ({_AUDIO});;All files (*)"
+_MOST_LISTED = 20
 
 
 class FileCommands:
-    def __init__(self, window: "Window") -> None:
-        self._window, self._document = window, window.document
+    def __init__(self, window: QWidget, document: Document, preferences: Preferences) -> None:
+        self._window, self._document, self._preferences = window, document, preferences
         self._saved_at: Path | None = None
         self._opening: tuple[Path, dict[Link, Path]] = Path(), {}  # a workspace, and stand-ins for its missing audio
-        self.autosave = Autosave(window.document, window)
-        self.autosave.failed.connect(window.show_error)
+        self.autosave = autosave.Autosave(document, window)
         self.autosave.changed.connect(lambda: window.setWindowModified(self.autosave.is_behind))
-        window.closing.connect(self.autosave.leave)
-        window.document.replaced.connect(self._note_opened)
+        document.transfers.read.connect(self._take)
+        document.transfers.reader.failed.connect(self._offer_to_find)
+        document.recording.replaced.connect(self._note_opened)
+        self.open = Command("&Open…", self._ask_to_open, ("Ctrl+O",), "Open audio, video or a workspace", "Open…")
+        self.recent = Menu(
+            "Open &recent", lambda: self._listed({str(path): path for path in preferences.recent_files()})
+        )
+        self.recover = Menu("Recover &unsaved work", self._unsaved)
+        self.channels = Command("Choose c&hannels…", self._ask_for_channels, ("Ctrl+K",))
+        self.save = Command("&Save workspace", self._save, ("Ctrl+S",))
+        self.save_as = Command("Save workspace &as…", self._ask_to_save, ("Ctrl+Shift+S",))
 
-    def folder(self) -> Path:
-        """Where dialogs begin."""
-        recent = self._window.preferences.recent_files()
-        return recent[0].parent if recent else Path.home()
-
-    def suggest(self, ending: str) -> Path:
-        name = self._document.opened.recording.name if self._document.opened else "untitled"
-        return self.folder() / f"{Path(name).stem}{ending}"
-
-    def open(self, path: Path, chosen: dict[Link, Path] | None = None) -> None:
+    def open_path(self, path: Path, chosen: dict[Link, Path] | None = None) -> None:
         self._opening = path, chosen or {}
-        self._window.analyst.open(partial(open_workspace, path, chosen) if chosen else partial(open_file, path))
+        self._document.transfers.open(partial(open_workspace, path, chosen) if chosen else partial(open_file, path))
 
-    def ask_to_open(self) -> None:
-        kinds = f"Audio, video and workspaces ({_AUDIO} *{SUFFIX});;All files (*)"
-        if name := QFileDialog.getOpenFileName(self._window, "Open", str(self.folder()), kinds)[0]:
-            self.open(Path(name))
+    def ask_before_losing(self, anyway: str, leave: Callable[[], object]) -> None:
+        text = "Your work is not saved, and could not be autosaved. Save it with Ctrl+S, or it will be lost."
+        self._document.messages.say(text, "error", (anyway, partial(self._give_up, leave)))
 
-    def ask_for_audio(self, missing: MissingAudio) -> None:
+    def _give_up(self, leave: Callable[[], object]) -> None:
+        self.autosave.give_up()
+        leave()
+
+    def _take(self, opened: Opened) -> None:
+        show = partial(self._document.open, opened)
+        show() if self.autosave.flush() else self.ask_before_losing("Open anyway", show)
+
+    def offer_recovery(self) -> None:
+        if interrupted := autosave.interrupted_work():
+            text = f"Unweave stopped while you had unsaved work on {autosave.work_title(interrupted[0])}."
+            self._document.messages.say(text, "warning", ("Recover it", partial(self.open_path, interrupted[0])))
+
+    def _listed(self, paths: dict[str, Path]) -> list[Command]:
+        return [Command(literal(title), partial(self.open_path, path)) for title, path in paths.items()]
+
+    def _unsaved(self) -> Entries:
+        paths = autosave.unsaved_work()
+        newest = [self._listed({autosave.work_title(path): path})[0] for path in paths[:_MOST_LISTED]]
+        older = [Command("&Older…", partial(self._ask_to_open, autosave.recovery_folder()))] * (
+            len(paths) > _MOST_LISTED
+        )
+        text = "Delete all the unsaved work in this list? That cannot be undone."
+        confirm = partial(self._document.messages.say, text, "warning", ("Delete it", autosave.discard_unsaved_work))
+        return [*newest, *older, None, Command("&Discard all…", confirm)] if paths else []
+
+    def _ask_to_open(self, folder: Path | None = None) -> None:
+        kinds = f"Audio, video and workspaces ({AUDIO} *{SUFFIX});;All files (*)"
+        if path := ask_for_file(self._window, "Open", folder or self._preferences.folder(), kinds):
+            self.open_path(path)
+
+    def _offer_to_find(self, error: Exception) -> None:
+        if isinstance(error, MissingAudio):
+            self._document.messages.fail(error, ("Choose the audio…", partial(self._ask_for_audio, error)))
+
+    def _ask_for_audio(self, missing: MissingAudio) -> None:
         path, chosen = self._opening
-        if name := QFileDialog.getOpenFileName(self._window, f"Find {missing.name}", str(path.parent), AUDIO_FILTER)[0]:
-            self.open(path, {**chosen, missing.link: Path(name)})
+        if found := ask_for_file(self._window, f"Find {missing.name}", path.parent):
+            self.open_path(path, {**chosen, missing.link: found})
 
-    def ask_for_channels(self) -> None:
-        if (opened := self._document.opened) is None or opened.origin.audio is None:
+    def _ask_for_channels(self) -> None:
+        if (opened := self._document.recording.opened) is None or opened.origin.audio is None:
             raise ParameterError("Channels are chosen from a file. Open one first, or set them in Lab > Mixer.")
         field = QLineEdit(
             ", ".join(str(k + 1) for k in opened.origin.channels or ()), placeholderText="all, or such as 1, 2"
@@ -64,61 +98,46 @@ class FileCommands:
         explained(
             field, "Channels", "Their numbers, from 1; in 5.1 these are left, right, centre, bass, rear left and right."
         )
-        reopen = partial(_with_channels, opened)
+        transfers = self._document.transfers
         ask(
             self._window,
             "Channels to analyse",
             [field],
-            lambda: self._window.analyst.open(partial(reopen, field.text())),
+            lambda: transfers.open(partial(_with_channels, opened, field.text())),
         )
 
-    def save(self) -> None:
-        self._save_at(self._saved_at) if self._saved_at else self.ask_to_save()
+    def _save(self) -> None:
+        self._save_at(self._saved_at) if self._saved_at else self._ask_to_save()
 
-    def ask_to_save(self) -> None:
+    def _ask_to_save(self) -> None:
         self._document.workspace()  # refuses before the dialog, if nothing is open
-        if path := ask_for_path(
-            self._window, "Save the workspace", self._saved_at or self.suggest(SUFFIX), {"Workspace": SUFFIX}
-        ):
-            self._save_at(path[0])
-
-    def offer_recovery(self) -> None:
-        if interrupted := interrupted_work():
-            text = f"Unweave stopped while you had unsaved work on {work_title(interrupted[0])}."
-            self._window.banner.say(text, "warning", offer=("Recover it", partial(self.open, interrupted[0])))
+        suggestion = self._saved_at or suggested_path(self._document, self._preferences, SUFFIX)
+        if chosen := ask_for_path(self._window, "Save the workspace", suggestion, {"Workspace": SUFFIX}):
+            self._save_at(chosen[0])
 
     def _save_at(self, path: Path) -> None:
         save_workspace(self._document.workspace(), path)
         self._saved_at = path
         self.autosave.discard()
-        self._window.preferences.add_recent_file(path)
-        self._window.status.reading.setText(f"Saved {path}")
+        self._preferences.add_recent_file(path)
+        self._document.messages.say(f"Saved to {path}.")
 
     def _note_opened(self) -> None:
-        path = self._document.opened.path if self._document.opened else None
-        recovered = path is not None and path.parent == recovery_folder()
+        opened = self._document.recording.opened
+        path = opened.path if opened else None
+        recovered = path is not None and path.parent == autosave.recovery_folder()
         self._saved_at = path if path and is_workspace(path) and not recovered else None
         if path and not recovered:
-            self._window.preferences.add_recent_file(path)
+            self._preferences.add_recent_file(path)
 
 
-def _with_channels(opened: Opened, text: str, progress: Progress) -> Opened:
+def suggested_path(document: Document, preferences: Preferences, ending: str) -> Path:
+    opened = document.recording.opened
+    return preferences.folder() / f"{Path(opened.recording.name if opened else 'untitled').stem}{ending}"
+
+
+def _with_channels(opened: Opened, text: str, progress: Progress, watcher: Watcher) -> Opened:
     words = text.replace(",", " ").split()
     if not all(word.isdecimal() for word in words):
         raise ParameterError(f"{text!r} is no list of channels. Give their numbers, such as 1, 2, or nothing for all.")
-    return open_file(opened.origin.paths[0], progress, tuple(int(word) - 1 for word in words) or None)
-
-
-def ask_for_path(window: "Window", title: str, suggestion: Path, suffixes: dict[str, str]) -> tuple[Path, str] | None:
-    """A file to write, and which of the named kinds it is: the one chosen, unless the name typed says otherwise."""
-    filters = {f"{kind} (*{suffix})": kind for kind, suffix in suffixes.items()}
-    name, chosen = QFileDialog.getSaveFileName(window, title, str(suggestion), ";;".join(filters))
-    if not name:
-        return None
-    path, kinds = Path(name), [filters.get(chosen, next(iter(suffixes))), *suffixes]
-    if kind := next((kind for kind in kinds if suffixes[kind] == path.suffix.lower()), None):
-        return path, kind
-    path = path.with_name(path.name + suffixes[kinds[0]])
-    if path.exists():  # the dialog asked about another name
-        raise FileError(f"{path.name} exists already. Choose it in the dialog to replace it, or give another name.")
-    return path, kinds[0]
+    return open_file(opened.origin.paths[0], progress, watcher, tuple(int(word) - 1 for word in words) or None)

@@ -1,53 +1,56 @@
 """The Help menu's pages."""
 
+from collections.abc import Sequence
 from importlib.metadata import version
 
-from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QDialog, QMainWindow, QMenu, QMessageBox
+from PySide6.QtWidgets import QDialog, QMessageBox, QWidget
 
-from unweave_gui.panels.dialogs import show_lists
+from unweave_gui.widgets.command import Command, Menu
+from unweave_gui.widgets.dialogs import show_lists
 
-_GESTURES = {
-    "Hear a mode or a note": "Click it",
-    "Hear several modes": "Draw around them",
+_TRACKS = {
+    "Loop a passage": "Drag in time",
+    "Zoom in time": "Scroll, or pinch",
+    "Move in time": "Swipe, Shift+scroll or right-drag",
+    "Zoom in frequency": "Alt+scroll, or scroll on the ticks",
+    "Resize a lane": "Drag its lower edge",
+    "Pick a box": "Shift+drag a spectrogram",
     "Add to the pick": "Ctrl+click or draw",
+    "Move a note to a voice": "Right-click it",
+    "Give a pitch": "Ctrl+click the piano roll",
+    "Rename a marker or a lane": "Double-click it",
+}
+_PLOTS = {
+    "Hear a mode": "Click it",
+    "Hear several modes": "Draw around them",
     "Hear some directions": "Sweep the DEMIX plot",
-    "Hear a box": "Shift+drag the spectrogram",
     "Move a source": "Drag its line",
     "Add a source": "Double-click the DEMIX plot",
     "Delete a source": "Right-click its line",
-    "Move a note to a voice": "Right-click it",
-    "Give a pitch": "Ctrl+click the piano roll",
-    "Select a part, or all": "Drag, or double-click, in time",
     "Zoom and pan": "Scroll and right-drag",
     "Export a plot": "Right-click it",
 }
-_FOCUS = {"Next control": "Tab", "Press a button": "Enter", "Edit a table's cell": "F2", "Leave a page": "Esc"}
+_FOCUS = {"Next control": "Tab", "Press a button": "Enter", "Type N, L or D": "Enter, or click", "Edit a cell": "F2"}
 
 
-def show_shortcuts(window: QMainWindow) -> QDialog:
-    """Read off the menus, so that the list cannot go stale."""
-    menus = {action.text().replace("&", ""): action.menu() for action in window.menuBar().actions()}
-    keys = {title: _keys(menu) for title, menu in menus.items() if isinstance(menu, QMenu)}
-    columns = [
-        {title: keys[title] for title in titles} for titles in (("Play", "File", "Lab", "Help"), ("Edit", "View"))
-    ]
-    return show_lists(window, "Keys and gestures", [*columns, {"Mouse": _GESTURES, "Controls": _FOCUS}])
+def show_shortcuts(window: QWidget, menus: Sequence[Menu]) -> QDialog:
+    """Read off the commands, so that the list cannot go stale."""
+    keys = {menu.text.replace("&", ""): _keys(menu) for menu in menus}
+    columns = [{title: keys[title] for title in titles} for titles in (("Play", "File", "Lab"), ("Edit", "View"))]
+    return show_lists(window, "Keys and gestures", [*columns, {"Tracks": _TRACKS, "Plots": _PLOTS, "Controls": _FOCUS}])
 
 
-def _keys(menu: QMenu) -> dict[str, str]:
-    keys = {}
-    for action in menu.actions():
-        text, inner = action.text().replace("&", "").rstrip("…"), action.menu()
-        if isinstance(inner, QMenu) and (numbered := inner.property("keys")):
-            keys[text] = numbered
-        elif isinstance(inner, QMenu):
-            keys |= {f"{text} {name[0].lower()}{name[1:]}": key for name, key in _keys(inner).items()}
-        elif key := action.shortcut().toString(QKeySequence.SequenceFormat.NativeText):
-            keys[text] = {",": "Comma", ".": "Full stop"}.get(key, key)
+def _keys(menu: Menu, prefix: str = "") -> dict[str, str]:
+    keys: dict[str, str] = {}
+    for entry in () if callable(menu.entries) else menu.entries:
+        if isinstance(entry, Menu):
+            title = entry.text.replace("&", "")
+            keys |= {title: entry.keys} if entry.keys else _keys(entry, f"{title}: ")
+        elif isinstance(entry, Command) and entry.keys:
+            keys[prefix + entry.name] = entry.key
     return keys
 
 
-def show_about(window: QMainWindow) -> None:
+def show_about(window: QWidget) -> None:
     text = f"Unweave {version('unweave')}\n\nSee where the sounds in a recording are, pull them apart and listen."
     QMessageBox.about(window, "About Unweave", text)

@@ -1,170 +1,149 @@
-"""Picking things in the plots, hearing them, and giving them to another source."""
+"""Picking, hearing what is picked, and giving it away or taking it out."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
-from math import log2
-from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QWidget
 
 from unweave import ParameterError
-from unweave.views.listening import Sound, partial_boxes, pick_sound
-from unweave.views.local_scatter import local_scatter
-from unweave.views.picks import BoxPick, DirectionPick, ModePick, NotePick, Pick
+from unweave.views.listening import partial_boxes
+from unweave.views.picks import DirectionPick, ModePick, NotePick, PatchPick
 from unweave.views.projection import Projection
-from unweave.views.spectrogram import top_hertz
 from unweave_gui.document import corrections
-from unweave_gui.document.extras import listening_range
+from unweave_gui.document.document import Document
+from unweave_gui.document.layout import MixView, Tool
 from unweave_gui.document.owners import mode_owners
-from unweave_gui.panels.dialogs import ask
-from unweave_gui.panels.widgets import spin
-from unweave_gui.plots.base import Plot, Stroke
+from unweave_gui.document.picks import listening_range
+from unweave_gui.widgets.command import Command, Menu, literal
+from unweave_gui.widgets.controls import spin
+from unweave_gui.widgets.dialogs import ask
 
-if TYPE_CHECKING:
-    from unweave_gui.window import Window
+_TOOLS = {
+    Tool.LOOP: ("V", "Drag in time to loop a passage"),
+    Tool.BOX: ("R", "Drag a box in a spectrogram; Shift+drag does so with any tool"),
+    Tool.LASSO: ("L", "Draw around something in a spectrogram; Ctrl adds"),
+    Tool.BRUSH: ("U", "Paint over something in a spectrogram; each stroke adds"),
+    Tool.COMB: ("C", "Trace a note's lowest partial, to pick all its harmonics"),
+}
 
 
 class PickCommands:
-    def __init__(self, window: "Window") -> None:
-        self._window, self._document = window, window.document
-        self.lens_wanted = window.preferences.text("lens", "on") == "on"
-        self.menu = QMenu(window)
-        for plot in window.findChildren(Plot):
-            plot.picked.connect(self.pick)
-            plot.menu_wanted.connect(partial(self._show_menu, plot))
-        window.tables.modes.picked.connect(self.pick)
-        window.timeline.roll.pitch_clicked.connect(self._toggle_pitch)
-        window.timeline.spectrogram.pointed.connect(self._look_closely)
-        window.timeline.spectrogram.hovered.connect(lambda reading: None if reading else self._look_away())
+    def __init__(self, window: QWidget, document: Document) -> None:
+        self._window, self._document, self._worker = window, document, document.crew.hire("partials")
+        self._worker.failed.connect(document.messages.fail)
+        document.recording.replaced.connect(self._worker.cancel)
+        picks, changes = document.picks, (document.picks.changed, document.recording.replaced)
+        self.tools = [self._tool(tool, key, tip) for tool, (key, tip) in _TOOLS.items()]
+        self.angles = Command("Pick a range of an&gles…", self._ask_for_angles, ("Ctrl+G",))
+        self.box = Command("Pick a &box…", self._ask_for_box, ("Ctrl+B",))
+        self.next_note = Command("Pick the &next note", partial(self._step_note, 1), ("N",))
+        self.previous_note = Command("Pick the &previous note", partial(self._step_note, -1), ("Shift+N",))
+        self.hear = Command("&Hear the pick", partial(self._hear, False), ("H",), "Hear just what is picked", "Hear")
+        self.rest = Command("Hear &all but the pick", partial(self._hear, True), ("Shift+H",), short="All but")
+        self.clear = Command("Clear the pick", partial(picks.point_at, None), tip="Pick nothing (Esc)", short="Clear")
+        edit = partial(Command, enabled=lambda: isinstance(picks.value, PatchPick | ModePick | NotePick), watch=changes)
+        tip = "Make what is picked 6 dB softer"
+        self.turn_down = edit("Turn the pick &down", partial(self._take_out, 0.5), ("D",), tip, "Turn down")
+        tip = "Take what is picked out of the sources"
+        self.erase = edit("&Erase the pick", partial(self._take_out, 1.0), ("Del", "Backspace"), tip, "Erase")
+        self.givers = [Command(f"Give to {n}", partial(self.give, n), (f"Ctrl+{n}",)) for n in range(1, 10)]
+        self.takers = Menu("G&ive the pick to", self._takers, f"{self.givers[0].key} to 9")
 
-    def pick(self, pick: Pick | None) -> None:
-        self._look_away()
-        if pick:
-            self._play(pick, rest=False)
-        elif self._document.pick:
-            self._window.analyst.listener.cancel()  # its sound may still be on the way
-        if pick is None and self._window.player.auditioned:
-            self._window.player.pause()
-        self._document.choose(pick)
+    def give(self, number: int) -> None:
+        document, pick, run = self._document, self._document.picks.value, self._document.result.run
+        if run is None or number not in run.numbers:
+            raise ParameterError(f"There is no source {number} to give to.")
+        if isinstance(pick, NotePick) and run.track:
+            corrections.move_note(document, pick.note, number)
+        else:
+            self._with_patches(lambda patches: corrections.give(document, patches, number))
 
-    def hear(self, rest: bool) -> None:
-        if (pick := self._document.pick) is None:
+    def _tool(self, tool: Tool, key: str, tip: str) -> Command:
+        layout = self._document.layout
+
+        def choose() -> None:
+            layout.tool.set(tool)
+            if tool is not Tool.LOOP and layout.mix_view.value is MixView.WAVEFORM:
+                layout.mix_view.set(MixView.SPECTROGRAM)
+
+        name, watch = tool.name.title(), (layout.tool.changed,)
+        return Command(name, choose, (key,), tip, checked=lambda: layout.tool.value is tool, watch=watch)
+
+    def _takers(self) -> list[Command]:
+        run, state = self._document.result.run, self._document.choices.state
+        keys = dict(enumerate((f"\t{giver.key}" for giver in self.givers), 1))
+        titles = (
+            {n: literal(f"{n}  {run.label(n, state)}") + keys.get(n, "") for n in sorted(run.numbers)} if run else {}
+        )
+        return [Command(title, partial(self.give, number)) for number, title in titles.items()]
+
+    def _take_out(self, share: float) -> None:
+        self._with_patches(lambda patches: corrections.take_out(self._document, patches, share))
+        if share == 1:
+            self._document.picks.point_at(None)
+
+    def _with_patches(self, change: Callable[[list[PatchPick]], None]) -> None:
+        document, pick, opened = self._document, self._document.picks.value, self._document.recording.opened
+        if isinstance(pick, PatchPick):
+            change([pick])
+        elif isinstance(pick, NotePick):
+            run, note = document.result.run, pick.note
+            comb = (pick.origin + note.start, note.hertz), (pick.origin + note.end, note.hertz)
+            lane = run.numbers[note.voice] if run and run.track and note in run.track.notes else None
+            change([PatchPick.of((), (comb,), document.recording.rate / 2, lane)])
+        elif isinstance(pick, ModePick) and opened:
+            owners = mode_owners(document.result.run, pick.modes)[pick.chosen].tolist()
+            self._worker.submit(
+                lambda _: [
+                    replace(b, lane=n or None)
+                    for b, n in zip(partial_boxes(opened.recording, pick), owners, strict=True)
+                ],
+                partial(document.messages.attempt, change),
+            )
+        else:
+            raise ParameterError("Pick modes, a patch or a note first. Directions are changed by dragging their lines.")
+
+    def _hear(self, rest: bool) -> None:
+        if (pick := self._document.picks.value) is None:
             raise ParameterError(
                 "Nothing is picked. Click a dot, draw around several, or Shift+drag in the spectrogram."
             )
-        self._play(pick, rest)
+        self._document.picks.sound_wanted.emit(pick, rest)
 
-    def escape(self) -> None:
-        """One thing at a time: the pick, then the work under way."""
-        self.pick(None) if self._document.pick else self._window.analyst.cancel()
+    def _step_note(self, by: int) -> None:
+        self._document.layout.mix_view.set(MixView.PIANO_ROLL)
+        if voices := self._document.findings.voices():
+            notes, pick = voices.track.notes, self._document.picks.value
+            pick = pick.among(notes, voices.origin) if isinstance(pick, NotePick) else None
+            index = notes.index(pick.note) + by if pick else 0
+            self._document.picks.point_at(NotePick(notes[index % len(notes)], voices.origin))
 
-    def give(self, number: int) -> None:
-        document, pick = self._document, self._document.pick
-        if isinstance(pick, NotePick):
-            corrections.move_note(document, pick.note, number)
-        elif isinstance(pick, BoxPick):
-            corrections.give(document, [pick], [0], number)
-        elif isinstance(pick, ModePick) and (opened := document.opened):
-            owners = mode_owners(document, pick.modes)[pick.chosen].tolist()
-            self._window.analyst.listener.submit(
-                lambda _: partial_boxes(opened.recording, pick),
-                lambda boxes: document.attempt(corrections.give, boxes, owners, number),
-            )
-        else:
-            raise ParameterError("Pick modes, a box or a note to give. Directions are changed by dragging their lines.")
-
-    def step_note(self, by: int) -> None:
-        """Pick the next note, or the one before."""
-        self._window.timeline.show_roll(True)
-        (track, origin, _), pick = self._document.voices(), self._document.pick
-        if track:
-            pick = pick.among(track.notes, origin) if isinstance(pick, NotePick) else None
-            index = track.notes.index(pick.note) + by if pick else 0
-            self.pick(NotePick(track.notes[index % len(track.notes)], origin))
-
-    def ask_for_angles(self) -> None:
-        if self._document.channels < 2:
+    def _ask_for_angles(self) -> None:
+        if self._document.recording.channels < 2:
             raise ParameterError("One channel has no directions. Pick a box or a note instead.")
-        ends = [
-            spin(name, "0 is left and 90 is right.", -45, 135, value, "°") for name, value in (("From", 35), ("To", 55))
-        ]
+        ends = [spin(name, "0 is left and 90 is right.", -45, 135, at, "°") for name, at in (("From", 35), ("To", 55))]
 
         def pick() -> None:
             low, high = (end.value() for end in ends)
-            self.pick(
-                DirectionPick(
-                    Projection(self._document.projection.pair or (0, 1)), ((low + high) / 2,), abs(high - low) / 2
-                )
-            )
+            projection = Projection(self._document.view.projection.value.pair or (0, 1))
+            self._document.picks.point_at(DirectionPick(projection, ((low + high) / 2,), abs(high - low) / 2))
 
         ask(self._window, "Pick a range of angles", ends, pick)
 
-    def ask_for_box(self) -> None:
-        if (opened := self._document.opened) is None:
-            return
-        (start, end), seconds, top = (
-            listening_range(self._document),
-            self._document.seconds,
-            top_hertz(opened.recording.rate),
+    def _ask_for_box(self) -> None:
+        recording, ends = (
+            self._document.recording,
+            zip(("From", "To"), listening_range(self._document.view), strict=True),
         )
-        times = [
-            spin(name, "Seconds from the start.", 0, seconds, at, " s", 2)
-            for name, at in (("From", start), ("To", end))
-        ]
-        band = [
-            spin(name, "An edge of the band.", 0, top, hertz, " Hz")
-            for name, hertz in (("Lowest", 200), ("Highest", 500))
-        ]
+        times = [spin(name, "Seconds from the start.", 0, recording.seconds, at, " s", 2) for name, at in ends]
+        edges = ("Lowest", 200), ("Highest", 500)
+        band = [spin(name, "An edge of the band.", 0, recording.rate / 2, hertz, " Hz") for name, hertz in edges]
 
         def pick() -> None:
-            box = BoxPick(*sorted(field.value() for field in times), *sorted(field.value() for field in band))
-            if box.start == box.end or box.low == box.high:
+            (start, end), (low, high) = (sorted(field.value() for field in pair) for pair in (times, band))
+            if start == end or low == high:
                 raise ParameterError("That box is empty. Give two different times and two different frequencies.")
-            self.pick(box)
+            self._document.picks.point_at(PatchPick(start, end, low, high))
 
-        ask(self._window, "Pick a box", [*times, *band], partial(self._window.attempt, pick))
-
-    def want_lens(self, wanted: bool) -> None:
-        self.lens_wanted = wanted
-        self._window.preferences.set_text("lens", "on" if wanted else "off")
-
-    def _play(self, pick: Pick, rest: bool) -> None:
-        opened, run, player = self._document.opened, self._document.run, self._window.player
-        if isinstance(pick, NotePick) and run and run.track and pick.note in run.track.notes and not rest:
-            source, start = run.waveforms[run.numbers[pick.note.voice]], pick.origin + pick.note.start
-            if run.reach[0] <= start < run.reach[1]:
-                samples = source.samples[round((start - source.start) * source.rate) :]
-                player.audition(Sound(samples[: round((pick.note.end - pick.note.start) * source.rate)], start))
-                return
-        if opened:
-            around = listening_range(self._document)
-            self._window.analyst.listener.submit(
-                lambda _: pick_sound(opened.recording, pick, around, rest=rest), player.audition
-            )
-
-    def _toggle_pitch(self, hertz: float) -> None:
-        """Give this pitch, or take back the given one that is within a quarter tone of it."""
-        given = self._document.state.settings.pitches or ()
-        others = [pitch for pitch in given if abs(log2(pitch / hertz)) > 1 / 24]
-        corrections.give_pitches(self._document, sorted(others if len(others) < len(given) else [*others, hertz]))
-
-    def _show_menu(self, plot: Plot, stroke: Stroke) -> None:
-        self.menu.clear()
-        plot.fill_menu(self.menu, stroke)
-        self.menu.addSeparator()
-        if self._document.pick and not isinstance(self._document.pick, DirectionPick):
-            self.menu.addActions(self._window.menus.give.actions())
-            self.menu.addSeparator()
-        self.menu.addAction("Export this plot…", partial(self._window.attempt, self._window.exports.plot, plot))
-        self.menu.popup(stroke.pixel)
-
-    def _look_closely(self, seconds: float, hertz: float) -> None:
-        opened, timeline, pair = self._document.opened, self._window.timeline, self._document.projection.pair or (0, 1)
-        if opened and self.lens_wanted and self._document.channels > 1:
-            timeline.place_lens(seconds)
-            self._window.analyst.lens.submit(
-                lambda _: local_scatter(opened.recording, pair, seconds, hertz), timeline.lens.show_scatter
-            )
-
-    def _look_away(self) -> None:
-        self._window.analyst.lens.cancel()
-        self._window.timeline.lens.hide()
+        ask(self._window, "Pick a box", [*times, *band], partial(self._document.messages.attempt, pick))

@@ -12,7 +12,8 @@ from unweave.core.directions import degrees_between
 from unweave.methods import METHODS
 from unweave.pipeline.checks import checked_directions
 from unweave.pipeline.edits import group_indices
-from unweave.views.picks import BoxPick, NotePick
+from unweave.views.picks import NotePick, PatchPick
+from unweave.workspace.state import RESIDUAL
 from unweave_gui.document.document import Document
 from unweave_gui.document.run import Run, inherit_numbers
 
@@ -28,12 +29,12 @@ class SourceLine(NamedTuple):
 
 def source_lines(document: Document) -> list[SourceLine]:
     """In the method's order. Those just moved, added or deleted are so already, for the next edit to build on."""
-    run, given = document.run, document.state.settings.directions
+    run, given = document.result.run, document.choices.settings.directions
     if run is None or not run.is_panned:
         return []
     directions, index = run.plan.learnt.directions, group_indices(run.plan.groups)
     numbers: Sequence[int] = [run.numbers[index[k]] for k in range(len(directions))]
-    if given and given != run.settings.directions and len(given[0]) == document.channels:
+    if given and given != run.settings.directions and len(given[0]) == document.recording.channels:
         numbers, directions = inherit_numbers(degrees_between(np.array(given), directions), numbers), np.array(given)
     return list(map(SourceLine, numbers, directions))
 
@@ -48,23 +49,24 @@ def add_line(document: Document, direction: FloatArray) -> None:
 
 
 def delete_lines(document: Document, indices: Sequence[int]) -> None:
-    directions, settings = _directions(document), document.state.settings
+    directions, settings = _directions(document), document.choices.settings
     kept = {old: new for new, old in enumerate(k for k in range(len(directions)) if k not in indices)}
     if not kept:
         raise ParameterError("The last source cannot be deleted. Add another first.")
     merges = tuple((kept[first], kept[second]) for first, second in settings.merges if {first, second} <= kept.keys())
+    index: dict[int | None, int | None] = dict([(None, None), *kept.items()])
     gifts = tuple(
-        replace(gift, taker=kept[gift.taker], giver=None if gift.giver is None else kept[gift.giver])
+        replace(gift, taker=index[gift.taker], giver=index[gift.giver])
         for gift in settings.gifts
-        if gift.taker in kept and gift.giver in (None, *kept)
+        if gift.taker in index and gift.giver in index
     )
     # The next source to be added takes the freed number, and must not get the old name, gain or mute with it.
     numbers = [line.number for line in source_lines(document)]
     freed = set(numbers) - {numbers[k] for k in kept}
-    lanes = {number: lane for number, lane in document.state.lanes.items() if number not in freed}
+    lanes = {number: lane for number, lane in document.choices.state.lanes.items() if number not in freed}
     rows = _rows([directions[k] for k in kept])
     settings = replace(settings, directions=rows, sources=None, merges=merges, gifts=gifts)
-    document.apply(replace(document.state, settings=settings, lanes=lanes))
+    document.choices.apply(replace(document.choices.state, settings=settings, lanes=lanes))
 
 
 def merge(document: Document, number: int, into: int) -> None:
@@ -77,38 +79,60 @@ def unmerge(document: Document, number: int) -> None:
     _correct(document, merges=tuple(pair for pair in run.settings.merges if pair[0] not in run.members(number)))
 
 
-def give(document: Document, boxes: Sequence[BoxPick], owners: Sequence[int], number: int) -> None:
-    """Each box goes to source `number`: from the source in `owners` or, where that is 0, from all."""
+def give(document: Document, patches: Sequence[PatchPick], number: int, share: float = 1.0) -> None:
+    """This share of each patch goes to lane `number`: from the patch's own lane or, if it has none, from all."""
     run = _current(document)
+    if any(patch.lane is not None and patch.lane not in run.numbers for patch in patches):
+        raise ParameterError("Sound is taken from sources only. Draw in the mix, or in the lane of a source.")
+
+    def member(lane: int | None) -> int | None:
+        return run.members(lane)[0] if lane else None
+
     gifts = [
-        Gift(box.start, box.end, box.low, box.high, run.members(number)[0], run.members(owner)[0] if owner else None)
-        for box, owner in zip(boxes, owners, strict=True)
-        if owner != number
+        Gift(p.start, p.end, p.low, p.high, member(number), member(p.lane), share, p.outlines, p.combs)
+        for p in patches
+        if p.lane != number
     ]
     if gifts:
-        _correct(document, gifts=(*document.state.settings.gifts, *gifts))
+        _correct(document, gifts=(*document.choices.settings.gifts, *gifts))
+
+
+def take_out(document: Document, patches: Sequence[PatchPick], share: float) -> None:
+    """The lanes always add up to the mix, so what is taken out goes to the residual, and that is muted."""
+    give(document, patches, RESIDUAL, share)
+    document.choices.hear("sources")
+    if not document.choices.state.lane(RESIDUAL).mute:
+        document.choices.change_lane(RESIDUAL, mute=True)
+        document.messages.say("What you take out goes to the residual, which is now muted.")
 
 
 def move_note(document: Document, note: Note, number: int) -> None:
     run = _current(document)
     if run.track is None or run.settings.pitches:
-        raise ParameterError("Notes can be moved when harmonic, hall or periodic separates estimated voices.")
-    document.choose(NotePick(replace(note, voice=run.numbers.index(number)), run.start))
+        raise ParameterError("Notes can be moved when a method that goes by pitch separates estimated voices.")
+    document.picks.set(NotePick(replace(note, voice=run.numbers.index(number)), run.start))
     move = (run.start + (note.start + note.end) / 2, note.hertz, run.members(number)[0])
-    document.change_settings(moves=(*document.state.settings.moves, move))
+    document.choices.change_settings(moves=(*document.choices.settings.moves, move))
 
 
 def give_pitches(document: Document, pitches: Sequence[float]) -> None:
     """Separate these steady notes or, with none, the estimated voices."""
-    method = document.state.settings.method
+    method = document.choices.settings.method
     method = method if method in ("auto", "periodic", "hall") else "harmonic"
     rounded = tuple(round(hertz, 1) for hertz in pitches) or None
-    document.change_settings(method=method, pitches=rounded, sources=None, directions=None, **NO_CORRECTIONS)
+    document.choices.change_settings(method=method, pitches=rounded, sources=None, directions=None, **NO_CORRECTIONS)
+
+
+def toggle_pitch(document: Document, hertz: float) -> None:
+    """Give this pitch, or take back the given one that is within a quarter tone of it."""
+    given = document.choices.settings.pitches or ()
+    others = [pitch for pitch in given if abs(np.log2(pitch / hertz)) > 1 / 24]
+    give_pitches(document, sorted(others if len(others) < len(given) else [*others, hertz]))
 
 
 def choose_method(document: Document, name: str) -> None:
     """Corrections name sources, so they go unless the new method will find the same ones."""
-    settings, run = document.state.settings, document.run
+    settings, run = document.choices.settings, document.result.run
     if name == settings.method:
         return
     running = run.plan.method if run and settings.method == "auto" else None
@@ -117,13 +141,15 @@ def choose_method(document: Document, name: str) -> None:
     pitches = settings.pitches if new is None or "pitches" in new.parameters else None
     both_by_pitch = old and new and "pitches" in old.parameters and "pitches" in new.parameters
     same = directions or pitches or both_by_pitch or old is new
-    document.change_settings(method=name, directions=directions, pitches=pitches, **({} if same else NO_CORRECTIONS))
+    document.choices.change_settings(
+        method=name, directions=directions, pitches=pitches, **({} if same else NO_CORRECTIONS)
+    )
 
 
 def _current(document: Document) -> Run:
     """The run whose sources a correction names. Gifts and moves that are still under way leave those as they are."""
-    if (run := document.run) and run.interval == document.region:
-        settings = replace(document.state.settings, gifts=run.settings.gifts, moves=run.settings.moves)
+    if (run := document.result.run) and run.interval == document.choices.part:
+        settings = replace(document.choices.settings, gifts=run.settings.gifts, moves=run.settings.moves)
         fixed = replace(run.settings, directions=_rows(run.plan.learnt.directions), sources=None)
         if settings in (run.settings, fixed):
             return run
@@ -135,18 +161,20 @@ def _correct(document: Document, **changes: Any) -> None:
     if _current(document).is_panned:
         _separate_along(document, _directions(document), **changes)
     else:
-        document.change_settings(**changes)
+        document.choices.change_settings(**changes)
 
 
 def _directions(document: Document) -> list[FloatArray]:
     if not (lines := source_lines(document)):
-        raise ParameterError("These sources are not told apart by direction alone. Choose spatial or a modal method.")
+        raise ParameterError("These sources are not told apart by direction alone. Choose the method Panned mix.")
     return [line.direction for line in lines]
 
 
 def _separate_along(document: Document, directions: Sequence[FloatArray], **changes: Any) -> None:
-    checked_directions(directions, document.channels)  # a line dropped on another goes back, and the result stays
-    document.change_settings(directions=_rows(directions), sources=None, **changes)
+    checked_directions(
+        directions, document.recording.channels
+    )  # a line dropped on another goes back, and the result stays
+    document.choices.change_settings(directions=_rows(directions), sources=None, **changes)
 
 
 def _rows(directions: Iterable[FloatArray]) -> tuple[tuple[float, ...], ...]:

@@ -10,7 +10,7 @@ _MOST_STEPS = 500
 def _edits(state: State) -> object:
     """Solo, mute and the choice of what to hear are ways of listening, not edits."""
     lanes = {n: plain for n, lane in state.lanes.items() if (plain := replace(lane, solo=False, mute=False)) != Lane()}
-    return state.settings, state.selection, lanes
+    return state.settings, state.selection, lanes, state.markers
 
 
 def _heard_as(state: State, now: State) -> State:

@@ -10,25 +10,31 @@ from pathlib import Path
 from unweave import Progress, Recording, RecordingError, Truth
 from unweave.core.cache import Cache
 from unweave.core.job import Job, Settings
+from unweave.files.wanted import Watcher
 from unweave.lab.scenes import Scene
 from unweave.lab.sounds import SOUNDS
 from unweave.pipeline.checks import check_recording
-from unweave.views.waveform import Waveform, summarise
+from unweave.views.waveform import Outline, Waveform, summarise
 from unweave.workspace.file import Origin, Workspace, is_workspace
 from unweave.workspace.links import Link, link_to
 from unweave.workspace.opening import located, read_origin, read_truth
 from unweave.workspace.state import Interval, State
+from unweave_gui.document.shelf import Shelf
+
+_OVERVIEW_COLUMNS = 1500
 
 
 @dataclass(frozen=True, eq=False)
 class Opened:
     recording: Recording
     waveform: Waveform
+    overview: Outline
     truth: Truth | None
     workspace: Workspace  # as it was on opening
     saved_at: Path | None = None  # the workspace file that it came from
     note: str = ""  # said once, on opening
     cache: Cache = field(default_factory=lambda: Cache(megabytes=600))
+    shelf: Shelf = field(default_factory=Shelf)
 
     def __post_init__(self) -> None:
         # Cached steps are filed under the excerpt itself, so the same interval must give the same object.
@@ -49,30 +55,34 @@ class Opened:
         return Job(self._excerpt(*interval), settings.since(interval[0]), self.cache)  # type: ignore[attr-defined]
 
 
-def open_file(path: Path, progress: Progress, channels: tuple[int, ...] | None = None) -> Opened:
+def open_file(
+    path: Path, progress: Progress, watcher: Watcher | None = None, channels: tuple[int, ...] | None = None
+) -> Opened:
     if is_workspace(path):
-        return open_workspace(path, {}, progress)
+        return open_workspace(path, {}, progress, watcher)
     with ThreadPoolExecutor(1) as pool:  # it is fingerprinted while it is read
         link = pool.submit(link_to, path, fingerprinting := Progress())
         try:
-            opened = _open(Workspace(Origin(Link(str(path.absolute()), ""), channels)), progress)
+            opened = _open(Workspace(Origin(Link(str(path.absolute()), ""), channels)), progress, watcher)
         except BaseException:
             fingerprinting.cancel()
             raise
     return replace(opened, workspace=Workspace(Origin(link.result(), channels)))
 
 
-def open_scene(scene: Scene, progress: Progress) -> Opened:
+def open_scene(scene: Scene, progress: Progress, watcher: Watcher | None = None) -> Opened:
     parts = [
         p if p.sound in SOUNDS or p.melody else replace(p, sound=str(Path(p.sound).absolute())) for p in scene.parts
     ]
     sounds = tuple(link_to(Path(part.sound), progress) for part in parts if Path(part.sound).is_absolute())
     origin = Origin(scene=replace(scene, parts=tuple(parts)), sounds=sounds)
-    return _open(Workspace(origin, State(scene.settings)), progress)
+    return _open(Workspace(origin, State(scene.settings)), progress, watcher)
 
 
-def open_workspace(path: Path, chosen: Mapping[Link, Path], progress: Progress) -> Opened:
-    return replace(_open(located(path, chosen, progress), progress), saved_at=path.absolute())
+def open_workspace(
+    path: Path, chosen: Mapping[Link, Path], progress: Progress, watcher: Watcher | None = None
+) -> Opened:
+    return replace(_open(located(path, chosen, progress), progress, watcher), saved_at=path.absolute())
 
 
 def with_references(opened: Opened, paths: tuple[Path, ...], progress: Progress) -> Opened:
@@ -81,11 +91,12 @@ def with_references(opened: Opened, paths: tuple[Path, ...], progress: Progress)
     return replace(opened, truth=truth, workspace=replace(opened.workspace, origin=origin))
 
 
-def _open(workspace: Workspace, progress: Progress) -> Opened:
+def _open(workspace: Workspace, progress: Progress, watcher: Watcher | None) -> Opened:
     import_module("scipy.fft")  # here, once, and not by several workers at the same time
-    recording, truth = read_origin(workspace.origin, progress)
+    recording, truth = read_origin(workspace.origin, progress, watcher)
     try:
         check_recording(recording)
     except RecordingError as error:
         raise RecordingError(f"{recording.name}: {error}") from error
-    return Opened(recording, summarise(recording.samples, recording.rate, 0.0, progress), truth, workspace)
+    waveform = summarise(recording.samples, recording.rate, 0.0, progress)
+    return Opened(recording, waveform, waveform.outline(0, recording.seconds, _OVERVIEW_COLUMNS), truth, workspace)

@@ -13,8 +13,8 @@ from unweave.core.moments import Moments
 from unweave.core.notes import note_name
 from unweave.core.results import Model
 from unweave.pipeline.plan import Plan
-from unweave.views.waveform import Waveform
 from unweave.workspace.state import RESIDUAL, Interval, State
+from unweave_gui.document.stems import Stems
 
 _SAME_SOURCE_DEGREES = 20
 _COINCIDENT_SECONDS = 3e-5  # microphones a centimetre apart, which differ by gain
@@ -27,10 +27,19 @@ class Run:
     settings: Settings  # as the user gave them
     interval: Interval | None  # the part of the recording that it is learnt from
     numbers: tuple[int, ...]  # of each source, in the plan's order
-    waveforms: Mapping[int, Waveform]  # by lane number, the residual last
+    stems: Stems
     activity: Mapping[int, tuple[Interval, ...]]  # by source number: when it sounds
     scores: Mapping[int, Score]  # by lane number, if the truth is known
-    is_preview: bool = False
+    names: Mapping[int, str]  # of the sources that are known to be something
+
+    @property
+    def lanes(self) -> tuple[int, ...]:
+        """In the order of the stems."""
+        return *self.numbers, RESIDUAL
+
+    @property
+    def is_preview(self) -> bool:
+        return any(piece and piece.is_preview for piece in self.stems.pieces)
 
     @property
     def directions(self) -> FloatArray:
@@ -57,15 +66,22 @@ class Run:
     def start(self) -> float:
         return self.interval[0] if self.interval else 0.0
 
-    @property
-    def nbytes(self) -> int:
-        return sum(waveform.samples.nbytes for waveform in self.waveforms.values())
+    def name(self, number: int, state: State) -> str:
+        """The user's, or else the one that is known, or none."""
+        return state.lane(number).name or self.names.get(number, "")
 
-    @property
-    def reach(self) -> Interval:
-        """Where its sources have been produced: of a long recording, only a part."""
-        rest = self.waveforms[RESIDUAL]
-        return rest.start, rest.start + len(rest.samples) / rest.rate
+    def title(self, number: int, state: State) -> str:
+        """For the middle of a sentence."""
+        if number == RESIDUAL:
+            return "the residual"
+        return f"{number}, {name}" if (name := self.name(number, state)) else f"source {number}"
+
+    def label(self, number: int, state: State) -> str:
+        """For beside its number."""
+        if number == RESIDUAL:
+            return "Residual"
+        name, place = self.name(number, state), self.place(number)
+        return f"{name}  {place}".strip() if name or place else f"Talker {number}"
 
     def members(self, number: int) -> tuple[int, ...]:
         """The method's own sources that make up this one."""
@@ -76,17 +92,13 @@ class Run:
         index = self.numbers.index(number)
         if self.track:
             pitches = [note.hertz for note in self.track.notes if note.voice == index]
-            ends = np.percentile(pitches, [5, 95], method="nearest") if pitches else ()
+            ends = (min(pitches), max(pitches)) if pitches else ()
             return " to ".join(dict.fromkeys(map(note_name, ends))) or "No notes"
         if self.delays is not None and abs(self.delays).max() < _COINCIDENT_SECONDS:
             return direction_text(self.directions[index])
         if self.delays is not None:
             return " ".join(f"{1000 * delay:+z.2f}" for delay in self.delays[index, 1:]) + " ms"
-        return direction_text(self.directions[index]) if self.is_panned else f"Talker {number}"
-
-
-def source_title(state: State, number: int) -> str:
-    return f"{number}, {name}" if (name := state.lane(number).name) else f"source {number}"
+        return direction_text(self.directions[index]) if self.is_panned else ""
 
 
 def direction_text(direction: FloatArray) -> str:

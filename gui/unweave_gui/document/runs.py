@@ -4,9 +4,12 @@ from collections.abc import Iterable, Mapping
 from statistics import fmean
 
 from unweave.core.job import Settings
+from unweave.methods import METHODS, PARAMETERS, choice_title
 from unweave.workspace.state import Interval, RunRecord
+from unweave_gui.common.wording import plural
 from unweave_gui.document.run import Run
 
+_NOUNS = {"gifts": "patch edit", "moves": "moved note", "pitches": "given note"}
 _MOST_RUNS = 100
 _AUDIO_BYTES = 500e6  # beyond this, the oldest unpinned runs keep their settings and lose their sound
 
@@ -26,8 +29,8 @@ class RunList:
     def letters(self, serial: int) -> str:
         return " ".join(letter for letter, pinned in sorted(self.pins.items()) if pinned == serial)
 
-    def silent_pins(self) -> list[RunRecord]:
-        return [self.records[serial] for serial in set(self.pins.values()) - set(self._sounding)]
+    def pinned(self, letter: str) -> RunRecord | None:
+        return self.records[self.pins[letter]] if letter in self.pins else None
 
     def forget_sound(self) -> None:
         self._sounding.clear()
@@ -44,21 +47,18 @@ class RunList:
             del self.records[old]
             self._sounding.pop(old, None)
         for old in [old for old in self._sounding if old not in spared]:
-            if sum(kept.nbytes for kept in self._sounding.values()) > _AUDIO_BYTES:
+            if sum(kept.stems.nbytes for kept in self._sounding.values()) > _AUDIO_BYTES:
                 del self._sounding[old]
 
 
 def settings_text(record: RunRecord) -> str:
     """What sets a run apart from the defaults."""
-    words = [record.method]
-    symbols = {"sources": "N", "modes": "L", "window": "D"}
+    words = [METHODS[record.method].title if record.method in METHODS else record.method]
     for name, value in record.settings.given().items():
         if isinstance(value, tuple):
-            words.append(
-                "own directions" if name == "directions" else f"{len(value)} {name[: -1 if len(value) == 1 else None]}"
-            )
+            words.append("own directions" if name == "directions" else plural(len(value), _NOUNS.get(name, name[:-1])))
         elif name != "method":
-            words.append(value if isinstance(value, str) else f"{symbols.get(name, name)} {value:g}")
+            words.append(choice_title(value) if isinstance(value, str) else f"{PARAMETERS[name].symbol} {value:g}")
     if record.selection:
         words.append("{:.1f} to {:.1f} s".format(*record.selection))
     return ", ".join(words)

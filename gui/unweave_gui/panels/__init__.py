@@ -1,1 +1,1 @@
-"""The controls around the plots."""
+"""The controls, tables and messages around the plots."""

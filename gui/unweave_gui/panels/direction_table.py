@@ -12,8 +12,9 @@ from unweave.pipeline.checks import checked_directions
 from unweave_gui.document.corrections import SourceLine, add_line, delete_lines, move_line, source_lines
 from unweave_gui.document.document import Document
 from unweave_gui.document.run import direction_text
-from unweave_gui.panels.grid import Grid
-from unweave_gui.panels.widgets import button, column, row
+from unweave_gui.widgets.controls import button
+from unweave_gui.widgets.grid import Grid
+from unweave_gui.widgets.layouts import column, row
 
 _NAME, _DIRECTION = 1, 2
 
@@ -30,19 +31,23 @@ class DirectionTable(QWidget):
         self.setLayout(column((self.grid, 1), row(self.add, self.delete, None), spacing=3))
 
     def refresh(self) -> None:
-        document, run, lines = self._document, self._document.run, source_lines(self._document)
+        document, run, lines = self._document, self._document.result.run, source_lines(self._document)
         listed = lines or (list(map(SourceLine, run.numbers, run.directions)) if run else [])
         headings, rows = ["Source", "Name", "Direction"], []
         for number, direction in listed:
-            rows.append([str(number), document.state.lane(number).name, direction_text(direction)])
+            rows.append(
+                [str(number), run.name(number, document.choices.state) if run else "", direction_text(direction)]
+            )
         if run and not lines:
             headings.append("Notes" if run.track else "Voice" if run.delays is None else "Delays")
-            rows = [[*cells, run.place(int(cells[0]))] for cells in rows]
-        elif (found := document.candidates) and found.count:
+            rows = [[*cells, run.place(int(cells[0])) or f"Talker {cells[0]}"] for cells in rows]
+        elif (found := document.findings.candidates.value) and found.count:
             headings.append("Confidence")
             for cells, apart in zip(
                 rows,
-                degrees_between(np.reshape([d for _, d in listed], (-1, document.channels)), found.directions),
+                degrees_between(
+                    np.reshape([d for _, d in listed], (-1, document.recording.channels)), found.directions
+                ),
                 strict=True,
             ):
                 cells.append(f"{found.confidences[apart.argmin()]:.0%}" if apart.min() < 1 else "given")
@@ -52,7 +57,7 @@ class DirectionTable(QWidget):
 
     def _edit(self, index: int, place: int, text: str) -> None:
         if place == _NAME:
-            self._document.change_lane(int(self.grid.cells.rows[index][0]), name=text.strip()[:80])
+            self._document.choices.change_lane(int(self.grid.cells.rows[index][0]), name=text.strip()[:80])
         else:
             self._document.attempt(_move, index, text)
 
@@ -65,10 +70,10 @@ def _move(document: Document, index: int, text: str) -> None:
             f"{text!r} is no direction. Type an angle such as 37.5, or a gain for each channel."
         ) from None
     given = directions_from_angles(values) if len(values) == 1 and np.isfinite(values[0]) else [values]
-    move_line(document, index, np.array(checked_directions(given, document.channels)[0]))
+    move_line(document, index, np.array(checked_directions(given, document.recording.channels)[0]))
 
 
 def _add(document: Document) -> None:
-    places = np.array([pan(angle, document.channels) for angle in range(91)])
+    places = np.array([pan(angle, document.recording.channels) for angle in range(91)])
     taken = np.array([line.direction for line in source_lines(document)])
     add_line(document, places[degrees_between(places, taken).min(1).argmax()])

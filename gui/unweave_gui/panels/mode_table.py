@@ -1,7 +1,7 @@
 """The modes of the pole map as a table, which is also the keyboard's way to pick them."""
 
 import numpy as np
-from PySide6.QtCore import QItemSelection, QItemSelectionModel, Signal
+from PySide6.QtCore import QItemSelection, QItemSelectionModel
 from PySide6.QtWidgets import QWidget
 
 from unweave.core.arrays import IntArray
@@ -9,15 +9,13 @@ from unweave.views.picks import ModePick
 from unweave_gui.document.document import Document
 from unweave_gui.document.owners import mode_owners
 from unweave_gui.document.run import direction_text
-from unweave_gui.panels.grid import Grid
-from unweave_gui.panels.widgets import column
+from unweave_gui.widgets.grid import Grid
+from unweave_gui.widgets.layouts import column
 
 _HEADINGS = ["Hz", "Damping", "dB", "Time", "Source", "Direction"]
 
 
 class ModeTable(QWidget):
-    picked = Signal(object)
-
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document, self._following = document, False
@@ -27,16 +25,16 @@ class ModeTable(QWidget):
         self.setLayout(column(self.grid))
 
     def refresh(self) -> None:
-        self._following, modes, rows = True, self._document.modes, []
+        self._following, modes, rows = True, self._document.findings.modes.value, []
         if modes:
-            self._order, owners = np.argsort(-modes.decibels), mode_owners(self._document, modes)
+            self._order, owners = np.argsort(-modes.decibels), mode_owners(self._document.result.run, modes)
             for k in self._order:
                 figures = f"{modes.hertz[k]:.1f}", f"{modes.damping[k]:z.1f}/s", f"{modes.decibels[k]:z.0f}"
                 rows.append(
                     [*figures, f"{modes.seconds[k]:.2f} s", str(owners[k] or ""), direction_text(modes.directions[k])]
                 )
         self.grid.fill(_HEADINGS, rows)
-        selection, pick, cells = QItemSelection(), self._document.pick, self.grid.cells
+        selection, pick, cells = QItemSelection(), self._document.picks.value, self.grid.cells
         lit = np.flatnonzero(pick.includes(modes)[self._order]).tolist() if pick and modes else []
         if lit != self.grid.chosen_rows():
             for index in lit:
@@ -45,6 +43,6 @@ class ModeTable(QWidget):
         self._following = False
 
     def _pick(self) -> None:
-        if not self._following and (modes := self._document.modes):
+        if not self._following and (modes := self._document.findings.modes.value):
             chosen = np.isin(np.arange(len(modes.poles)), self._order[self.grid.chosen_rows()])
-            self.picked.emit(ModePick(modes, chosen) if chosen.any() else None)
+            self._document.picks.point_at(ModePick(modes, chosen) if chosen.any() else None)

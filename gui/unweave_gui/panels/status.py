@@ -1,80 +1,93 @@
-"""The bottom line: what is being done, why there is no sound, and what is open."""
+"""The bottom line: what is being done or came out, what is picked or pointed at, and what is open."""
 
-from PySide6.QtWidgets import QProgressBar, QStatusBar
+from statistics import fmean
 
-from unweave_gui.document.analyst import Analyst
+from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar, QWidget
+
+from unweave_gui.common.watched import follow
+from unweave_gui.common.wording import clock_text, plural, worded
 from unweave_gui.document.document import Document
-from unweave_gui.document.focus import covers
-from unweave_gui.panels.transport import clock_text
-from unweave_gui.panels.widgets import Line, boxed, button, label, row
-from unweave_gui.sound.player import Player
+from unweave_gui.playback.player import Player
+from unweave_gui.widgets.controls import Line, explained, label, small_button
+from unweave_gui.widgets.layouts import boxed, row
 
 
 class StatusLine(QStatusBar):
-    def __init__(self, document: Document, analyst: Analyst, player: Player) -> None:
+    def __init__(self, document: Document, player: Player, pick_bar: QWidget, again: QWidget, why: QWidget) -> None:
         super().__init__(sizeGripEnabled=False)
-        self._document, self._analyst, self._player = document, analyst, player
-        self.activity, self.reading, self.sound = Line(), Line(role="note"), Line(role="warning")
-        self.facts = label(role="note")
+        self._document, self._player, self.again, self.why = document, player, again, why
+        self.activity, self.caveat, self.sound = Line(), Line(role="warning"), Line(role="warning")
+        self.reading, self.facts = Line(role="note"), label(role="note")
+        self.reading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.bar = QProgressBar(maximum=1000, textVisible=False)
-        self.bar.setFixedWidth(140)
+        self.bar.setFixedWidth(100)
         self.bar.setAccessibleName("Progress")
-        self.cancel = button("Cancel", "Stop this work (Esc).", analyst.cancel)
-        self.again = button("Separate", "Separate with the current settings (Ctrl+R).", analyst.separate)
-        line = row(
-            self.bar, self.cancel, self.again, self.activity, (self.reading, 1), self.sound, self.facts, spacing=12
-        )
+        self.cancel = small_button("Cancel", "Stop this work (Esc).", document.cancel, role="small")
+        parts = self.bar, self.cancel, again, self.activity, self.caveat, why, (self.reading, 1), self.sound
+        line = boxed(row(*parts, pick_bar, self.facts, spacing=10))
         line.setContentsMargins(6, 0, 6, 0)
-        self.activity.setMinimumHeight(self.cancel.sizeHint().height() + 2)
-        self.addWidget(boxed(line), 1)
-        for worker in (analyst.reader, analyst.engine, analyst.writer):
+        line.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.addWidget(line, 1)
+        transfers, result, reading = document.transfers, document.result, document.messages.reading
+        for worker in (transfers.reader, transfers.writer, *document.separator.workers):
             worker.progressed.connect(self._show_progress)
-        for signal in (
-            analyst.activity_changed,
-            document.replaced,
-            document.run_changed,
-            document.runs_changed,
-            player.changed,
-        ):
-            signal.connect(self._refresh)
-        self._refresh()
+            worker.busy_changed.connect(self._refresh)
+        reading.changed.connect(lambda: self.reading.setText(worded(reading.value)))
+        changes = result.changed, result.listed, document.picks.changed, player.changed
+        follow(self._refresh, document.separator.activity_changed, document.recording.replaced, *changes)
 
     def _show_progress(self, fraction: float, stage: str) -> None:
-        if self.sender() is self._analyst.foremost():
+        if self.sender() is self._document.foremost():
             self.bar.setValue(round(1000 * fraction))
             self.activity.setText(f"{stage or 'Working'}… {fraction:.0%}")
 
     def _refresh(self) -> None:
-        document = self._document
-        working = self._analyst.separating or self._analyst.foremost() is not None
+        document, run = self._document, self._document.result.run
+        self.activity.setMinimumHeight(self.fontMetrics().height() + 8)  # so that buttons come and go in place
+        working, unfinished = document.separator.busy or document.foremost() is not None, document.separator.unfinished
         if working != self.bar.isVisibleTo(self):
             self.bar.setValue(0)
             self.activity.setText("Working…")
         self.bar.setVisible(working)
         self.cancel.setVisible(working)
-        unfinished = document.unfinished
         self.again.setVisible(unfinished and not working)
+        self.why.setVisible(run is not None and not (working or unfinished or document.picks.value))
         if not working:
             self.activity.setText("Stopped." if unfinished else self._outcome())
-        self.sound.setText(self._player.trouble)
-        self.facts.setText(self._facts())
+        self.caveat.setText(self._caveat())
+        self.sound.setText(trouble := self._player.trouble)
+        explained(self.sound, "Sound", trouble)
+        self.facts.setText("" if document.picks.value else self._facts())
+
+    def _caveat(self) -> str:
+        if self._document.result.out_of_date:
+            return "Out of date: the lanes come from the earlier settings."
+        return (
+            "Preview: rougher than the finished result."
+            if (run := self._document.result.run) and run.is_preview
+            else ""
+        )
 
     def _outcome(self) -> str:
-        if (run := self._document.run) is None:
+        result, truth = self._document.result, self._document.recording.truth
+        if (run := result.run) is None:
             return "Open a recording to begin."
-        part = " from {:.2f} to {:.2f} s".format(*run.interval) if run.interval else ""
-        runs, whole = self._document.runs, run.interval or (0, self._document.seconds)
-        record = runs.find(run.settings, run.interval)
-        pinned = f"Run {letters}: " if record and (letters := runs.letters(record.serial)) else ""
-        reach = "" if covers(run.reach, whole) else "; ready from {} to {}".format(*map(clock_text, run.reach))
-        return f"{pinned}{run.plan.count} source{'s' * (run.plan.count != 1)}{part}, by {run.plan.method.name}{reach}"
+        part = " from {} to {} only".format(*map(clock_text, run.interval)) if run.interval else ""
+        pinned = f"Run {letters}: " if result.record and (letters := result.runs.letters(result.record.serial)) else ""
+        outcome = f"{pinned}{plural(run.plan.count, 'source')}{part}"
+        if not (truth and (scores := run.scores.values())):
+            return outcome
+        true_count, channels = truth.directions.shape
+        missed = f", {true_count - len(scores)} of {true_count} missed" if len(scores) < true_count else ""
+        angle = f", angle error {fmean(score.degrees for score in scores):.2f}°" if channels > 1 else ""
+        return f"{outcome}, mean SDR {fmean(score.sdr for score in scores):z.1f} dB{angle}{missed}"
 
     def _facts(self) -> str:
-        if self._document.opened is None:
+        if (opened := self._document.recording.opened) is None:
             return ""
-        recording = self._document.opened.recording
+        recording = opened.recording
         layout = {1: "mono", 2: "stereo"}.get(recording.channels, f"{recording.channels} channels")
-        if chosen := self._document.opened.origin.channels:
+        if chosen := opened.origin.channels:
             layout = f"channel{'s' * (len(chosen) > 1)} {', '.join(str(k + 1) for k in chosen)}"
         length = f"{recording.seconds:.1f} s" if recording.seconds < 120 else clock_text(recording.seconds)
         return f"{layout}, {recording.rate / 1000:g} kHz, {length}"

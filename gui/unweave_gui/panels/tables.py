@@ -1,21 +1,27 @@
-"""The tables beside the timeline. They are hidden until asked for, and filled only while shown."""
+"""The tables beside the tracks. They are hidden until asked for, and filled only while shown."""
+
+from collections.abc import Sequence
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QFrame, QTabWidget
+from PySide6.QtWidgets import QFrame, QTabWidget, QWidget
 
 from unweave_gui.document.document import Document
 from unweave_gui.panels.direction_table import DirectionTable
 from unweave_gui.panels.mode_table import ModeTable
 from unweave_gui.panels.run_table import RunTable
-from unweave_gui.panels.widgets import column
+from unweave_gui.widgets.layouts import column
 
 
 class Tables(QFrame):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, comparing: Sequence[QWidget]) -> None:
         super().__init__()
         self.setObjectName("card")
-        self.runs, self.directions, self.modes = RunTable(document), DirectionTable(document), ModeTable(document)
+        self.runs, self.directions, self.modes = (
+            RunTable(document, comparing),
+            DirectionTable(document),
+            ModeTable(document),
+        )
         self._pages: list[RunTable | DirectionTable | ModeTable] = [self.runs, self.directions, self.modes]
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.tabBar().setDrawBase(False)
@@ -27,16 +33,15 @@ class Tables(QFrame):
         self._soon.timeout.connect(self._refresh)
         for signal in (
             self.tabs.currentChanged,
-            document.replaced,
-            document.edited,
-            document.runs_changed,
-            document.run_changed,
-            document.modes_changed,
-            document.density_changed,
-            document.pick_changed,
+            document.recording.replaced,
+            document.choices.edited,
+            document.result.listed,
+            document.result.changed,
+            document.findings.modes.changed,
+            document.findings.candidates.changed,
+            document.picks.changed,
         ):
             signal.connect(lambda *_: self._soon.start())
-        self.hide()
 
     def showEvent(self, event: QShowEvent) -> None:
         self._soon.start()

@@ -1,67 +1,56 @@
-"""Play, rewind, loop and the clock."""
+"""Play, rewind, loop, the clock, the output's meter and its volume."""
 
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap, QPolygonF
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QToolButton, QWidget
 
+from unweave_gui.common.theme import Look
+from unweave_gui.common.watched import follow
+from unweave_gui.common.wording import clock_text
 from unweave_gui.document.document import Document
-from unweave_gui.panels.widgets import button, label, row, toggle
-from unweave_gui.sound.player import Player
-from unweave_gui.theme import Look
-
-# Bars as (left, width), and a triangle as (base, tip), on a square of 64. Fonts cannot be trusted to have these.
-_SYMBOLS = {"play": ([], (16, 56)), "pause": ([(14, 13), (37, 13)], None), "rewind": ([(10, 8)], (54, 20))}
-
-
-def clock_text(seconds: float) -> str:
-    minutes, tenths = divmod(round(10 * seconds), 600)
-    return f"{minutes}:{tenths / 10:04.1f}"
+from unweave_gui.playback.player import LOUDEST, QUIETEST, Player
+from unweave_gui.widgets.controls import explained, label, show_value, slider
+from unweave_gui.widgets.icons import icon
+from unweave_gui.widgets.layouts import row
+from unweave_gui.widgets.meters import Meters
 
 
 class Transport(QWidget):
-    def __init__(self, document: Document, player: Player, look: Look) -> None:
+    def __init__(
+        self, document: Document, player: Player, look: Look, rewind: QToolButton, play: QToolButton, loop: QToolButton
+    ) -> None:
         super().__init__()
         self._document, self._player, self._look = document, player, look
-        self.rewind = button("", "Go back to the start (Home).", player.rewind)
-        self.rewind.setAccessibleName("Rewind")
-        self.play = button("Play", "Play or pause (Space).", player.toggle)
-        self.loop = toggle("Loop", "Repeat the selection, or the whole recording (Ctrl+L).", player.set_looping)
-        self.loop.setSizePolicy(self.loop.sizePolicy().horizontalPolicy(), self.sizePolicy().verticalPolicy())
-        self.clock = label()
-        self.clock.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self.setLayout(row(self.rewind, self.play, self.loop, self.clock))
-        for signal in (player.changed, look.changed, document.replaced):
-            signal.connect(self._refresh)
-        player.moved.connect(self._show_time)
-        self._refresh()
+        self.rewind, self.play, self.loop = rewind, play, loop
+        play.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.clock, self._speaker, self.meters = label(), label(), Meters(look, slim=True)
+        self.clock.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        explained(self.meters, "Output level", "A light stays red once the output has clipped; click to clear it.")
+        self.meters.pressed.connect(player.forget_clipping)
+        self.volume = slider("Volume", "", QUIETEST, LOUDEST, bool)
+        self.volume.valueChanged.connect(player.volume.set)
+        self.setLayout(row(rewind, play, loop, self.clock, self.meters, self._speaker, self.volume, spacing=4))
+        follow(self._refresh, player.changed, player.volume.changed, look.changed, document.recording.replaced)
+        follow(lambda: self.meters.show_levels(player.peaks, player.clipped), player.metered, look.changed)
+        document.view.playhead.changed.connect(self._show_time)
 
     def _refresh(self) -> None:
         playing = self._player.playing or self._player.auditioned is not None
-        colour, metrics = self._look.theme.text, self.fontMetrics()
-        self.rewind.setIcon(_icon("rewind", colour))
-        self.play.setIcon(_icon("pause" if playing else "play", colour))
-        self.play.setText("Pause" if playing else "Play")
-        self.play.setMinimumWidth(metrics.horizontalAdvance("Pause") + 48)
-        self.loop.setChecked(self._player.looping)
-        self.clock.setMinimumWidth(metrics.horizontalAdvance(f" {clock_text(self._document.seconds)} /" * 2))
+        theme, metrics, volume = self._look.theme, self.fontMetrics(), self._player.volume.value
+        for button, name in ((self.rewind, "rewind"), (self.play, "pause" if playing else "play")):
+            button.defaultAction().setIcon(icon(name, theme.text))
+            button.defaultAction().setIconVisibleInMenu(False)
+        self.play.defaultAction().setIconText("Pause" if playing else "Play")
+        self.play.setFixedWidth(metrics.horizontalAdvance("Pause") + 40)
+        self._speaker.setPixmap(icon("speaker", theme.muted).pixmap(metrics.height()))
+        for part in (self.meters, self.volume):
+            part.setFixedWidth(4 * metrics.height())
+        show_value(self.volume, volume)
+        explained(self.volume, "Volume", f"How loud it plays, now {volume:+d} dB; exports are not changed.")
+        self.clock.setFixedWidth(metrics.horizontalAdvance(f" {clock_text(self._document.recording.seconds)} /" * 2))
         self._show_time()
 
     def _show_time(self) -> None:
-        length = self._document.seconds if self._document.opened else 0
-        self.clock.setText(f"{clock_text(self._player.position)} / {clock_text(length)}")
-
-
-def _icon(name: str, colour: str) -> QIcon:
-    bars, triangle = _SYMBOLS[name]
-    pixmap = QPixmap(64, 64)
-    pixmap.fill(Qt.GlobalColor.transparent)
-    with QPainter(pixmap) as painter:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(QColor(colour))
-        for left, width in bars:
-            painter.drawRect(QRectF(left, 10, width, 44))
-        if triangle:
-            base, tip = triangle
-            painter.drawPolygon(QPolygonF([QPointF(base, 10), QPointF(tip, 32), QPointF(base, 54)]))
-    return QIcon(pixmap)
+        recording = self._document.recording
+        self.clock.setText(
+            f"{clock_text(self._player.position)} / {clock_text(recording.seconds if recording.opened else 0)}"
+        )

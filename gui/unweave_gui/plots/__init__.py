@@ -1,1 +1,1 @@
-"""The plots, one a file."""
+"""The plots under the tracks."""

@@ -1,20 +1,20 @@
 """The direction-confidence plot of DEMIX, as a density."""
 
 import numpy as np
-from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QMenu
 
 from unweave.core.arrays import FloatArray
 from unweave.core.directions import degrees_between
 from unweave.views.density import TOP_DECIBELS, Density
-from unweave.views.picks import BoxPick, DirectionPick, ModePick, NotePick
+from unweave.views.picks import DirectionPick, ModePick, NotePick, PatchPick
 from unweave.views.projection import hemisphere
+from unweave_gui.common.theme import Look, translucent
 from unweave_gui.document.document import Document
-from unweave_gui.plots.base import DASHED, DOTTED, Plot, Stroke, Table, image_table
-from unweave_gui.plots.canvas import Canvas
+from unweave_gui.drawing.axes import Axis, marked
+from unweave_gui.drawing.canvas import Canvas
+from unweave_gui.drawing.plot import DASHED, DOTTED, Plot, Stroke, Table, image_table
+from unweave_gui.drawing.sphere import draw_hemisphere, line_angles, pair_names, ring, ring_sources
 from unweave_gui.plots.handles import Handles
-from unweave_gui.plots.sphere import draw_hemisphere, line_angles, pair_names, ring, ring_sources
-from unweave_gui.theme import Look, translucent
+from unweave_gui.widgets.command import Command
 
 _MOST_REJECTED = 3
 
@@ -26,27 +26,33 @@ class ConfidencePlot(Plot):
         purpose = "Where one source sounds alone, the confidence is high: each spire is a source. "
         purpose += "Sweep to hear a range, drag a line to move its source, double-click to add one."
         super().__init__(document, look, "DEMIX confidence", purpose)
-        self.redraw_on(document.density_changed, document.run_changed, document.projection_changed)
-        self.redraw_on(document.settings_changed, document.pick_changed, document.extras_changed)
+        self.redraw_on(
+            document.findings.density.changed,
+            document.findings.candidates.changed,
+            document.result.changed,
+            document.view.projection.changed,
+        )
+        self.redraw_on(
+            document.choices.settings_changed, document.picks.changed, document.findings.picked_density.changed
+        )
         heights = np.linspace(0, TOP_DECIBELS, 200)
         self.handles = Handles(self, lambda x, _: x, lambda degrees: (np.full_like(heights, degrees), heights))
 
     def draw(self) -> None:
         document = self.document
-        if document.density:
-            self._draw_density(document.density)
-        if document.projection.pair is None:
+        if document.findings.density.value:
+            self._draw_density(document.findings.density.value)
+        if document.view.projection.value.pair is None:
             draw_hemisphere(self)
             for x, y in hemisphere(self._rejected()):
                 self.text("×", x, y)
             ring_sources(self)
             return
         left, right = pair_names(self)
-        self.axis(
-            "bottom", "Direction (degrees)", {-45: "−45", 0: f"0 {left}", 45: "45", 90: f"90 {right}", 135: "135"}
-        )
-        self.axis("left", "20 log₁₀ T (dB)", {value: str(value) for value in (0, 40, 80, 120)})
-        for degrees in document.projection.angles(self._rejected()):
+        across = marked({0: f"0 {left}", 90: f"90 {right}", 45: "45", -45: "−45", 135: "135"})
+        up = marked({value: str(value) for value in (0, 40, 80, 120)})
+        self.set_frame((-45, 135), (0, TOP_DECIBELS), Axis("Direction (degrees)", across), Axis("20 log₁₀ T (dB)", up))
+        for degrees in document.view.projection.value.angles(self._rejected()):
             self.canvas.line(
                 [degrees] * 2, [0, 0.86 * TOP_DECIBELS], self.pen(translucent(self.theme.muted, 0.6), 1, DASHED)
             )
@@ -56,23 +62,28 @@ class ConfidencePlot(Plot):
                 [degrees] * 2, [0, TOP_DECIBELS], self.pen(translucent(self.theme.source(number), 0.85), 1.3)
             )
             self.badge(number, degrees, TOP_DECIBELS, anchor=(0.5, 0))
-        for degrees in document.projection.angles(document.truth.directions) if document.truth else ():
+        for degrees in (
+            document.view.projection.value.angles(document.recording.truth.directions)
+            if document.recording.truth
+            else ()
+        ):
             self.canvas.line([degrees] * 2, [0, 0.75 * TOP_DECIBELS], self.pen(self.theme.text, 1.6, DOTTED))
-        self.frame((-45, 135), (0, TOP_DECIBELS))
 
     def _draw_density(self, density: Density) -> None:
-        document, pick = self.document, self.document.pick
-        lit = document.extra("pick_density") if isinstance(pick, BoxPick | NotePick) else None
+        document, pick = self.document, self.document.picks.value
+        lit = document.findings.picked_density.get() if isinstance(pick, PatchPick | NotePick) else None
         self.shade(density.shades * (0.25 if lit or isinstance(pick, ModePick) else 1), density.extent)
         if lit:
             self.shade(lit.shades, lit.extent, self.theme.accent)
-        elif isinstance(pick, DirectionPick) and pick.projection == document.projection:
+        elif isinstance(pick, DirectionPick) and pick.projection == document.view.projection.value:
             self._draw_range(self.canvas, pick)
         elif isinstance(pick, ModePick):
             directions = pick.modes.directions[pick.chosen]
-            if document.projection.pair:  # a mode has an angle but no confidence, so it is a tick on the axis
-                x, y = document.projection.angles(directions).repeat(2), np.tile([0, 22], len(directions))
-                self.canvas.line(x, y, self.pen(self.theme.text, 1.3), "pairs")
+            if (
+                document.view.projection.value.pair
+            ):  # a mode has an angle but no confidence, so it is a tick on the axis
+                x, y = document.view.projection.value.angles(directions).repeat(2), np.tile([0, 22], len(directions))
+                self.canvas.line(x, y, self.pen(self.theme.text, 1.3), pairs=True)
             else:
                 x, y = hemisphere(directions).T
                 self.canvas.dots(x, y, np.full(len(x), 5), translucent(self.theme.text, 0.8))
@@ -85,55 +96,54 @@ class ConfidencePlot(Plot):
             canvas.line(*ring(pick.centre[0], pick.centre[1], pick.radius), self.pen(self.theme.accent, 2))
 
     def clicked(self, stroke: Stroke) -> None:
-        self.picked.emit(None)
+        self.document.picks.point_at(None)
 
     def dragged(self, stroke: Stroke) -> None:
-        if self.document.density is None or self.handles.drag(stroke):
+        if self.document.findings.density.value is None or self.handles.drag(stroke):
             return
-        (x, y), (last_x, last_y), projection = stroke.points[0], stroke.points[-1], self.document.projection
+        (x, y), (last_x, last_y), projection = stroke.points[0], stroke.points[-1], self.document.view.projection.value
         if projection.pair:
             pick = DirectionPick(projection, ((x + last_x) / 2,), abs(last_x - x) / 2)
         else:
             pick = DirectionPick(projection, (x, y), float(np.hypot(last_x - x, last_y - y)))
-        self.picked.emit(pick) if stroke.done else self._draw_range(self.sketch, pick)
+        self.document.picks.point_at(pick) if stroke.done else self._draw_range(self.sketch, pick)
 
-    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        self.handles.add(*self.place_of(event))
+    def double_clicked(self, x: float, y: float) -> None:
+        self.handles.add(x, y)
 
-    def fill_menu(self, menu: QMenu, stroke: Stroke) -> None:
-        self.handles.fill_menu(menu, stroke)
-        super().fill_menu(menu, stroke)
+    def offers(self, stroke: Stroke) -> list[Command]:
+        return [*self.handles.offers(stroke), *super().offers(stroke)]
 
     def table(self) -> Table:
-        if (density := self.document.density) is None:
+        if (density := self.document.findings.density.value) is None:
             return {}
-        names = ("degrees", "confidence_db") if self.document.projection.pair else ("x", "y")
+        names = ("degrees", "confidence_db") if self.document.view.projection.value.pair else ("x", "y")
         return image_table(density.counts, density.extent, *names, "regions")
 
     def _rejected(self) -> FloatArray:
         """The best few that do not hide behind a kept one."""
-        found = self.document.candidates
+        found = self.document.findings.candidates.value
         if found is None or found.delays is not None:
-            return np.empty((0, self.document.channels))
+            return np.empty((0, self.document.recording.channels))
         apart = degrees_between(found.rejected, found.directions).min(1, initial=90) > 7
         return found.rejected[apart][:_MOST_REJECTED]
 
     def caption(self) -> str:
-        if (found := self.document.candidates) is None:
+        if (found := self.document.findings.candidates.value) is None:
             return ""
         if found.delays is not None:
             return "Delays and echoes blur the spires"
-        shape = "spire" if self.document.projection.pair else "spot"
+        shape = "spire" if self.document.view.projection.value.pair else "spot"
         rejected = "; × marks the next best, rejected" if len(self._rejected()) else ""
         return f"{found.count} {shape}{'s' * (found.count != 1)} kept{rejected}"
 
     def describe(self, x: float, y: float) -> str:
-        if (density := self.document.density) is None:
+        if (density := self.document.findings.density.value) is None:
             return ""
         hint = self.handles.hint(x, y)
-        if (found := self.document.candidates) and self.document.projection.pair:
+        if (found := self.document.findings.candidates.value) and self.document.view.projection.value.pair:
             for degrees, confidence in zip(
-                self.document.projection.angles(found.directions), found.confidences, strict=True
+                self.document.view.projection.value.angles(found.directions), found.confidences, strict=True
             ):
                 if abs(degrees - x) < 1.5:
                     return f"Kept: {degrees:z.2f}°, confidence {confidence:.0%}. {hint}"
@@ -144,5 +154,5 @@ class ConfidencePlot(Plot):
             return ""
         rows, columns = density.counts.shape
         count = density.counts[int(rows * (y - bottom) / (top - bottom)), int(columns * (x - left) / (right - left))]
-        place = f"{x:z.1f}°, confidence {y:.0f} dB: " if self.document.projection.pair else ""
+        place = f"{x:z.1f}°, confidence {y:.0f} dB: " if self.document.view.projection.value.pair else ""
         return f"{place}{count} regions"

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from unweave_gui.common.theme import Look
 from unweave_gui.document.document import Document
-from unweave_gui.plots.base import Plot, Table, image_table
-from unweave_gui.theme import Look
+from unweave_gui.drawing.axes import Axis
+from unweave_gui.drawing.plot import Plot, Table, image_table
 
 
 class GainDelayPlot(Plot):
@@ -13,19 +14,18 @@ class GainDelayPlot(Plot):
     def __init__(self, document: Document, look: Look) -> None:
         purpose = "Microphones hear each source with its own delay and gain, so each spot is a source."
         super().__init__(document, look, "Gain and delay", purpose)
-        self.redraw_on(document.extras_changed, document.run_changed)
+        self.redraw_on(document.findings.gain_delay.changed, document.result.changed)
 
     def draw(self) -> None:
-        first, second = self.document.projection.pair or (0, 1)
-        self.axis("bottom", f"Delay of channel {second + 1} after {first + 1} (ms)")
-        self.axis("left", "Gain (dB)")
-        if (found := self.document.extra("gain_delay")) is None:
+        first, second = self.document.view.projection.value.pair or (0, 1)
+        if (found := self.document.findings.gain_delay.get()) is None:
+            self.say("Measuring…")
             return
         density, (left, right, bottom, top) = found
-        self.frame((left, right), (bottom, top))
-        self.grid([0], [0])
+        across = Axis(f"Delay of channel {second + 1} after {first + 1} (ms)", grid=True)
+        self.set_frame((left, right), (bottom, top), across, Axis("Gain (dB)", grid=True))
         self.shade((density / max(density.max(), 1e-30)) ** 0.7, (left, right, bottom, top))
-        if run := self.document.run:
+        if run := self.document.result.run:
             delays = np.zeros_like(run.directions) if run.delays is None else run.delays
             levels = 20 * np.log10(abs(run.directions) + 1e-6)
             for number, delay, level in zip(run.numbers, delays, levels, strict=True):
@@ -37,7 +37,7 @@ class GainDelayPlot(Plot):
                 self.badge(number, x, top, anchor=(0.5, 0))
 
     def table(self) -> Table:
-        found = self.document.extras.get("gain_delay")
+        found = self.document.findings.gain_delay.value
         return image_table(found[0], found[1], "delay_ms", "gain_db", "density") if found else {}
 
     def caption(self) -> str:

@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QMenu
 
 from unweave.core.arrays import FloatArray
 from unweave.views.projection import hemisphere
 from unweave_gui.document.corrections import add_line, delete_lines, move_line, source_lines
-from unweave_gui.plots.base import DASHED, Plot, Stroke
-from unweave_gui.plots.sphere import ring
+from unweave_gui.drawing.plot import DASHED, Plot, Stroke
+from unweave_gui.drawing.sphere import ring
+from unweave_gui.widgets.command import Command
 
 _REACH_PIXELS = 7
 
@@ -36,8 +36,8 @@ class Handles:
         return int(np.argmin(distances)) if distances and min(distances) < _REACH_PIXELS else None
 
     def hint(self, x: float, y: float) -> str:
-        held = self.at(x, y) is not None
-        self._plot.viewport().setCursor(Qt.CursorShape.SizeAllCursor if held else Qt.CursorShape.CrossCursor)
+        held = not self._plot.read_only and self.at(x, y) is not None
+        self._plot.setCursor(Qt.CursorShape.SizeAllCursor if held else Qt.CursorShape.CrossCursor)
         return "Drag to move; right-click to delete" if held else ""
 
     def drag(self, stroke: Stroke) -> bool:
@@ -55,24 +55,21 @@ class Handles:
 
     def add(self, x: float, y: float) -> None:
         if source_lines(self._document) and self.at(x, y) is None:
-            self._document.attempt(add_line, self._turned(np.zeros(self._document.channels), x, y))
+            self._document.attempt(add_line, self._turned(np.zeros(self._document.recording.channels), x, y))
 
-    def fill_menu(self, menu: QMenu, stroke: Stroke) -> None:
-        lines = source_lines(self._document)
-        if (index := self.at(*stroke.points[0])) is not None:
-            delete = menu.addAction(
-                f"Delete source {lines[index].number}", partial(self._document.attempt, delete_lines, [index])
-            )
-            delete.setEnabled(len(lines) > 1)
-        elif lines:
-            menu.addAction("Add a source here", partial(self.add, *stroke.points[0]))
+    def offers(self, stroke: Stroke) -> list[Command]:
+        lines = [] if self._plot.read_only else source_lines(self._document)
+        if lines and (index := self.at(*stroke.points[0])) is not None:
+            delete = partial(delete_lines, self._document, [index])
+            return [Command(f"Delete source {lines[index].number}", delete, enabled=lambda: len(lines) > 1)]
+        return [Command("Add a source here", partial(self.add, *stroke.points[0]))] if lines else []
 
     def _turned(self, direction: FloatArray, x: float, y: float) -> FloatArray:
-        projection = self._document.projection
+        projection = self._document.view.projection.value
         return projection.moved(direction, (self._angle_at(x, y),) if projection.pair else (x, y))
 
     def _outline(self, direction: FloatArray) -> tuple[FloatArray, FloatArray]:
-        projection = self._document.projection
+        projection = self._document.view.projection.value
         return (
             self._grip(projection.angles(direction[None])[0])
             if projection.pair

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from unweave_gui.common.theme import Look
 from unweave_gui.document.document import Document
-from unweave_gui.plots.base import Plot, Table
-from unweave_gui.theme import Look
+from unweave_gui.drawing.axes import Axis
+from unweave_gui.drawing.plot import Plot, Table
 
 _MOST_SHOWN = 8
 
@@ -15,18 +16,17 @@ class IntrinsicModes(Plot):
     def __init__(self, document: Document, look: Look) -> None:
         purpose = "Sifting peels oscillations off the first channel, from the fastest down; each row has its own scale."
         super().__init__(document, look, "Intrinsic modes", purpose)
-        self.box.setMouseEnabled(y=False)
-        self.redraw_on(document.extras_changed, document.run_changed)
+        self.redraw_on(document.findings.intrinsic_modes.changed, document.result.changed)
 
     def draw(self) -> None:
-        found, run = self.document.extra("intrinsic_modes"), self.document.run
+        found, run = self.document.findings.intrinsic_modes.get(), self.document.result.run
         count = min(len(found.signals), _MOST_SHOWN) if found else 0
-        self.axis("bottom", "Time (ms)")
-        self.axis("left", "Function", {-k: str(k + 1) for k in range(count)})
-        if not count:
+        if found is None or not count:
+            self.say("")
             return
         times = 1000 * np.arange(found.signals.shape[1]) / found.rate
-        self.frame((0, times[-1]), (0.4 - count, 0.6))
+        rows = Axis("Function", lambda low, high, _: {-k: str(k + 1) for k in range(count) if low <= -k <= high})
+        self.set_frame((0, times[-1]), (0.4 - count, 0.6), Axis("Time (ms)"), rows)
         for k, signal in enumerate(found.signals[:count]):
             number = run.numbers[abs(run.directions @ found.directions[k]).argmax()] if run and run.is_panned else 0
             self.canvas.line(
@@ -34,17 +34,17 @@ class IntrinsicModes(Plot):
             )
 
     def table(self) -> Table:
-        if (found := self.document.extras.get("intrinsic_modes")) is None:
+        if (found := self.document.findings.intrinsic_modes.value) is None:
             return {}
         seconds = found.start + np.arange(found.signals.shape[1]) / found.rate
         return {"seconds": seconds, **{f"function_{k}": signal for k, signal in enumerate(found.signals, 1)}}
 
     def caption(self) -> str:
-        found = self.document.extras.get("intrinsic_modes")
+        found = self.document.findings.intrinsic_modes.value
         return f"{len(found.signals)} functions of channel 1 at {found.start:.2f} s" if found else ""
 
     def describe(self, x: float, y: float) -> str:
-        found, k = self.document.extras.get("intrinsic_modes"), round(-y)
+        found, k = self.document.findings.intrinsic_modes.value, round(-y)
         if found is None or not 0 <= k < len(found.signals):
             return ""
         return f"Function {k + 1}: about {found.hertz[k]:.0f} Hz, {found.shares[k]:.0%} of the energy"

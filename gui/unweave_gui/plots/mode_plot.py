@@ -3,13 +3,15 @@
 import numpy as np
 
 from unweave.core.arrays import BoolArray, FloatArray
+from unweave.core.shapes import inside
 from unweave.views.modes import ModeView
 from unweave.views.picks import ModePick
+from unweave_gui.common.theme import Look, translucent
+from unweave_gui.common.wording import plural
 from unweave_gui.document.document import Document
 from unweave_gui.document.owners import mode_owners, mode_table
 from unweave_gui.document.run import direction_text
-from unweave_gui.plots.base import DASHED, Plot, Stroke, Table
-from unweave_gui.theme import Look, translucent
+from unweave_gui.drawing.plot import DASHED, Plot, Stroke, Table
 
 RANGE_DECIBELS = 70
 _REACH_PIXELS = 12
@@ -21,8 +23,7 @@ class ModePlot(Plot):
     def __init__(self, document: Document, look: Look, name: str, purpose: str) -> None:
         super().__init__(document, look, name, f"{purpose} Click a dot, or draw around several, to hear them.")
         self.shown: ModeView | None = None
-        self.redraw_on(document.modes_changed, document.run_changed, document.pick_changed)
-        document.picture_changed.connect(self._follow_picture)
+        self.redraw_on(document.findings.modes.changed, document.result.changed, document.picks.changed)
 
     def draw_frame(self) -> None:
         raise NotImplementedError
@@ -35,12 +36,12 @@ class ModePlot(Plot):
 
     def draw(self) -> None:
         self.draw_frame()
-        self.shown = modes = self.document.modes
+        self.shown = modes = self.document.findings.modes.value
         if modes is None:
             return
-        (x, y), numbers = self.places(modes), mode_owners(self.document, modes)
+        (x, y), numbers = self.places(modes), mode_owners(self.document.result.run, modes)
         sizes = 3 + 8 * loudness(modes) ** 2
-        pick = self.document.pick
+        pick = self.document.picks.value
         lit = pick.includes(modes) if pick else np.zeros(len(x), bool)
         for these, opacity in ((~lit, 0.2 if lit.any() else 0.7), (lit, 1.0)):
             if these is lit:
@@ -60,23 +61,23 @@ class ModePlot(Plot):
         lasso = np.array([*stroke.points, stroke.points[0]])
         self.sketch.line(lasso[:, 0], lasso[:, 1], self.pen(self.theme.text, 1, DASHED))
         if stroke.done and self.shown:
-            self._pick(_inside(lasso, *self.places(self.shown)), stroke)
+            self._pick(inside(lasso, *self.places(self.shown)), stroke)
 
     def _pick(self, chosen: BoolArray, stroke: Stroke) -> None:
         """Ctrl adds to what is picked."""
-        if self.shown and stroke.control and (pick := self.document.pick):
+        if self.shown and stroke.control and (pick := self.document.picks.value):
             chosen = chosen | pick.includes(self.shown)
-        self.picked.emit(ModePick(self.shown, chosen) if self.shown and chosen.any() else None)
+        self.document.picks.point_at(ModePick(self.shown, chosen) if self.shown and chosen.any() else None)
 
     def table(self) -> Table:
-        return mode_table(self.document, self.shown) if self.shown else {}
-
-    def _follow_picture(self) -> None:
-        if self.document.run and not self.document.run.is_panned:
-            self.request_redraw()
+        return mode_table(self.document.result.run, self.shown) if self.shown else {}
 
     def mode_at(self, x: float, y: float) -> int | None:
-        if self.shown is None or (self.needs_directions and self.document.channels < 2) or not len(self.shown.poles):
+        if (
+            self.shown is None
+            or (self.needs_directions and self.document.recording.channels < 2)
+            or not len(self.shown.poles)
+        ):
             return None
         across, up = self.places(self.shown)
         pixels = self.pixels_apart(across - x, up - y)
@@ -96,17 +97,11 @@ class ModePlot(Plot):
         if len(modes.frames) > 1:
             return f"{len(modes.poles)} modes from {len(modes.frames)} frames of {1000 * length:.0f} ms"
         count = len(modes.poles)
-        found = f"{count} mode{'s' * (count != 1)}" if count else "Silence"
-        return f"{found} in {1000 * length:.0f} ms at {modes.starts[0] + length / 2:.2f} s"
+        found, view = plural(count, "mode") if count else "Silence", self.document.view
+        hint = "" if view.playing or view.cursor.value is None else "; Esc shows all"
+        return f"{found} in {1000 * length:.0f} ms at {modes.starts[0] + length / 2:.2f} s{hint}"
 
 
 def loudness(modes: ModeView) -> FloatArray:
     """0 for the faintest modes, 1 for the strongest."""
     return np.clip(1 + modes.decibels / RANGE_DECIBELS, 0, 1)
-
-
-def _inside(polygon: FloatArray, x: FloatArray, y: FloatArray) -> BoolArray:
-    """By the number of edges to a point's left. The last corner repeats the first."""
-    (x0, y0), (x1, y1) = polygon[:-1].T[..., None], polygon[1:].T[..., None]
-    to_left = ((x - x0) * (y1 - y0) > (x1 - x0) * (y - y0)) == (y1 > y0)
-    return (((y0 > y) != (y1 > y)) & to_left).sum(0) % 2 == 1

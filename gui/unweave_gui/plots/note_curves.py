@@ -3,28 +3,27 @@
 import numpy as np
 
 from unweave.core.notes import note_name
+from unweave_gui.common.theme import Look
 from unweave_gui.document.document import Document
-from unweave_gui.plots.base import Plot, Table
-from unweave_gui.theme import Look
+from unweave_gui.drawing.plot import Plot, Table
 
 
 class NoteCurvePlot(Plot):
     heading = "Periodic model"
+    zooms = False
 
     def __init__(self, document: Document, look: Look) -> None:
         purpose = "A note is one period, repeated with a slowly changing amplitude and frequency."
         super().__init__(document, look, "Note", purpose)
-        self.box.setMouseEnabled(False, False)
-        self.redraw_on(document.extras_changed, document.run_changed)
+        self.redraw_on(document.findings.note_curves.changed, document.result.changed)
 
     def draw(self) -> None:
-        self.hide_axes()
-        self.frame((0, 1), (0, 3))
-        run = self.document.run
+        self.set_frame((0, 1), (0, 3))
+        run = self.document.result.run
         if run is None or run.track is None:
             self.text("Separate by pitch to see a note.", 0.5, 1.5)
             return
-        if (found := self.document.extra("note_curves")) is None:
+        if (found := self.document.findings.note_curves.get()) is None:
             return
         note, curves = found
         sounding = curves.hertz[curves.amplitude > 0.05 * curves.amplitude.max()]
@@ -44,7 +43,7 @@ class NoteCurvePlot(Plot):
             self.text(label, 0, row + 1, anchor=(0, 0))
 
     def table(self) -> Table:
-        if (found := self.document.extras.get("note_curves")) is None:
+        if (found := self.document.findings.note_curves.value) is None:
             return {}
         curves = found[1]
         return {
@@ -55,5 +54,5 @@ class NoteCurvePlot(Plot):
         }
 
     def caption(self) -> str:
-        found = self.document.extras.get("note_curves")
+        found = self.document.findings.note_curves.value
         return f"{note_name(found[0].hertz)}; click another in the piano roll" if found else ""

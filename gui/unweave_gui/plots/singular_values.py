@@ -3,9 +3,10 @@
 import numpy as np
 
 from unweave.core.arrays import FloatArray
+from unweave_gui.common.theme import Look, translucent
 from unweave_gui.document.document import Document
-from unweave_gui.plots.base import DASHED, Plot, Table
-from unweave_gui.theme import Look, translucent
+from unweave_gui.drawing.axes import Axis
+from unweave_gui.drawing.plot import DASHED, Plot, Table
 
 
 class SingularValues(Plot):
@@ -15,17 +16,16 @@ class SingularValues(Plot):
         purpose = "Each damped sinusoid takes two singular values; those left of the line are kept."
         super().__init__(document, look, "Singular values", purpose)
         self.decibels: FloatArray = np.zeros(0)
-        self.redraw_on(document.extras_changed, document.modes_changed)
+        self.redraw_on(document.findings.singular_values.changed, document.findings.modes.changed)
 
     def draw(self) -> None:
-        self.axis("bottom", "Rank")
-        self.axis("left", "Level (dB)")
-        values, modes = self.document.extra("singular_values"), self.document.modes
+        values, modes = self.document.findings.singular_values.get(), self.document.findings.modes.value
         if values is None or modes is None or not len(values):
+            self.say("")
             return
         self.decibels = 20 * np.log10(np.maximum(values / values[0], 1e-6))
         ranks, kept, lowest = np.arange(1, len(values) + 1), 2 * modes.sizes.modes, min(self.decibels.min(), -40) - 5
-        self.frame((0, len(values) + 1), (lowest, 8))
+        self.set_frame((0, len(values) + 1), (lowest, 8), Axis("Rank"), Axis("Level (dB)"))
         self.canvas.area((0, kept + 0.5, lowest, 8), translucent(self.theme.accent, 0.1))
         self.canvas.line([kept + 0.5] * 2, [lowest, 8], self.pen(self.theme.accent, 1, DASHED))
         self.canvas.text(f"2L = {kept}", kept + 0.5, 8, self.theme.accent, anchor=(0, 0))
@@ -34,6 +34,9 @@ class SingularValues(Plot):
 
     def table(self) -> Table:
         return {"rank": np.arange(1, len(self.decibels) + 1), "decibels": self.decibels}
+
+    def legend(self) -> dict[int, str]:
+        return {}
 
     def caption(self) -> str:
         return "L keeps those left of the line"

@@ -4,9 +4,10 @@ import numpy as np
 
 from unweave.core.arrays import FloatArray
 from unweave.views.modes import ModeView
+from unweave_gui.common.theme import Look
 from unweave_gui.document.document import Document
+from unweave_gui.drawing.axes import Axis
 from unweave_gui.plots.mode_plot import ModePlot
-from unweave_gui.theme import Look
 
 
 class ZPlane(ModePlot):
@@ -15,15 +16,13 @@ class ZPlane(ModePlot):
         super().__init__(document, look, "z-plane", purpose)
 
     def draw_frame(self) -> None:
-        self.axis("bottom", "Real part")
-        self.axis("left", "Imaginary part")
-        self.frame((-1.1, 1.1), (-0.08, 1.1), square=True)
-        self.grid([0], [0])
+        axes = Axis("Real part", grid=True), Axis("Imaginary part", grid=True)
+        self.set_frame((-1.1, 1.1), (-0.08, 1.1), *axes, square=True)
         turn = np.linspace(0, np.pi, 721)
         self.canvas.line(np.cos(turn), np.sin(turn), self.pen(self.theme.muted))
-        if self.document.opened:
+        if self.document.recording.opened:
             for share in (0.25, 0.5, 0.75):
-                label = f"{share * self.document.opened.recording.rate / 2000:.1f} kHz"
+                label = f"{share * self.document.recording.opened.recording.rate / 2000:.1f} kHz"
                 self.text(label, 0.72 * np.cos(np.pi * share), 0.82 * np.sin(np.pi * share) - 0.03)
 
     def places(self, modes: ModeView) -> tuple[FloatArray, FloatArray]:

@@ -12,7 +12,7 @@ import numpy as np
 from unweave import UnweaveError
 from unweave.core.arrays import FloatArray
 from unweave.files.take import TakeFile, has_audio
-from unweave_gui.document.locks import lock_for
+from unweave_gui.common.locks import lock_for
 from unweave_gui.sound import devices
 from unweave_gui.sound.takes import new_take_path
 

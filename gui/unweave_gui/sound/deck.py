@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from unweave.core.arrays import FloatArray
-from unweave_gui.sound.program import Program, mix_program
+from unweave_gui.common.program import Program, mix_program
 
 _FADE_SECONDS = 0.008
 _HALF_TAPS = 16
@@ -24,6 +24,7 @@ class Cue:
     start: int = 0
     end: int = 0
     loop: bool = False
+    volume: float = 1.0
 
 
 class Deck:
@@ -32,6 +33,7 @@ class Deck:
     def __init__(self, rate: int, device_rate: int, cue: Cue) -> None:
         self.cue = cue
         self._changes: deque[dict[str, Any]] = deque()
+        self.peaks: deque[FloatArray] = deque(maxlen=64)  # of the blocks that no meter has seen, before any clipping
         self._step = rate / device_rate
         self._kernels = _interpolation_kernels(min(1.0, 1 / self._step))
         length = round(_FADE_SECONDS * device_rate)
@@ -63,6 +65,7 @@ class Deck:
             if cue.playing:
                 self.cue = replace(cue, position=cue.position + count * self._step)
             done += count
+        self.peaks.append(abs(block).max(0))
         return block.clip(-1, 1)
 
     def _cut(self, **changes: Any) -> None:
@@ -71,7 +74,7 @@ class Deck:
 
     def _ahead(self, frames: int) -> FloatArray:
         """What would sound next if nothing changed."""
-        block = self._read(frames) if self.cue.playing else np.zeros((frames, 2), np.float32)
+        block = self.cue.volume * self._read(frames) if self.cue.playing else np.zeros((frames, 2), np.float32)
         if overlap := min(frames, len(self._fading)):
             block[:overlap] = block[:overlap] * self._rise[-len(self._fading) :][:overlap] + self._fading[:overlap]
         return block

@@ -12,12 +12,12 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from unweave import Progress
 from unweave.core.arrays import FloatArray, IntArray
 from unweave.views.live import ROWS, Whereabouts, signal_trouble, whereabouts
-from unweave.views.spectrogram import spectrogram
-from unweave.views.waveform import summarise
+from unweave.views.spectrogram import Band, Cells, painted, spectrogram
+from unweave.views.waveform import Excerpt
+from unweave_gui.common.theme import Look, Theme, rgb
+from unweave_gui.common.worker import Worker
 from unweave_gui.sound import devices
 from unweave_gui.sound.capture import RECENT_SECONDS, Capture, Input
-from unweave_gui.theme import Look, Theme, rgb
-from unweave_gui.worker import Worker
 
 _TRAIL_COLUMNS = 160
 
@@ -108,6 +108,7 @@ class Recorder(QObject):
     def _forget(self) -> None:
         self._clock.stop()
         self.capture, self.recording = None, False
+        self.changed.emit()
 
     def _show_inputs(self, inputs: list[devices.Device]) -> None:
         self.inputs = inputs
@@ -134,8 +135,8 @@ class Recorder(QObject):
 def _paint(capture: Capture, trail: deque[tuple[float, Whereabouts]], theme: Theme, progress: Progress) -> LivePicture:
     samples, rate = capture.recent(), capture.source.rate
     end = capture.frames / rate
-    waveform = summarise(samples, rate, end - len(samples) / rate, progress)
-    levels = spectrogram(waveform, [], end - RECENT_SECONDS, end, 400, progress, milliseconds=40)
+    cells = Cells.of((end - RECENT_SECONDS, end), Band.whole(rate), (400, 200), rate, milliseconds=40)
+    levels = spectrogram(Excerpt(samples, rate, end - len(samples) / rate), None, (), cells, progress)
     trail.append((end, whereabouts(samples, rate)))
     times, moments = zip(*trail, strict=True)
     columns = np.searchsorted(times, np.linspace(end - RECENT_SECONDS, end, _TRAIL_COLUMNS), "right")
@@ -145,5 +146,9 @@ def _paint(capture: Capture, trail: deque[tuple[float, Whereabouts]], theme: The
         np.array([np.zeros(ROWS), *(getattr(m, name) * min(4 * m.level / loudest, 1) for m in moments)])[columns].T
         for name in ("angles", "delays")
     )
-    image = levels.paint(np.empty(0), rgb(theme.accent), rgb(theme.plot))
+    image = painted(levels.decibels, rgb(theme.accent)[None], 0, rgb(theme.plot))
     return LivePicture(end, rate, image, angles, delays**2, signal_trouble(samples) if end > 1.5 else "")
+
+
+def overflow_text(count: int) -> str:
+    return f"Overflows: {count}. Each is a gap in the take; close busy programs or lower the rate." if count else ""

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from unweave import FileError
 from unweave.files.take import UNFINISHED, has_audio
-from unweave_gui.document.locks import is_abandoned
-from unweave_gui.document.preferences import data_folder
+from unweave_gui.common.locks import is_abandoned
+from unweave_gui.common.preferences import data_folder
 
 
 def takes_folder() -> Path:

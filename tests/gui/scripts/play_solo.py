@@ -7,7 +7,7 @@ import numpy as np
 import sounddevice
 from PySide6.QtWidgets import QApplication
 
-from driving import click, settle, wait, wait_for
+from driving import click, lanes, settle, sources, wait, wait_for
 from unweave_gui.app import prepare
 from unweave_gui.window import Window
 
@@ -18,8 +18,8 @@ window = Window()
 window.show()
 window.open_path(folder / "mix.wav")
 settle(window)
-click(window.sources.lanes[2].solo)
-run, blocks, engine_busy = window.document.run, [], []
+click(lanes(window)[2].solo)
+run, blocks, engine_busy = window.document.result.run, [], []
 
 with sounddevice.InputStream(
     16000, 1024, channels=2, latency=0.2, callback=lambda data, *_: blocks.append(data.copy())
@@ -30,15 +30,15 @@ with sounddevice.InputStream(
     while window.player.playing:
         # A new request before the last can finish keeps the engine at work and the source unchanged.
         size += 8
-        window.document.change_settings(method="modal", window=size, modes=100)
-        window.analyst.separate()
+        window.document.choices.change_settings(method="modal", window=size, modes=100)
+        window.document.separator.start()
         for _ in range(30):
             wait(10)
-            engine_busy.append(window.analyst.engine.busy)
-    window.analyst.cancel()
+            engine_busy.append(window.document.separator.worker.busy)
+    window.document.cancel()
     wait(800)
 
-assert window.document.run is run and not window.player.trouble, window.player.trouble
-source = run.waveforms[2].samples
+assert window.document.result.run is run and not window.player.trouble, window.player.trouble
+source = sources(window, run)[2]
 np.savez(folder / "capture.npz", source=source, captured=np.concatenate(blocks), engine_share=np.mean(engine_busy))
 window.close()

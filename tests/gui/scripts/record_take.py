@@ -10,7 +10,7 @@ import sounddevice
 import soundfile
 from PySide6.QtWidgets import QApplication
 
-from driving import click, settle, wait, wait_for
+from driving import click, lanes, settle, sources, wait, wait_for
 from unweave_gui.app import prepare
 from unweave_gui.window import Window
 
@@ -21,7 +21,7 @@ prepare(application)
 window = Window()
 window.show()
 click(window.record)
-page, recorder = window.recording.page, window.recording.recorder
+page, recorder = window.pages.recorder, window.recorder
 wait_for(page.record.isEnabled)
 click(page.rescan)
 wait(200)
@@ -40,13 +40,13 @@ if ending == "kill":
     os.kill(os.getpid(), signal.SIGKILL)
 window.grab().save(str(folder / "recorder.png"))
 click(page.record)
-wait_for(lambda: window.document.opened)
+wait_for(lambda: window.document.recording.opened)
 settle(window)
-run = window.document.run
-sources = [run.waveforms[number].samples for number in run.numbers]
+run = window.document.result.run
+found = list(sources(window).values())
 heard = []
 if ending == "hear":
-    click(window.sources.lanes[1].solo)
+    click(lanes(window)[1].solo)
     with sounddevice.InputStream(
         rate, 1024, channels=2, latency=0.2, callback=lambda data, *_: heard.append(data.copy())
     ):
@@ -54,6 +54,6 @@ if ending == "hear":
         click(window.transport.play)
         wait(1000 * len(samples) // rate // 2)
     window.grab().save(str(folder / "separated.png"))
-take = window.document.opened.recording.samples
-np.savez(folder / "take.npz", take=take, sources=sources, method=run.plan.method.name, heard=heard)
+take = window.document.recording.opened.recording.samples
+np.savez(folder / "take.npz", take=take, sources=found, method=run.plan.method.name, heard=heard)
 window.close()

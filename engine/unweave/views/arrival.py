@@ -1,0 +1,43 @@
+"""The spectrogram of a file that is still being decoded."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from unweave.core.arrays import FloatArray
+from unweave.core.progress import Progress
+from unweave.core.stft import window_size
+from unweave.views.spectrogram import Band, Cells, decibels_below, powers
+from unweave.views.waveform import Excerpt
+
+_COLUMNS, _ROWS, _SECONDS_BETWEEN = 900, 200, 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class Arrival:
+    band: Band
+    decibels: FloatArray  # (rows, columns), from the start to `reached` seconds
+    reached: float
+    expected: float
+
+
+class ArrivalWatcher:
+    """A decoder's `Watcher` that hands `show` a longer picture a few times a second, and none of a quick file."""
+
+    def __init__(self, show: Callable[[Arrival], None]) -> None:
+        self._show, self._shown_at, self._reached = show, time.monotonic(), 0.0
+        self._step, self._powers = 0.0, list[FloatArray]()
+
+    def __call__(self, samples: FloatArray, rate: int, expected: float) -> None:
+        if time.monotonic() - self._shown_at < _SECONDS_BETWEEN:
+            return
+        self._step = self._step or max(expected, len(samples) / rate, 1) / _COLUMNS
+        if columns := int((len(samples) / rate - self._reached) / self._step):
+            start, self._reached, band = self._reached, self._reached + columns * self._step, Band.whole(rate)
+            cells = Cells(start, self._reached, band, _ROWS, columns, window_size(46, rate), rate)
+            self._powers.append(powers(Excerpt(samples, rate, 0.0), cells, Progress())[0])
+            power = np.nan_to_num(np.concatenate(self._powers, axis=1), posinf=0)
+            self._show(Arrival(band, decibels_below(power, power.max()), self._reached, max(expected, self._reached)))
+            self._shown_at = time.monotonic()

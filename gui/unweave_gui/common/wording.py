@@ -1,0 +1,21 @@
+"""How times and keys are written."""
+
+import sys
+
+_MAC_KEYS = {"Ctrl+": "⌘", "Shift+": "⇧", "Alt+": "⌥", "Ctrl": "⌘", "Enter": "Return"}
+
+
+def clock_text(seconds: float) -> str:
+    minutes, tenths = divmod(round(10 * seconds), 600)
+    return f"{minutes}:{tenths / 10:04.1f}"
+
+
+def worded(text: str) -> str:
+    """With its keys named as this system names them: what Qt calls Ctrl is Command on macOS."""
+    for name, own in _MAC_KEYS.items() if sys.platform == "darwin" else ():
+        text = text.replace(name, own)
+    return text
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"

@@ -1,0 +1,76 @@
+"""All that the user has chosen, with undo."""
+
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+
+from unweave.core.job import Settings
+from unweave.workspace.state import Interval, Marker, RunRecord, State
+from unweave_gui.document.history import History
+
+
+class Choices(QObject):
+    settings_changed = Signal()  # or the part that is separated
+    lanes_changed = Signal()  # or what is heard
+    markers_changed = Signal()
+    edited = Signal()  # anything that a user would miss
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.reset(State())
+
+    def reset(self, state: State) -> None:
+        self.state, self.history = state, History()
+
+    @property
+    def settings(self) -> Settings:
+        return self.state.settings
+
+    @property
+    def part(self) -> Interval | None:
+        """The only one to separate, or None for all."""
+        return self.state.selection
+
+    def apply(self, state: State) -> None:
+        was_edit = self.history.record(self.state, state)
+        self._become(state)
+        if was_edit:
+            self.edited.emit()
+
+    def step(self, *, back: bool) -> None:
+        """Undo or redo."""
+        self._become(self.history.step(self.state, back=back))
+        self.edited.emit()
+
+    def hold(self, holding: bool) -> None:
+        self.history.hold(holding)
+
+    def change_settings(self, **changes: Any) -> None:
+        self.apply(replace(self.state, settings=replace(self.settings, **changes)))
+
+    def change_lane(self, number: int, **changes: Any) -> None:
+        self.apply(self.state.with_lane(number, **changes))
+
+    def separate_only(self, part: Interval | None) -> None:
+        self.apply(replace(self.state, selection=part))
+
+    def recall(self, record: RunRecord) -> None:
+        self.apply(replace(self.state, settings=record.settings, selection=record.selection))
+
+    def hear(self, heard: str) -> None:
+        self.apply(replace(self.state, heard=heard))
+
+    def replace_marker(self, old: Marker | None, new: Marker | None) -> None:
+        """None for the first adds one, and for the second deletes one."""
+        markers = {*self.state.markers} - {old} | ({new} if new else set())
+        self.apply(replace(self.state, markers=tuple(sorted(markers))))
+
+    def _become(self, state: State) -> None:
+        before, self.state = self.state, state
+        if (state.settings, state.selection) != (before.settings, before.selection):
+            self.settings_changed.emit()
+        if (state.heard, state.lanes) != (before.heard, before.lanes):
+            self.lanes_changed.emit()
+        if state.markers != before.markers:
+            self.markers_changed.emit()

@@ -1,0 +1,92 @@
+"""A value that a worker computes from the models, and computes again when what it rests on changes."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Generic, TypeVar
+
+from PySide6.QtCore import QObject, QTimer, Signal, SignalInstance
+
+from unweave import Progress
+from unweave_gui.common.worker import Worker
+
+Value = TypeVar("Value")
+
+
+class Derived(QObject, Generic[Value]):
+    """`recipe` gives a function with all its arguments but a `Progress`, or None while there is nothing to compute.
+
+    It is asked again on each of the signals, and work starts only if the arguments differ. The function may yield
+    several values, the quick ones first. Unless it is `eager`, nothing is computed before someone calls `get`.
+    A `fluid` one follows a drag: its old value stays until the next, and work that has not yet given a value is let
+    finish, or a steady stream of changes would never show any; but with `patience`, only for that many milliseconds.
+    """
+
+    changed = Signal()
+
+    def __init__(
+        self,
+        worker: Worker,
+        recipe: Callable[[], partial[Value] | partial[Iterator[Value]] | None],
+        *signals: SignalInstance,
+        eager: bool = False,
+        fluid: bool = False,
+        patience: int = 0,
+    ) -> None:
+        super().__init__()
+        self.worker, self._recipe, self._eager, self._fluid = worker, recipe, eager, fluid
+        self._patience = QTimer(self, singleShot=True, interval=patience)
+        self._patience.timeout.connect(self._stop_waiting)
+        self.reset()
+        for signal in signals:
+            signal.connect(self._reconsider)
+        worker.failed.connect(self._fail)
+
+    def reset(self) -> None:
+        self.value: Value | None = None
+        self.cancel()
+
+    def cancel(self) -> None:
+        self._asked: object = None
+        self._awaited = False
+        self._patience.stop()
+        self.worker.cancel()
+
+    def get(self) -> Value | None:
+        task = self._recipe()
+        if task and (task.func, task.args) != self._asked and not (self._fluid and self._awaited):
+            self._asked, self._awaited = (task.func, task.args), True
+            self.worker.stream(partial(_values, task), self._receive)
+            if self._patience.interval():
+                self._patience.start()
+        return self.value
+
+    def _reconsider(self) -> None:
+        task = self._recipe()
+        if (task and (task.func, task.args)) == self._asked and (task or self.value is None):
+            return
+        stays = self._fluid and task
+        if not stays:
+            self.reset()
+        if self._eager:
+            self.get()
+        if not (stays and self._eager):
+            self.changed.emit()  # whoever shows it asks again
+
+    def _receive(self, value: Value | None) -> None:
+        self.value, self._awaited = value, False
+        self.changed.emit()
+        self._stop_waiting()
+
+    def _stop_waiting(self) -> None:
+        self._awaited = False
+        self._patience.stop()
+        if self._eager:
+            self.get()
+
+    def _fail(self) -> None:
+        self._receive(None)
+
+
+def _values(task: Callable[[Progress], Value | Iterator[Value]], progress: Progress) -> Iterator[Value]:
+    result = task(progress)
+    return result if isinstance(result, Iterator) else iter([result])

@@ -1,0 +1,140 @@
+"""What the plots under the tracks show, kept in step with the models."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QObject, Signal, SignalInstance
+
+from unweave import SourceCount, UnweaveError
+from unweave.core.job import Settings
+from unweave.methods import METHODS
+from unweave.views.density import Density
+from unweave.views.modes import ModeView
+from unweave.views.picks import NotePick, PatchPick
+from unweave_gui.common.worker import Crew
+from unweave_gui.document import measures
+from unweave_gui.document.choices import Choices
+from unweave_gui.document.derived import Derived
+from unweave_gui.document.measures import Subject, Voices
+from unweave_gui.document.picks import Picks
+from unweave_gui.document.recording import OpenRecording
+from unweave_gui.document.result import Result
+from unweave_gui.document.view import View
+
+Value = TypeVar("Value")
+_PATIENCE_MILLISECONDS = 250
+
+
+class Findings(QObject):
+    failed = Signal(Exception)
+
+    def __init__(
+        self, crew: Crew, recording: OpenRecording, choices: Choices, result: Result, view: View, picks: Picks
+    ) -> None:
+        super().__init__()
+        self._recording, self._choices, self._result, self._view, self._picks = recording, choices, result, view, picks
+        self._crew, self._all, self._resting = crew, list[Derived[Any]](), False
+        derive, projected = self._derive, view.projection.changed
+        self.modes: Derived[ModeView] = derive(self._modes, view.cursor.changed, result.filled, urgent=True, eager=True)
+        self.density: Derived[Density] = derive(self._density, projected, eager=True, quiet=True)
+        self.candidates: Derived[SourceCount] = derive(self._candidates, self.density.changed, eager=True, quiet=True)
+        self.picked_density: Derived[Density] = derive(self._picked_density, projected, picks.changed)
+        self.gain_delay: Derived[Any] = derive(self._gain_delay, projected)
+        self.singular_values = derive(partial(self._of_frame, measures.singular_values), self.modes.changed, fluid=True)
+        self.intrinsic_modes = derive(partial(self._of_frame, measures.intrinsic_modes), self.modes.changed, fluid=True)
+        self.note_curves: Derived[Any] = derive(self._note_curves, result.changed, picks.changed)
+        self.found_voices: Derived[Voices] = derive(self._found_voices, result.filled, fluid=True)
+        self.lens = derive(self._lens, view.pointer.changed, urgent=True, eager=True)
+
+    def reset(self) -> None:
+        for derived in self._all:
+            derived.reset()
+
+    def rest(self) -> None:
+        """Compute nothing, and keep nothing, until `resume`."""
+        self._resting = True
+        self.reset()
+
+    def resume(self) -> None:
+        self._resting = False
+        for derived in (self.modes, self.density):
+            derived.get()
+
+    def voices(self) -> Voices | None:
+        """The run's own notes or, if it has none, those that can be found."""
+        if (run := self._result.run) and run.track:
+            return Voices(run.track, run.start, [run.numbers[note.voice] for note in run.track.notes])
+        return self.found_voices.get()
+
+    def _derive(
+        self,
+        recipe: Callable[[], partial[Value] | partial[Iterator[Value]] | None],
+        *signals: SignalInstance,
+        eager: bool = False,
+        fluid: bool = False,
+        urgent: bool = False,
+        quiet: bool = False,
+    ) -> Derived[Value]:
+        """An urgent one is fluid, and comes before other work. If a quiet one is refused, the run will say why."""
+        worker = self._crew.hire("findings", patient=not urgent)
+        worker.failed.connect(
+            lambda error: None if quiet and isinstance(error, UnweaveError) else self.failed.emit(error)
+        )
+        always = self._recording.replaced, self._choices.settings_changed
+        fluid, patience = fluid or urgent, _PATIENCE_MILLISECONDS * urgent
+        self._all.append(Derived(worker, recipe, *always, *signals, eager=eager, fluid=fluid, patience=patience))
+        return self._all[-1]
+
+    def _subject(self, *names: str, channels: int = 1) -> Subject | None:
+        """With these of the settings."""
+        if self._resting or (opened := self._recording.opened) is None or opened.recording.channels < channels:
+            return None
+        given = {name: getattr(self._choices.settings, name) for name in names}
+        return Subject(opened, self._choices.part, Settings(**given))
+
+    def _modes(self) -> partial[Iterator[ModeView]] | None:
+        subject, cursor, run = self._subject("modes", "window"), self._view.cursor.value, self._result.run
+        if subject and subject.part and cursor is not None and not subject.part[0] <= cursor <= subject.part[1]:
+            subject = replace(subject, part=None)
+        return partial(measures.modes, subject, cursor, run if run and not run.is_panned else None) if subject else None
+
+    def _density(self) -> partial[Density] | None:
+        subject = self._subject(channels=2)
+        return partial(measures.density, subject, self._view.projection.value) if subject else None
+
+    def _candidates(self) -> partial[SourceCount] | None:
+        """After the density, whose work it shares."""
+        subject, method = self._subject("sources"), METHODS.get(self._choices.settings.method)
+        if subject is None or self.density.value is None:
+            return None
+        return partial(measures.candidates, subject, (method and method.counter) or "auto")
+
+    def _picked_density(self) -> partial[Density] | None:
+        subject, pick = self._subject(channels=2), self._picks.value
+        if subject and isinstance(pick, PatchPick | NotePick):
+            return partial(measures.picked_density, subject, self._view.projection.value, pick)
+        return None
+
+    def _gain_delay(self) -> partial[Any] | None:
+        subject = self._subject(channels=2)
+        return partial(measures.gain_delay, subject, self._view.projection.value.pair or (0, 1)) if subject else None
+
+    def _of_frame(self, measure: Callable[..., Value]) -> partial[Value] | None:
+        opened, modes = self._recording.opened, self.modes.value
+        return partial(measure, opened.recording, modes.starts[0], modes.sizes) if opened and modes else None
+
+    def _note_curves(self) -> partial[Any] | None:
+        run, pick = self._result.run, self._picks.value
+        note = pick.note if isinstance(pick, NotePick) else None
+        return partial(measures.note_curves, run.plan, note) if run and run.track else None
+
+    def _found_voices(self) -> partial[Voices] | None:
+        subject, run = self._subject("estimator", "streamer", "alpha", "beta"), self._result.run
+        return partial(measures.voices, subject, run) if subject and run and not run.track else None
+
+    def _lens(self) -> partial[Any] | None:
+        subject, place = self._subject(channels=2), self._view.pointer.value
+        pair = self._view.projection.value.pair or (0, 1)
+        return partial(measures.lens, subject.opened.recording, pair, place) if subject and place else None

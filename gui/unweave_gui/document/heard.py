@@ -1,0 +1,54 @@
+"""What the lanes' switches and sliders make of a run."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from unweave.core.arrays import FloatArray
+from unweave.workspace.state import State
+from unweave_gui.common.program import Program, Voice, panned, stereo_routing
+from unweave_gui.document.opened import Opened
+from unweave_gui.document.run import Run
+from unweave_gui.document.stems import Piece
+
+_EDGE_FRAMES = 32  # of the fade between a separated part and the mix around it
+
+
+def monitor_routing(opened: Opened) -> FloatArray:
+    """To the speakers, turned down if the recording goes past full scale."""
+    return stereo_routing(opened.recording.channels) / np.float32(max(opened.waveform.peak, 1))
+
+
+def lane_routings(opened: Opened, run: Run, state: State) -> FloatArray:
+    """(lanes, channels, 2); zero for a lane that is not heard."""
+    routing, audible = monitor_routing(opened), state.audible(run.lanes)
+    return np.array(
+        [
+            panned(routing, direction, state.lane(n).pan) * 10 ** (state.lane(n).gain / 20) * (n in audible)
+            for n, direction in zip(run.lanes, [*run.directions, np.ones(len(routing))], strict=True)
+        ],
+        np.float32,
+    )
+
+
+def heard_program(opened: Opened, run: Run | None, state: State, loaded: Mapping[Piece, FloatArray]) -> Program:
+    """The mix stands in wherever the sources are not at hand. `loaded` has the samples of pieces that are on disk."""
+    mix, routing = opened.recording.samples, monitor_routing(opened)
+    if state.heard == "mix" or run is None:
+        return (Voice(mix, 0, routing),)
+    routings = lane_routings(opened, run, state)
+    if state.heard == "truth" and (truth := opened.truth):
+        return tuple(Voice(truth.images[score.reference], 0, routings[score.source]) for score in run.scores.values())
+    spans, voices, mix_from, rise = run.stems.spans, [], 0, 0
+    for index, (span, piece) in enumerate(zip(spans, run.stems.pieces, strict=True)):
+        samples = loaded[piece] if piece and piece in loaded else piece and piece.samples
+        if piece is None or not isinstance(samples, np.ndarray):
+            continue
+        before = spans[index - 1].stop - span.start if index else _EDGE_FRAMES * (span.start > 0)
+        after = span.stop - spans[index + 1].start if span is not spans[-1] else _EDGE_FRAMES * (span.stop < len(mix))
+        if mix_from < span.start:
+            voices.append(Voice(mix[mix_from : span.start + before], mix_from, routing, rise, before))
+        gains = (routings * piece.scales[:, None, None]).reshape(-1, 2)
+        voices.append(Voice(samples.reshape(len(samples), -1), span.start, gains, before, after))
+        mix_from, rise = span.stop - after, after
+    return (*voices, Voice(mix[mix_from:], mix_from, routing, rise))

@@ -1,0 +1,108 @@
+"""The numbers behind the plots, as workers compute them. Seldom used modules are imported only when they are."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from unweave import Note, PitchTrack, Progress, Recording, SourceCount
+from unweave.core.arrays import FloatArray
+from unweave.core.job import Job, Settings
+from unweave.modal.sizes import ModalSizes
+from unweave.pipeline.checks import check_recording, check_settings
+from unweave.pipeline.counting import count_sources
+from unweave.pipeline.plan import Plan
+from unweave.pipeline.tracking import find_voices
+from unweave.views.density import Density, pick_density, recording_density
+from unweave.views.local_scatter import LocalScatter, local_scatter
+from unweave.views.modes import ModeView, inspect_modes
+from unweave.views.owners import note_owners, owners_at
+from unweave.views.picks import NotePick, PatchPick
+from unweave.views.projection import Projection
+from unweave.workspace.state import Interval
+from unweave_gui.document.opened import Opened
+from unweave_gui.document.run import Run
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A part of the recording, with just those settings that matter for a plot."""
+
+    opened: Opened
+    part: Interval | None
+    settings: Settings
+
+    @property
+    def origin(self) -> float:
+        return self.part[0] if self.part else 0.0
+
+    def job(self) -> Job:
+        job = self.opened.job(self.part, self.settings)
+        check_recording(job.recording)
+        check_settings(job.settings)
+        return job
+
+
+@dataclass(frozen=True, eq=False)
+class Voices:
+    track: PitchTrack
+    origin: float  # the time that the notes count from
+    lanes: Sequence[int]  # of each note
+
+
+def density(subject: Subject, projection: Projection, progress: Progress) -> Density:
+    return recording_density(subject.job(), projection, progress.part(0, 1, "Finding directions"))
+
+
+def candidates(subject: Subject, counter: str, progress: Progress) -> SourceCount:
+    return count_sources(subject.job(), progress.part(0, 1, "Counting"), counter)
+
+
+def picked_density(subject: Subject, projection: Projection, pick: PatchPick | NotePick, progress: Progress) -> Density:
+    return pick_density(subject.job(), subject.origin, projection, pick, progress)
+
+
+def modes(subject: Subject, cursor: float | None, run: Run | None, progress: Progress) -> Iterator[ModeView]:
+    """With their owners in `run`, if one is given."""
+    for found in inspect_modes(subject.job(), subject.origin, cursor, progress):
+        if run:
+            owners = owners_at(run.stems, run.numbers, found.rate, found.seconds, found.hertz[:, None], progress)
+            found = replace(found, owners=owners)
+        yield found
+
+
+def voices(subject: Subject, run: Run, progress: Progress) -> Voices:
+    """Of a run that is not by pitch: each note goes with the lane that holds most of it."""
+    track = find_voices(subject.job(), progress)
+    owners = note_owners(run.stems, run.numbers, run.stems.rate, track.notes, subject.origin, progress)
+    return Voices(track, subject.origin, owners.tolist())
+
+
+def gain_delay(subject: Subject, pair: tuple[int, int], progress: Progress) -> Any:
+    from unweave.directions.delays.plots import gain_delay_map
+
+    return gain_delay_map(subject.job(), pair, progress)
+
+
+def singular_values(recording: Recording, start: float, sizes: ModalSizes, progress: Progress) -> FloatArray:
+    from unweave.views import frame_details
+
+    return frame_details.singular_values(recording, start, sizes, progress)
+
+
+def intrinsic_modes(recording: Recording, start: float, sizes: ModalSizes, progress: Progress) -> Any:
+    from unweave.views import frame_details
+
+    return frame_details.sift_frame(recording, start, sizes, progress)
+
+
+def note_curves(plan: Plan, picked: Note | None, progress: Progress) -> tuple[Note, Any]:
+    """Of the picked note, or else of the first."""
+    from unweave.periodic import extraction
+
+    notes = plan.model.track.notes if plan.model.track else ()
+    index = notes.index(picked) if picked in notes else 0
+    return notes[index], extraction.note_curves(plan.job, plan.model, index, progress)
+
+
+def lens(recording: Recording, pair: tuple[int, int], place: tuple[float, float], _: Progress) -> LocalScatter | None:
+    return local_scatter(recording, pair, *place)

@@ -1,0 +1,45 @@
+"""What is open."""
+
+from PySide6.QtCore import QObject, Signal
+
+from unweave import Truth
+from unweave.views.arrival import Arrival
+from unweave_gui.common.watched import Watched
+from unweave_gui.document.opened import Opened
+
+
+class OpenRecording(QObject):
+    replaced = Signal()  # every other model has started over too, without a signal of its own
+    truth_changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.opened: Opened | None = None
+        self.arrival = Watched[Arrival | None](None)  # of the next one, while it is decoded
+
+    @property
+    def seconds(self) -> float:
+        return self.opened.recording.seconds if self.opened else 1.0
+
+    @property
+    def rate(self) -> int:
+        return self.opened.recording.rate if self.opened else 16000
+
+    @property
+    def channels(self) -> int:
+        return self.opened.recording.channels if self.opened else 2
+
+    @property
+    def truth(self) -> Truth | None:
+        return self.opened.truth if self.opened else None
+
+    def learn_truth(self, opened: Opened) -> None:
+        """`opened` is what is open, now with its true sources."""
+        if self.opened and opened.recording is self.opened.recording:
+            self.opened = opened
+            self.truth_changed.emit()
+
+    def clipped(self, first: float, second: float) -> tuple[float, float] | None:
+        """The part of the recording between two times, if there is any."""
+        start, end = max(min(first, second), 0.0), min(max(first, second), self.seconds)
+        return (start, end) if (end - start) * self.rate >= 1 else None

@@ -1,0 +1,64 @@
+"""The run that is shown, and those before it."""
+
+from PySide6.QtCore import QObject, Signal
+
+from unweave.workspace.state import RunRecord
+from unweave_gui.document.choices import Choices
+from unweave_gui.document.run import Run
+from unweave_gui.document.runs import RunList
+
+
+class Result(QObject):
+    changed = Signal()  # to other sources, or other scores
+    filled = Signal()  # that, or more of the same sources is there
+    listed = Signal()  # the list of runs
+    pinned = Signal()
+    kept = Signal()  # any run has more sound
+
+    def __init__(self, choices: Choices) -> None:
+        super().__init__()
+        self._choices = choices
+        self.reset(RunList())
+        choices.settings_changed.connect(self._show_kept)
+
+    def reset(self, runs: RunList) -> None:
+        self.run: Run | None = None
+        self.runs = runs
+
+    @property
+    def out_of_date(self) -> bool:
+        run = self.run
+        return run is not None and (run.settings, run.interval) != (self._choices.settings, self._choices.part)
+
+    @property
+    def record(self) -> RunRecord | None:
+        """Of the settings in force, if they have been run."""
+        return self.runs.find(self._choices.settings, self._choices.part)
+
+    def show(self, run: Run | None) -> None:
+        before, self.run = self.run, run
+        if run and not run.is_preview:
+            self.keep(run)
+        if _gist(before) != _gist(run):
+            self.changed.emit()
+        self.filled.emit()
+
+    def keep(self, run: Run) -> None:
+        before = dict(self.runs.records)
+        self.runs.add(run)
+        if before != self.runs.records:
+            self.listed.emit()
+        self.kept.emit()
+
+    def pin(self, letter: str, record: RunRecord) -> None:
+        self.runs.pins[letter] = record.serial
+        self.listed.emit()
+        self.pinned.emit()
+
+    def _show_kept(self) -> None:
+        if (kept := self.runs.run_of(self.record)) and kept is not self.run:
+            self.show(kept)
+
+
+def _gist(run: Run | None) -> object:
+    return run and (run.plan, run.numbers, run.scores, run.is_preview)

@@ -1,0 +1,110 @@
+"""Producing a run, from where the user listens outwards. Nothing here touches Qt."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from importlib import import_module
+from pathlib import Path
+
+from unweave import Progress
+from unweave.core.activity import ActivityMeter, step_powers
+from unweave.core.job import Settings
+from unweave.lab.truth import compare
+from unweave.pipeline.plan import LEARNING_SHARE, Plan, make_plan
+from unweave.pipeline.rendering import is_rendered, plan_spans, recipe, render_span
+from unweave.workspace.state import Interval, RunRecord
+from unweave_gui.document.opened import Opened
+from unweave_gui.document.run import Run, keep_numbers
+from unweave_gui.document.stems import Piece, Stems
+
+_BYTES_IN_MEMORY = 200e6  # longer lanes go to the disk
+
+
+@dataclass(frozen=True, eq=False)
+class Order:
+    opened: Opened
+    settings: Settings
+    part: Interval | None
+    previous: Run | None  # whose pieces are taken over where they would come out the same
+    record: RunRecord | None  # whose numbers the sources take
+    focus: Callable[[], float]  # where the user is now, in seconds
+    everywhere: bool = True  # or only there
+
+
+def separate(order: Order, progress: Progress) -> Iterator[Run]:
+    """The run, each time that it has grown; a preview first, if the method has one."""
+    run = _begun(order, progress.part(0, LEARNING_SHARE))
+    plan, count, progress = run.plan, len(run.stems.spans), progress.part(LEARNING_SHARE, 1, "Separating")
+    first, spans = run.stems.near(order.focus()), plan_spans(plan)
+    rough = [k for k in first if run.stems.pieces[k] is None and not is_rendered(plan, spans[k])]
+    if plan.has_preview and rough and order.everywhere:
+        for k in first:
+            if run.stems.pieces[k] is None:
+                run = _grown(run, order, k, progress.part(0, 0), preview=k in rough)
+        yield (run := _scored(run, order.opened, first))
+    elif all(map(run.stems.is_ready, first)):
+        yield (run := _scored(run, order.opened, first))
+    while (index := run.stems.next_wanted(order.focus(), everywhere=order.everywhere)) is not None:
+        done = min(sum(bool(piece and not piece.is_preview) for piece in run.stems.pieces), count - 1)
+        run = _grown(run, order, index, progress.part(done / count, (done + 1) / count))
+        yield (run := _scored(run, order.opened, first) if index in first or done == count - 1 else run)
+    import_module("scipy.optimize")  # the next run pairs its sources with these, and could not be cancelled meanwhile
+
+
+def _begun(order: Order, progress: Progress) -> Run:
+    previous, record, rate = order.previous, order.record, order.opened.recording.rate
+    if previous and (previous.settings, previous.interval) == (order.settings, order.part):
+        return previous
+    job = order.opened.job(order.part, order.settings)
+    plan = make_plan(job.recording, job.settings, job.cache, progress)
+    numbers = record.numbers if record and len(record.numbers) == plan.count else keep_numbers(plan, previous)
+    same_part = previous.stems.pieces if previous and previous.interval == order.part else ()
+    made = {piece.recipe: piece for piece in same_part if piece and not piece.is_preview}
+    spans, origin = plan_spans(plan), round(order.part[0] * rate) if order.part else 0
+    stems = Stems(
+        tuple(slice(origin + span.start, origin + span.stop) for span in spans),
+        tuple(made.get(recipe(plan, span)) for span in spans),
+        rate,
+        plan.count + 1,
+        job.recording.channels,
+    )
+    return _with_stems(Run(plan, order.settings, order.part, numbers, stems, {}, {}, {}), stems)
+
+
+def _grown(run: Run, order: Order, index: int, progress: Progress, *, preview: bool = False) -> Run:
+    plan, stems, span = run.plan, run.stems, plan_spans(run.plan)[index]
+    fits = _fits_memory(plan)
+    sources = render_span(plan, span, progress, preview=preview, keep=fits or index in stems.near(order.focus()))
+    lanes = [*sources, plan.job.recording.samples[span] - sources.sum(0)]
+    first, last = (edge - stems.spans[index].start for edge in stems.edges[index : index + 2])
+    powers = step_powers(sources[:, first:last], span.start + first, stems.rate)
+    progress.check()
+    piece = Piece.of(lanes, powers, recipe(plan, span), preview, None if fits else order.opened.shelf)
+    return _with_stems(run, stems.with_piece(index, piece))
+
+
+def _fits_memory(plan: Plan) -> bool:
+    return (plan.count + 1) * plan.job.recording.samples.nbytes <= _BYTES_IN_MEMORY
+
+
+def _with_stems(run: Run, stems: Stems) -> Run:
+    meter = ActivityMeter(len(run.numbers), run.plan.job.recording.frames, stems.rate)
+    for edge, piece in zip(stems.edges, stems.pieces, strict=False):
+        if piece:
+            meter.add_powers(piece.powers, edge - stems.edges[0])
+    activity = {
+        number: tuple((run.start + start, run.start + end) for start, end in stretches)
+        for number, stretches in zip(run.numbers, meter.activity(), strict=True)
+    }
+    return replace(run, stems=stems, activity=activity)
+
+
+def _scored(run: Run, opened: Opened, pieces: range) -> Run:
+    """Over all of it or, while it is unfinished or if it is long, over these pieces."""
+    stems, truth = run.stems, opened.truth
+    if truth is None or not all(stems.pieces[index] for index in pieces):
+        return run
+    pieces = range(len(stems.spans)) if all(stems.pieces) and _fits_memory(run.plan) else pieces
+    first = stems.spans[pieces[0] - 1].stop if pieces[0] else stems.edges[0]  # past the fades
+    last = stems.spans[pieces.stop].start if pieces.stop < len(stems.spans) else stems.edges[-1]
+    scores = {run.numbers[s.source]: s for s in compare(truth, stems.read(first, last)[:-1], run.directions, first)}
+    return replace(run, scores=scores, names={n: Path(truth.names[s.reference]).stem for n, s in scores.items()})

@@ -1,0 +1,54 @@
+"""Reading and writing files, in workers."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject, Qt, Signal
+
+from unweave import FileError, Progress
+from unweave.files.wanted import Watcher
+from unweave.views.arrival import Arrival, ArrivalWatcher
+from unweave_gui.common.worker import Crew
+from unweave_gui.document.messages import Messages
+from unweave_gui.document.opened import Opened
+from unweave_gui.document.recording import OpenRecording
+
+Reading = Callable[[Progress, Watcher], Opened]
+
+
+class Saved(NamedTuple):
+    path: Path
+    note: str = ""  # on its level
+
+
+class Transfers(QObject):
+    read = Signal(object)  # what has been opened
+    _arrived = Signal(object, object)
+
+    def __init__(self, crew: Crew, recording: OpenRecording, messages: Messages) -> None:
+        super().__init__()
+        self._recording, self._messages = recording, messages
+        self.reader, self.writer = crew.hire("reader"), crew.hire("writer", patient=True)
+        self._arrived.connect(self._show_arrival, Qt.ConnectionType.QueuedConnection)
+        self.reader.busy_changed.connect(lambda: recording.arrival.set(None))
+
+    def open(self, reading: Reading) -> None:
+        """What is open stays until `reading` has succeeded."""
+        self.reader.submit(
+            lambda progress: reading(progress, ArrivalWatcher(lambda arrival: self._arrived.emit(arrival, progress))),
+            self.read.emit,
+        )
+
+    def write(self, task: Callable[[Progress], Saved]) -> None:
+        """Unlike other work, a newer request must not replace one that is saving."""
+        if self.writer.busy:
+            raise FileError("Another export is still running. Wait for it, or cancel it.")
+        self.writer.submit(task, self._report)
+
+    def _report(self, saved: Saved) -> None:
+        self._messages.say(f"Saved to {saved.path}. {saved.note}".strip(), "warning" if saved.note else "note")
+
+    def _show_arrival(self, arrival: Arrival, progress: Progress) -> None:
+        if self.reader.busy and not progress.cancelled:
+            self._recording.arrival.set(arrival)

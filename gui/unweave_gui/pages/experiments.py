@@ -1,0 +1,98 @@
+"""The page on which the papers' Monte-Carlo experiments are run."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QComboBox, QFileDialog, QProgressBar, QWidget
+
+import unweave
+from unweave.lab.experiments.catalogue import EXPERIMENTS
+from unweave.lab.experiments.outcome import Outcome
+from unweave.lab.experiments.saving import save_outcome
+from unweave_gui.common.theme import Look
+from unweave_gui.document.document import Document
+from unweave_gui.document.layout import Page
+from unweave_gui.drawing.card import Card
+from unweave_gui.pages.curves import Curves
+from unweave_gui.widgets.controls import Line, button, explained, label, spin
+from unweave_gui.widgets.layouts import boxed, column, form, row, side_bar
+
+
+class ExperimentPage(QWidget):
+    def __init__(self, document: Document, look: Look) -> None:
+        super().__init__()
+        self._messages, self.worker = document.messages, document.crew.hire("experiment")
+        self.worker.failed.connect(document.messages.fail)
+        self._folder: Path | None = None
+        self.choice = explained(QComboBox(), "Experiment", "Which figure of the papers to make.")
+        self.choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        for name, experiment in EXPERIMENTS.items():
+            self.choice.addItem(experiment.title, name)
+        self.summary = label(role="note", wrap=True)
+        self.runs = spin("Runs", "How many random mixtures each point averages.", 1, 1000, 5)
+        self.seed = spin("Seed", "The same seed gives the same mixtures.", 0, 9999, 0)
+        self.sounds = explained(QComboBox(), "Sounds", "Where the sources come from.")
+        self.sounds.addItems(["Synthesized", "A folder…"])
+        self.sounds.activated.connect(self._choose_sounds)
+        self._folder_name = Line(role="note")
+        self.run = button("Run", "Start the experiment, or cancel it.", self._toggle)
+        self.run.setObjectName("primary")
+        self.bar = QProgressBar(maximum=1000, textVisible=False)
+        self.save = button("Save plot and table…", "Write the figure as SVG and its numbers as CSV.", self._save)
+        self.curves = Curves(document, look)
+        side = column(
+            label("Experiment", "heading"),
+            self.choice,
+            self.summary,
+            form({"Runs": self.runs, "Seed": self.seed, "Sounds": self.sounds}),
+            self._folder_name,
+            self.run,
+            self.bar,
+            self.save,
+            None,
+            button(
+                "Back",
+                "Leave the experiments; one that is running goes on.",
+                partial(document.layout.turn_to, Page.MAIN),
+            ),
+            margin=4,
+            spacing=10,
+        )
+        self.setLayout(row(side_bar(boxed(side)), (Card("Result", [self.curves]), 1)))
+        self.worker.progressed.connect(lambda fraction, _: self.bar.setValue(round(1000 * fraction)))
+        for signal in (self.worker.busy_changed, self.choice.currentIndexChanged):
+            signal.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        self.summary.setText(EXPERIMENTS[self.choice.currentData()].summary)
+        self.run.setText("Cancel" if self.worker.busy else "Run")
+        self.bar.setVisible(self.worker.busy)
+        self.save.setEnabled(self.curves.outcome is not None and not self.worker.busy)
+
+    def _choose_sounds(self, index: int) -> None:
+        name = QFileDialog.getExistingDirectory(self, "A folder of single sounds") if index else ""
+        self._folder = Path(name) if name else None
+        self.sounds.setCurrentIndex(bool(name))
+        self._folder_name.setText(name)
+
+    def _toggle(self) -> None:
+        if self.worker.busy:
+            self.worker.cancel()
+            return
+        runs, seed = round(self.runs.value()), round(self.seed.value())
+        task = partial(unweave.experiment, self.choice.currentData(), runs=runs, seed=seed, sounds=self._folder)
+        self.bar.setValue(0)
+        self.worker.submit(lambda progress: task(progress=progress), self._show)
+
+    def _show(self, outcome: Outcome) -> None:
+        self.curves.show_outcome(outcome)
+        if outcome.warnings:
+            self._messages.say(" ".join(outcome.warnings[:3]))
+
+    def _save(self) -> None:
+        if (outcome := self.curves.outcome) and (name := QFileDialog.getExistingDirectory(self, "Save to")):
+            self.worker.submit(
+                lambda _: save_outcome(outcome, Path(name)),
+                lambda paths: self._messages.say(f"Saved {' and '.join(map(str, paths))}"),
+            )

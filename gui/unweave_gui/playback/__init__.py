@@ -1,0 +1,1 @@
+"""Plays what the document says should be heard."""

@@ -1,0 +1,84 @@
+"""The three plots that show where the sounds are."""
+
+from itertools import combinations
+
+from PySide6.QtWidgets import QComboBox, QSplitter
+
+from unweave.views.projection import Projection
+from unweave_gui.common.theme import Look
+from unweave_gui.common.watched import follow
+from unweave_gui.document.document import Document
+from unweave_gui.drawing.card import Card
+from unweave_gui.drawing.plot import Plot
+from unweave_gui.plots.confidence_plot import ConfidencePlot
+from unweave_gui.plots.damping_map import DampingMap
+from unweave_gui.plots.direction_scatter import DirectionScatter
+from unweave_gui.plots.gain_delay import GainDelayPlot
+from unweave_gui.plots.intrinsic_modes import IntrinsicModes
+from unweave_gui.plots.moment_map import MomentMap
+from unweave_gui.plots.note_curves import NoteCurvePlot
+from unweave_gui.plots.singular_values import SingularValues
+from unweave_gui.plots.z_plane import ZPlane
+from unweave_gui.widgets.controls import explained
+
+
+class AnalysisPanel(QSplitter):
+    def __init__(self, document: Document, look: Look, prefix: str = "") -> None:
+        super().__init__(childrenCollapsible=False, handleWidth=6)
+        self._document = document
+        self._projections: list[Projection] = []
+        self.projection = explained(QComboBox(), "Channels shown", "Show all channels at once, or one pair of them.")
+        self.projection.activated.connect(lambda index: document.view.projection.set(self._projections[index]))
+        poles = [kind(document, look) for kind in (DampingMap, ZPlane, SingularValues, IntrinsicModes)]
+        self.poles = Card("Pole map", poles, prefix=prefix)
+        self.scatter = Card("Direction scatter", [DirectionScatter(document, look)], self.projection, prefix)
+        self.confidence, self.gain_delay = ConfidencePlot(document, look), GainDelayPlot(document, look)
+        self.note, self.moments = NoteCurvePlot(document, look), MomentMap(document, look)
+        self.directions = Card("Directions", [self.confidence, self.gain_delay, self.moments, self.note], prefix=prefix)
+        self.cards = self.poles, self.scatter, self.directions
+        self._suited: Plot = self.confidence
+        self._was_sifting = False
+        for card in self.cards:
+            self.addWidget(card)
+        self.setSizes([1000] * 3)
+        replaced = document.recording.replaced
+        follow(self._list_projections, replaced, document.view.projection.changed)
+        follow(self._show_cards, replaced, document.layout.enlarged.changed)
+        follow(self._follow_method, replaced, document.choices.settings_changed)
+        follow(self._follow_counter, document.findings.candidates.changed, document.result.changed)
+
+    def _show_cards(self) -> None:
+        for card in self.cards:
+            wanted = card is not self.scatter or self._document.recording.channels > 1
+            card.setVisible(wanted and self._document.layout.leaves_room_for(card))
+
+    def _follow_method(self) -> None:
+        """EMD has no poles."""
+        if (sifting := self._document.choices.settings.method == "emd") != self._was_sifting:
+            self._was_sifting = sifting
+            self.poles.show_plot(self.poles.plots[-1 if sifting else 0])
+
+    def _follow_counter(self) -> None:
+        """Turn to the plot that suits the audio, but leave the user's choice alone while that stays the same."""
+        found, run = self._document.findings.candidates.value, self._document.result.run
+        if run and run.moments:
+            suited: Plot = self.moments
+        elif run and run.track:
+            suited = self.note
+        elif found:
+            suited = self.confidence if found.delays is None else self.gain_delay
+        else:
+            return
+        if suited is not self._suited:
+            self._suited = suited
+            self.directions.show_plot(suited)
+
+    def _list_projections(self) -> None:
+        channels = self._document.recording.channels
+        pairs = list(combinations(range(channels), 2))
+        self._projections = [Projection(None), *map(Projection, pairs)]
+        self.projection.clear()
+        self.projection.addItems(["All channels", *(f"Pair {first + 1}, {second + 1}" for first, second in pairs)])
+        self.projection.setVisible(channels > 2)
+        if channels > 2:
+            self.projection.setCurrentIndex(self._projections.index(self._document.view.projection.value))

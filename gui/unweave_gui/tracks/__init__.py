@@ -1,0 +1,1 @@
+"""The mix and its sources on one time axis."""

@@ -1,0 +1,31 @@
+"""What a lane shows over its waveform and over its spectrogram alike."""
+
+import numpy as np
+
+from unweave_gui.common.theme import translucent
+from unweave_gui.drawing.plot import Plot
+
+
+def draw_lane_marks(plot: Plot, number: int) -> None:
+    """When it sounds, what is still to come, whether it is heard, and its figures."""
+    result, state, theme, canvas = plot.document.result, plot.document.choices.state, plot.theme, plot.canvas
+    if (run := result.run) is None:
+        return
+    canvas.stretches(np.array(run.activity.get(number, ())), translucent(theme.source(number), 0.9), 2)
+    canvas.stretches(np.array(run.stems.gaps()), translucent(theme.line, 0.45))
+    if result.out_of_date or (state.heard != "mix" and number not in state.audible(run.lanes)):
+        canvas.stretches(np.array([[0, plot.document.recording.seconds]]), translucent(theme.plot, 0.7))
+    lane, score = state.lane(number), run.scores.get(number)
+    figures = [
+        f"{lane.gain:+.0f} dB" if lane.gain else "",
+        f"{'LR'[lane.pan > 0]} {abs(lane.pan):.0%}" if lane.pan else "",
+        f"SDR {score.sdr:z.1f} dB" if score else "",
+    ]
+    canvas.corner_text(", ".join(filter(None, figures)).replace("-", "−"), theme.text, translucent(theme.plot, 0.75))
+
+
+def lane_legend(plot: Plot, lane: int | None) -> dict[int, str]:
+    if (run := plot.document.result.run) is None:
+        return {}
+    shown = run.numbers if lane is None else {lane} & {*run.lanes}
+    return {number: run.label(number, plot.document.choices.state) for number in shown}

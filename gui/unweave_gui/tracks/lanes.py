@@ -1,0 +1,57 @@
+"""The lanes of the run that is shown, which scroll when there are many."""
+
+from itertools import pairwise
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QScrollArea
+
+from unweave_gui.common.theme import Look
+from unweave_gui.document.document import Document
+from unweave_gui.tracks.lane import Lane
+from unweave_gui.widgets.command import Actions
+from unweave_gui.widgets.layouts import boxed, column
+
+
+class Lanes(QScrollArea):
+    def __init__(self, document: Document, look: Look, actions: Actions) -> None:
+        super().__init__(widgetResizable=True)
+        self._document, self._look, self._actions = document, look, actions
+        self.lanes: dict[int, Lane] = {}
+        self._spare: dict[int, Lane] = {}  # hidden, until a source has that number again
+        self._rows = column(spacing=0)
+        self._rows.addStretch(0)
+        self.setWidget(boxed(self._rows))
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)  # or the time axis would shift with it
+        bar = self.verticalScrollBar()
+        bar.setEnabled(False)
+        bar.rangeChanged.connect(lambda low, high: bar.setEnabled(high > low))
+        for signal in (document.recording.replaced, document.result.changed, document.layout.enlarged.changed):
+            signal.connect(self._refresh)
+
+    def _refresh(self) -> None:
+        run, layout = self._document.result.run, self._document.layout
+        if (numbers := run.lanes if run else ()) != tuple(self.lanes):
+            self._arrange(numbers)
+        if layout.enlarged.value in self._spare.values():
+            layout.enlarged.set(None)
+        for lane in self.lanes.values():
+            lane.setVisible(layout.leaves_room_for(lane))
+
+    def _arrange(self, numbers: tuple[int, ...]) -> None:
+        for lane in self.lanes.values():
+            self._rows.removeWidget(lane)
+        self._spare |= self.lanes
+        self.lanes = {
+            n: self._spare.pop(n) if n in self._spare else Lane(n, self._document, self._look, self._actions)
+            for n in numbers
+        }
+        for index, lane in enumerate(self.lanes.values()):
+            self._rows.insertWidget(index, lane, 1)
+        for lane in self._spare.values():
+            lane.hide()
+        for first, second in pairwise(
+            [self, *(control for lane in self.lanes.values() for control in lane.header.controls)]
+        ):
+            self.setTabOrder(first, second)

@@ -1,0 +1,67 @@
+"""The ruler, the mix and the lanes, one above the other."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
+
+from unweave_gui.common.theme import Look
+from unweave_gui.common.watched import follow
+from unweave_gui.document.document import Document
+from unweave_gui.tracks.arrival_plot import ArrivalPlot
+from unweave_gui.tracks.header import Header
+from unweave_gui.tracks.lanes import Lanes
+from unweave_gui.tracks.mix import MixTrack
+from unweave_gui.tracks.ruler import Overview, Ruler
+from unweave_gui.widgets.command import Actions
+from unweave_gui.widgets.layouts import boxed, column, row
+
+_SCROLL_BAR = 10  # pixels, as the style sheet has it
+_ROW_STEP = 40  # so that resizing does not ask for a picture at every pixel
+
+
+class Tracks(QStackedWidget):
+    """`corner` stands left of the ruler, and `tools` choose what a drag makes."""
+
+    def __init__(
+        self, document: Document, look: Look, actions: Actions, corner: Sequence[QWidget], tools: Sequence[QWidget]
+    ) -> None:
+        super().__init__()
+        self.setObjectName("card")
+        self._document = document
+        self.overview, self.ruler = Overview(document, look), Ruler(document, look)
+        self.mix, self.lanes = MixTrack(document, look, tools), Lanes(document, look, actions)
+        self.arrival = ArrivalPlot(document, look)
+        self.splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=4)
+        for index, part in enumerate((self.mix, self.lanes)):
+            self.splitter.addWidget(part)
+            self.splitter.setStretchFactor(index, 1)
+        top = row(Header(row(*corner, None, spacing=4)), (column(self.overview, self.ruler, spacing=0), 1), spacing=0)
+        for line in (top, self.mix.layout()):
+            if line:
+                line.setContentsMargins(0, 0, _SCROLL_BAR, 0)
+        body = column(top, (self.splitter, 1), spacing=1)
+        body.setContentsMargins(5, 3, 0, 0)
+        self.addWidget(boxed(body))
+        self.addWidget(boxed(column(self.arrival, margin=6)))
+        for plot in (self.overview, self.ruler, *self.mix.plots.values()):
+            plot.hovered.connect(document.messages.reading.set)
+        for watched in (self.ruler, self.mix.stack, self.lanes.viewport()):
+            watched.installEventFilter(self)
+        arrival = document.recording.arrival
+        arrival.changed.connect(lambda: self.setCurrentIndex(arrival.value is not None))
+        follow(self._make_room, document.layout.enlarged.changed)
+
+    def _make_room(self) -> None:
+        for part in (self.mix, self.lanes):
+            part.setVisible(self._document.layout.leaves_room_for(part))
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.Resize, QEvent.Type.FontChange, QEvent.Type.Hide, QEvent.Type.Show):
+            em, ratio = self.fontMetrics().height(), self.devicePixelRatio()
+            self.overview.setFixedHeight(round(0.9 * em))
+            self.ruler.setFixedHeight(em + 4)
+            tallest = (self.mix.stack if self.mix.isVisible() else self.lanes).height()
+            rows = _ROW_STEP * (1 + round(tallest * ratio) // _ROW_STEP)
+            self._document.view.pixels.set((max(round(self.ruler.placed().area.width() * ratio), 100), rows))
+        return False

@@ -1,0 +1,95 @@
+"""Notes over a faint spectrogram, each in the colour of the lane that holds it."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from unweave import Note
+from unweave.core.arrays import FloatArray
+from unweave.core.notes import hertz_to_midi, midi_to_hertz, note_name
+from unweave.views.picks import NotePick
+from unweave_gui.common.theme import Look, translucent
+from unweave_gui.document.corrections import toggle_pitch
+from unweave_gui.document.document import Document
+from unweave_gui.drawing.axes import Axis, Ticks
+from unweave_gui.drawing.plot import DASHED, Stroke, Table
+from unweave_gui.tracks.spectral_plot import SpectralPlot
+from unweave_gui.widgets.command import Command
+
+_MOST_NOTES = 1500  # in view; beyond that they are narrower than a pixel
+_REACH_PIXELS = 5
+
+
+class PianoRoll(SpectralPlot):
+    def __init__(self, document: Document, look: Look) -> None:
+        super().__init__(document, look, "Piano roll")
+        self.purpose = "Click a note to hear it, right-click to move it to another voice, Ctrl+click to give a pitch."
+        self._in_view: list[tuple[Note, float, int]] = []  # with the time it counts from, and its lane
+        self.redraw_on(document.result.changed, document.findings.found_voices.changed)
+        self.redraw_on(document.choices.settings_changed, document.view.span.changed)
+
+    def heights(self, hertz: ArrayLike) -> FloatArray:
+        return hertz_to_midi(np.maximum(hertz, 1))
+
+    def hertz_at(self, heights: ArrayLike) -> FloatArray:
+        return midi_to_hertz(heights)
+
+    def draw(self) -> None:
+        document, voices = self.document, self.document.findings.voices()
+        given, (start, end) = document.choices.settings.pitches or (), document.view.span.value
+        notes = (
+            [(n, voices.origin, lane) for n, lane in zip(voices.track.notes, voices.lanes, strict=True)]
+            if voices
+            else []
+        )
+        keys = self.heights([*(note.hertz for note, _, _ in notes), *given])
+        low, high = (keys.min() - 3, keys.max() + 6) if len(keys) else (36, 88)
+        self.set_frame((0, 1), (low, high), left=Axis("Pitch", _key_ticks))
+        if (picture := document.pictures.picture.value) and picture.spectrogram.cells.band.log:
+            self.canvas.image(picture.images[None], extent := self.extent(picture.spectrogram.cells))
+            self.canvas.area(extent, translucent(self.theme.plot, 0.62))
+            self.draw_pick()
+        for key in self.heights(given):
+            self.canvas.line([start, end], [key, key], self.pen(self.theme.text, 1, DASHED))
+        self._in_view = [n for n in notes if n[1] + n[0].end > start and n[1] + n[0].start < end][:_MOST_NOTES]
+        for note, origin, number in self._in_view:
+            outline = self.theme.text if NotePick(note, origin) == document.picks.value else ""
+            name, key = note_name(note.hertz) if len(self._in_view) < 150 else "", float(hertz_to_midi(note.hertz))
+            self.canvas.bar(origin + note.start, origin + note.end, key, self.theme.source(number), outline, name)
+        if document.findings.found_voices.worker.busy and not notes:
+            self.canvas.corner_text("Finding the notes…", self.theme.text, translucent(self.theme.plot, 0.75))
+
+    def note_at(self, x: float, y: float) -> Note | None:
+        reach = max(0.5, _REACH_PIXELS / float(self.pixels_apart(0, 1)))
+        sounding = [note for note, origin, _ in self._in_view if note.start <= x - origin <= note.end]
+        distances = abs(hertz_to_midi([note.hertz for note in sounding]) - y)
+        return sounding[np.argmin(distances)] if sounding and distances.min() < reach else None
+
+    def clicked(self, stroke: Stroke) -> None:
+        if stroke.control:
+            toggle_pitch(self.document, float(self.hertz_at(stroke.points[0][1])))
+        elif not self._pick_note(stroke):
+            super().clicked(stroke)
+
+    def offers(self, stroke: Stroke) -> list[Command]:
+        return [] if self._pick_note(stroke) else super().offers(stroke)
+
+    def _pick_note(self, stroke: Stroke) -> bool:
+        if note := self.note_at(*stroke.points[0]):
+            self.document.picks.point_at(NotePick(note, self._in_view[0][1]))
+        return note is not None
+
+    def table(self) -> Table:
+        rows = [(origin + n.start, origin + n.end, n.hertz, number) for n, origin, number in self._in_view]
+        return dict(zip(("start", "end", "hertz", "voice"), np.reshape(rows, (-1, 4)).T, strict=True))
+
+    def describe(self, x: float, y: float) -> str:
+        if note := self.note_at(x, y):
+            return f"{note_name(note.hertz)}, {note.hertz:.1f} Hz, {note.end - note.start:.2f} s long. {self.purpose}"
+        hertz = float(midi_to_hertz(y))
+        return f"{x:.3f} s, {note_name(hertz)}, {hertz:.1f} Hz"
+
+
+def _key_ticks(low: float, high: float, _: float) -> Ticks:
+    """Each C first, then the other white keys."""
+    keys = (key for step in (0, 7, 4, 9, 2, 5, 11) for key in range(step, 128, 12) if low + 1 < key < high - 1)
+    return {float(key): note_name(float(midi_to_hertz(key))) for key in keys}

@@ -1,0 +1,57 @@
+"""The waveform of the mix, or of one lane."""
+
+import numpy as np
+from PySide6.QtGui import QColor
+
+from unweave.views.waveform import Outline
+from unweave_gui.common.theme import Look, translucent
+from unweave_gui.document.document import Document
+from unweave_gui.drawing.axes import Axis
+from unweave_gui.drawing.plot import Table
+from unweave_gui.tracks.lane_marks import draw_lane_marks, lane_legend
+from unweave_gui.tracks.time_plot import TimePlot
+
+
+class WaveformPlot(TimePlot):
+    def __init__(self, document: Document, look: Look, lane: int | None = None) -> None:
+        super().__init__(document, look, "Waveform" if lane is None else f"Waveform of lane {lane}")
+        self.lane = lane
+        self.redraw_on(document.pictures.outlines.changed)
+        if lane is not None:
+            self.redraw_on(document.choices.lanes_changed, document.choices.settings_changed, document.result.changed)
+
+    @property
+    def _outline(self) -> Outline | None:
+        return (self.document.pictures.outlines.value or {}).get(self.lane)
+
+    def draw(self) -> None:
+        """The lanes share one scale."""
+        opened, run, colour = (
+            self.document.recording.opened,
+            self.document.result.run,
+            self.theme.source(self.lane or 0),
+        )
+        peak = (run.stems.peak if run and self.lane is not None else opened.waveform.peak if opened else 0) or 1.0
+        self.set_frame((0, 1), (-1.08 * peak, 1.08 * peak), left=Axis("Level") if self.lane is None else None)
+        if run and self.lane:
+            self.canvas.stretches(np.array(run.activity.get(self.lane, ())), translucent(colour, 0.13))
+        if outline := self._outline:
+            self.canvas.waveform(outline, QColor(colour))
+        if self.lane is not None:
+            draw_lane_marks(self, self.lane)
+
+    def legend(self) -> dict[int, str]:
+        return {} if self.lane is None else lane_legend(self, self.lane)
+
+    def table(self) -> Table:
+        if (outline := self._outline) is None:
+            return {}
+        seconds = np.linspace(outline.start, outline.end, len(outline.low), endpoint=False)
+        return {"seconds": seconds, "lowest": outline.low, "highest": outline.high}
+
+    def describe(self, x: float, y: float) -> str:
+        run, truth = self.document.result.run, self.document.recording.truth
+        if run and truth and self.lane and (score := run.scores.get(self.lane)):
+            figures = f"SDR {score.sdr:z.1f} dB, NMSE {score.nmse:z.1f} dB, {score.degrees:.2f}° off"
+            return f"{x:z.3f} s. Against {truth.names[score.reference]}: {figures}"
+        return f"{x:z.3f} s. Shaded where this source sounds" if self.lane else super().describe(x, y)

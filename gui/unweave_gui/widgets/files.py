@@ -1,0 +1,45 @@
+"""Asking for files."""
+
+from pathlib import Path
+
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from unweave import FileError
+
+AUDIO = "*.wav *.flac *.mp3 *.m4a *.aac *.ogg *.opus *.aif *.aiff *.caf *.wma *.mp4 *.mov *.mkv *.webm"
+AUDIO_FILTER = f"Audio and video ({AUDIO});;All files (*)"
+
+
+def ask_for_file(parent: QWidget, title: str, folder: Path, kinds: str = AUDIO_FILTER) -> Path | None:
+    name = QFileDialog.getOpenFileName(parent, title, str(folder), kinds)[0]
+    return Path(name) if name else None
+
+
+def ask_for_sounds(parent: QWidget, title: str, folder: Path) -> tuple[Path, ...]:
+    return tuple(map(Path, QFileDialog.getOpenFileNames(parent, title, str(folder), AUDIO_FILTER)[0]))
+
+
+def ask_for_new_folder(parent: QWidget, title: str, folder: Path, stem: str) -> Path | None:
+    """A new one for each export: what was made with other settings may still be wanted."""
+    if not (name := QFileDialog.getExistingDirectory(parent, title, str(folder))):
+        return None
+    path, copy = Path(name, stem), 1
+    while path.exists():
+        copy += 1
+        path = Path(name, f"{stem}-{copy}")
+    return path
+
+
+def ask_for_path(parent: QWidget, title: str, suggestion: Path, suffixes: dict[str, str]) -> tuple[Path, str] | None:
+    """A file to write, and which of the named kinds it is: the one chosen, unless the name typed says otherwise."""
+    filters = {f"{kind} (*{suffix})": kind for kind, suffix in suffixes.items()}
+    name, chosen = QFileDialog.getSaveFileName(parent, title, str(suggestion), ";;".join(filters))
+    if not name:
+        return None
+    path, kinds = Path(name), [filters.get(chosen, next(iter(suffixes))), *suffixes]
+    if kind := next((kind for kind in kinds if suffixes[kind] == path.suffix.lower()), None):
+        return path, kind
+    path = path.with_name(path.name + suffixes[kinds[0]])
+    if path.exists():  # the dialog asked about another name
+        raise FileError(f"{path.name} exists already. Choose it in the dialog to replace it, or give another name.")
+    return path, kinds[0]

@@ -1,0 +1,75 @@
+"""A table of plain text."""
+
+from collections.abc import Callable, Collection, Sequence
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtWidgets import QHeaderView, QTableView
+
+from unweave_gui.widgets.controls import explained
+
+Index = QModelIndex | QPersistentModelIndex
+_Role = Qt.ItemDataRole
+
+
+class _Cells(QAbstractTableModel):
+    def __init__(self, edit: Callable[[int, int, str], None] | None) -> None:
+        super().__init__()
+        self.headings: Sequence[str] = ()
+        self.rows: Sequence[Sequence[str]] = ()
+        self.editable: Collection[int] = ()
+        self._edit = edit
+
+    def rowCount(self, parent: Index | None = None) -> int:
+        return len(self.rows)
+
+    def columnCount(self, parent: Index | None = None) -> int:
+        return len(self.headings)
+
+    def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
+        return self.rows[index.row()][index.column()] if role in (_Role.DisplayRole, _Role.EditRole) else None
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
+        across = orientation == Qt.Orientation.Horizontal and section < len(self.headings)
+        return self.headings[section] if across and role == _Role.DisplayRole else None
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        flags = super().flags(index)
+        return flags | Qt.ItemFlag.ItemIsEditable if index.column() in self.editable else flags
+
+    def setData(self, index: Index, value: Any, role: int = _Role.EditRole) -> bool:
+        if self._edit and value != self.data(index):
+            self._edit(index.row(), index.column(), value)
+        return True
+
+
+class Grid(QTableView):
+    def __init__(self, name: str, tip: str, edit: Callable[[int, int, str], None] | None = None) -> None:
+        super().__init__(showGrid=False, wordWrap=False)
+        self.setTabKeyNavigation(False)
+        explained(self, name, tip)
+        self.cells = _Cells(edit)
+        self.setModel(self.cells)
+        self.setSelectionBehavior(self.SelectionBehavior.SelectRows)
+        self.setEditTriggers(self.EditTrigger.DoubleClicked | self.EditTrigger.EditKeyPressed)
+        self.verticalHeader().hide()
+        self.verticalHeader().setMinimumSectionSize(8)
+        header = self.horizontalHeader()
+        header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        header.setResizeContentsPrecision(10)
+        header.setStretchLastSection(True)
+        header.setHighlightSections(False)
+
+    def fill(self, headings: Sequence[str], rows: Sequence[Sequence[str]], editable: Collection[int] = ()) -> None:
+        """The cursor stays where it is."""
+        cells, current = self.cells, (self.currentIndex().row(), self.currentIndex().column())
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        if (headings, rows, editable) != (cells.headings, cells.rows, cells.editable):
+            cells.beginResetModel()
+            cells.headings, cells.rows, cells.editable = headings, rows, editable
+            cells.endResetModel()
+            self.setCurrentIndex(cells.index(*current))
+
+    def chosen_rows(self) -> list[int]:
+        return sorted(index.row() for index in self.selectionModel().selectedRows())
