@@ -1,11 +1,11 @@
 """L, D and the frame length: their limits, and their automatic values."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from unweave.core.errors import ParameterError, RecordingError
-from unweave.core.job import Job
+from unweave.core.job import Job, Settings
 from unweave.core.progress import Progress
 from unweave.core.stft import window_size
 from unweave.modal.framing import Framing
@@ -48,6 +48,16 @@ def choose_sizes(job: Job, progress: Progress) -> ModalSizes:
         cause = "is out of range" if most == _MOST_MODES else f"does not fit a Hankel matrix of D = {window} rows"
         raise ParameterError(f"L = {modes} {cause}. Choose L from {least} to {most}.")
     return ModalSizes(modes, window, frame_length(frames, rate, window))
+
+
+def rough_sizes(job: Job, progress: Progress) -> ModalSizes:
+    """At once, as D is dragged: an automatic L is that of the automatic D, which is known by then."""
+    frames, rate, window = job.recording.frames, job.recording.rate, job.settings.window
+    if window is None or job.settings.modes is not None:
+        return choose_sizes(job, progress)
+    usual = choose_sizes(replace(job, settings=Settings()), progress).modes
+    modes = max(1, min(usual, most_modes(frame_length(frames, rate, window), window) // 2))
+    return choose_sizes(replace(job, settings=replace(job.settings, modes=modes)), progress)
 
 
 def frame_length(frames: int, rate: int, window: int) -> int:

@@ -13,6 +13,7 @@ from unweave.views.spectrogram import Band, Cells, decibels_below, powers
 from unweave.views.waveform import Excerpt
 
 _COLUMNS, _ROWS, _SECONDS_BETWEEN = 900, 200, 0.3
+_LEAST_SECONDS = 20  # before that, the length that is expected is a wild guess
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +32,7 @@ class ArrivalWatcher:
         self._step, self._powers = 0.0, list[FloatArray]()
 
     def __call__(self, samples: FloatArray, rate: int, expected: float) -> None:
-        if time.monotonic() - self._shown_at < _SECONDS_BETWEEN:
+        if time.monotonic() - self._shown_at < _SECONDS_BETWEEN or len(samples) < _LEAST_SECONDS * rate:
             return
         self._step = self._step or max(expected, len(samples) / rate, 1) / _COLUMNS
         if columns := int((len(samples) / rate - self._reached) / self._step):

@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
 from unweave.core.arrays import ComplexArray, FloatArray, IntArray
 from unweave.core.job import Job
+from unweave.core.parallel import single_threaded_blas
 from unweave.core.progress import Progress
 from unweave.core.spans import spread_spans
+from unweave.modal.draft import draft_modes
 from unweave.modal.modes import Modes, analyse_frame
-from unweave.modal.sizes import ModalSizes, choose_sizes
+from unweave.modal.sizes import ModalSizes, choose_sizes, rough_sizes
 
 _MOST_FRAMES = 10
 
@@ -61,21 +63,43 @@ class ModeView:
         return abs(self.directions @ directions.T).argmax(1)
 
 
-def inspect_modes(job: Job, origin: float, cursor: float | None, progress: Progress) -> Iterator[ModeView]:
+def inspect_modes(
+    job: Job, origin: float, cursor: float | None, progress: Progress, *, draft: bool = False
+) -> Iterator[ModeView]:
     """The frame at `cursor` seconds; with no cursor, frames from all over the recording, the loudest first.
 
-    Times count from `origin` seconds before the job's recording begins.
+    Times count from `origin` seconds before the job's recording begins. With `draft`, a quick look at one frame
+    comes first, unless the whole is known already.
     """
-    sizes, recording = choose_sizes(job, progress), job.recording
-    if cursor is None:
-        spans = spread_spans(recording.frames, sizes.frame, min(_MOST_FRAMES, recording.frames // sizes.frame))
-        spans.sort(key=lambda span: -job.read(span).var())
-    else:
-        start = int(np.clip((cursor - origin) * recording.rate - sizes.frame // 2, 0, recording.frames - sizes.frame))
-        spans = [slice(start, start + sizes.frame)]
-    frames, starts = [], tuple(origin + span.start / recording.rate for span in spans)
-    for span in spans:
-        analyse = partial(analyse_frame, job.read(span), sizes.modes, sizes.window, progress, passes=1)
-        frames.append(job.remember(("inspected", span.start, sizes), analyse))
-        if len(frames) in (1, len(spans)):
-            yield ModeView(recording.rate, recording.level, sizes, starts[: len(frames)], tuple(frames))
+    recording, key = job.recording, ("inspected", job.settings.modes, job.settings.window, cursor)
+
+    def view(sizes: ModalSizes, starts: list[int], frames: list[Modes]) -> ModeView:
+        seconds = tuple(origin + start / recording.rate for start in starts)
+        return ModeView(recording.rate, recording.level, sizes, seconds, tuple(frames))
+
+    def analyse() -> ModeView:
+        sizes = choose_sizes(job, progress)
+        starts = _frame_starts(job, sizes, at)
+        frames = (job.read(slice(start, start + sizes.frame)) for start in starts)
+        return view(sizes, starts, [analyse_frame(f, sizes.modes, sizes.window, progress, passes=1) for f in frames])
+
+    at = None if cursor is None else cursor - origin
+    with single_threaded_blas():  # once, since setting it takes a tenth as long as the draft
+        if draft and not job.cache.holds((recording, key)):
+            sizes = rough_sizes(job, progress)
+            first = _frame_starts(job, sizes, at)[:1]
+            yield view(sizes, first, [draft_modes(job, first[0], sizes, progress)])
+        yield job.remember(key, analyse)
+
+
+def _frame_starts(job: Job, sizes: ModalSizes, seconds: float | None) -> list[int]:
+    recording = job.recording
+    if seconds is not None:
+        return [int(np.clip(seconds * recording.rate - sizes.frame // 2, 0, recording.frames - sizes.frame))]
+    spans = spread_spans(recording.frames, sizes.frame, min(_MOST_FRAMES, recording.frames // sizes.frame))
+    return [
+        span.start
+        for span in sorted(
+            spans, key=lambda span: -np.linalg.norm(recording.samples[span] / np.float32(recording.level))
+        )
+    ]

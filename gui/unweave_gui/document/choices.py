@@ -12,6 +12,8 @@ from unweave_gui.document.history import History
 
 class Choices(QObject):
     settings_changed = Signal()  # or the part that is separated
+    part_changed = Signal()
+    guides_changed = Signal()  # the directions or pitches that the user gave
     lanes_changed = Signal()  # or what is heard
     markers_changed = Signal()
     edited = Signal()  # anything that a user would miss
@@ -70,6 +72,10 @@ class Choices(QObject):
         before, self.state = self.state, state
         if (state.settings, state.selection) != (before.settings, before.selection):
             self.settings_changed.emit()
+        if state.selection != before.selection:
+            self.part_changed.emit()
+        if (state.settings.directions, state.settings.pitches) != (before.settings.directions, before.settings.pitches):
+            self.guides_changed.emit()
         if (state.heard, state.lanes) != (before.heard, before.lanes):
             self.lanes_changed.emit()
         if state.markers != before.markers:

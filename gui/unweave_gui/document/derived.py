@@ -19,6 +19,7 @@ class Derived(QObject, Generic[Value]):
     several values, the quick ones first. Unless it is `eager`, nothing is computed before someone calls `get`.
     A `fluid` one follows a drag: its old value stays until the next, and work that has not yet given a value is let
     finish, or a steady stream of changes would never show any; but with `patience`, only for that many milliseconds.
+    With `rest`, it leaves the cores to the window for that many between one value and the next.
     """
 
     changed = Signal()
@@ -31,15 +32,20 @@ class Derived(QObject, Generic[Value]):
         eager: bool = False,
         fluid: bool = False,
         patience: int = 0,
+        rest: int = 0,
     ) -> None:
         super().__init__()
         self.worker, self._recipe, self._eager, self._fluid = worker, recipe, eager, fluid
-        self._patience = QTimer(self, singleShot=True, interval=patience)
-        self._patience.timeout.connect(self._stop_waiting)
+        self._patience, self._rest, self._timer = patience, rest, QTimer(self, singleShot=True)
+        self._timer.timeout.connect(self._stop_waiting)
         self.reset()
         for signal in signals:
             signal.connect(self._reconsider)
         worker.failed.connect(self._fail)
+
+    @property
+    def busy(self) -> bool:
+        return self.worker.busy or self._timer.isActive()
 
     def reset(self) -> None:
         self.value: Value | None = None
@@ -48,7 +54,7 @@ class Derived(QObject, Generic[Value]):
     def cancel(self) -> None:
         self._asked: object = None
         self._awaited = False
-        self._patience.stop()
+        self._timer.stop()
         self.worker.cancel()
 
     def get(self) -> Value | None:
@@ -56,8 +62,8 @@ class Derived(QObject, Generic[Value]):
         if task and (task.func, task.args) != self._asked and not (self._fluid and self._awaited):
             self._asked, self._awaited = (task.func, task.args), True
             self.worker.stream(partial(_values, task), self._receive)
-            if self._patience.interval():
-                self._patience.start()
+            if self._patience:
+                self._timer.start(self._patience)
         return self.value
 
     def _reconsider(self) -> None:
@@ -73,13 +79,13 @@ class Derived(QObject, Generic[Value]):
             self.changed.emit()  # whoever shows it asks again
 
     def _receive(self, value: Value | None) -> None:
-        self.value, self._awaited = value, False
+        self.value, self._awaited = value, self._rest > 0
         self.changed.emit()
-        self._stop_waiting()
+        self._timer.start(self._rest) if self._rest else self._stop_waiting()
 
     def _stop_waiting(self) -> None:
         self._awaited = False
-        self._patience.stop()
+        self._timer.stop()
         if self._eager:
             self.get()
 

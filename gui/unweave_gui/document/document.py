@@ -52,7 +52,7 @@ class Document:
 
     @property
     def busy(self) -> bool:
-        return self.crew.busy or self.separator.busy
+        return self.crew.busy or self.separator.busy or any(derived.busy for derived in self.pictures.all)
 
     def foremost(self) -> Worker | None:
         """The work that the status line shows, and that Cancel stops."""

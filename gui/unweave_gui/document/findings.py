@@ -40,7 +40,9 @@ class Findings(QObject):
         self.modes: Derived[ModeView] = derive(self._modes, view.cursor.changed, result.filled, urgent=True, eager=True)
         self.density: Derived[Density] = derive(self._density, projected, eager=True, quiet=True)
         self.candidates: Derived[SourceCount] = derive(self._candidates, self.density.changed, eager=True, quiet=True)
-        self.picked_density: Derived[Density] = derive(self._picked_density, projected, picks.changed)
+        self.picked_density: Derived[Density] = derive(
+            self._picked_density, projected, picks.changed, picks.awaits_sound.changed
+        )
         self.gain_delay: Derived[Any] = derive(self._gain_delay, projected)
         self.singular_values = derive(partial(self._of_frame, measures.singular_values), self.modes.changed, fluid=True)
         self.intrinsic_modes = derive(partial(self._of_frame, measures.intrinsic_modes), self.modes.changed, fluid=True)
@@ -98,7 +100,8 @@ class Findings(QObject):
         subject, cursor, run = self._subject("modes", "window"), self._view.cursor.value, self._result.run
         if subject and subject.part and cursor is not None and not subject.part[0] <= cursor <= subject.part[1]:
             subject = replace(subject, part=None)
-        return partial(measures.modes, subject, cursor, run if run and not run.is_panned else None) if subject else None
+        owning, draft = run if run and not run.is_panned else None, cursor is None or not self._view.playing
+        return partial(measures.modes, subject, cursor, owning, draft) if subject else None
 
     def _density(self) -> partial[Density] | None:
         subject = self._subject(channels=2)
@@ -113,7 +116,7 @@ class Findings(QObject):
 
     def _picked_density(self) -> partial[Density] | None:
         subject, pick = self._subject(channels=2), self._picks.value
-        if subject and isinstance(pick, PatchPick | NotePick):
+        if subject and isinstance(pick, PatchPick | NotePick) and not self._picks.awaits_sound.value:
             return partial(measures.picked_density, subject, self._view.projection.value, pick)
         return None
 

@@ -1,5 +1,6 @@
 """The numbers behind the plots, as workers compute them. Seldom used modules are imported only when they are."""
 
+import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -21,6 +22,8 @@ from unweave.views.projection import Projection
 from unweave.workspace.state import Interval
 from unweave_gui.document.opened import Opened
 from unweave_gui.document.run import Run
+
+_DRAFT_SECONDS = 0.015  # in which the window has the interpreter to itself, to draw the draft
 
 
 @dataclass(frozen=True)
@@ -61,13 +64,18 @@ def picked_density(subject: Subject, projection: Projection, pick: PatchPick | N
     return pick_density(subject.job(), subject.origin, projection, pick, progress)
 
 
-def modes(subject: Subject, cursor: float | None, run: Run | None, progress: Progress) -> Iterator[ModeView]:
+def modes(
+    subject: Subject, cursor: float | None, run: Run | None, draft: bool, progress: Progress
+) -> Iterator[ModeView]:
     """With their owners in `run`, if one is given."""
-    for found in inspect_modes(subject.job(), subject.origin, cursor, progress):
+    for found in inspect_modes(subject.job(), subject.origin, cursor, progress, draft=draft):
         if run:
             owners = owners_at(run.stems, run.numbers, found.rate, found.seconds, found.hertz[:, None], progress)
             found = replace(found, owners=owners)
         yield found
+        if draft:
+            time.sleep(_DRAFT_SECONDS)
+            draft = False
 
 
 def voices(subject: Subject, run: Run, progress: Progress) -> Voices:

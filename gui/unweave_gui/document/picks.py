@@ -5,7 +5,7 @@ from PySide6.QtCore import Signal
 from unweave.views.listening import LONGEST_SECONDS
 from unweave.views.picks import NotePick, Pick
 from unweave.workspace.state import Interval
-from unweave_gui.common.watched import Watched
+from unweave_gui.common.watched import Switch, Watched
 from unweave_gui.document.result import Result
 from unweave_gui.document.view import View
 
@@ -18,10 +18,12 @@ class Picks(Watched[Pick | None]):
     def __init__(self, result: Result) -> None:
         super().__init__(None)
         self._result = result
+        self.awaits_sound = Switch(False)  # a new pick is heard first, and lit up in the plots after
         result.changed.connect(self._follow_note)
 
     def point_at(self, pick: Pick | None) -> None:
         """Choose it, and hear it."""
+        self.awaits_sound.value = pick is not None
         self.sound_wanted.emit(pick, False)
         self.set(pick)
 

@@ -42,9 +42,11 @@ class Pictures:
         moved = recording.replaced, result.filled, view.span.changed, view.pixels.changed
         restyled = view.band.changed, view.shading.changed, view.spectral_lanes.changed, look.changed
         hire = partial(crew.hire, "pictures", patient=True)
-        self.outlines = Derived(hire(), self._outlines, *moved, eager=True, fluid=True)
-        self.picture = Derived(hire(), self._picture, *moved, *restyled, eager=True, fluid=True)
-        self.veil = Derived(hire(), self._veil, picks.changed, self.picture.changed, eager=True, fluid=True)
+        self.outlines = Derived(hire(), self._outlines, *moved, eager=True, fluid=True, rest=40)
+        self.picture = Derived(hire(), self._picture, *moved, *restyled, eager=True, fluid=True, rest=40)
+        self.veil = Derived(
+            hire(), self._veil, picks.changed, picks.awaits_sound.changed, self.picture.changed, eager=True, fluid=True
+        )
         self.all = self.outlines, self.picture, self.veil
 
     def _outlines(self) -> partial[dict[int | None, Outline]] | None:
@@ -63,7 +65,7 @@ class Pictures:
 
     def _veil(self) -> partial[tuple[Cells, BoolArray]] | None:
         opened, pick, picture = self._recording.opened, self._picks.value, self.picture.value
-        if opened and picture and pick and not isinstance(pick, NotePick):
+        if opened and picture and pick and not (isinstance(pick, NotePick) or self._picks.awaits_sound.value):
             around = listening_range(self._view) if isinstance(pick, DirectionPick) else (0.0, 0.0)
             return partial(_veil, opened, pick, picture.spectrogram.cells, around)
         return None

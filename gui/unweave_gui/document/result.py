@@ -11,6 +11,7 @@ from unweave_gui.document.runs import RunList
 class Result(QObject):
     changed = Signal()  # to other sources, or other scores
     filled = Signal()  # that, or more of the same sources is there
+    dated = Signal()  # it is no longer, or again, that of the settings in force
     listed = Signal()  # the list of runs
     pinned = Signal()
     kept = Signal()  # any run has more sound
@@ -23,7 +24,7 @@ class Result(QObject):
 
     def reset(self, runs: RunList) -> None:
         self.run: Run | None = None
-        self.runs = runs
+        self.runs, self._was_out_of_date = runs, False
 
     @property
     def out_of_date(self) -> bool:
@@ -42,6 +43,7 @@ class Result(QObject):
         if _gist(before) != _gist(run):
             self.changed.emit()
         self.filled.emit()
+        self._note_date()
 
     def keep(self, run: Run) -> None:
         before = dict(self.runs.records)
@@ -58,6 +60,12 @@ class Result(QObject):
     def _show_kept(self) -> None:
         if (kept := self.runs.run_of(self.record)) and kept is not self.run:
             self.show(kept)
+        self._note_date()
+
+    def _note_date(self) -> None:
+        if self.out_of_date != self._was_out_of_date:
+            self._was_out_of_date = self.out_of_date
+            self.dated.emit()
 
 
 def _gist(run: Run | None) -> object:

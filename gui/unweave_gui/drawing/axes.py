@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from math import ceil, floor, log10
 
-import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetrics, QPainter, QTransform
 
@@ -63,7 +62,7 @@ def time_ticks(start: float, end: float, count: float) -> Ticks:
     step = next((step for step in _TIME_STEPS if step * count >= 1.2 * (end - start)), _TIME_STEPS[-1])
     digits, times = (
         max(0, ceil(-log10(step))),
-        (step * np.arange(ceil(start / step), end // step + 1)).round(6).tolist(),
+        [round(k * step, 6) for k in range(ceil(start / step), floor(end / step) + 1)],
     )
     if end < 120:
         return {time: f"{time:z.{digits}f} s" for time in times}
@@ -107,7 +106,7 @@ class Placed:
             area = outer.adjusted(widest + 8 + 1.15 * em * bool(frame.left.label), 3, -8, -below)
         else:
             area = outer.adjusted(0, 0, 0, -below)
-        across, up = max(area.width(), 1) / np.ptp(frame.x), max(area.height(), 1) / np.ptp(frame.y)
+        across, up = max(area.width(), 1) / (frame.x[1] - frame.x[0]), max(area.height(), 1) / (frame.y[1] - frame.y[0])
         if frame.square:
             across = up = min(across, up)
         x, y = area.center().x() - across * sum(frame.x) / 2, area.center().y() + up * sum(frame.y) / 2
@@ -122,13 +121,13 @@ class Placed:
             wanted = axis.ticks(seen.top(), seen.bottom(), self.area.height() / em / 2.2)
         else:
             wanted = axis.ticks(seen.left(), seen.right(), self.area.width() / em / 4.5)
-        kept: dict[float, str] = {}
+        kept: dict[float, tuple[str, float]] = {}  # with the room that each takes on either side
         for place, text in wanted.items():
             point = self.transform.map(QPointF(place, place))
-            at, width = point.y() if upright else point.x(), metrics.horizontalAdvance
-            if all(abs(at - o) > (1.1 * em if upright else width(text + t) / 2 + em / 2) for o, t in kept.items()):
-                kept[at] = text
-        return kept
+            at, room = (point.y(), 0.55 * em) if upright else (point.x(), metrics.horizontalAdvance(text) / 2 + em / 4)
+            if all(abs(at - other) > room + taken for other, (_, taken) in kept.items()):
+                kept[at] = text, room
+        return {at: text for at, (text, _) in kept.items()}
 
     @property
     def seen(self) -> QRectF:
@@ -136,6 +135,8 @@ class Placed:
         return self.transform.inverted()[0].mapRect(self.area.adjusted(-0.01, -0.01, 0.01, 0.01))
 
     def paint_axes(self, painter: QPainter, outer: QRectF, theme: Theme) -> None:
+        if not (self.frame.bottom or self.frame.left):
+            return
         area, metrics, (bottom, left) = self.area, painter.fontMetrics(), (self.frame.bottom, self.frame.left)
         em, faint = metrics.height(), translucent(theme.line, 0.7)
 

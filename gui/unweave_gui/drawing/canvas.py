@@ -1,6 +1,7 @@
 """The marks of a plot, kept in its own units, so that they can be painted at any zoom and on a slide."""
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +11,7 @@ from shiboken6 import VoidPtr
 
 from unweave.core.arrays import FloatArray, IntArray
 from unweave.views.waveform import Outline
-from unweave_gui.drawing.axes import Placed
+from unweave_gui.drawing.axes import Placed, Range
 from unweave_gui.drawing.badges import Label, Point, spread
 
 Mark = Callable[[QPainter, Placed], None]  # paints in pixels
@@ -25,6 +26,8 @@ class Canvas:
         self.marks, self.badges, self.weight = list[Mark](), list[Label](), 1.0
 
     def paint(self, painter: QPainter, placed: Placed) -> None:
+        if not (self.marks or self.badges):
+            return
         painter.save()
         painter.setClipRect(placed.area, Qt.ClipOperation.IntersectClip)
         painter.setRenderHints(_SMOOTH | QPainter.RenderHint.SmoothPixmapTransform)
@@ -82,12 +85,15 @@ class Canvas:
     def dots(self, x: FloatArray, y: FloatArray, diameters: FloatArray, colour: QColor) -> None:
         """Diameters are in pixels, and rounded, so that dots of a size are painted in one call."""
         sizes = np.round(diameters * self.weight**0.6)
-        groups = [(size, polygon(x[sizes == size], y[sizes == size])) for size in np.unique(sizes)[::-1]]
+        order = np.argsort(-sizes, kind="stable")
+        points, groups = polygon(x[order], y[order]), Counter(sizes[order].tolist())
 
         def mark(painter: QPainter, placed: Placed) -> None:
-            for size, points in groups:
+            pixels, done = placed.transform.map(points).toList(), 0
+            for size, count in groups.items():
                 painter.setPen(QPen(colour, size, c=Qt.PenCapStyle.RoundCap))
-                painter.drawPoints(placed.transform.map(points))
+                painter.drawPoints(pixels[done : done + count])
+                done += count
 
         self.marks.append(mark)
 
@@ -148,25 +154,21 @@ class Canvas:
             lambda painter, placed: painter.fillRect(placed.transform.mapRect(_rect(extent)) & placed.area, colour)
         )
 
-    def stretches(self, spans: FloatArray, colour: QColor, height: float | None = None) -> None:
-        """Rows of start and end, filled from the bottom: all the way up, or for so many pixels."""
+    def stretches(self, spans: Sequence[Range], colour: QColor, height: float | None = None) -> None:
+        """Starts and ends, in order, filled from the bottom: all the way up, or for so many pixels."""
 
         def mark(painter: QPainter, placed: Placed) -> None:
-            area, transform = placed.area, placed.transform
-            edges = np.round(transform.m11() * spans + transform.dx()).clip(area.left() - 2, area.right())
-            high = height or area.height()
-            for left, right in _joined(edges):
-                painter.fillRect(QRectF(left, area.bottom() - high, right - left, high), colour)
+            area, scale, shift = placed.area, placed.transform.m11(), placed.transform.dx()
+            high, done, last = height or area.height(), round(area.left()), round(area.right())
+            top = area.bottom() - high
+            for start, end in spans:
+                left = round(scale * start + shift)
+                right, left = min(max(round(scale * end + shift), left + 1), last), max(left, done)
+                if left < right:  # an overlap would show through a translucent colour
+                    painter.fillRect(QRectF(left, top, right - left, high), colour)
+                    done = right
 
-        self.marks.extend([mark] if len(spans) else [])
-
-
-def _joined(edges: FloatArray) -> list[list[float]]:
-    """Sorted, at least a pixel wide, and without the overlaps that would show through a translucent colour."""
-    lefts, rights = edges[np.argsort(edges[:, 0])].T
-    rights = np.maximum.accumulate(np.maximum(rights, lefts + 1))
-    apart = lefts[1:] > rights[:-1]
-    return np.c_[lefts[np.r_[True, apart]], rights[np.r_[apart, True]]].tolist()
+        self.marks.extend([mark] if spans else [])
 
 
 def _rect(extent: Extent) -> QRectF:

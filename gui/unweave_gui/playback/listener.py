@@ -17,6 +17,7 @@ class Listener:
     def __init__(self, document: Document, player: Player) -> None:
         self._document, self._player, self._worker = document, player, document.crew.hire("listener")
         self._worker.failed.connect(document.messages.fail)
+        self._worker.busy_changed.connect(lambda busy: None if busy else document.picks.awaits_sound.set(False))
         document.picks.sound_wanted.connect(self._play)
         document.recording.replaced.connect(self._worker.cancel)
 

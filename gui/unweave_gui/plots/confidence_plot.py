@@ -33,7 +33,7 @@ class ConfidencePlot(Plot):
             document.view.projection.changed,
         )
         self.redraw_on(
-            document.choices.settings_changed, document.picks.changed, document.findings.picked_density.changed
+            document.choices.guides_changed, document.picks.changed, document.findings.picked_density.changed
         )
         heights = np.linspace(0, TOP_DECIBELS, 200)
         self.handles = Handles(self, lambda x, _: x, lambda degrees: (np.full_like(heights, degrees), heights))

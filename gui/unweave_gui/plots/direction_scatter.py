@@ -23,7 +23,7 @@ class DirectionScatter(ModePlot):
     def __init__(self, document: Document, look: Look) -> None:
         purpose = "Each dot is a mode, placed in its direction and further out the louder it is."
         super().__init__(document, look, "Direction scatter", purpose)
-        self.redraw_on(document.view.projection.changed, document.choices.settings_changed)
+        self.redraw_on(document.view.projection.changed, document.choices.guides_changed)
         # A ray is held by its end, which leaves the dots along it to be clicked.
         self.handles = Handles(self, fan_angle, lambda degrees: on_fan(degrees, np.linspace(1, 1.16, 20)))
 

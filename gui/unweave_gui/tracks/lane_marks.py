@@ -1,7 +1,5 @@
 """What a lane shows over its waveform and over its spectrogram alike."""
 
-import numpy as np
-
 from unweave_gui.common.theme import translucent
 from unweave_gui.drawing.plot import Plot
 
@@ -11,10 +9,10 @@ def draw_lane_marks(plot: Plot, number: int) -> None:
     result, state, theme, canvas = plot.document.result, plot.document.choices.state, plot.theme, plot.canvas
     if (run := result.run) is None:
         return
-    canvas.stretches(np.array(run.activity.get(number, ())), translucent(theme.source(number), 0.9), 2)
-    canvas.stretches(np.array(run.stems.gaps()), translucent(theme.line, 0.45))
-    if result.out_of_date or (state.heard != "mix" and number not in state.audible(run.lanes)):
-        canvas.stretches(np.array([[0, plot.document.recording.seconds]]), translucent(theme.plot, 0.7))
+    canvas.stretches(run.activity.get(number, ()), translucent(theme.source(number), 0.9), 2)
+    canvas.stretches(run.stems.gaps(), translucent(theme.line, 0.45))
+    if state.heard != "mix" and number not in state.audible(run.lanes):
+        canvas.stretches([(0, plot.document.recording.seconds)], translucent(theme.plot, 0.7))
     lane, score = state.lane(number), run.scores.get(number)
     figures = [
         f"{lane.gain:+.0f} dB" if lane.gain else "",

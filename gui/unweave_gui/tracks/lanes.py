@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QScrollArea
 
 from unweave_gui.common.theme import Look
 from unweave_gui.document.document import Document
+from unweave_gui.drawing.redraws import redraws
 from unweave_gui.tracks.lane import Lane
 from unweave_gui.widgets.command import Actions
 from unweave_gui.widgets.layouts import boxed, column
@@ -17,7 +18,7 @@ class Lanes(QScrollArea):
         super().__init__(widgetResizable=True)
         self._document, self._look, self._actions = document, look, actions
         self.lanes: dict[int, Lane] = {}
-        self._spare: dict[int, Lane] = {}  # hidden, until a source has that number again
+        self._made: dict[int, Lane] = {}  # also those that are hidden until a source has their number again
         self._rows = column(spacing=0)
         self._rows.addStretch(0)
         self.setWidget(boxed(self._rows))
@@ -32,9 +33,13 @@ class Lanes(QScrollArea):
 
     def _refresh(self) -> None:
         run, layout = self._document.result.run, self._document.layout
-        if (numbers := run.lanes if run else ()) != tuple(self.lanes):
+        numbers = run.lanes if run else ()
+        if unmade := [number for number in numbers if number not in self._made]:
+            self._made[unmade[0]] = Lane(unmade[0], self._document, self._look, self._actions)
+            redraws().ask(self._refresh)  # all at once would stall the window
+        if (numbers := tuple(number for number in numbers if number in self._made)) != tuple(self.lanes):
             self._arrange(numbers)
-        if layout.enlarged.value in self._spare.values():
+        if isinstance(enlarged := layout.enlarged.value, Lane) and enlarged.number not in self.lanes:
             layout.enlarged.set(None)
         for lane in self.lanes.values():
             lane.setVisible(layout.leaves_room_for(lane))
@@ -42,15 +47,11 @@ class Lanes(QScrollArea):
     def _arrange(self, numbers: tuple[int, ...]) -> None:
         for lane in self.lanes.values():
             self._rows.removeWidget(lane)
-        self._spare |= self.lanes
-        self.lanes = {
-            n: self._spare.pop(n) if n in self._spare else Lane(n, self._document, self._look, self._actions)
-            for n in numbers
-        }
+        self.lanes = {number: self._made[number] for number in numbers}
         for index, lane in enumerate(self.lanes.values()):
             self._rows.insertWidget(index, lane, 1)
-        for lane in self._spare.values():
-            lane.hide()
+        for number in self._made.keys() - numbers:
+            self._made[number].hide()
         for first, second in pairwise(
             [self, *(control for lane in self.lanes.values() for control in lane.header.controls)]
         ):

@@ -25,7 +25,7 @@ class PianoRoll(SpectralPlot):
         self.purpose = "Click a note to hear it, right-click to move it to another voice, Ctrl+click to give a pitch."
         self._in_view: list[tuple[Note, float, int]] = []  # with the time it counts from, and its lane
         self.redraw_on(document.result.changed, document.findings.found_voices.changed)
-        self.redraw_on(document.choices.settings_changed, document.view.span.changed)
+        self.redraw_on(document.choices.guides_changed, document.view.span.changed)
 
     def heights(self, hertz: ArrayLike) -> FloatArray:
         return hertz_to_midi(np.maximum(hertz, 1))

@@ -37,8 +37,8 @@ class Overview(TimePlot):
     def overlay(self, canvas: Canvas) -> None:
         super().overlay(canvas)
         if (span := self.document.view.span.value) != self.frame().x:
-            canvas.stretches(np.array([span]), translucent(self.theme.text, 0.22))
-            canvas.stretches(np.array([span]), QColor(self.theme.text), 2)
+            canvas.stretches([span], translucent(self.theme.text, 0.22))
+            canvas.stretches([span], QColor(self.theme.text), 2)
 
     def zoom(self, factor: float, around: Point, *, upright: bool = False) -> None:
         self.document.view.zoom(factor)
@@ -71,7 +71,7 @@ class Ruler(TimePlot):
     def overlay(self, canvas: Canvas) -> None:
         super().overlay(canvas)
         if (modes := self.document.findings.modes.value) is not None:
-            frames = np.add.outer(modes.starts, [0, modes.sizes.frame / modes.rate])
+            frames = [(start, start + modes.sizes.frame / modes.rate) for start in sorted(modes.starts)]
             canvas.stretches(frames, QColor(self.theme.accent), 3)
         canvas.marks.append(self._paint_flags)
 

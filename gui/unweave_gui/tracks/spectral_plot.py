@@ -23,8 +23,7 @@ class SpectralPlot(TimePlot):
     """A subclass gives `heights` and `hertz_at`."""
 
     def __init__(self, document: Document, look: Look, name: str, lane: int | None = None) -> None:
-        super().__init__(document, look, name)
-        self.lane = lane  # None for the mix
+        super().__init__(document, look, name, lane)
         self.redraw_on(document.pictures.picture.changed, document.pictures.veil.changed, document.picks.changed)
 
     def heights(self, hertz: ArrayLike) -> FloatArray:

@@ -22,7 +22,7 @@ class SpectrogramPlot(SpectralPlot):
         if lane is None:
             self.hovered.connect(lambda reading: None if reading else document.view.pointer.set(None))
         else:
-            self.redraw_on(document.choices.lanes_changed, document.choices.settings_changed, document.result.changed)
+            self.redraw_on(document.choices.lanes_changed, document.result.changed)
 
     def heights(self, hertz: ArrayLike) -> FloatArray:
         return self.document.view.band.value.heights(hertz)

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
 from PySide6.QtCore import QRectF
 
 from unweave.workspace.state import Interval
@@ -21,8 +20,9 @@ _EDGE_PIXELS = 6
 
 
 class TimePlot(Plot):
-    def __init__(self, document: Document, look: Look, name: str) -> None:
+    def __init__(self, document: Document, look: Look, name: str, lane: int | None = None) -> None:
         super().__init__(document, look, name, "Click to move the playhead, drag to loop, scroll to zoom.")
+        self.lane = lane  # None for the mix
         self.setMinimumHeight(0)
         self._anchor: tuple[Stroke, float] | None = None
         view, choices = document.view, document.choices
@@ -32,7 +32,8 @@ class TimePlot(Plot):
             view.loop.changed,
             view.repeating.changed,
             choices.markers_changed,
-            choices.settings_changed,
+            document.result.dated,
+            choices.part_changed,
         ):
             signal.connect(self.update)
 
@@ -48,12 +49,14 @@ class TimePlot(Plot):
 
     def overlay(self, canvas: Canvas) -> None:
         view, state, theme = self.document.view, self.document.choices.state, self.theme
+        if self.lane is not None and self.document.result.out_of_date:
+            canvas.stretches([view.span.value], translucent(theme.plot, 0.7))
         if part := state.selection:
-            outside = np.array([[-1, part[0]], [part[1], self.document.recording.seconds + 1]])
+            outside = [(-1, part[0]), (part[1], self.document.recording.seconds + 1)]
             canvas.stretches(outside, translucent(theme.window, 0.6))
         if loop := view.loop.value:
             colour = theme.accent if view.repeating.value else theme.muted
-            canvas.stretches(np.array([loop]), translucent(colour, 0.14))
+            canvas.stretches([loop], translucent(colour, 0.14))
             for edge in loop:
                 canvas.upright(edge, self.pen(colour))
         for marker in state.markers:

@@ -14,11 +14,10 @@ from unweave_gui.tracks.time_plot import TimePlot
 
 class WaveformPlot(TimePlot):
     def __init__(self, document: Document, look: Look, lane: int | None = None) -> None:
-        super().__init__(document, look, "Waveform" if lane is None else f"Waveform of lane {lane}")
-        self.lane = lane
+        super().__init__(document, look, "Waveform" if lane is None else f"Waveform of lane {lane}", lane)
         self.redraw_on(document.pictures.outlines.changed)
         if lane is not None:
-            self.redraw_on(document.choices.lanes_changed, document.choices.settings_changed, document.result.changed)
+            self.redraw_on(document.choices.lanes_changed, document.result.changed)
 
     @property
     def _outline(self) -> Outline | None:
@@ -34,7 +33,7 @@ class WaveformPlot(TimePlot):
         peak = (run.stems.peak if run and self.lane is not None else opened.waveform.peak if opened else 0) or 1.0
         self.set_frame((0, 1), (-1.08 * peak, 1.08 * peak), left=Axis("Level") if self.lane is None else None)
         if run and self.lane:
-            self.canvas.stretches(np.array(run.activity.get(self.lane, ())), translucent(colour, 0.13))
+            self.canvas.stretches(run.activity.get(self.lane, ()), translucent(colour, 0.13))
         if outline := self._outline:
             self.canvas.waveform(outline, QColor(colour))
         if self.lane is not None:
