@@ -16,6 +16,7 @@ from pathlib import Path
 
 import soundfile
 from PySide6.QtCore import QEventLoop, QSettings, Qt, QTimer
+from PySide6.QtGui import QPaintEvent
 from PySide6.QtWidgets import QApplication
 
 from unweave.lab.scenes import scenes
@@ -27,9 +28,9 @@ _FRAME = 33  # milliseconds, for 30 a second
 _MP3_HEADER_BYTES = 2000  # they say how long one copy is
 
 
-def milliseconds_until(condition: Callable[[], object]) -> float:
+def milliseconds_until(condition: Callable[[], object], every: int = 2) -> float:
     start, loop = time.perf_counter(), QEventLoop()
-    timer = QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer)
+    timer = QTimer(interval=every, timerType=Qt.TimerType.PreciseTimer)
     timer.timeout.connect(lambda: loop.quit() if condition() else None)
     timer.start()
     loop.exec()
@@ -62,19 +63,25 @@ def time_picks(window: Window) -> float:
 
 
 def time_drags(window: Window) -> float:
-    """From each step of a slider until the pole map has drawn that value, with the engine at work before the drag."""
-    document, pole_map, times = window.document, window.analysis.poles.plot, []
+    """From each step of a slider until the pole map has painted that value, with the engine at work before the drag."""
+    document, pole_map, painted, times = window.document, window.analysis.poles.plot, {}, []
+
+    def paint(event: QPaintEvent) -> None:
+        type(pole_map).paintEvent(pole_map, event)
+        painted.setdefault(getattr(pole_map.shown.sizes, name), time.perf_counter())
+
+    pole_map.paintEvent = paint
     for name in ("modes", "window"):
         start = getattr(document.findings.modes.value.sizes, name)
         pause(0.7)
-        for factor in (0.9, 0.8, 0.7, 0.6, 0.5, 0.65, 0.8, 0.95, 1.1, 1.2):
+        for factor in (0.9, 0.8, 0.7, 0.6, 0.5, 0.65, 0.85, 0.95, 1.1, 1.2):
             value, began = round(factor * start), time.perf_counter()
             document.choices.change_settings(**{name: value})
-            milliseconds_until(lambda name=name, value=value: getattr(pole_map.shown.sizes, name) == value)
-            times.append(1000 * (time.perf_counter() - began))
-            pause(0.02)
+            milliseconds_until(lambda value=value: value in painted, every=10)
+            times.append(1000 * (painted[value] - began))
         document.choices.change_settings(**{name: None})
         pause(0.3)
+    del pole_map.paintEvent
     return max(times)
 
 

@@ -14,22 +14,24 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QApplication
 
 from unweave.lab.scenes import scenes
+from unweave.workspace.state import Marker
 from unweave_gui.app import prepare
 from unweave_gui.document import comparing
+from unweave_gui.document.layout import Page, Tool
 from unweave_gui.drawing.fan import on_fan
 from unweave_gui.window import Window
 
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.append(str(ROOT / "tests"))
-from driving import click, drag, settle, wait, wait_for  # noqa: E402
+from driving import click, drag, draw, settle, wait, wait_for  # noqa: E402
 from rooms import conversation, with_hiss  # noqa: E402
 
 FOLDER = Path(sys.argv[1]) if sys.argv[1:] else ROOT / "docs" / "images"
 
 
 def save(window: Window, name: str) -> None:
-    for _ in range(2):  # a plot that has just been drawn may ask for more numbers
-        settle(window)
+    settle(window)
+    window.document.messages.shown.set(None)
     window.grab().save(str(FOLDER / f"{name}.png"))
 
 
@@ -47,21 +49,30 @@ def pick(window: Window) -> None:
     window.document.picks.point_at(None)
 
 
+def tracks(window: Window) -> None:
+    document = window.document
+    document.layout.lesson.set(False)
+    document.view.look_at(1.5, 6.5)
+    document.view.set_loop((2.15, 3.75))
+    document.choices.replace_marker(None, Marker(4.3, "Second phrase"))
+    document.layout.tool.set(Tool.COMB)
+    document.layout.enlarge(window.tracks.mix)
+    settle(window)
+    draw(window.tracks.mix.spectrogram, (4.3, 349), (4.6, 349), (4.85, 349))
+    save(window, "tracks")
+    for _ in range(4):
+        window.commands.edit.escape.run()
+    document.view.show_all()
+
+
 def compare(window: Window) -> None:
-    document, switches = window.document, (window.arrangement.tables_switch, window.sources.remix)
+    document = window.document
     comparing.pin(document, "A")
-    for changes in ({"modes": 10}, {"method": "spatial", "modes": None}):
-        document.choices.change_settings(**changes)
-        settle(window)
+    document.choices.change_settings(modes=10)
+    settle(window)
     comparing.pin(document, "B")
-    for number, name in enumerate(document.recording.truth.names, 1):
-        document.choices.change_lane(number, name=name)
-    document.choices.change_lane(1, pan=0.6, gain=4.0)
-    for switch in switches:
-        switch.toggle()
+    document.layout.side_by_side.set(True)
     save(window, "compare")
-    for switch in switches:
-        switch.toggle()
 
 
 def piano_roll(window: Window) -> None:
@@ -101,20 +112,20 @@ def recorder(window: Window) -> None:
 def lab(window: Window) -> None:
     window.commands.lab.mixer.run()
     save(window, "mixer")
-    window.show_main_page()
+    window.document.layout.turn_to(Page.MAIN)
 
 
 def main() -> None:
     FOLDER.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as scratch:
-        os.environ["XDG_DATA_HOME"] = scratch
+        os.environ["XDG_DATA_HOME"] = os.environ["XDG_CACHE_HOME"] = scratch
         QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, scratch)
         application = QApplication([])
         prepare(application)
         window = Window()
         window.look.choose("dark")
         window.show()
-        for picture in (first_view, lab, pick, compare, piano_roll, talk, recorder):
+        for picture in (first_view, lab, pick, tracks, compare, piano_roll, talk, recorder):
             picture(window)
         window.close()
 

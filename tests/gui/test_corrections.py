@@ -214,3 +214,22 @@ def test_escape_gives_up_renaming(window):
     QTest.keyClicks(lane.name, "Ann")
     press(window, "Esc")
     assert lane.name.isHidden() and window.document.choices.state.lane(1).name == ""
+
+
+def test_a_and_b_differ_at_once_and_their_plots_stand_side_by_side(window):
+    press(window, "A")
+    window.document.choices.change_settings(method="binary-mask", sources=2, modes=5)
+    settle(window)
+    press(window, "B")
+    press(window, "X")
+    first = heard(window)
+    press(window, "X")
+    assert (heard(window) - first).std() > 0.1 * first.std() and "soloed" in window.banner.text
+    press(window, "Shift+X")
+    settle(window)
+    a, b = (side.plots for side in window.comparison.sides)
+    assert [len(plots.confidence.canvas.badges) for plots in (a, b)] == [3, 2]
+    assert a.poles.plot.shown.sizes.modes > b.poles.plot.shown.sizes.modes == 5
+    assert a.isVisible() and a.mapTo(window, a.rect().topRight()).x() < b.mapTo(window, b.rect().topLeft()).x()
+    press(window, "Esc")
+    assert window.tracks.isVisible()

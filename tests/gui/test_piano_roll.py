@@ -8,9 +8,11 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
 from driving import auditions, click_at, press, settle, sources, wait_for
+from unweave import Part
+from unweave.core.job import Settings
 from unweave.core.notes import hertz_to_midi
 from unweave.files.scores import read_notes
-from unweave.lab.scenes import scenes
+from unweave.lab.scenes import Scene, scenes
 from unweave_gui.document.opened import open_scene
 
 
@@ -75,3 +77,13 @@ def test_the_streamer_is_chosen_and_notes_are_exported(duet, tmp_path, monkeypat
     duet.commands.exports.notes.run()
     settle(duet)
     assert len(read_notes(next(tmp_path.glob("*-notes/voices.mid")))) == len(track.notes)
+
+
+def test_on_stereo_notes_have_the_colours_of_their_lanes(new_window):
+    parts = Part("flute", 10, melody="E5:2 G5 C5"), Part("cello", 80, melody="C3:2 G2 A2")
+    window = new_window()
+    window.document.transfers.open(partial(open_scene, Scene(parts, seconds=2.5, settings=Settings(method="spatial"))))
+    press(window, "P")
+    settle(window)
+    notes = window.tracks.mix.roll.table()
+    assert {*notes["voice"][notes["hertz"] > 500]} == {1} and {*notes["voice"][notes["hertz"] < 140]} == {2}

@@ -27,7 +27,7 @@ from mixtures import RATE, images, mixture
 from unweave.cli.main import main
 from unweave_gui.common.faults import log_path
 from unweave_gui.document import corrections, separating
-from unweave_gui.document.autosave import unsaved_work
+from unweave_gui.document.autosave import recovery_folder, unsaved_work
 
 
 def test_a_moved_workspace_restores_everything_and_is_reproduced(window, new_window, tmp_path, mix_file, monkeypatch):
@@ -173,3 +173,32 @@ def test_settings_of_the_first_format_are_taken_up(new_window, tmp_path):
     (tracks, plots), (mix, lanes) = window.arrangement.rows.sizes(), window.tracks.splitter.sizes()
     assert window.tables.isVisible() and window.preferences.text("format") == "2"
     assert (tracks / plots, mix / lanes) == pytest.approx((420 / 207, 250 / 170), rel=0.03)
+
+
+def test_unsaved_work_is_never_evicted_and_goes_on_in_its_own_file(window, mix_file):
+    recovery_folder().mkdir(parents=True)
+    for k in range(15):
+        (recovery_folder() / f"2020-01-01_0000{k:02}_000000_old.unweave").write_text("{}")
+    window.document.choices.change_lane(1, name="kept")
+    window.open_path(mix_file)
+    settle(window)
+    assert len(unsaved_work()) == 16 and "unsaved work on mix.wav is kept" in window.banner.text
+    window.commands.files.recover.entries()[0].run()
+    settle(window)
+    assert window.document.choices.state.lane(1).name == "kept" and window.isWindowModified()
+    assert window.commands.files.autosave.flush() and len(unsaved_work()) == 16
+    window.commands.files.recover.entries()[-1].run()
+    click(window.banner.offer)
+    assert len(unsaved_work()) == 1  # the one in use
+
+
+def test_work_that_cannot_be_autosaved_is_not_left_without_asking(window, mix_file):
+    recovery_folder().parent.mkdir(parents=True)
+    recovery_folder().write_text("in the way")
+    window.document.choices.change_lane(1, name="kept")
+    assert not window.close() and window.banner.offer.text() == "Quit anyway"
+    window.open_path(mix_file)
+    settle(window)
+    assert window.document.choices.state.lane(1).name == "kept"
+    click(window.banner.offer)
+    assert window.document.choices.state.lane(1).name == ""

@@ -67,7 +67,7 @@ class PickCommands:
             if tool is not Tool.LOOP and layout.mix_view.value is MixView.WAVEFORM:
                 layout.mix_view.set(MixView.SPECTROGRAM)
 
-        name, watch = tool.name.title(), (layout.tool.changed,)
+        name, watch = "Time" if tool is Tool.LOOP else tool.name.title(), (layout.tool.changed,)
         return Command(name, choose, (key,), tip, checked=lambda: layout.tool.value is tool, watch=watch)
 
     def _takers(self) -> list[Command]:

@@ -80,8 +80,8 @@ class Run:
         """For beside its number."""
         if number == RESIDUAL:
             return "Residual"
-        name, place = self.name(number, state), self.place(number)
-        return f"{name}  {place}".strip() if name or place else f"Talker {number}"
+        talker = f"Talker {number}" if self.moments and not self.track else ""
+        return f"{self.name(number, state) or talker}  {self.place(number)}".strip()
 
     def members(self, number: int) -> tuple[int, ...]:
         """The method's own sources that make up this one."""

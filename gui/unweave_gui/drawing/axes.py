@@ -23,7 +23,7 @@ _TIME_STEPS = [
 
 
 def round_ticks(low: float, high: float, count: float) -> Ticks:
-    rough = (high - low) / max(count, 3)
+    rough = (high - low) / max(count, 4)
     step = next(step for k in (1, 2, 5, 10) if (step := k * 10.0 ** floor(log10(rough))) >= 0.8 * rough)
     digits = max(0, -floor(log10(step)))
     steps = range(ceil(low / step), floor(high / step) + 1)
@@ -44,11 +44,11 @@ def marked(marks: Ticks, value: Callable[[float], float] = float, place: Callabl
 
 def hertz_ticks(band: Band) -> Ticker:
     """For an axis of the band's heights."""
-    marks = [k * 10**e for k in (1, 3, 2, 5) for e in range(1, 6)] if band.log else []
+    marks = [k * 10**e for k in (1, 3) for e in range(1, 6)] if band.log else []
 
     def ticks(low: float, high: float, count: float) -> Ticks:
         lowest, highest = band.hertz([low, high]).tolist()
-        wide = band.log and highest > 6 * lowest
+        wide = band.log and highest > 20 * lowest
         values = (
             [hertz for hertz in marks if lowest <= hertz <= highest] if wide else round_ticks(lowest, highest, count)
         )

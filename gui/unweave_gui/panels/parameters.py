@@ -24,7 +24,7 @@ class ParameterPanel(QWidget):
         self.method = chooser("Method", "How the sources are pulled apart.", titles, partial(choose_method, document))
         self.method.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.method.setMinimumContentsLength(20)
-        self.method.setMinimumWidth(110)
+        self.method.setMinimumWidth(24 * self.fontMetrics().averageCharWidth() + 20)
         for index, summary in enumerate([AUTO_SUMMARY, *(method.summary for method in METHODS.values())]):
             self.method.setItemData(index, summary, Qt.ItemDataRole.ToolTipRole)
         self.options = Options(document, self)
@@ -40,7 +40,7 @@ class ParameterPanel(QWidget):
         self.unused = explained(Line(role="note"), "Use of L and D", "Only the methods by modes separate with L and D.")
         self.unused.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         method = row(label("Method", "heading"), self.method, self.more, spacing=4)
-        self.setLayout(row(method, sources, (modes, 3), (window, 3), (self.unused, 2), spacing=12))
+        self.setLayout(row(method, sources, (modes, 3), (window, 3), (self.unused, 2), spacing=9))
         changes = document.choices.settings_changed, document.result.changed, document.findings.modes.changed
         follow(self._refresh, document.recording.replaced, *changes)
 

@@ -2,6 +2,7 @@
 
 from statistics import fmean
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar, QWidget
 
 from unweave_gui.common.watched import follow
@@ -18,12 +19,14 @@ class StatusLine(QStatusBar):
         self._document, self._player, self.again, self.why = document, player, again, why
         self.activity, self.caveat, self.sound = Line(), Line(role="warning"), Line(role="warning")
         self.reading, self.facts = Line(role="note"), label(role="note")
-        self.reading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        for spare in (self.reading, self.sound):  # they have the room that the others leave
+            spare.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.sound.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.bar = QProgressBar(maximum=1000, textVisible=False)
         self.bar.setFixedWidth(100)
         self.bar.setAccessibleName("Progress")
         self.cancel = small_button("Cancel", "Stop this work (Esc).", document.cancel, role="small")
-        parts = self.bar, self.cancel, again, self.activity, self.caveat, why, (self.reading, 1), self.sound
+        parts = self.bar, self.cancel, again, self.activity, self.caveat, why, (self.reading, 1), (self.sound, 1)
         line = boxed(row(*parts, pick_bar, self.facts, spacing=10))
         line.setContentsMargins(6, 0, 6, 0)
         line.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -32,7 +35,7 @@ class StatusLine(QStatusBar):
         for worker in (transfers.reader, transfers.writer, *document.separator.workers):
             worker.progressed.connect(self._show_progress)
             worker.busy_changed.connect(self._refresh)
-        reading.changed.connect(lambda: self.reading.setText(worded(reading.value)))
+        follow(self._show_reading, reading.changed)
         changes = result.changed, result.listed, document.picks.changed, player.changed
         follow(self._refresh, document.separator.activity_changed, document.recording.replaced, *changes)
 
@@ -40,6 +43,11 @@ class StatusLine(QStatusBar):
         if self.sender() is self._document.foremost():
             self.bar.setValue(round(1000 * fraction))
             self.activity.setText(f"{stage or 'Working'}… {fraction:.0%}")
+
+    def _show_reading(self) -> None:
+        self.reading.setText(reading := worded(self._document.messages.reading.value))
+        self.reading.setVisible(bool(reading))
+        self.sound.setVisible(not reading)
 
     def _refresh(self) -> None:
         document, run = self._document, self._document.result.run

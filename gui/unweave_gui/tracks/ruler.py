@@ -1,5 +1,6 @@
 """Above the tracks: the whole recording in small, and the time axis with its markers."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -18,6 +19,8 @@ from unweave_gui.drawing.plot import Stroke
 from unweave_gui.tracks.time_plot import TimePlot
 from unweave_gui.widgets.command import Command
 from unweave_gui.widgets.dialogs import ask_for_name
+
+_FLAG_PIXELS = 200
 
 
 class Overview(TimePlot):
@@ -60,7 +63,6 @@ class Overview(TimePlot):
 class Ruler(TimePlot):
     def __init__(self, document: Document, look: Look) -> None:
         super().__init__(document, look, "Ruler")
-        self._flags: dict[Marker, QRectF] = {}
         self._held: tuple[Stroke, Marker | None] | None = None
         document.findings.modes.changed.connect(self.update)
 
@@ -87,20 +89,26 @@ class Ruler(TimePlot):
             if x + 4 + metrics.horizontalAdvance(text) < area.right():
                 painter.drawText(QRectF(x + 4, area.top(), 200, area.height()), Qt.AlignmentFlag.AlignVCenter, text)
 
-    def _paint_flags(self, painter: QPainter, placed: Placed) -> None:
+    def _flags(self, placed: Placed) -> Iterator[tuple[Marker, str, QRectF]]:
         """Each name has the room up to the next marker."""
-        markers, metrics, self._flags = self.document.choices.state.markers, painter.fontMetrics(), {}
-        edges = [*(placed.transform.map(QPointF(marker.seconds, 0)).x() for marker in markers), placed.area.right()]
+        markers, metrics, area = self.document.choices.state.markers, self.fontMetrics(), placed.area
+        edges = [*(placed.transform.map(QPointF(marker.seconds, 0)).x() for marker in markers), area.right()]
         for marker, left, right in zip(markers, edges, edges[1:], strict=False):
-            if placed.area.left() - 200 < left <= placed.area.right():
-                name = metrics.elidedText(marker.name, Qt.TextElideMode.ElideRight, int(min(right - left - 9, 200)))
-                box = QRectF(left, placed.area.top() + 1, metrics.horizontalAdvance(name) + 8, placed.area.height() - 2)
-                Label(name, (0, 0), (0, 0), self.theme.plot, self.theme.warning).paint(painter, box)
-                self._flags[marker] = box
+            if area.left() - _FLAG_PIXELS < left <= area.right():
+                name = metrics.elidedText(
+                    marker.name, Qt.TextElideMode.ElideRight, int(min(right - left - 9, _FLAG_PIXELS))
+                )
+                yield marker, name, QRectF(left, area.top() + 1, metrics.horizontalAdvance(name) + 8, area.height() - 2)
+
+    def _paint_flags(self, painter: QPainter, placed: Placed) -> None:
+        for _, name, box in self._flags(placed):
+            Label(name, (0, 0), (0, 0), self.theme.plot, self.theme.warning).paint(painter, box)
 
     def marker_at(self, x: float) -> Marker | None:
         pixel = self.placed().transform.map(QPointF(x, 0)).x()
-        return next((marker for marker, box in self._flags.items() if box.left() - 3 <= pixel <= box.right()), None)
+        return next(
+            (marker for marker, _, box in self._flags(self.placed()) if box.left() - 3 <= pixel <= box.right()), None
+        )
 
     def clicked(self, stroke: Stroke) -> None:
         marker = self.marker_at(stroke.points[0][0])

@@ -80,7 +80,8 @@ class NumberControl(QWidget):
         title = explained(label(parameter.symbol, "heading"), name, tip)
         self.setLayout(row(title, (self.slider, 1), self.number, self.auto, spacing=4))
         self.slider.setMinimumWidth(36)
-        self.slider.setMaximumWidth(220)
+        self.number.setMaximum(99_999 if with_slider else 999)
+        self.setMaximumWidth(400)
         self.slider.setVisible(with_slider)
 
     def show_value(self, given: int | None, automatic: int | None, limits: tuple[int, int]) -> None:
