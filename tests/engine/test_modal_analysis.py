@@ -3,14 +3,17 @@
 import numpy as np
 import pytest
 
+import unweave
 from unweave.core.directions import degrees_between, directions_from_angles, unit_directions
 from unweave.core.errors import Cancelled, ParameterError
+from unweave.core.job import Job, Settings
 from unweave.core.progress import Progress
 from unweave.modal.assignment import refine_labels
 from unweave.modal.grouping import group_directions, nearest
 from unweave.modal.modes import analyse_frame, synthesize
 from unweave.modal.order import model_order
 from unweave.modal.vandermonde import ridge_solve, waveforms
+from unweave.views.modes import inspect_modes
 
 POLES = np.exp(np.array([-2e-3 + 0.2j, -1e-3 + 0.5j, 1e-3 + 1.1j, -4e-3 + 2.5j]))
 
@@ -120,3 +123,12 @@ def test_refined_labels_cannot_be_bettered_by_one_move():
     labels = refine_labels(np.zeros(6, int), directions, gram, projections, 0.01, Progress())
     moves = [np.where(np.arange(6) == mode, source, labels) for mode in range(6) for source in range(4)]
     assert explained(labels) == pytest.approx(max(map(explained, moves)))
+
+
+def test_a_draft_at_a_lower_rate_finds_the_same_poles_and_levels():
+    poles = np.exp((-np.array([3, 20]) + 2j * np.pi * np.array([220, 1300])) / 44100)
+    samples = (poles ** np.arange(44100)[:, None]).real @ [[0.5, 0.1], [0.2, 0.4]]
+    job = Job(unweave.Recording(samples, 44100), Settings(modes=2))
+    draft, exact = inspect_modes(job, 0, 0.1, Progress(), draft=True)
+    assert draft.hertz == pytest.approx([220, 1300], abs=0.05) and draft.damping == pytest.approx([3, 20], abs=0.2)
+    assert np.allclose(*(synthesize(view.frames[0], np.arange(2)) for view in (draft, exact)), atol=0.01)

@@ -1,7 +1,8 @@
 import threading
 
 import pytest
-from PySide6.QtCore import QSettings
+from PySide6.QtCore import QEvent, QSettings
+from PySide6.QtWidgets import QApplication
 
 from driving import settle
 from unweave_gui.app import prepare
@@ -37,6 +38,7 @@ def new_window(application, qtbot, tmp_path, monkeypatch):
     for window in windows:
         window.close()
         window.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)  # or every later test would restyle them
     assert not [thread.name for thread in threading.enumerate() if thread.name.startswith("unweave")]
 
 

@@ -56,7 +56,8 @@ def test_with_little_disk_the_lanes_stay_drawn_and_their_sound_comes_back(new_wi
     outline = window.document.pictures.outlines.value[2]
     pieces = window.document.result.run.stems.pieces
     assert all(pieces) and not all(piece.is_there for piece in pieces)
-    assert all(part.max() > 0.01 for part in np.array_split(outline.high, 6))
+    peaks = [part.max() for part in np.array_split(outline.high, 6)]
+    assert peaks == pytest.approx([part.max() for part in np.array_split(TRUTH[1], 6)], abs=0.02)
     press(window, "2")
     window.document.view.seek(2.5)
     settle(window)

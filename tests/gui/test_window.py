@@ -171,6 +171,7 @@ def test_hovering_a_pole_reads_it_out(window):
     plot, found = window.analysis.poles.plot, window.document.findings.modes.value
     x, y = (values[found.decibels.argmax()] for values in plot.places(found))
     QTest.mouseMove(plot, pixel(plot, x, y))
+    wait_for(lambda: "Hz" in window.analysis.poles.footer.text())
     assert window.analysis.poles.footer.text().startswith(f"{found.hertz[found.decibels.argmax()]:.1f} Hz")
 
 

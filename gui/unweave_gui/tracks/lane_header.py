@@ -28,7 +28,6 @@ class LaneHeader(Header):
         self.name = explained(QLineEdit(maxLength=80), f"Name of {name}", "Type a name, then press Enter.")
         self.name.hide()
         self.name.editingFinished.connect(self._finish_renaming)
-        self._renamed = False
         key = f" ({number})" if number < 10 else ""
         self.solo = toggle("S", f"Solo: hear {name} alone{key}.", lambda on: choices.change_lane(number, solo=on))
         self.mute = toggle("M", f"Mute: hear everything but {name}.", lambda on: choices.change_lane(number, mute=on))
@@ -61,9 +60,8 @@ class LaneHeader(Header):
 
     def _finish_renaming(self) -> None:
         if self.title.isHidden():
-            self._renamed = self.name.hasFocus()
             self.title.show()
-            self.more.setFocus()
+            self.title.setFocus()  # no button, or the Enter that ends the name would go on to press it
             self.name.hide()
             if self.name.isModified():
                 self._document.choices.change_lane(self.number, name=self.name.text().strip())
@@ -74,7 +72,6 @@ class LaneHeader(Header):
             if event.type() == QEvent.Type.KeyPress:
                 self.name.setModified(False)
                 self._finish_renaming()
-                self._renamed = False
             event.accept()
             return True
         if event.type() == QEvent.Type.ContextMenu:
@@ -83,11 +80,6 @@ class LaneHeader(Header):
         if event.type() == QEvent.Type.FontChange:
             self._refresh()
         return super().event(event)
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        """The Enter that ends a name must not go on to press the button that gets the focus."""
-        event.setAccepted(self._renamed)
-        self._renamed = False
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if self.number != RESIDUAL and self.title.geometry().contains(event.position().toPoint()):
