@@ -136,7 +136,8 @@ class Stems:
         first, last = (min(max(round(time * self.rate), self.edges[0]), self.edges[-1]) for time in (start, end))
         if first == last:
             return []
-        if last - first > BUCKET * columns:
+        seen = self.pieces[self.index_at(start) : self.index_at(end) + 1]
+        if last - first > BUCKET * (2 if any(piece and not piece.is_there for piece in seen) else columns):
             lanes = list(self._summary[..., (first - self.edges[0]) // BUCKET : (last - self.edges[0]) // BUCKET])
         else:
             lanes = [np.broadcast_to(lane, (2, *lane.shape)) for lane in self.read(first, last)]
