@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from unweave.core.errors import Cancelled, FileError, ParameterError, RecordingError, UnweaveError
-    from unweave.core.job import Gift
+    from unweave.core.job import Gift, Split
     from unweave.core.pitches import Note, PitchTrack
     from unweave.core.progress import Progress
     from unweave.core.recording import Recording
@@ -34,6 +34,7 @@ __all__ = [
     "Score",
     "Separation",
     "SourceCount",
+    "Split",
     "Truth",
     "UnweaveError",
     "count",
@@ -49,7 +50,7 @@ __all__ = [
 
 _HOMES = {
     "core.errors": "Cancelled FileError ParameterError RecordingError UnweaveError",
-    "core.job": "Gift",
+    "core.job": "Gift Split",
     "core.pitches": "Note PitchTrack",
     "core.progress": "Progress",
     "core.recording": "Recording",

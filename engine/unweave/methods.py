@@ -58,6 +58,20 @@ class Tool:
         return getattr(import_module(self.module), function)
 
 
+@dataclass(frozen=True)
+class Way:
+    """To split a source in two: a function that gives the first part."""
+
+    name: str
+    function: str
+    title: str
+    parts: tuple[str, str]
+
+    def load(self) -> Callable[..., Any]:
+        module, _, function = self.function.rpartition(".")
+        return getattr(import_module(module), function)
+
+
 PARAMETERS = {
     parameter.name: parameter
     for parameter in [
@@ -84,6 +98,23 @@ METHODS = {
             "Models each source's spectrum and direction, then filters it out. The cleanest for panned audio.",
             ("sources", "directions", "quality"),
             title="Panned mix",
+        ),
+        Method(
+            "studio",
+            "unweave.pipeline.studio",
+            "Takes a shared reverb off, separates by direction, and gives each source its echoes. For stereo.",
+            ("sources", "directions", "quality"),
+            counter="pans",
+            title="Panned, with effects",
+        ),
+        Method(
+            "song",
+            "unweave.song.method",
+            "Finds the lead by how a voice moves, then drums, bass and panned instruments. For produced music.",
+            (),
+            counter=None,
+            min_channels=1,
+            title="Parts of a song",
         ),
         Method(
             "room",
@@ -175,10 +206,26 @@ METHODS = {
     ]
 }
 
+WAYS = {
+    way.name: way
+    for way in [
+        Way(
+            "percussive", "unweave.song.rhythm.percussive", "Percussive against sustained", ("Percussive", "Sustained")
+        ),
+        Way("repeating", "unweave.song.ways.repeating", "Repeating against not", ("Repeating", "Changing")),
+        Way("echo", "unweave.panned.echo.dry_part", "Dry against echo", ("Dry", "Echo")),
+    ]
+}
+
 COUNTERS = {
     counter.name: counter
     for counter in [
         Tool("peaks", "unweave.directions.counter", "Peaks of the directions' density that pass a significance test."),
+        Tool(
+            "pans",
+            "unweave.pipeline.studio",
+            "Pans in stereo, once a shared reverb is taken off; and a widened source.",
+        ),
         Tool("places", "unweave.room.counter", "Places in a room, by their delays, their echoes and who sounds when."),
         Tool("players", "unweave.pipeline.hall", "Players in a hall, by their pitches."),
         Tool("delays", "unweave.directions.delays.counter", "Delays and gains between microphones."),

@@ -1,6 +1,7 @@
 """`unweave-cli separate`."""
 
 import argparse
+import re
 from pathlib import Path
 
 from unweave.cli import options
@@ -8,12 +9,13 @@ from unweave.cli.batch import Outcome, result_folders, run_batch
 from unweave.core.cache import Cache
 from unweave.core.directions import directions_from_angles
 from unweave.core.errors import ParameterError
-from unweave.core.job import AMPLITUDES, QUALITIES, Settings
+from unweave.core.job import AMPLITUDES, QUALITIES, Settings, Split
 from unweave.core.progress import Progress
 from unweave.files.writing import FORMATS, write_sources
-from unweave.methods import AUTO_SUMMARY, METHODS, PARAMETERS
+from unweave.methods import AUTO_SUMMARY, METHODS, PARAMETERS, WAYS
 from unweave.pipeline.checks import check_settings
-from unweave.pipeline.plan import LEARNING_SHARE, make_plan
+from unweave.pipeline.plan import LEARNING_SHARE
+from unweave.pipeline.planning import make_plan
 from unweave.pipeline.rendering import render_blocks
 from unweave.pipeline.report import separation_report
 from unweave.workspace.file import Origin, Workspace, is_workspace
@@ -37,6 +39,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--angles", type=options.number_list, metavar="DEG,...", help="stereo directions: 0 is left, 90 is right"
     )
+    parser.add_argument(
+        "--split",
+        type=_split,
+        action="append",
+        default=[],
+        metavar="NUMBER=WAY[,N]",
+        help=f"separate that source again, by a method or by {', '.join(WAYS)}; each counts after the one before",
+    )
+
+
+def _split(text: str) -> Split:
+    if not (found := re.fullmatch(r"0*([1-9]\d*)=([\w-]+)(?:,(\d+))?", text.replace(" ", ""))):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a split, such as 2=percussive or 1=harmonic,3")
+    return Split(int(found[1]) - 1, found[2], int(found[3]) if found[3] else None)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -49,6 +65,7 @@ def run(arguments: argparse.Namespace) -> int:
         quality=arguments.quality,
         pitches=arguments.pitches,
         amplitude=arguments.amplitude,
+        splits=tuple(arguments.split),
         **options.pitch_settings(arguments),
         directions=angles and tuple(map(tuple, directions_from_angles(angles))),
     )

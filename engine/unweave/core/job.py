@@ -11,6 +11,7 @@ from unweave.core.cache import Cache
 from unweave.core.pitches import PitchTrack
 from unweave.core.progress import Progress
 from unweave.core.recording import Recording, dc_offsets
+from unweave.core.resampling import SLIDE_TAPS, slid
 from unweave.core.results import SourceCount
 from unweave.core.shapes import Trace
 
@@ -48,6 +49,22 @@ class Gift:
         return replace(self, start=start, end=end, outlines=moved(self.outlines), combs=moved(self.combs))
 
 
+@dataclass(frozen=True)
+class Split:
+    """Separate source number `source`, counted from 0, again. Its parts take its place, and later sources move up.
+
+    `way` is a method, which gives `count` parts or as many as it finds; or "percussive", "repeating" or "echo",
+    which give two. `merges` and `gifts` are corrections to make first, and `name` is what the source was called.
+    """
+
+    source: int
+    way: str
+    count: int | None = None
+    merges: tuple[tuple[int, int], ...] = ()
+    gifts: tuple[Gift, ...] = ()
+    name: str = ""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """What the user asked for. None means automatic."""
@@ -67,6 +84,12 @@ class Settings:
     moves: tuple[tuple[float, float, int], ...] = ()  # the note at (seconds, hertz) goes to this voice
     merges: tuple[tuple[int, int], ...] = ()  # the first source becomes part of the second
     gifts: tuple[Gift, ...] = ()
+    splits: tuple[Split, ...] = ()  # in their order; `merges` and `gifts` count the sources after the last
+
+    def before_split(self) -> "Settings":
+        """As they were before the last."""
+        last = self.splits[-1]
+        return replace(self, splits=self.splits[:-1], merges=last.merges, gifts=last.gifts)
 
     def given(self) -> dict[str, Any]:
         """Those that are not at their default."""
@@ -78,6 +101,7 @@ class Settings:
             self,
             moves=tuple((seconds - origin, hertz, voice) for seconds, hertz, voice in self.moves),
             gifts=tuple(gift.since(origin) for gift in self.gifts),
+            splits=tuple(replace(s, gifts=tuple(gift.since(origin) for gift in s.gifts)) for s in self.splits),
         )
 
 
@@ -102,6 +126,7 @@ class Job:
     cache: Cache = field(default_factory=Cache)
     counter: Callable[["Job", Progress], SourceCount] | None = None
     tracker: Callable[["Job", Progress], PitchTrack] | None = None
+    skew: float = 0.0  # frames by which the second channel is late; `read` takes that back
 
     def read(self, span: slice = slice(None), *, centred: bool = False, channels: IntArray | None = None) -> FloatArray:
         """A float32 copy of (frames, channels), scaled so that the whole recording has level 1.
@@ -110,14 +135,32 @@ class Job:
         it out would put sound into digital silence; it goes only if `centred`.
         """
         gross = max(_GROSS_DC, 4 / self.recording.frames**0.5)  # a very short clip has a mean by chance
-        samples, offsets = self.recording.samples[span], dc_offsets(self.recording, 0 if centred else gross)
+        samples, offsets = self._aligned(span), dc_offsets(self.recording, 0 if centred else gross)
         if channels is not None:
             samples, offsets = samples[:, channels], offsets[channels]
         return (samples - offsets if offsets.any() else samples) / np.float32(self.recording.level)
 
+    def _aligned(self, span: slice) -> FloatArray:
+        samples, frames = self.recording.samples, self.recording.frames
+        if not self.skew:
+            return samples[span]
+        first, last, step = span.indices(frames)
+        if step > 1:  # for statistics, which the nearest frame does for
+            return np.c_[
+                samples[span, 0], samples[(np.arange(first, last, step) + round(self.skew)).clip(0, frames - 1), 1]
+            ]
+        margin = SLIDE_TAPS + int(abs(self.skew)) + 1
+        start = max(first - margin, 0)
+        return np.c_[
+            samples[span, 0], slid(samples[start : last + margin, 1], -self.skew)[first - start : last - start]
+        ]
+
     def remember(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         """`compute()`, or its earlier result for this recording. `key` holds every setting that it depends on."""
-        return self.cache.get((self.recording, key), compute)
+        return self.cache.get((self.recording, self.skew, key), compute)
+
+    def remembers(self, key: Hashable) -> bool:
+        return self.cache.holds((self.recording, self.skew, key))
 
     def locate(self, progress: Progress) -> SourceCount:
         """The user's directions if there are any, or else the counter's: at least one, and at most N."""

@@ -5,6 +5,7 @@ import scipy
 
 from unweave.core.arrays import FloatArray
 
+SLIDE_TAPS = 24  # on either side
 _GUARD = 2048  # frames of silence that keep the end from wrapping round to the start
 
 
@@ -24,3 +25,12 @@ def delayed(signal: FloatArray, frames: FloatArray) -> FloatArray:
     size = scipy.fft.next_fast_len(len(signal) + _GUARD + int(abs(frames).max()), real=True)
     turns = np.exp(-2j * np.pi * np.outer(scipy.fft.rfftfreq(size), frames))
     return scipy.fft.irfft(scipy.fft.rfft(signal, size)[:, None] * turns, size, axis=0)[: len(signal)]
+
+
+def slid(signal: FloatArray, frames: float) -> FloatArray:
+    """The signal so many frames later, by a windowed sinc; silence comes in at the end that is left open."""
+    whole = round(frames)
+    distance = np.arange(-SLIDE_TAPS, SLIDE_TAPS + 1) - (frames - whole)
+    kernel = np.sinc(distance) * np.cos(np.pi / 2 * distance / (SLIDE_TAPS + 1)) ** 2
+    padded = np.pad(signal, abs(whole))
+    return np.convolve(padded, kernel.astype(signal.dtype))[SLIDE_TAPS + abs(whole) - whole :][: len(signal)]

@@ -50,6 +50,8 @@ class Model:
     delays: FloatArray | None = None  # (sources, channels), in seconds after the first channel
     track: PitchTrack | None = None  # if the sources are voices
     moments: Moments | None = None  # if it tells sources apart by more than a direction
+    roles: tuple[str | None, ...] | None = None  # if the sources are the parts of a song, or of other sources
+    titles: tuple[str, ...] | None = None  # what those are called
     parameters: Mapping[str, Any] = field(default_factory=dict)  # as used: automatic values are filled in
     warnings: tuple[str, ...] = ()
     detail: Any = None  # private to the method
@@ -71,6 +73,8 @@ class Separation:
         Seconds by which each channel hears a source later than the first, if the method models them.
     track : PitchTrack or None
         The notes of each source, if the method separates by pitch.
+    roles : tuple
+        For each source "lead", "drums", "bass", "other" or None.
     method, reason : str
         The method that ran and, if `auto` chose it, why.
     parameters : mapping
@@ -87,6 +91,7 @@ class Separation:
     reason: str
     parameters: Mapping[str, Any]
     warnings: tuple[str, ...]
+    roles: tuple[str | None, ...] = ()
 
     @property
     def count(self) -> int:

@@ -32,3 +32,14 @@ def recording_times(seconds: FloatArray, spans: Sequence[slice], rate: int) -> F
     joints = np.cumsum([0, *(span.stop - span.start for span in spans[:-1])]) / rate
     shifts = np.array([span.start / rate for span in spans]) - joints
     return seconds + shifts[np.searchsorted(joints, seconds, "right") - 1]
+
+
+def loud_spans(samples: FloatArray, length: int, most: int, whole: int = 2) -> list[slice]:
+    """All of a recording up to `whole` times `length`; of a longer one, the louder of each two spans spread over it."""
+    if len(samples) <= whole * length:
+        return [slice(0, len(samples))]
+    spans = spread_spans(len(samples), length, 2 * most)
+    if len(spans) <= most:
+        return spans
+    levels = np.array([samples[span.start : span.stop : 37].std() for span in spans])
+    return [spans[group[levels[group].argmax()]] for group in np.array_split(np.arange(len(spans)), most)]

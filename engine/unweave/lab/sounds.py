@@ -4,6 +4,7 @@ import numpy as np
 
 from unweave.core.arrays import FloatArray
 from unweave.core.notes import midi_to_hertz
+from unweave.lab.drums import drum_beat
 from unweave.lab.instruments import INSTRUMENTS, harmonic_tone, play, vowel
 
 TEMPO = 112
@@ -23,13 +24,15 @@ _TUNES = {
 }
 _TALKERS = {"low talker": 110, "middle talker": 160, "high talker": 220}
 _VOWELS = ((730, 1090, 2440), (270, 2290, 3010), (300, 870, 2240), (530, 1840, 2480), (570, 840, 2410))
-SOUNDS = (*_TUNES, *_TALKERS)
+SOUNDS = (*_TUNES, "drums", *_TALKERS)
 
 
 def synthesize_sound(name: str, seconds: float, rate: int, seed: int = 0) -> FloatArray:
     """One of `SOUNDS`, shape (frames,)."""
     if name in _TALKERS:
         return talker(_TALKERS[name], seconds, rate, np.random.default_rng([seed, _TALKERS[name]]))
+    if name == "drums":
+        return drum_beat(TEMPO, seconds, rate, seed)
     repeats = int(seconds * TEMPO / 60 / 16) + 1
     return play(name, _TUNES[name] * repeats, tempo=TEMPO, seconds=seconds, rate=rate, seed=seed)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from numpy.typing import ArrayLike
 
 from unweave.core.cache import Cache
-from unweave.core.job import Gift, Job, Settings
+from unweave.core.job import Gift, Job, Settings, Split
 from unweave.core.pitches import PitchTrack
 from unweave.core.progress import Progress
 from unweave.core.recording import Recording
@@ -15,7 +15,8 @@ from unweave.core.results import Separation, SourceCount
 from unweave.files.scores import read_notes
 from unweave.pipeline.checks import check_recording, check_settings, checked_directions
 from unweave.pipeline.counting import count_sources
-from unweave.pipeline.plan import LEARNING_SHARE, make_plan
+from unweave.pipeline.plan import LEARNING_SHARE
+from unweave.pipeline.planning import make_plan
 from unweave.pipeline.rendering import render_whole
 from unweave.pipeline.tracking import find_voices, stream_score
 
@@ -30,7 +31,8 @@ def count(
     method : str, default "auto"
         "peaks" tests each peak of the directions' density for significance, and finds none in diffuse sound.
         "places" tells talkers at microphones apart by their delays, their echoes and who sounds when, and "players"
-        counts music at microphones by pitch. "auto" picks one of those three from the signal.
+        counts music at microphones by pitch. "pans" takes a reverb off a stereo mix first.
+        "auto" picks one of those four from the signal.
         "delays" goes by delays and gains alone.
         "demix" is the algorithm of Arberet, Gribonval and Bimbot (2006).
     sources : int, optional
@@ -57,6 +59,7 @@ def separate(
     moves: Sequence[tuple[float, float, int]] = (),
     merges: Sequence[tuple[int, int]] = (),
     gifts: Sequence[Gift] = (),
+    splits: Sequence[Split] = (),
     progress: Progress | None = None,
 ) -> Separation:
     """Pull a recording apart. The same input and parameters give the same output.
@@ -85,6 +88,8 @@ def separate(
         Corrections: the first of each pair, counted from 0, becomes part of the second.
     gifts : sequence of Gift
         Corrections: patches of time and frequency that go to another source.
+    splits : sequence of Split
+        Sources to separate again, one after the other. `merges` and `gifts` count the sources after the last.
 
     Raises
     ------
@@ -109,6 +114,7 @@ def separate(
         moves=tuple((seconds, hertz, voice) for seconds, hertz, voice in moves),
         merges=tuple((absorbed, keeper) for absorbed, keeper in merges),
         gifts=tuple(gifts),
+        splits=tuple(splits),
     )
     return separate_with(recording, settings, progress or Progress())
 

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from unweave.core.directions import degrees_between, unit_directions
 from unweave.core.errors import ParameterError, RecordingError
-from unweave.core.job import AMPLITUDES, QUALITIES, Gift, Settings
+from unweave.core.job import AMPLITUDES, QUALITIES, Gift, Settings, Split
 from unweave.core.recording import Recording
-from unweave.methods import ESTIMATORS, MAX_SOURCES, METHODS, PARAMETERS, STREAMERS
+from unweave.methods import ESTIMATORS, MAX_SOURCES, METHODS, PARAMETERS, STREAMERS, WAYS
 
 _FEWEST_FRAMES = 64
 
@@ -53,7 +53,9 @@ def check_settings(settings: Settings) -> None:
             raise ParameterError(
                 f"{PARAMETERS[name].symbol} ({name}) cannot be {value!r}. Give a whole number from 1, or leave it out."
             )
-    for gift in settings.gifts:
+    for split in settings.splits:
+        _check_split(split)
+    for gift in (*settings.gifts, *(gift for split in settings.splits for gift in split.gifts)):
         _check_gift(gift)
     by_pitch = settings.method == "auto" or METHODS[settings.method].counter is None
     count = len((settings.pitches if by_pitch else None) or settings.directions or ()) or settings.sources
@@ -61,6 +63,18 @@ def check_settings(settings: Settings) -> None:
         raise ParameterError(f"N (sources) cannot be {count}. Give a number from 1 to {MAX_SOURCES}.")
     if settings.sources not in (None, count):
         raise ParameterError(f"N is {settings.sources} but {count} directions or pitches are given. Leave N out.")
+
+
+def _check_split(split: Split) -> None:
+    if not (isinstance(split, Split) and isinstance(split.source, Integral) and split.source >= 0):
+        raise ParameterError("A split names no source. Give a Split with a source's index, from 0, and a way.")
+    check_choice("way to split", split.way, [*WAYS, "auto", *METHODS])
+    most = 2 if split.way in WAYS else MAX_SOURCES
+    if split.count is not None and not (isinstance(split.count, Integral) and 2 <= split.count <= most):
+        allowed = "2" if most == 2 else f"2 to {most}"
+        raise ParameterError(
+            f"A split by {split.way} cannot give {split.count} parts. Ask for {allowed}, or leave it out."
+        )
 
 
 def _check_gift(gift: Gift) -> None:

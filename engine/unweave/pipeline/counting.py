@@ -11,7 +11,8 @@ from unweave.core.results import SourceCount
 from unweave.directions.steadiness import holds_notes
 from unweave.methods import COUNTERS
 from unweave.pipeline.checks import check_choice, check_recording, check_settings
-from unweave.pipeline.signal_faults import signal_warnings
+from unweave.pipeline.kinds import Kind, judge
+from unweave.pipeline.signal_faults import is_one_signal, signal_warnings
 
 
 def count_sources(job: Job, progress: Progress, method: str = "auto") -> SourceCount:
@@ -20,6 +21,7 @@ def count_sources(job: Job, progress: Progress, method: str = "auto") -> SourceC
     check_settings(job.settings)
     if method == "auto":
         method = _suited_counter(job, progress.part(0, 0.4))
+        job = replace(job, skew=judge(job, progress).skew)
     counter, progress = COUNTERS[method], progress.part(0.4, 1)
 
     def compute() -> SourceCount:
@@ -30,16 +32,10 @@ def count_sources(job: Job, progress: Progress, method: str = "auto") -> SourceC
 
 
 def _suited_counter(job: Job, progress: Progress) -> str:
-    if not why_microphones(job, progress):
-        return "peaks"
-    return "players" if holds_notes(job, progress) else "places"
-
-
-def why_microphones(job: Job, progress: Progress) -> str | None:
-    """What shows that this is microphone audio, if anything does."""
-    from unweave.directions.acoustics import microphone_evidence
-
-    return microphone_evidence(job, progress) if job.recording.channels > 1 else None
+    kind = judge(job, progress).kind
+    if kind is Kind.MICROPHONES:
+        return "players" if holds_notes(job, progress) else "places"
+    return "pans" if kind in (Kind.STUDIO, Kind.PRODUCED) and not is_one_signal(job) else "peaks"
 
 
 def locate(counter: str, job: Job, progress: Progress) -> SourceCount:
@@ -57,8 +53,9 @@ def locate(counter: str, job: Job, progress: Progress) -> SourceCount:
 
 def mismatch_hint(counter: str | None, job: Job, progress: Progress) -> str:
     """Why a method for panned audio will do poorly on this recording, if it will."""
-    if counter == "peaks" and (evidence := why_microphones(job, progress)):
-        return (
-            f"This method takes each source for one gain a channel, and will do poorly: {evidence}. Try room or hall."
-        )
-    return ""
+    if counter != "peaks" or (verdict := judge(job, progress)).kind in (Kind.PANNED, Kind.ONE_SIGNAL):
+        return ""
+    better = {Kind.MICROPHONES: "room or hall", Kind.STUDIO: "studio", Kind.PRODUCED: "song"}[verdict.kind]
+    return (
+        f"This method takes each source for one gain a channel, and will do poorly: {verdict.evidence}. Try {better}."
+    )

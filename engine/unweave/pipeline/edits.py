@@ -43,6 +43,10 @@ def merged_model(model: Model, groups: Groups, seconds: float) -> Model:
     delays = None if model.delays is None else model.delays[leaders]
     if moments := model.moments:
         moments = replace(moments, owners=np.array([index[k] for k in range(len(index))])[moments.owners])
+    if model.roles and model.titles:
+        model = replace(
+            model, roles=tuple(model.roles[k] for k in leaders), titles=tuple(model.titles[k] for k in leaders)
+        )
     return replace(model, directions=model.directions[leaders], delays=delays, track=track, moments=moments)
 
 

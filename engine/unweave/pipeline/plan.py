@@ -1,24 +1,16 @@
-"""The first step of every separation: choose a method, and learn its model of the whole recording."""
+"""A method with its model of the whole recording: all that is needed to produce any block of the sources."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
-from unweave.core.cache import Cache
-from unweave.core.job import Job, Settings
-from unweave.core.progress import Progress
-from unweave.core.recording import Recording
+from unweave.core.job import Job
 from unweave.core.results import Model
 from unweave.methods import Method
-from unweave.pipeline.checks import check_recording, check_settings, checked_directions
-from unweave.pipeline.choosing import choose_method
-from unweave.pipeline.counting import locate, mismatch_hint
 from unweave.pipeline.edits import Groups, merged_groups, merged_model, stale_edits
-from unweave.pipeline.signal_faults import signal_warnings
-from unweave.pipeline.tracking import track_voices
 
 LEARNING_SHARE = 0.2  # of a progress bar
-_FOR_ALL = ("method", "merges", "gifts")
+_FOR_ALL = ("method", "merges", "gifts", "splits")
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +19,34 @@ class Plan:
     method: Method
     reason: str
     learnt: Model  # as the method has it, before any merge
+    parent: "Plan | None" = None  # if the last step is a split: the sources before it
+    inner: "Plan | None" = None  # and, if that is by a method, its plan for the one source
+
+    @property
+    def root(self) -> "Plan":
+        return self.parent.root if self.parent else self
+
+    @cached_property
+    def lineage(self) -> tuple[tuple[int, ...], ...]:
+        """For each source, the splits that it has come through, by their place in the settings."""
+        if self.parent is None:
+            return ((),) * self.count
+        *earlier, split = self.job.settings.splits
+        before, parts = self.parent.lineage, len(self.learnt.directions) - self.parent.count + 1
+        members = [
+            *before[: split.source],
+            *[(*before[split.source], len(earlier))] * parts,
+            *before[split.source + 1 :],
+        ]
+        return tuple(members[group[0]] for group in self.groups)
+
+    @property
+    def roles(self) -> tuple[str | None, ...]:
+        return self.model.roles or (None,) * self.count
+
+    @property
+    def titles(self) -> tuple[str, ...]:
+        return self.model.titles or ("",) * self.count
 
     @cached_property
     def groups(self) -> Groups:
@@ -42,13 +62,13 @@ class Plan:
 
     @property
     def has_preview(self) -> bool:
-        return hasattr(self.method.steps, "preview")
+        return self.parent is None and hasattr(self.method.steps, "preview")
 
     @property
     def parameters(self) -> dict[str, Any]:
         """Every parameter used, in a form that JSON can hold."""
-        used: dict[str, Any] = {"sources": len(self.learnt.directions)}
-        if track := self.model.track:
+        used: dict[str, Any] = {"sources": len(self.root.learnt.directions)}
+        if track := self.root.model.track:
             used |= {"estimator": track.estimator, "streamer": track.streamer}
         given = {name: value for name, value in self.job.settings.given().items() if name not in self.unused_settings}
         return {**given, **used, **self.model.parameters}
@@ -61,21 +81,7 @@ class Plan:
     def warnings(self) -> tuple[str, ...]:
         settings, found = self.job.settings, len(self.learnt.directions)
         notes = stale_edits(settings, found)
-        if settings.sources and found < settings.sources:
+        found = len(self.root.learnt.directions)
+        if settings.sources and found < settings.sources and "sources" in self.method.parameters:
             notes += (f"Only {found} of the {settings.sources} sources asked for could be found.",)
         return (*self.job.recording.warnings, *self.model.warnings, *notes)
-
-
-def make_plan(recording: Recording, settings: Settings, cache: Cache, progress: Progress) -> Plan:
-    check_recording(recording)
-    if settings.directions is not None:
-        settings = replace(settings, directions=checked_directions(settings.directions, recording.channels))
-    check_settings(settings)
-    job = Job(recording, settings, cache)
-    method, reason = choose_method(job, progress.part(0, 0.3, "Listening"))
-    check_recording(recording, method.min_channels)
-    job = replace(job, counter=partial(locate, method.counter or "auto"), tracker=track_voices)
-    hint = mismatch_hint(method.counter, job, progress.part(0.3, 0.4, "Listening"))
-    model = method.steps.learn(job, progress.part(0.4, 1, "Finding the sources"))
-    warnings = dict.fromkeys(filter(None, [*signal_warnings(job), hint, *model.warnings]))
-    return Plan(job, method, reason, replace(model, warnings=tuple(warnings)))

@@ -9,10 +9,12 @@ import numpy as np
 from unweave.core.arrays import FloatArray
 from unweave.core.memory import check_room
 from unweave.core.progress import Progress
+from unweave.core.resampling import slid
 from unweave.core.results import Separation
 from unweave.core.spans import block_spans, fade_in
 from unweave.pipeline.edits import edited, gifts_within
 from unweave.pipeline.plan import Plan
+from unweave.pipeline.splits import halves
 
 Block = tuple[slice, FloatArray]  # frames of the recording, and the sources there: (sources, frames, channels)
 _BLOCK_SECONDS, _SHORTEST_SECONDS, _OVERLAP_SECONDS = 20.0, 2.0, 0.3
@@ -28,7 +30,7 @@ def plan_spans(plan: Plan) -> list[slice]:
 
 
 def is_rendered(plan: Plan, span: slice) -> bool:
-    return plan.job.cache.holds((plan.job.recording, _key(plan, span)))
+    return plan.job.remembers(_key(plan, span))
 
 
 def recipe(plan: Plan, span: slice) -> Hashable:
@@ -42,20 +44,36 @@ def render_span(
 ) -> FloatArray:
     """The sources at true level. With `keep` the method's work is cached, so that a correction need not wait for it."""
     job, recording = plan.job, plan.job.recording
-    render = partial(getattr(plan.method.steps, "preview" if preview else "render"), job, plan.learnt, span, progress)
+    render = partial(_learnt_sources, plan, span, preview, keep, progress)
     sources = job.remember(_key(plan, span), render) if is_rendered(plan, span) or (keep and not preview) else render()
     sources = edited(sources, span.start / recording.rate, recording.rate, plan.groups, job.settings.gifts, progress)
     sources *= np.float32(recording.level)
     return sources
 
 
-def render_blocks(plan: Plan, progress: Progress) -> Iterator[Block]:
+def _learnt_sources(plan: Plan, span: slice, preview: bool, keep: bool, progress: Progress) -> FloatArray:
+    """Before the plan's own merges and gifts, at the level of `job.read`."""
+    job = plan.job
+    if plan.parent is None:
+        sources = getattr(plan.method.steps, "preview" if preview else "render")(job, plan.learnt, span, progress)
+        for source in sources if job.skew else ():
+            source[:, 1] = slid(source[:, 1], job.skew)
+        return sources
+    split, before = job.settings.splits[-1], render_span(plan.parent, span, progress.part(0, 0.6), keep=keep)
+    if plan.inner:
+        parts = render_span(plan.inner, span, progress.part(0.6, 1))
+    else:
+        parts = halves(split.way, before[split.source], job.recording.rate, progress.part(0.6, 1))
+    return np.concatenate([before[: split.source], parts, before[split.source + 1 :]]) / np.float32(job.recording.level)
+
+
+def render_blocks(plan: Plan, progress: Progress, *, keep: bool = False) -> Iterator[Block]:
     """Consecutive blocks, cross-faded where their spans overlap."""
     spans, tail = plan_spans(plan), None
     overlap = round(_OVERLAP_SECONDS * plan.job.recording.rate)
     for index, span in enumerate(spans):
         part = progress.part(index / len(spans), (index + 1) / len(spans), "Separating")
-        sources = render_span(plan, span, part)
+        sources = render_span(plan, span, part, keep=keep)
         if tail is not None:
             sources[:, :overlap] = tail + fade_in(overlap)[:, None] * (sources[:, :overlap] - tail)
         if span is not spans[-1]:
@@ -83,12 +101,20 @@ def render_whole(plan: Plan, progress: Progress) -> Separation:
         reason=plan.reason,
         parameters=plan.parameters,
         warnings=plan.warnings,
+        roles=plan.roles,
     )
 
 
 def _key(plan: Plan, span: slice) -> Hashable:
     """The same whether the directions were found or given."""
     settings = replace(plan.job.settings, method=plan.method.name, directions=None, merges=(), gifts=())
-    if "directions" in plan.method.parameters:
+    if "directions" in plan.method.parameters and not plan.parent:
         settings = replace(settings, sources=None)
-    return "block", settings, plan.learnt.directions.round(9).tobytes(), span.start
+    return (
+        "block",
+        settings,
+        plan.learnt.directions.round(9).tobytes(),
+        plan.learnt.delays is None,
+        span.start,
+        span.stop,
+    )

@@ -13,6 +13,9 @@ def signal_warnings(job: Job) -> tuple[str, ...]:
     before, after = samples[:-1:step], samples[1::step]
     lows, highs = after.min(0), after.max(0)
     silent = [k for k in np.flatnonzero(lows == highs) if (samples[:, k] == lows[k]).all()]
+    if job.skew:
+        late = f"{abs(job.skew):.1f} samples {'late' if job.skew > 0 else 'early'}"
+        warnings.append(f"The right channel is {late}. That is allowed for, and the sources keep it.")
     if silent:
         which = (
             f"Channel {silent[0] + 1} is"

@@ -85,7 +85,7 @@ def inspect_modes(
 
     at = None if cursor is None else cursor - origin
     with single_threaded_blas():  # once, since setting it takes a tenth as long as the draft
-        if draft and not job.cache.holds((recording, key)):
+        if draft and not job.remembers(key):
             sizes = rough_sizes(job, progress)
             first = _frame_starts(job, sizes, at)[:1]
             yield view(sizes, first, [draft_modes(job, first[0], sizes, progress)])

@@ -9,7 +9,8 @@ from unweave import Progress
 from unweave.core.activity import ActivityMeter, step_powers
 from unweave.core.job import Settings
 from unweave.lab.truth import compare
-from unweave.pipeline.plan import LEARNING_SHARE, Plan, make_plan
+from unweave.pipeline.plan import LEARNING_SHARE, Plan
+from unweave.pipeline.planning import make_plan
 from unweave.pipeline.rendering import is_rendered, plan_spans, recipe, render_span
 from unweave.workspace.state import Interval, RunRecord
 from unweave_gui.document.opened import Opened

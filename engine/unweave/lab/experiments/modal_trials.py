@@ -13,7 +13,8 @@ from unweave.core.recording import Recording
 from unweave.lab.experiments.sources import Pool
 from unweave.lab.metrics import nmse, principal_direction
 from unweave.pipeline.counting import count_sources
-from unweave.pipeline.plan import Plan, make_plan
+from unweave.pipeline.plan import Plan
+from unweave.pipeline.planning import make_plan
 from unweave.pipeline.rendering import render_whole
 
 SENSORS, SOURCES, MODES = 3, 4, 50

@@ -1,0 +1,116 @@
+"""What kind of recording this is. `auto` picks its method, and its counter, by that."""
+
+from dataclasses import dataclass, replace
+from enum import Enum
+
+import numpy as np
+
+from unweave.core.job import Job
+from unweave.core.progress import Progress
+from unweave.directions.steadiness import holds_notes, steadiness
+from unweave.pipeline.signal_faults import is_one_signal
+
+Kind = Enum("Kind", "ONE_SIGNAL PANNED STUDIO PRODUCED MICROPHONES")
+
+_SHORTEST_SECONDS = 3.0  # for a beat, a melody or a reverb to show
+_CENTRE_DEGREES, _CLEAR, _FAINT = 2.5, 0.02, 0.002  # the last two are shares of a pan
+_DRY = 0.19  # the pans' shares together
+_DRYING = 1.2  # what taking the reverb off must multiply those by
+_NOT_SPEECH, _ACCOMPANIED = 0.24, 0.38  # steadiness
+_LOW, _THUMPS, _BEAT = 0.1, 0.12, 0.33
+
+
+@dataclass(frozen=True)
+class Verdict:
+    kind: Kind
+    evidence: str  # a clause that completes "chosen because"
+    skew: float = 0.0
+
+
+def judge(job: Job, progress: Progress) -> Verdict:
+    """A late channel is believed only if the rest is no microphone audio: one talker at a pair has a delay too."""
+    from unweave.directions.skew import find_skew
+
+    def compute() -> Verdict:
+        if skew := find_skew(job, progress):
+            aligned = _judge(replace(job, skew=skew), progress.part(0, 0.5))
+            if aligned.kind is not Kind.MICROPHONES and not (
+                aligned.kind is Kind.ONE_SIGNAL and not holds_notes(job, progress)
+            ):
+                return replace(aligned, skew=skew)
+        return _judge(job, progress)
+
+    job = replace(job, skew=0.0)
+    return job.remember("verdict", compute)
+
+
+def why_microphones(job: Job, progress: Progress) -> str | None:
+    """What shows that this is microphone audio, if anything does."""
+    from unweave.directions.acoustics import microphone_evidence
+
+    return microphone_evidence(job, progress) if job.recording.channels > 1 else None
+
+
+def _judge(job: Job, progress: Progress) -> Verdict:
+    channels, is_long = job.recording.channels, job.recording.seconds >= _SHORTEST_SECONDS
+    if channels == 1 or is_one_signal(job):
+        cause = (
+            "one channel has no directions"
+            if channels == 1
+            else "all channels carry one signal, so there are no directions"
+        )
+        produced = is_long and _why_produced(job, True, progress)
+        return Verdict(Kind.PRODUCED, produced) if produced else Verdict(Kind.ONE_SIGNAL, cause)
+    phases = why_microphones(job, progress.part(0, 0.3))
+    if channels == 2 and is_long and (verdict := _mixed_in_a_studio(job, bool(phases), progress.part(0.3, 1))):
+        return verdict
+    return (
+        Verdict(Kind.MICROPHONES, phases)
+        if phases
+        else Verdict(Kind.PANNED, "the channels differ in level alone, as in a panned mix")
+    )
+
+
+def _mixed_in_a_studio(job: Job, has_phases: bool, progress: Progress) -> Verdict | None:
+    from unweave.directions.pans import find_pans, find_widened
+    from unweave.pipeline.studio import sample, survey
+
+    pieces, rate = sample(job, progress)
+    mix = np.concatenate(pieces[:2], 1)
+    pans = [pan for pan in find_pans(mix, rate, progress) if pan.share > _FAINT / 4]
+    shares = sum(pan.share for pan in pans)
+    centre = max((pan.share for pan in pans if abs(pan.degrees - 45) < _CENTRE_DEGREES), default=0.0)
+    apart = [pan.share for pan in pans if abs(pan.degrees - 45) >= _CENTRE_DEGREES]
+    each_has_a_place = sum(share > _CLEAR for share in apart) >= 2 and shares > 0.6 * _DRY
+    if not each_has_a_place and (produced := _why_produced(job, centre > max([_FAINT, *apart]), progress)):
+        return Verdict(Kind.PRODUCED, produced)
+    if shares > _DRY and not has_phases:
+        return None
+    if (
+        has_phases
+        and not (len(pans) > 1 and pans[1].share > _FAINT)
+        and not any(pan.share > 0.75 * _FAINT for pan in find_widened(mix, rate, progress))
+    ):
+        return None
+    plain = survey(job, progress).plain
+    dried = sum(pan.share for pan in plain if not pan.delay)
+    if any(pan.delay for pan in plain) and len(plain) > 1:
+        return Verdict(Kind.STUDIO, "the sources are panned, and a delay has widened one")
+    # A pair of microphones in one spot has pans too, but fainter: each source has echoes of its own.
+    is_plain = not has_phases or (len(plain) > 2 and plain[2].share > 3 * _FAINT)
+    if len(plain) > 1 and dried > _DRYING * shares and is_plain:
+        return Verdict(Kind.STUDIO, "the sources are panned, and share a reverb")
+    return None
+
+
+def _why_produced(job: Job, is_centred: bool, progress: Progress) -> str:
+    from unweave.song.traits import has_singer, rhythm
+
+    if (steady := steadiness(job, progress)) < _NOT_SPEECH:
+        return ""
+    found = rhythm(job, progress)
+    if found.low > _LOW and (found.beat > _BEAT or (is_centred and steady > _ACCOMPANIED and found.thumps > _THUMPS)):
+        return "it has a bass and a beat, as a produced piece does"
+    if is_centred and steady > _ACCOMPANIED and has_singer(job, progress):
+        return "a voice in the centre sings over held notes, as in a song"
+    return ""

@@ -1,0 +1,101 @@
+"""The first step of every separation: choose a method, and learn its model of the whole recording."""
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from unweave.core.cache import Cache
+from unweave.core.errors import ParameterError, RecordingError
+from unweave.core.job import Job, Settings
+from unweave.core.progress import Progress
+from unweave.core.recording import Recording
+from unweave.methods import MAX_SOURCES, WAYS, Method
+from unweave.pipeline.checks import check_recording, check_settings, checked_directions
+from unweave.pipeline.choosing import choose_methods
+from unweave.pipeline.counting import locate, mismatch_hint
+from unweave.pipeline.kinds import judge
+from unweave.pipeline.plan import Plan
+from unweave.pipeline.rendering import render_blocks
+from unweave.pipeline.signal_faults import signal_warnings
+from unweave.pipeline.splits import as_recording, with_parts
+from unweave.pipeline.tracking import track_voices
+
+
+def make_plan(recording: Recording, settings: Settings, cache: Cache, progress: Progress) -> Plan:
+    check_recording(recording)
+    if settings.directions is not None:
+        settings = replace(settings, directions=checked_directions(settings.directions, recording.channels))
+    check_settings(settings)
+    if settings.splits:
+        parent = make_plan(recording, settings.before_split(), cache, progress.part(0, 0.4))
+        return _split(parent, settings, progress.part(0.4, 1, "Splitting"))
+    job, refusals = Job(recording, settings, cache), list[RecordingError]()
+    for method, reason in choose_methods(job, progress.part(0, 0.3, "Listening")):
+        try:
+            return _learn(job, method, reason, progress.part(0.3, 1), is_last_resort=bool(refusals))
+        except RecordingError as refusal:
+            refusals.append(refusal)
+    raise refusals[0]
+
+
+def _learn(job: Job, method: Method, reason: str, progress: Progress, *, is_last_resort: bool) -> Plan:
+    check_recording(job.recording, method.min_channels)
+    if method.counter in ("peaks", "pans") or method.name == "song" or reason:
+        job = replace(job, skew=judge(job, progress.part(0, 0.15, "Listening")).skew)
+    job = replace(job, counter=partial(locate, method.counter or "auto"), tracker=track_voices)
+    hint = mismatch_hint(method.counter, job, progress)
+    model = method.steps.learn(job, progress.part(0.15, 1, "Finding the sources"))
+    notes = [f"This is only a rough split: {reason}."] if is_last_resort else [hint, *model.warnings]
+    return Plan(
+        job,
+        method,
+        reason,
+        replace(model, warnings=tuple(dict.fromkeys(filter(None, [*signal_warnings(job), *notes])))),
+    )
+
+
+def _split(parent: Plan, settings: Settings, progress: Progress) -> Plan:
+    split, inner = settings.splits[-1], None
+    if split.source >= parent.count:
+        raise ParameterError(
+            f"There is no source {split.source + 1} to split. Choose one of the {parent.count} that were found."
+        )
+    if split.way in WAYS:
+        titles: tuple[str, ...] = WAYS[split.way].parts
+        model = with_parts(parent.model, split.source, np.tile(parent.model.directions[split.source], (2, 1)), titles)
+    else:
+        inner = _plan_within(parent, settings, progress)
+        titles = tuple(title or f"Part {k}" for k, title in enumerate(inner.titles, 1))
+        model = with_parts(parent.model, split.source, inner.model.directions, titles)
+    if len(model.directions) > MAX_SOURCES:
+        raise ParameterError(f"That split would make more than {MAX_SOURCES} sources. Ask for fewer parts.")
+    return Plan(replace(parent.job, settings=settings), parent.method, parent.reason, model, parent, inner)
+
+
+def _plan_within(parent: Plan, settings: Settings, progress: Progress) -> Plan:
+    """Whoever splits a source hears two things in it, so a count of one is not taken for an answer."""
+    job, split = parent.job, settings.splits[-1]
+    blocks = render_blocks(parent, progress.part(0, 0.7), keep=True)
+    source = job.remember(
+        ("source", job.settings, split.source), lambda: as_recording(job.recording, blocks, split.source)
+    )
+
+    def plan(count: int | None) -> Plan:
+        return make_plan(
+            source,
+            Settings(method=split.way, sources=count, quality=settings.quality),
+            job.cache,
+            progress.part(0.7, 1),
+        )
+
+    try:
+        with suppress(RecordingError):
+            if not split.count and (found := plan(None)).count > 1:
+                return found
+        if (found := plan(split.count or 2)).count < 2:
+            raise RecordingError("It has only one part by that method. Try another way.")
+    except RecordingError as error:
+        raise RecordingError(f"Source {split.source + 1} cannot be split by {split.way}. {error}") from error
+    return found

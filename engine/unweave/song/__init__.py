@@ -1,0 +1,1 @@
+"""The cues of produced music, and the lead, drums and bass that they give."""

@@ -1,0 +1,95 @@
+"""The spectrogram in which a song's cues are read. Arrays are (columns, bins), with channels first."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import scipy
+from numpy.lib.stride_tricks import sliding_window_view
+
+from unweave.core.arrays import ComplexArray, FloatArray
+from unweave.core.stft import istft, stft, window_size
+
+TINY = np.float32(1e-9)
+_OVERLAP = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    whole: ComplexArray  # (channels, columns, all bins); white noise has the power that it has in time
+    size: int
+    rate: int
+    frames: int
+    top: float  # hertz up to which cues are read
+
+    @classmethod
+    def of(cls, signals: FloatArray, rate: int, milliseconds: float, top: float = 11_000) -> "Sheet":
+        size = window_size(milliseconds, rate)
+        spectra = stft(signals, size, size // _OVERLAP, "hann") * np.float32((0.375 * size) ** -0.5)
+        return cls(spectra, size, rate, signals.shape[-1], top)
+
+    @property
+    def step(self) -> float:
+        """Seconds from one column to the next."""
+        return self.size / _OVERLAP / self.rate
+
+    @cached_property
+    def seconds(self) -> FloatArray:
+        return (np.arange(self.whole.shape[1]) + 1 - _OVERLAP / 2) * self.step
+
+    @cached_property
+    def hertz(self) -> FloatArray:
+        every = np.fft.rfftfreq(self.size, 1 / self.rate).astype(np.float32)
+        return every[every <= self.top]
+
+    @cached_property
+    def spectra(self) -> ComplexArray:
+        return np.ascontiguousarray(self.whole[..., : len(self.hertz)])
+
+    @cached_property
+    def power(self) -> FloatArray:
+        return power_of(self.spectra).mean(0) + TINY
+
+    def restore(self, spectra: ComplexArray) -> FloatArray:
+        """Signals (channels, frames); bins that are missing at the top are silent."""
+        signals = istft(spectra, self.size, self.size // _OVERLAP, self.frames, "hann")
+        return signals * np.float32((0.375 * self.size) ** 0.5)
+
+    def above(self, mask: FloatArray) -> ComplexArray:
+        """What lies over the top, in each column's share of the highest octave under it."""
+        half = len(self.hertz) // 2
+        share = (mask * self.power)[:, half:].sum(1) / self.power[:, half:].sum(1)
+        return self.whole[..., len(self.hertz) :] * share[:, None]
+
+    def masked(self, mask: FloatArray) -> FloatArray:
+        return self.restore(np.concatenate([self.spectra * mask, self.above(mask)], axis=-1))
+
+
+def power_of(spectra: ComplexArray) -> FloatArray:
+    return spectra.real**2 + spectra.imag**2
+
+
+def blurred(values: FloatArray, bins: float, columns: float) -> FloatArray:
+    return scipy.ndimage.gaussian_filter(values, (columns, bins), truncate=2.5, axes=(-2, -1))
+
+
+def log_ratio(top: FloatArray, bottom: FloatArray) -> FloatArray:
+    return np.log((top + TINY) / (bottom + TINY)).clip(-5, 5)
+
+
+def sigmoid(odds: FloatArray) -> FloatArray:
+    return 0.5 + 0.5 * np.tanh(0.5 * odds)
+
+
+def running_median(values: FloatArray, length: int, axis: int, points: int = 15) -> FloatArray:
+    """Over `length` neighbours. A long one is taken of some of them, at some places, and joined by straight lines."""
+    values = np.moveaxis(values, axis, -1)
+    count, stride = values.shape[-1], max(1, round(length / points))
+    reach = min(length // 2, count - 1) // stride * stride
+    padded = np.pad(values, [(0, 0), (reach, reach + stride)], "reflect" if count > 1 else "edge")
+    windows = sliding_window_view(padded, 2 * reach + 1, axis=-1)[:, ::stride, ::stride]
+    medians = np.sort(windows, axis=-1)[..., reach // stride]
+    if stride > 1:
+        before, share = np.arange(count) // stride, (np.arange(count) % stride / stride).astype(np.float32)
+        medians = medians[:, before] * (1 - share) + medians[:, before + 1] * share
+    return np.moveaxis(medians[:, :count], -1, axis)
