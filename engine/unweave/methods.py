@@ -111,7 +111,7 @@ METHODS = {
             "song",
             "unweave.song.method",
             "Finds the lead by how a voice moves, then drums, bass and panned instruments. For produced music.",
-            (),
+            ("sources",),
             counter=None,
             min_channels=1,
             title="Parts of a song",

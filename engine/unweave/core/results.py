@@ -10,6 +10,8 @@ from unweave.core.arrays import FloatArray
 from unweave.core.moments import Moments
 from unweave.core.pitches import PitchTrack
 
+REST = "Rest"  # the title of what is left of a song, which is in no one place
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SourceCount:

@@ -54,14 +54,29 @@ def busy_band(x: FloatArray, rate: int, progress: Progress) -> Band | None:
     narrowest, widest = round(_NARROWEST_HZ * per_hz), round(_WIDEST_HZ * per_hz)
     if not 16 <= narrowest < 0.7 * length:
         return None
+    below = _energy_below(x, length, progress)
+    needed = int(np.searchsorted(below, (1 - _LEFT_OUT) * below[-1]))
+    width = scipy.fft.next_fast_len(min(max(needed, narrowest), widest), real=True)
+    return _placed(below, width)
+
+
+def loudest_band(x: FloatArray, rate: float, hertz: float, progress: Progress) -> Band | None:
+    """Of this width, or None if that is nearly all or nearly nothing."""
+    length = scipy.fft.next_fast_len(x.shape[1], real=True)
+    width = scipy.fft.next_fast_len(round(2 * length * hertz / rate) + 1, real=True)
+    return _placed(_energy_below(x, length, progress), width) if width >= 256 else None
+
+
+def _energy_below(x: FloatArray, length: int, progress: Progress) -> FloatArray:
     energy = np.zeros(length)
     for channel in x:
         progress.check()
         energy += _cosines(channel - channel.mean(), length) ** 2
-    below = np.cumsum(energy)
-    needed = int(np.searchsorted(below, (1 - _LEFT_OUT) * below[-1]))
-    width = scipy.fft.next_fast_len(min(max(needed, narrowest), widest), real=True)
-    if width > 0.8 * length:
+    return np.cumsum(energy)
+
+
+def _placed(below: FloatArray, width: int) -> Band | None:
+    if width > 0.8 * len(below):
         return None
     mostly_above = below[width] < below[-1] / 4
-    return Band(length, int(np.argmax(below[width:] - below[:-width])) if mostly_above else 0, width)
+    return Band(len(below), int(np.argmax(below[width:] - below[:-width])) if mostly_above else 0, width)

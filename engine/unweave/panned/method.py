@@ -12,7 +12,7 @@ from unweave.core.parallel import parallel_map
 from unweave.core.progress import Progress
 from unweave.core.results import Model
 from unweave.core.stft import window_size
-from unweave.panned.band import busy_band
+from unweave.panned.band import Band, busy_band, loudest_band
 from unweave.panned.local_gaussian import local_estimate, smooth, sparsest_blend
 from unweave.panned.nmf import nmf_variances
 from unweave.panned.noise import noise_power
@@ -20,39 +20,35 @@ from unweave.panned.wiener import TINY, Mixing, analyse, power, synthesise, wien
 
 
 @dataclass(frozen=True)
-class Fit:
-    """NMF at one window length."""
+class Round:
+    """NMF at several window lengths, whose results are joined."""
 
-    milliseconds: float
+    windows: tuple[float, ...]  # milliseconds
     ranks: tuple[int, ...]  # components a source, for 10 s
     steps: int
+    hertz: float | None = None  # the width of the band that it works on, if not all
 
 
-def _fits(windows: tuple[float, ...], ranks: tuple[int, ...], steps: int) -> tuple[Fit, ...]:
-    return tuple(Fit(milliseconds, ranks, steps) for milliseconds in windows)
+Effort = tuple[Round, ...]  # each starts from the result of the one before
 
-
-@dataclass(frozen=True)
-class Effort:
-    rounds: tuple[tuple[Fit, ...], ...]  # each starts from the result of the one before
-    final: tuple[float, ...] = (32, 64, 96, 128)  # windows of the last Wiener filter, in milliseconds
-
-
-_NORMAL = (_fits((64, 128), (10, 32, 80), 8), _fits((40, 64, 100, 160), (10, 32, 80), 8))
-# Small models with long windows suit held notes, and large ones with short windows suit speech.
-_SPECIALISED = _fits((80, 128, 200), (8, 20, 48), 12) + _fits((48, 72, 112), (24, 64, 160), 6)
-EFFORTS = {
-    "fast": Effort((_fits((64, 128), (10, 32), 8),), final=(48, 96)),
-    "normal": Effort(_NORMAL),
-    "best": Effort((*_NORMAL, _SPECIALISED)),
+# Nearly all the error lies where the energy does, and a round on a narrow band costs little.
+_LOW = Round((48, 72, 100, 150), (16, 56), 16, 2000)
+EFFORTS: dict[str, Effort] = {
+    "fast": (Round((64, 128), (10, 32), 8),),
+    "normal": (Round((64, 128), (16, 56), 8), *[_LOW] * 3),
+    "best": (
+        Round((40, 64, 100, 160), (10, 32, 80), 10),
+        *[Round((40, 56, 72, 100, 128, 180), (12, 32, 80), 18, 2500)] * 4,
+    ),
 }
-_MANY_CHANNELS = Effort((), final=())  # NMF would invert a large matrix at every step
+_MANY_CHANNELS: Effort = ()  # NMF would invert a large matrix at every step
 _LOCAL_MS = (64, 128)
 _MAX_NMF_CHANNELS = 6
 _CROWDED = 40  # sources times channels, beyond which only the small models are affordable
 _MIDDLE_MS = 80
 _LEAST_SINGULAR = 1e-4  # of the largest: below it, directions do not differ in that dimension
 _WELL_APART = 30  # inverting may raise the noise's power this much before the full model is worth its cost
+_CANCELLING = 1.04  # the sources' energy over the mix's; chance gives a little over 1
 _INAUDIBLE = 1e-4  # power of noise beside a block of level 1
 
 
@@ -73,23 +69,21 @@ class _Block:
         x = analyse(self.x, self.size(milliseconds))
         return synthesise(local_estimate(x, self.mixing, self.progress, rough=rough), self.x.shape[1])
 
-    def factorised(self, sources: FloatArray, seed: int, fit: Fit) -> FloatArray:
-        size = self.size(fit.milliseconds)
-        x, powers = analyse(self.x, size), power(analyse(sources, size))
+    def factorised(self, sources: FloatArray, work: Round, seed: int, milliseconds: float) -> FloatArray:
+        size = self.size(milliseconds)
+        shift = (0, 0), (round(size / 2 * (0.37 * (seed + milliseconds) % 1)), 0)  # each fit errs in its own way
+        x, powers = analyse(np.pad(self.x, shift), size), power(analyse(np.pad(sources, shift), size))
         growth = max(self.x.shape[1] / self.rate / 10, 0.1) ** 0.5  # a longer block holds more different sounds
-        variances = partial(nmf_variances, x, powers, self.mixing, self.progress, steps=fit.steps)
+        variances = partial(nmf_variances, x, powers, self.mixing, self.progress, steps=work.steps)
         precision = np.zeros_like(powers)
-        for rank in fit.ranks:
+        for rank in work.ranks:
             # A harmonic mean: for each source and point, the size of model that lets in least leakage counts most.
             precision += 1 / variances(rank=round(growth * rank), seed=seed + size + rank)
-        return synthesise(wiener(x, len(fit.ranks) / precision, self.mixing, self.progress), self.x.shape[1])
+        estimate = wiener(x, len(work.ranks) / precision, self.mixing, self.progress)
+        return synthesise(estimate, self.x.shape[1] + shift[1][0])[:, shift[1][0] :]
 
-    def refiltered(self, sources: FloatArray, milliseconds: float) -> FloatArray:
-        size = self.size(milliseconds)
-        powers = power(analyse(sources, size))
-        self.progress.check()
-        variances = 0.7 * powers + 0.3 * smooth(powers) + TINY
-        return synthesise(wiener(analyse(self.x, size), variances, self.mixing, self.progress), self.x.shape[1])
+    def within(self, band: Band) -> "_Block":
+        return replace(self, x=band.extract(self.x, self.progress), rate=self.rate * band.width / band.length)
 
     def blended(self, estimates: list[FloatArray]) -> FloatArray:
         spectra = []
@@ -110,14 +104,17 @@ class _Block:
 
 
 def _modelled(block: _Block, effort: Effort, progress: Progress) -> FloatArray:
-    marks = np.cumsum([0, 1, *map(len, effort.rounds), 0.5])
-    parts = [progress.part(start / marks[-1], end / marks[-1]) for start, end in pairwise(marks)]
+    marks = np.linspace(0, 1, len(effort) + 2)
+    parts = [progress.part(start, end) for start, end in pairwise(marks)]
     sources = np.mean(parallel_map(block.local, _LOCAL_MS, parts[0]), axis=0)
-    for index, fits in enumerate(effort.rounds):
-        step = partial(block.factorised, sources, index)
-        sources = block.blended(parallel_map(step, fits, parts[1 + index]))
-    if effort.final:
-        sources = (sources + np.mean(parallel_map(partial(block.refiltered, sources), effort.final, parts[-1]), 0)) / 2
+    for index, work in enumerate(effort):
+        band = loudest_band(block.x, block.rate, work.hertz, progress) if work.hertz else None
+        narrow, start = (block.within(band), band.extract(sources, progress)) if band else (block, sources)
+        estimates = parallel_map(partial(narrow.factorised, start, work, index), work.windows, parts[1 + index])
+        if band:
+            band.insert(np.mean(estimates, axis=0), sources, progress)
+        else:
+            sources = block.blended(estimates)
     return sources
 
 
@@ -138,11 +135,22 @@ def _separated(block: _Block, effort: Effort | None, progress: Progress) -> Floa
     band = busy_band(block.x, round(block.rate), progress)
     if band is None:
         return _modelled(block, effort, progress)
-    narrow = replace(block, x=band.extract(block.x, progress), rate=block.rate * band.width / band.length)
-    inside = _modelled(narrow, effort, progress.part(0, 0.9))
+    inside = _modelled(block.within(band), effort, progress.part(0, 0.9))
     sources = block.local(_MIDDLE_MS, rough=True)
     band.insert(inside, sources, progress)
     return sources
+
+
+def _no_louder(sources: FloatArray, directions: FloatArray, x: FloatArray, rate: int) -> FloatArray:
+    """Sound that fits no direction is explained by sources that cancel each other. Where they do, they are cut down."""
+    if np.vdot(sources, sources) <= _CANCELLING * np.vdot(x, x):
+        return sources
+    size = window_size(min(_MIDDLE_MS, 500 * x.shape[1] / rate), rate)
+    s, mix = analyse(sources, size), analyse(x, size)
+    powers = smooth(power(s)) + TINY
+    kept = np.minimum(smooth(power(mix).sum(0)) / powers.sum(0), 1)
+    masked = powers / powers.sum(0) * np.einsum("jc,pctf->pjtf", directions, mix)
+    return synthesise(kept * s + (1 - kept) * masked, x.shape[1])
 
 
 def _images(job: Job, model: Model, span: slice, effort: Effort | None, progress: Progress) -> FloatArray:
@@ -156,6 +164,7 @@ def _images(job: Job, model: Model, span: slice, effort: Effort | None, progress
         basis = rows[singular > _LEAST_SINGULAR * singular[0]]
         mixing = Mixing(directions @ basis.T, noise_power(x, len(basis), progress))
         sources = _separated(_Block(basis @ x, job.recording.rate, mixing, progress), effort, progress)
+        sources = _no_louder(sources, directions, x, job.recording.rate)
         for image, source, direction in zip(images, sources, level * directions, strict=True):
             progress.check()
             np.outer(source, direction, out=image)

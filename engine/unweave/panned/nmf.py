@@ -4,10 +4,13 @@ import numpy as np
 
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
+from unweave.panned.local_gaussian import smooth
 from unweave.panned.wiener import TINY, Mixing, chunks, power, scores
 
 _START_STEPS = 10
 _STEP = 0.8  # exponent of the updates: 0.5 is sure to raise the likelihood but slow, and 1 can swing
+_LEAD = np.float32(0.3)  # exponent by which loud bins lead the activations: errors there are what is heard
+_FREE = np.float32(0.7)
 _FLOOR = 1e-12  # a factor at zero could never grow again
 
 
@@ -45,13 +48,20 @@ def nmf_variances(
     """Variances (sources, columns, bins) that make x (2, channels, columns, bins) likely, starting near `powers`."""
     activations, w = _start(powers, rank, seed, progress)
     sources, columns, bins = powers.shape
+    lead = power(x).sum(0).mean(0) ** _LEAD + _FLOOR
     for _ in range(steps):  # both factors move on the same slopes, which halves the cost and loses nothing
         rise, fall = np.zeros_like(w), np.zeros_like(w)
+        led = (w * lead).swapaxes(1, 2)
         for part in chunks(columns, sources * bins, progress):
             h = activations[:, part]
             up, down = _slopes(x[:, :, part], h, w, mixing)
             rise += h.swapaxes(1, 2) @ up
             fall += h.swapaxes(1, 2) @ down
-            h[:] = h * ((up @ w.swapaxes(1, 2)) / (down @ w.swapaxes(1, 2))) ** _STEP + _FLOOR
+            h[:] = h * ((up @ led) / (down @ led)) ** _STEP + _FLOOR
         w = w * (rise / fall) ** _STEP + _FLOOR
-    return activations @ w + TINY
+    variances = activations @ w + TINY
+    up, down = np.empty_like(variances), np.empty_like(variances)
+    for part in chunks(columns, sources * bins, progress):
+        up[:, part], down[:, part] = _slopes(x[:, :, part], activations[:, part], w, mixing)
+    # At last each patch takes a step of its own, for what no low rank can hold.
+    return variances * (smooth(up * variances) / (smooth(down * variances) + _FLOOR)) ** _FREE + TINY

@@ -16,8 +16,9 @@ _SHORTEST_SECONDS = 3.0  # for a beat, a melody or a reverb to show
 _CENTRE_DEGREES, _CLEAR, _FAINT = 2.5, 0.02, 0.002  # the last two are shares of a pan
 _DRY = 0.19  # the pans' shares together
 _DRYING = 1.2  # what taking the reverb off must multiply those by
-_NOT_SPEECH, _ACCOMPANIED = 0.24, 0.38  # steadiness
-_LOW, _THUMPS, _BEAT = 0.1, 0.12, 0.33
+_SPEECH, _NOT_SPEECH, _ACCOMPANIED, _ENSEMBLE = 0.15, 0.28, 0.38, 0.58  # steadiness
+_ONLY_A_VOICE = 1.75  # cents a column; bowed and blown notes bend by up to 1.6
+_LOW, _BEAT, _CROWDED = 0.08, 0.33, 8
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ def _judge(job: Job, progress: Progress) -> Verdict:
             if channels == 1
             else "all channels carry one signal, so there are no directions"
         )
-        produced = is_long and _why_produced(job, True, progress)
+        produced = is_long and _why_produced(job, 1, progress)
         return Verdict(Kind.PRODUCED, produced) if produced else Verdict(Kind.ONE_SIGNAL, cause)
     phases = why_microphones(job, progress.part(0, 0.3))
     if channels == 2 and is_long and (verdict := _mixed_in_a_studio(job, bool(phases), progress.part(0.3, 1))):
@@ -82,7 +83,7 @@ def _mixed_in_a_studio(job: Job, has_phases: bool, progress: Progress) -> Verdic
     centre = max((pan.share for pan in pans if abs(pan.degrees - 45) < _CENTRE_DEGREES), default=0.0)
     apart = [pan.share for pan in pans if abs(pan.degrees - 45) >= _CENTRE_DEGREES]
     each_has_a_place = sum(share > _CLEAR for share in apart) >= 2 and shares > 0.6 * _DRY
-    if not each_has_a_place and (produced := _why_produced(job, centre > max([_FAINT, *apart]), progress)):
+    if not each_has_a_place and (produced := _why_produced(job, centre / max([_FAINT, *apart]), progress)):
         return Verdict(Kind.PRODUCED, produced)
     if shares > _DRY and not has_phases:
         return None
@@ -103,14 +104,21 @@ def _mixed_in_a_studio(job: Job, has_phases: bool, progress: Progress) -> Verdic
     return None
 
 
-def _why_produced(job: Job, is_centred: bool, progress: Progress) -> str:
-    from unweave.song.traits import has_singer, rhythm
+def _why_produced(job: Job, centre: float, progress: Progress) -> str:
+    """`centre` is how many times plainer the middle is than any other pan."""
+    from unweave.song.traits import SUNG, glides, rhythm
 
-    if (steady := steadiness(job, progress)) < _NOT_SPEECH:
+    if (steady := steadiness(job, progress)) < _SPEECH:
         return ""
     found = rhythm(job, progress)
-    if found.low > _LOW and (found.beat > _BEAT or (is_centred and steady > _ACCOMPANIED and found.thumps > _THUMPS)):
+    if found.low > _LOW and found.beat > (_BEAT if found.low < 4 * _LOW else 0.8 * _BEAT):
         return "it has a bass and a beat, as a produced piece does"
-    if is_centred and steady > _ACCOMPANIED and has_singer(job, progress):
-        return "a voice in the centre sings over held notes, as in a song"
+    if centre < 0.3:
+        return ""
+    if centre >= 1 and found.low > 2 * _LOW and steady > _NOT_SPEECH:
+        return "it has a strong bass in the middle, as a produced piece does"
+    # An ensemble of bowed or blown notes bends them too, but holds more of them than a song, and has no crowded middle.
+    bar = SUNG if (centre >= 1 and steady < _ENSEMBLE) or centre > _CROWDED else _ONLY_A_VOICE
+    if steady > _ACCOMPANIED and np.quantile(glides(job, progress), 0.7) > bar:
+        return "a voice in the middle sings over held notes, as in a song"
     return ""

@@ -82,6 +82,6 @@ class Plan:
         settings, found = self.job.settings, len(self.learnt.directions)
         notes = stale_edits(settings, found)
         found = len(self.root.learnt.directions)
-        if settings.sources and found < settings.sources and "sources" in self.method.parameters:
+        if settings.sources and found < settings.sources:
             notes += (f"Only {found} of the {settings.sources} sources asked for could be found.",)
         return (*self.job.recording.warnings, *self.model.warnings, *notes)

@@ -11,7 +11,7 @@ from unweave.song.melody import Melody, follow_melody, glide
 from unweave.song.sheet import TINY, Sheet, log_ratio, power_of, running_median, sigmoid
 
 MILLISECONDS = 93
-_LEAST_GLIDE = 1.8  # cents a column
+_LEAST_GLIDE = 0.2  # cents a column
 _LOWEST_HERTZ, _LASTING_COLUMNS, _BROAD_BINS = 120, 301, 31
 
 
@@ -24,7 +24,7 @@ class Lead:
     @property
     def singing(self) -> FloatArray:
         """For each column, from 0 where the melody stands as still as a held key to 1 where it bends as a voice."""
-        return sigmoid((self.glide - _LEAST_GLIDE) / np.float32(0.5))
+        return sigmoid((self.glide - _LEAST_GLIDE) / np.float32(0.15))
 
     @property
     def sung(self) -> FloatArray:

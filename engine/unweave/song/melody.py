@@ -13,9 +13,9 @@ from unweave.song.sheet import TINY, Sheet
 _STEPS = 96  # an octave
 _STEP_COST, _LEAP_COST = 0.03, 1.2  # in units of a column's usual salience
 _TOP_HERTZ = 5000
-_PARTIALS = 10
-_FASTEST = 60.0  # cents from one column to the next; more is another note
-_GLIDE_SECONDS = 0.5
+_PARTIALS = 14
+_FASTEST = 30.0  # cents from one column to the next; more is another note
+_GLIDE_SECONDS = 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,11 +55,14 @@ def glide(sheet: Sheet, spectrum: ComplexArray, melody: Melody, weights: FloatAr
     before, now, after = (spectrum[columns + shift, bins] for shift in (-1, 0, 1))
     turn = np.angle(after * before * now.conj() ** 2)
     cents = 1731 * turn / (2 * np.pi * sheet.step * sheet.hertz[bins])
-    trust = within * (abs(cents) < _FASTEST) * weights[columns, bins] * np.sqrt(abs(now))
+    trust = (
+        within * (abs(cents) < _FASTEST) * weights[columns, bins] * np.sqrt(abs(now)) * bins
+    )  # a high one is more exact
     odd, even = ((trust * cents)[:, k::2].sum(1) / (trust[:, k::2].sum(1) + TINY) for k in (0, 1))
     loudness, reach = trust.sum(1) ** 2 + TINY, _GLIDE_SECONDS / sheet.step
-    together, total = (scipy.ndimage.gaussian_filter1d(loudness * each, reach) for each in (odd * even, 1))
-    return np.pad(np.sqrt(np.maximum(together / total, 0)), 1, "edge").astype(np.float32)
+    agreed = np.sign(odd * even) * np.sqrt(abs(odd * even))
+    together, total = (scipy.ndimage.gaussian_filter1d(loudness * each, reach) for each in (agreed, 1))
+    return np.pad(together / total, 1, "edge").astype(np.float32)
 
 
 @lru_cache(4)

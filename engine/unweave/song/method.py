@@ -1,6 +1,7 @@
 """The `song` method: the lead, then drums, bass and clearly panned instruments, each from what the others have left."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from unweave.core.job import Job
 from unweave.core.parallel import parallel_map, single_threaded_blas
 from unweave.core.progress import Progress
 from unweave.core.resampling import resample
-from unweave.core.results import Model
+from unweave.core.results import REST, Model
 from unweave.directions.pans import RATE as PAN_RATE
 from unweave.directions.pans import find_pans
 from unweave.song import traits
@@ -20,7 +21,7 @@ from unweave.song.sheet import TINY, Sheet, blurred, power_of
 
 NO_SINGER = "No singer was found, so there is no lead. Split a part again to go further."
 _CONTEXT_SECONDS = 1.0
-_LEAST_DRUMS, _LEAST_BASS, _LEAST_PANNED = 0.04, 0.03, 0.015  # shares of the energy that make a part
+_LEAST_DRUMS, _LEAST_BASS, _LEAST_PANNED = 0.025, 0.03, 0.015  # shares of the energy that make a part
 _CLEAR_PAN, _OFF_CENTRE, _MOST_PANNED = 0.006, 8, 3
 _PAN_WIDTH = np.tan(np.radians(8)) ** 2
 
@@ -38,8 +39,8 @@ class _Parts:
 
 
 def learn(job: Job, progress: Progress) -> Model:
-    """Which parts there are. They are then found block by block, by cues that need no memory of the whole."""
-    rate, sung = traits.sample_rate(job), traits.has_singer(job, progress.part(0, 0.3))
+    """Which parts there are or, with N given, the first N - 1 and the rest."""
+    rate, sung = traits.sample_rate(job), max(traits.glides(job, progress.part(0, 0.3))) > traits.SUNG
     with single_threaded_blas():
         pieces = parallel_map(
             lambda piece: _separate(piece, rate, _Parts(sung), progress, rough=True),
@@ -48,14 +49,19 @@ def learn(job: Job, progress: Progress) -> Model:
         )
     *lead, drums, bass, rest = np.concatenate(pieces, axis=2)
     total = _energy(sum(lead) + drums + bass + rest) + 1e-9
-    has_drums, has_bass = _energy(drums) > _LEAST_DRUMS * total, _energy(bass) > _LEAST_BASS * total
-    panned = _panned_instruments(rest, rate, _LEAST_PANNED * total, progress) if job.recording.channels == 2 else {}
-    parts = _Parts(sung, has_drums or not (sung or has_bass or panned), has_bass, tuple(panned))
+    wanted, least = job.settings.sources, 0 if job.settings.sources else total
+    is_stereo = job.recording.channels == 2
+    panned = _panned_instruments(rest, rate, _LEAST_PANNED * least, progress) if is_stereo else {}
+    found = [sung, _energy(drums) > _LEAST_DRUMS * least, _energy(bass) > _LEAST_BASS * least, *[True] * len(panned)]
+    found[1] |= not any(found)  # there is always something to hear apart
+    has_lead, has_drums, has_bass, *kept = (np.array(found) & (np.cumsum(found) < (wanted or len(found) + 1))).tolist()
+    panned = dict(sorted(compress(panned.items(), kept), key=lambda item: item[0]))
+    parts, lead = _Parts(has_lead, has_drums, has_bass, tuple(panned)), lead * has_lead
     images = [*lead, *[drums] * parts.drums, *[bass] * parts.bass, *panned.values(), rest]
     return Model(
         directions=_directions(images, traits.polarity(job)),
         roles=parts.roles,
-        titles=(*(role.title() for role in parts.roles if role != "other"), *map(_side, panned), "Rest"),
+        titles=(*(role.title() for role in parts.roles if role != "other"), *map(_side, panned), REST),
         warnings=() if sung else (NO_SINGER,),
         detail=parts,
     )
@@ -70,7 +76,7 @@ def render(job: Job, model: Model, span: slice, progress: Progress) -> FloatArra
     return np.ascontiguousarray((parts[..., first - start : last - start] * signs).mT)
 
 
-def lead_cue(job: Job, span: slice, progress: Progress) -> tuple[Sheet, Lead]:
+def lead_in(job: Job, span: slice, progress: Progress) -> tuple[Sheet, Lead]:
     """What the lead is told by in this span, for a plot."""
     signals = resample(traits.front(job, span), job.recording.rate, traits.sample_rate(job), 1)
     sheet = Sheet.of(signals, traits.sample_rate(job), MILLISECONDS)
@@ -113,7 +119,7 @@ def _panned(signals: FloatArray, rate: int, degrees: float) -> FloatArray:
 def _panned_instruments(rest: FloatArray, rate: int, least: float, progress: Progress) -> dict[float, FloatArray]:
     pans = find_pans(resample(rest, rate, min(rate, PAN_RATE), 1), min(rate, PAN_RATE), progress)
     clear = [pan.degrees for pan in pans if pan.share > _CLEAR_PAN and abs(pan.degrees - 45) > _OFF_CENTRE]
-    images = {degrees: _panned(rest, rate, degrees) for degrees in sorted(clear[:_MOST_PANNED])}
+    images = {degrees: _panned(rest, rate, degrees) for degrees in clear[:_MOST_PANNED]}
     return {degrees: image for degrees, image in images.items() if _energy(image) > least}
 
 

@@ -12,18 +12,18 @@ from unweave.core.resampling import resample
 from unweave.core.spans import loud_spans
 from unweave.song.lead import MILLISECONDS, find_lead
 from unweave.song.rhythm import beat
-from unweave.song.sheet import Sheet, running_median
+from unweave.song.sheet import Sheet
 
 RATE = 16000
 _PIECE_SECONDS, _PIECES = 9.0, 4
 _LOW_HERTZ = 120
-_SUNG_CENTS, _SUNG_SHARE = 3.4, 0.08  # a singer glides by 3.5 to 8 cents a column, and players by 3 or less
+SUNG = 0.75  # cents a column by which a sung melody bends; keys, plucked strings and drums give less
+_STRONG = 0.07  # of the energy
 
 
 @dataclass(frozen=True)
 class Rhythm:
     low: float  # the share of the energy that lies under 120 Hz
-    thumps: float  # the share that lies there and does not last
     beat: float
 
 
@@ -66,25 +66,22 @@ def rhythm(job: Job, progress: Progress) -> Rhythm:
     def measure(piece: FloatArray) -> tuple[float, ...]:
         sheet = Sheet.of(piece, sample_rate(job), MILLISECONDS)
         low = sheet.power[:, sheet.hertz < _LOW_HERTZ]
-        return sheet.power.sum(), low.sum(), (low - running_median(low, 15, 0)).clip(0).sum(), beat(sheet)
+        return sheet.power.sum(), low.sum(), beat(sheet)
 
     def compute() -> Rhythm:
-        total, low, thumps, beats = np.transpose(parallel_map(measure, sample(job, progress), progress))
-        return Rhythm(
-            float(low.sum() / total.sum()), float(thumps.sum() / total.sum()), float(beats @ total / total.sum())
-        )
+        total, low, beats = np.transpose(parallel_map(measure, sample(job, progress), progress))
+        return Rhythm(float(low.sum() / total.sum()), float(beats @ total / total.sum()))
 
     return job.remember("rhythm", compute)
 
 
-def has_singer(job: Job, progress: Progress) -> bool:
-    """Whether, in some piece, a strong melody keeps bending as a voice does."""
+def glides(job: Job, progress: Progress) -> list[float]:
+    """For each piece, the cents a column by which its melody bends; 0 if it has no strong one."""
 
-    def sings(piece: FloatArray) -> bool:
+    def measure(piece: FloatArray) -> float:
         sheet = Sheet.of(piece, sample_rate(job), MILLISECONDS)
         lead = find_lead(sheet, progress, rough=True)
         energies = (lead.mask**2 * sheet.power).sum(1) + 1e-20
-        glide, share = np.average(lead.glide, weights=energies), energies.sum() / sheet.power.sum()
-        return bool(glide > _SUNG_CENTS and share > _SUNG_SHARE)
+        return float(np.average(lead.glide, weights=energies) * (energies.sum() > _STRONG * sheet.power.sum()))
 
-    return job.remember("singer", lambda: any(parallel_map(sings, sample(job, progress), progress)))
+    return job.remember("glides", lambda: parallel_map(measure, sample(job, progress), progress))

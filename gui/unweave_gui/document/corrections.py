@@ -9,6 +9,7 @@ import numpy as np
 from unweave import Gift, Note, ParameterError
 from unweave.core.arrays import FloatArray
 from unweave.core.directions import degrees_between
+from unweave.core.job import Settings
 from unweave.methods import METHODS
 from unweave.pipeline.checks import checked_directions
 from unweave.pipeline.edits import group_indices
@@ -17,7 +18,7 @@ from unweave.workspace.state import RESIDUAL
 from unweave_gui.document.document import Document
 from unweave_gui.document.run import Run, inherit_numbers
 
-NO_CORRECTIONS: dict[str, Any] = {"moves": (), "merges": (), "gifts": ()}
+NO_CORRECTIONS: dict[str, Any] = {"moves": (), "merges": (), "gifts": (), "splits": ()}
 
 
 class SourceLine(NamedTuple):
@@ -70,18 +71,18 @@ def delete_lines(document: Document, indices: Sequence[int]) -> None:
 
 
 def merge(document: Document, number: int, into: int) -> None:
-    run = _current(document)
+    run = current_run(document)
     _correct(document, merges=(*run.settings.merges, (run.members(number)[0], run.members(into)[0])))
 
 
 def unmerge(document: Document, number: int) -> None:
-    run = _current(document)
+    run = current_run(document)
     _correct(document, merges=tuple(pair for pair in run.settings.merges if pair[0] not in run.members(number)))
 
 
 def give(document: Document, patches: Sequence[PatchPick], number: int, share: float = 1.0) -> None:
     """This share of each patch goes to lane `number`: from the patch's own lane or, if it has none, from all."""
-    run = _current(document)
+    run = current_run(document)
     if any(patch.lane is not None and patch.lane not in run.numbers for patch in patches):
         raise ParameterError("Sound is taken from sources only. Draw in the mix, or in the lane of a source.")
 
@@ -107,7 +108,7 @@ def take_out(document: Document, patches: Sequence[PatchPick], share: float) -> 
 
 
 def move_note(document: Document, note: Note, number: int) -> None:
-    run = _current(document)
+    run = current_run(document)
     if run.track is None or run.settings.pitches:
         raise ParameterError("Notes can be moved when a method that goes by pitch separates estimated voices.")
     document.picks.set(NotePick(replace(note, voice=run.numbers.index(number)), run.start))
@@ -146,7 +147,7 @@ def choose_method(document: Document, name: str) -> None:
     )
 
 
-def _current(document: Document) -> Run:
+def current_run(document: Document) -> Run:
     """The run whose sources a correction names. Gifts and moves that are still under way leave those as they are."""
     if (run := document.result.run) and run.interval == document.choices.part:
         settings = replace(document.choices.settings, gifts=run.settings.gifts, moves=run.settings.moves)
@@ -156,12 +157,15 @@ def _current(document: Document) -> Run:
     raise ParameterError("The sources are out of date. Let the separation catch up, then try again.")
 
 
-def _correct(document: Document, **changes: Any) -> None:
+def keeping_directions(document: Document) -> Settings:
     """Corrections name sources, so the directions are fixed: counting again could find others."""
-    if _current(document).is_panned:
-        _separate_along(document, _directions(document), **changes)
-    else:
-        document.choices.change_settings(**changes)
+    if not current_run(document).is_panned:
+        return document.choices.settings
+    return replace(document.choices.settings, directions=_rows(_directions(document)), sources=None)
+
+
+def _correct(document: Document, **changes: Any) -> None:
+    document.choices.apply(replace(document.choices.state, settings=replace(keeping_directions(document), **changes)))
 
 
 def _directions(document: Document) -> list[FloatArray]:

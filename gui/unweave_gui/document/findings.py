@@ -24,7 +24,7 @@ from unweave_gui.document.result import Result
 from unweave_gui.document.view import View
 
 Value = TypeVar("Value")
-_PATIENCE_MILLISECONDS = 250
+_PATIENCE_MILLISECONDS, _CUE_SECONDS = 250, 10
 
 
 class Findings(QObject):
@@ -48,6 +48,9 @@ class Findings(QObject):
         self.intrinsic_modes = derive(partial(self._of_frame, measures.intrinsic_modes), self.modes.changed, fluid=True)
         self.note_curves: Derived[Any] = derive(self._note_curves, result.changed, picks.changed)
         self.found_voices: Derived[Voices] = derive(self._found_voices, result.filled, fluid=True)
+        self.lead_cue: Derived[Any] = derive(
+            self._lead_cue, result.changed, view.span.changed, view.cursor.changed, fluid=True
+        )
         self.lens = derive(self._lens, view.pointer.changed, urgent=True, eager=True)
 
     def reset(self) -> None:
@@ -136,6 +139,17 @@ class Findings(QObject):
     def _found_voices(self) -> partial[Voices] | None:
         subject, run = self._subject("estimator", "streamer", "alpha", "beta"), self._result.run
         return partial(measures.voices, subject, run) if subject and run and not run.track else None
+
+    def _lead_cue(self) -> partial[Any] | None:
+        """Of the passage at the playhead, which changes only as that leaves it."""
+        if (run := self._result.run) is None or run.plan.method.name != "song":
+            return None
+        length, plan = run.plan.job.recording.seconds, run.plan.root
+        passage = length / max(round(length / _CUE_SECONDS), 1)
+        start = run.start + passage * min(
+            max((self._view.focus - run.start) // passage, 0), round(length / passage) - 1
+        )
+        return partial(measures.lead_cue, plan, run.start, (start, start + passage))
 
     def _lens(self) -> partial[Any] | None:
         subject, place = self._subject(channels=2), self._view.pointer.value

@@ -112,5 +112,11 @@ def note_curves(plan: Plan, picked: Note | None, progress: Progress) -> tuple[No
     return notes[index], extraction.note_curves(plan.job, plan.model, index, progress)
 
 
+def lead_cue(plan: Plan, origin: float, span: Interval, progress: Progress) -> Any:
+    from unweave.views import lead_cue
+
+    return lead_cue.lead_cue(plan.job, origin, span, progress)
+
+
 def lens(recording: Recording, pair: tuple[int, int], place: tuple[float, float], _: Progress) -> LocalScatter | None:
     return local_scatter(recording, pair, *place)

@@ -1,7 +1,10 @@
 """The run that is shown, and those before it."""
 
+from dataclasses import replace
+
 from PySide6.QtCore import QObject, Signal
 
+from unweave.core.job import Settings
 from unweave.workspace.state import RunRecord
 from unweave_gui.document.choices import Choices
 from unweave_gui.document.run import Run
@@ -51,6 +54,11 @@ class Result(QObject):
         if before != self.runs.records:
             self.listed.emit()
         self.kept.emit()
+
+    def file_under(self, settings: Settings) -> None:
+        """The run that is shown is also that of these settings, which spell out what it found."""
+        if self.run and self.run.settings != settings and not self.out_of_date:
+            self.runs.add(replace(self.run, settings=settings))
 
     def pin(self, letter: str, record: RunRecord) -> None:
         self.runs.pins[letter] = record.serial

@@ -1,6 +1,6 @@
 """One separation, as the window shows and plays it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -60,7 +60,7 @@ class Run:
     @property
     def is_panned(self) -> bool:
         """Whether direction alone tells these sources apart."""
-        return self.delays is None and self.track is None and self.moments is None
+        return self.delays is None and self.track is None and self.moments is None and not self.plan.model.roles
 
     @property
     def start(self) -> float:
@@ -68,7 +68,11 @@ class Run:
 
     def name(self, number: int, state: State) -> str:
         """The user's, or else the one that is known, or none."""
-        return state.lane(number).name or self.names.get(number, "")
+        return (
+            state.lane(number).name
+            or (self.plan.titles[self.numbers.index(number)] if number in self.numbers else "")
+            or self.names.get(number, "")
+        )
 
     def title(self, number: int, state: State) -> str:
         """For the middle of a sentence."""
@@ -94,7 +98,8 @@ class Run:
             pitches = [note.hertz for note in self.track.notes if note.voice == index]
             ends = (min(pitches), max(pitches)) if pitches else ()
             return " to ".join(dict.fromkeys(map(note_name, ends))) or "No notes"
-        if self.delays is not None and abs(self.delays).max() < _COINCIDENT_SECONDS:
+        is_studio = self.plan.method.name == "studio" and self.delays is not None and not self.delays[index].any()
+        if is_studio or (self.delays is not None and abs(self.delays).max() < _COINCIDENT_SECONDS):
             return direction_text(self.directions[index])
         if self.delays is not None:
             return " ".join(f"{1000 * delay:+z.2f}" for delay in self.delays[index, 1:]) + " ms"
@@ -105,6 +110,21 @@ def direction_text(direction: FloatArray) -> str:
     if len(direction) == 2:
         return f"{float(stereo_angles(direction)):z.1f}°"
     return " ".join(f"{entry:z.2f}" for entry in direction)
+
+
+def number_sources(
+    plan: Plan, settings: Settings, known: Callable[[Settings], Sequence[int]], previous: Run | None
+) -> tuple[int, ...]:
+    """As they were `known` to be. Of a split's parts the first keeps the number, and the others take free ones."""
+    if len(numbers := known(settings)) == plan.count:
+        return tuple(numbers)
+    if plan.parent is None:
+        return keep_numbers(plan, previous)
+    before, at = number_sources(plan.parent, settings.before_split(), known, previous), settings.splits[-1].source + 1
+    count = len(plan.learnt.directions)
+    free = [number for number in range(1, count + 1) if number not in before]
+    members = [*before[:at], *free[: count - len(before)], *before[at:]]
+    return tuple(members[group[0]] for group in plan.groups)
 
 
 def keep_numbers(plan: Plan, previous: Run | None) -> tuple[int, ...]:
@@ -121,7 +141,7 @@ def keep_numbers(plan: Plan, previous: Run | None) -> tuple[int, ...]:
 
 
 def _has_no_places(model: Model) -> bool:
-    return model.track is not None or (model.moments is not None and model.delays is None)
+    return model.track is not None or bool(model.roles) or (model.moments is not None and model.delays is None)
 
 
 def inherit_numbers(degrees: FloatArray, before: Sequence[int]) -> tuple[int, ...]:

@@ -14,7 +14,7 @@ from unweave.pipeline.planning import make_plan
 from unweave.pipeline.rendering import is_rendered, plan_spans, recipe, render_span
 from unweave.workspace.state import Interval, RunRecord
 from unweave_gui.document.opened import Opened
-from unweave_gui.document.run import Run, keep_numbers
+from unweave_gui.document.run import Run, number_sources
 from unweave_gui.document.stems import Piece, Stems
 
 _BYTES_IN_MEMORY = 200e6  # longer lanes go to the disk
@@ -26,7 +26,7 @@ class Order:
     settings: Settings
     part: Interval | None
     previous: Run | None  # whose pieces are taken over where they would come out the same
-    record: RunRecord | None  # whose numbers the sources take
+    records: tuple[RunRecord, ...]  # whose numbers the sources take
     focus: Callable[[], float]  # where the user is now, in seconds
     everywhere: bool = True  # or only there
 
@@ -52,12 +52,13 @@ def separate(order: Order, progress: Progress) -> Iterator[Run]:
 
 
 def _begun(order: Order, progress: Progress) -> Run:
-    previous, record, rate = order.previous, order.record, order.opened.recording.rate
+    previous, rate = order.previous, order.opened.recording.rate
     if previous and (previous.settings, previous.interval) == (order.settings, order.part):
         return previous
     job = order.opened.job(order.part, order.settings)
     plan = make_plan(job.recording, job.settings, job.cache, progress)
-    numbers = record.numbers if record and len(record.numbers) == plan.count else keep_numbers(plan, previous)
+    known = {record.settings: record.numbers for record in order.records if record.selection == order.part}
+    numbers = number_sources(plan, order.settings, lambda settings: known.get(settings, ()), previous)
     same_part = previous.stems.pieces if previous and previous.interval == order.part else ()
     made = {piece.recipe: piece for piece in same_part if piece and not piece.is_preview}
     spans, origin = plan_spans(plan), round(order.part[0] * rate) if order.part else 0

@@ -79,8 +79,8 @@ class Separator(QObject):
 
     def _order(self, worker: Worker, settings: Settings, part: Interval | None, previous: Run | None) -> None:
         if opened := self._recording.opened:
-            shown, record = worker is self.worker, self._result.runs.find(settings, part)
-            order = Order(opened, settings, part, previous, record, lambda: self._view.focus, everywhere=shown)
+            shown, records = worker is self.worker, tuple(self._result.runs.records.values())
+            order = Order(opened, settings, part, previous, records, lambda: self._view.focus, everywhere=shown)
             worker.stream(partial(separate, order), self._result.show if shown else self._result.keep)
 
     def _start_over(self) -> None:

@@ -1,8 +1,11 @@
 """The backdrop of plots that show directions of three or more channels."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from unweave.core.arrays import FloatArray
+from unweave.core.results import REST
 from unweave.views.projection import hemisphere
 from unweave_gui.document.corrections import source_lines
 from unweave_gui.drawing.plot import DOTTED, Plot
@@ -37,9 +40,13 @@ def ring_sources(plot: Plot) -> None:
 
 
 def line_angles(plot: Plot) -> list[tuple[int, float]]:
-    """The number and the angle of each source's line."""
-    angles = plot.document.view.projection.value.angles
-    return [(number, angles(direction[None])[0]) for number, direction in source_lines(plot.document)]
+    """The number and the angle of each source's line. Parts of a song have one too, though it cannot be moved."""
+    angles, run = plot.document.view.projection.value.angles, plot.document.result.run
+    lines: Iterable[tuple[int, FloatArray]] = source_lines(plot.document)
+    if run and not lines and run.plan.method.name in ("song", "studio"):
+        sources = zip(run.numbers, run.directions, run.plan.titles, run.plan.lineage, strict=True)
+        lines = [(number, direction) for number, direction, title, splits in sources if title != REST and not splits]
+    return [(number, angles(direction[None])[0]) for number, direction in lines]
 
 
 def pair_names(plot: Plot) -> tuple[str, str]:

@@ -77,6 +77,8 @@ class ParameterPanel(QWidget):
         windows = window_limits(frames, rate)
         window = min(max(settings.window or used or windows[1], windows[0]), windows[1])
         given = len(settings.pitches or settings.directions or ()) or settings.sources
-        self.controls["sources"].show_value(given, len(run.plan.learnt.directions) if run else None, (1, MAX_SOURCES))
+        self.controls["sources"].show_value(
+            given, len(run.plan.root.learnt.directions) if run else None, (1, MAX_SOURCES)
+        )
         self.controls["modes"].show_value(settings.modes, modes, mode_limits(frames, rate, window))
         self.controls["window"].show_value(settings.window, used, windows)

@@ -15,6 +15,7 @@ from unweave_gui.plots.damping_map import DampingMap
 from unweave_gui.plots.direction_scatter import DirectionScatter
 from unweave_gui.plots.gain_delay import GainDelayPlot
 from unweave_gui.plots.intrinsic_modes import IntrinsicModes
+from unweave_gui.plots.lead_cue import LeadCuePlot
 from unweave_gui.plots.moment_map import MomentMap
 from unweave_gui.plots.note_curves import NoteCurvePlot
 from unweave_gui.plots.singular_values import SingularValues
@@ -34,7 +35,10 @@ class AnalysisPanel(QSplitter):
         self.scatter = Card("Direction scatter", [DirectionScatter(document, look)], self.projection, prefix)
         self.confidence, self.gain_delay = ConfidencePlot(document, look), GainDelayPlot(document, look)
         self.note, self.moments = NoteCurvePlot(document, look), MomentMap(document, look)
-        self.directions = Card("Directions", [self.confidence, self.gain_delay, self.moments, self.note], prefix=prefix)
+        self.lead = LeadCuePlot(document, look)
+        self.directions = Card(
+            "Directions", [self.confidence, self.gain_delay, self.moments, self.note, self.lead], prefix=prefix
+        )
         self.cards = self.poles, self.scatter, self.directions
         self._suited: Plot = self.confidence
         self._was_sifting = False
@@ -61,12 +65,14 @@ class AnalysisPanel(QSplitter):
     def _follow_counter(self) -> None:
         """Turn to the plot that suits the audio, but leave the user's choice alone while that stays the same."""
         found, run = self._document.findings.candidates.value, self._document.result.run
-        if run and run.moments:
-            suited: Plot = self.moments
+        if run and "lead" in run.plan.roles:
+            suited: Plot = self.lead
+        elif run and run.moments:
+            suited = self.moments
         elif run and run.track:
             suited = self.note
         elif found:
-            suited = self.confidence if found.delays is None else self.gain_delay
+            suited = self.confidence if found.delays is None or found.method == "pans" else self.gain_delay
         else:
             return
         if suited is not self._suited:

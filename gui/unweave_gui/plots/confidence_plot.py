@@ -131,7 +131,7 @@ class ConfidencePlot(Plot):
     def caption(self) -> str:
         if (found := self.document.findings.candidates.value) is None:
             return ""
-        if found.delays is not None:
+        if found.delays is not None and found.method != "pans":
             return "Delays and echoes blur the spires"
         shape = "spire" if self.document.view.projection.value.pair else "spot"
         rejected = "; × marks the next best, rejected" if len(self._rejected()) else ""

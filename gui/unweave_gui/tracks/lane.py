@@ -6,11 +6,13 @@ from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QMenu, QSizePolicy, QStackedWidget, QWidget
 
+from unweave.methods import WAYS
 from unweave.workspace.state import RESIDUAL
 from unweave_gui.common.theme import Look
 from unweave_gui.common.watched import follow
 from unweave_gui.document import corrections
 from unweave_gui.document.document import Document
+from unweave_gui.document.splitting import split
 from unweave_gui.drawing.pane import Pane
 from unweave_gui.tracks.lane_header import LaneHeader
 from unweave_gui.tracks.spectrogram_plot import SpectrogramPlot
@@ -81,6 +83,12 @@ class Lane(Pane):
             Command("&Tall, with pan", partial(self.set_height, height), checked=lambda: tall),
         ]
 
+    def _splits(self) -> Entries:
+        channels = self._document.recording.channels
+        ways = {"studio" if channels == 2 else "spatial": "By &direction"} if channels > 1 else {}
+        ways |= {"harmonic": "By &pitch", **{name: way.title for name, way in WAYS.items()}}
+        return [Command(title, partial(split, self._document, self.number, way)) for way, title in ways.items()]
+
     def _edits(self) -> Entries:
         document, number, run = self._document, self.number, self._document.result.run
         if run is None or number == RESIDUAL:
@@ -96,6 +104,7 @@ class Lane(Pane):
         members = run.members(number)
         return [
             Command("&Rename", self.header.rename),
+            Menu("S&plit", self._splits),
             *[Menu("&Merge into", lambda: merges)] * bool(merges),
             *[Command("&Undo the merge", partial(corrections.unmerge, document, number))] * (len(members) > 1),
             *[Command("&Delete", partial(corrections.delete_lines, document, members))] * run.is_panned,

@@ -8,6 +8,7 @@ from unweave.workspace.state import RESIDUAL
 from unweave_gui.common.theme import Look
 from unweave_gui.common.watched import follow
 from unweave_gui.document.document import Document
+from unweave_gui.tracks.branch import INDENT_PIXELS
 from unweave_gui.tracks.header import Header
 from unweave_gui.widgets.controls import Line, explained, label, show_value, slider, small_button, toggle
 from unweave_gui.widgets.icons import icon
@@ -36,7 +37,7 @@ class LaneHeader(Header):
         self.gain = slider(f"Gain of {name}", f"Play {name} louder or softer.", -30, 18, choices.hold)
         self.gain.valueChanged.connect(lambda decibels: choices.change_lane(number, gain=float(decibels)))
         self.more = small_button(
-            f"More for {name}", "Rename, merge, pan, or show its spectrogram.", self.menu_wanted.emit
+            f"More for {name}", "Split, rename, merge, pan, or show its spectrogram.", self.menu_wanted.emit
         )
         self.pan = slider(f"Pan of {name}", f"Move {name} left or right.", -_PAN_STEPS, _PAN_STEPS, choices.hold)
         self.pan.valueChanged.connect(lambda step: choices.change_lane(number, pan=step / _PAN_STEPS))
@@ -105,6 +106,9 @@ class LaneHeader(Header):
             self.badge.setStyleSheet(style)
         self.more.setIcon(icon("more", theme.muted))
         self.title.setText(text)
+        self.setContentsMargins(
+            INDENT_PIXELS * len(run.plan.lineage[run.numbers.index(number)]) if number else 0, 0, 0, 0
+        )
         explained(self.title, text, f"{text}: double-click to rename." if number else "What belongs to no source.")
         self.solo.setChecked(lane.solo)
         self.mute.setChecked(lane.mute)

@@ -5,9 +5,11 @@ from itertools import pairwise
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QScrollArea
 
+from unweave import Split
 from unweave_gui.common.theme import Look
 from unweave_gui.document.document import Document
 from unweave_gui.drawing.redraws import redraws
+from unweave_gui.tracks.branch import Branch
 from unweave_gui.tracks.lane import Lane
 from unweave_gui.widgets.command import Actions
 from unweave_gui.widgets.layouts import boxed, column
@@ -19,6 +21,8 @@ class Lanes(QScrollArea):
         self._document, self._look, self._actions = document, look, actions
         self.lanes: dict[int, Lane] = {}
         self._made: dict[int, Lane] = {}  # also those that are hidden until a source has their number again
+        self.branches: list[Branch] = []
+        self._splits: tuple[Split, ...] = ()
         self._rows = column(spacing=0)
         self._rows.addStretch(0)
         self.setWidget(boxed(self._rows))
@@ -37,8 +41,15 @@ class Lanes(QScrollArea):
         if unmade := [number for number in numbers if number not in self._made]:
             self._made[unmade[0]] = Lane(unmade[0], self._document, self._look, self._actions)
             redraws().ask(self._refresh)  # all at once would stall the window
-        if (numbers := tuple(number for number in numbers if number in self._made)) != tuple(self.lanes):
+        numbers, splits = (
+            tuple(number for number in numbers if number in self._made),
+            run.settings.splits if run else (),
+        )
+        if (numbers, splits) != (tuple(self.lanes), self._splits):
+            self._splits = splits
             self._arrange(numbers)
+        for branch in self.branches:
+            branch.setVisible(layout.leaves_room_for(branch))
         if isinstance(enlarged := layout.enlarged.value, Lane) and enlarged.number not in self.lanes:
             layout.enlarged.set(None)
         for lane in self.lanes.values():
@@ -48,8 +59,21 @@ class Lanes(QScrollArea):
         for lane in self.lanes.values():
             self._rows.removeWidget(lane)
         self.lanes = {number: self._made[number] for number in numbers}
-        for index, lane in enumerate(self.lanes.values()):
-            self._rows.insertWidget(index, lane, 1)
+        run, headed = self._document.result.run, set[int]()
+        for branch in self.branches:
+            self._rows.removeWidget(branch)
+            branch.hide()
+            branch.deleteLater()
+        self.branches, lineage = [], dict(zip(run.numbers, run.plan.lineage, strict=True)) if run else {}
+        for number, lane in self.lanes.items():
+            for depth, index in enumerate(lineage.get(number, ())):
+                if index not in headed:
+                    headed.add(index)
+                    self.branches.append(
+                        Branch(self._document, self._splits[index], depth, index == len(self._splits) - 1)
+                    )
+                    self._rows.insertWidget(self._rows.count() - 1, self.branches[-1])
+            self._rows.insertWidget(self._rows.count() - 1, lane, 1)
         for number in self._made.keys() - numbers:
             self._made[number].hide()
         for first, second in pairwise(
