@@ -23,6 +23,7 @@ _SATELLITE_REACH = np.radians(5)
 _BROAD = np.radians(1.5)
 _LEAST_SHARE = 1e-4
 _STRICT, _LENIENT = 3.5, 1.0  # standard scores
+_LATTICE_WIDTH, _FEWEST_ROUNDED = np.radians(0.7), 25
 _CODER_AXES = directions_from_angles([0, 45, 90, 135])
 
 
@@ -64,6 +65,9 @@ def _scored_peaks(job: Job, progress: Progress) -> tuple[FloatArray, FloatArray]
                 score = max(score, _score(cloud, votes, peak, higher))
             peaks[k] = centre(votes, peak) if score >= _STRICT else peak
             scores.append(score)
+    scores = [
+        0.0 if lattice else score for score, lattice in zip(scores, _on_lattice(cloud, peaks, scores), strict=True)
+    ]
     order = np.argsort(-np.array(scores), kind="stable")
     repeats = np.triu(abs(peaks[order] @ peaks[order].T) > np.cos(CLOSEST), 1).any(0)
     return peaks[order[~repeats]], np.array(scores)[order[~repeats]]
@@ -84,6 +88,21 @@ def _most_credible(cloud: Cloud, peak: FloatArray) -> float:
         2 * sqrt(moments),
         _STRICT * sqrt(cloud.powers[own].sum() / cloud.powers.sum() / _LEAST_SHARE),
     )
+
+
+def _on_lattice(cloud: Cloud, peaks: FloatArray, scores: list[float]) -> list[bool]:
+    """A codec rounds quiet points to a few directions. Unlike a quiet source, those are no purer where they are louder."""
+    levels, trends = np.full((len(peaks), 3), np.nan), np.ones(len(peaks))
+    clear = cloud.take(np.flatnonzero(cloud.confidences > _CLEARLY_ALONE))
+    for k, peak in enumerate(peaks):
+        if (own := abs(clear.directions @ peak) > np.cos(_LATTICE_WIDTH)).sum() >= _FEWEST_ROUNDED:
+            powers, purities = np.log(clear.powers[own]), np.log(clear.confidences[own])
+            levels[k] = *np.quantile(powers, [0.5, 0.9]), np.log(clear.powers[own].sum())
+            trends[k] = np.cov(powers, purities)[0, 1] / (powers.std() * purities.std() + 1e-9)
+    if np.isnan(plainest := levels[np.argsort(scores)[-3:]]).all():
+        return [False] * len(peaks)
+    usual, loudest, total = (levels < np.nanmedian(plainest, axis=0) - np.log([5, 30, 10])).T
+    return (usual & (loudest | total) & (trends < 0.2)).tolist()
 
 
 def _significant(scores: FloatArray) -> int:

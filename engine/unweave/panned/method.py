@@ -33,13 +33,11 @@ Effort = tuple[Round, ...]  # each starts from the result of the one before
 
 # Nearly all the error lies where the energy does, and a round on a narrow band costs little.
 _LOW = Round((48, 72, 100, 150), (16, 56), 16, 2000)
+_BROAD = Round((40, 56, 80, 112, 160, 200), (8, 24, 72), 10)
 EFFORTS: dict[str, Effort] = {
     "fast": (Round((64, 128), (10, 32), 8),),
-    "normal": (Round((64, 128), (16, 56), 8), *[_LOW] * 3),
-    "best": (
-        Round((40, 64, 100, 160), (10, 32, 80), 10),
-        *[Round((40, 56, 72, 100, 128, 180), (12, 32, 80), 18, 2500)] * 4,
-    ),
+    "normal": (Round((64, 128), (16, 56), 8), _LOW, _LOW, Round((40, 64, 100, 160), (12, 56), 8), _LOW),
+    "best": (Round((64, 128), (10, 32, 80), 8), _LOW, _LOW, _BROAD, _LOW, _BROAD, _LOW),
 }
 _MANY_CHANNELS: Effort = ()  # NMF would invert a large matrix at every step
 _LOCAL_MS = (64, 128)

@@ -20,7 +20,7 @@ from unweave.panned.local_gaussian import smooth
 
 LONGEST_SECONDS = 0.8
 _EARLIEST_SECONDS, _USUAL_DECAY_SECONDS, _USUAL_ENERGY = 0.008, 1.4, 0.6  # the prior: 60 dB in that time
-_MILLISECONDS, _ROUNDS, _STEPS = 112, 10, 4
+_STEPS = 4
 _LOADING = 0.003  # of a patch's power: no direction is trusted to be emptier
 _GUARD = 0.01  # against frequencies at which the filter cancels the mid channel
 
@@ -49,10 +49,10 @@ class Reverb:
         return scipy.fft.rfft(taps, size), size
 
 
-def learn_reverb(x: FloatArray, rate: int, progress: Progress) -> Reverb:
+def learn_reverb(x: FloatArray, rate: int, progress: Progress, milliseconds: float = 112, rounds: int = 10) -> Reverb:
     """From x (2, frames), by turns: the patches' covariances, then some steps of conjugate gradients on the taps."""
     frames, length = x.shape[1], round(LONGEST_SECONDS * rate)
-    size, window = scipy.fft.next_fast_len(frames + length, real=True), window_size(_MILLISECONDS, rate)
+    size, window = scipy.fft.next_fast_len(frames + length, real=True), window_size(milliseconds, rate)
     mid, seconds = scipy.fft.rfft(x.mean(0), size), np.arange(length, dtype=np.float32) / rate
     prior = 10 ** (-3 * seconds / _USUAL_DECAY_SECONDS) * (seconds > _EARLIEST_SECONDS)
     prior *= np.sqrt(_USUAL_ENERGY / (prior @ prior))  # the unknowns are the taps in units of this
@@ -66,14 +66,14 @@ def learn_reverb(x: FloatArray, rate: int, progress: Progress) -> Reverb:
         return prior * scipy.fft.irfft(scipy.fft.rfft(signals, size) * mid.conj(), size)[:, :length]
 
     unknowns, dry = np.zeros((2, length), np.float32), x
-    for done in range(_ROUNDS):
+    for done in range(rounds):
         weigh, weights = _inverse_covariances(dry, window)
         ease = _preconditioner((weights * mid_power).sum(0), prior)
         slope = blame(weigh(dry)) - unknowns
         way = ease(slope)
         gain = np.vdot(slope, way)
         for _ in range(_STEPS):
-            progress.report(done / _ROUNDS)
+            progress.report(done / rounds)
             bent = blame(weigh(echo(way))) + way
             stride = gain / (np.vdot(way, bent) + np.float32(1e-30))
             unknowns, slope = unknowns + stride * way, slope - stride * bent

@@ -1,0 +1,59 @@
+"""Produced music."""
+
+import json
+
+import numpy as np
+import pytest
+import soundfile
+
+import unweave
+from mixtures import sdr
+from studios import RATE, song
+from unweave import Recording
+from unweave.cli.main import main
+from unweave.pipeline import rendering
+
+
+def score(truth, found):
+    return sdr([truth], [found])[0]
+
+
+def test_a_song_is_recognised_and_gives_its_parts_by_role(tmp_path):
+    recording, truth = song()
+    soundfile.write(tmp_path / "song.wav", recording.samples, RATE, "FLOAT")
+    assert main(["separate", str(tmp_path / "song.wav"), "-o", str(tmp_path)]) == 0
+    report = json.loads((tmp_path / "song/report.json").read_text())
+    assert (report["method"], report["roles"]) == ("song", ["lead", "drums", "bass", "other", "other"])
+    assert report["names"][:3] == ["Lead", "Drums", "Bass"] and report["angles"][3] == pytest.approx(10, abs=2)
+    parts = np.array([soundfile.read(tmp_path / f"song/source-{k}.wav")[0] for k in range(1, 6)])
+    assert np.allclose(parts.sum(0), recording.samples, atol=1e-5) and (parts**2).sum() < (recording.samples**2).sum()
+    scores = [score(image, part) for image, part in zip(truth.values(), parts, strict=False)]
+    assert min(np.subtract(scores, [7, 4, 4, 2])) > 0
+
+
+def test_mono_works_and_two_sources_are_lead_and_backing():
+    recording, truth = song(channels=1)
+    result = unweave.separate(recording, sources=2)
+    assert result.roles == ("lead", "other") and score(truth["singer"], result.sources[0]) > 6
+
+
+def test_an_instrumental_gets_no_singer():
+    result = unweave.separate(song(("drums", "bass", "harp"))[0], method="song")
+    assert "lead" not in result.roles and {"drums", "bass"} < set(result.roles) and "No singer" in result.warnings[0]
+
+
+def test_the_lead_is_quiet_in_an_intro_and_a_silence_and_holds_across_blocks(monkeypatch):
+    monkeypatch.setattr(rendering, "_BLOCK_SECONDS", 6.0)
+    recording, truth = song(seconds=15)
+    mix, voice = recording.samples.copy(), truth["singer"].copy()
+    mix[: 6 * RATE] -= voice[: 6 * RATE]
+    mix[13 * RATE :] = 0
+    lead = unweave.separate(Recording(mix, RATE), method="song").sources[0]
+    assert lead[: 4 * RATE].var() < 0.02 * mix[: 4 * RATE].var() and abs(lead[14 * RATE :]).max() < 1e-5
+    assert score(voice[7 * RATE : 13 * RATE], lead[7 * RATE : 13 * RATE]) > 6
+
+
+def test_with_nothing_to_go_by_auto_still_splits_and_says_so():
+    noise = np.random.default_rng(0).standard_normal((3 * 8000, 2))
+    result = unweave.separate(Recording(0.1 * noise, 8000))
+    assert result.count >= 2 and "rough split" in result.warnings[0]
