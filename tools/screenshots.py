@@ -80,6 +80,11 @@ def piano_roll(window: Window) -> None:
     save(window, "piano-roll")
 
 
+def song(window: Window) -> None:
+    window.open_demo("song")
+    save(window, "song")
+
+
 def talk(window: Window) -> None:
     with tempfile.TemporaryDirectory() as folder:
         soundfile.write(path := Path(folder, "conversation.wav"), with_hiss(conversation(rate=16000)), 16000)
@@ -125,7 +130,7 @@ def main() -> None:
         window = Window()
         window.look.choose("dark")
         window.show()
-        for picture in (first_view, lab, pick, tracks, compare, piano_roll, talk, recorder):
+        for picture in (first_view, lab, pick, tracks, compare, piano_roll, song, talk, recorder):
             picture(window)
         window.close()
 

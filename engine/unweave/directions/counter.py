@@ -91,7 +91,7 @@ def _most_credible(cloud: Cloud, peak: FloatArray) -> float:
 
 
 def _on_lattice(cloud: Cloud, peaks: FloatArray, scores: list[float]) -> list[bool]:
-    """A codec rounds quiet points to a few directions. Unlike a quiet source, those are no purer where they are louder."""
+    """A codec rounds quiet points to a few directions. Unlike a quiet source, those get no purer with level."""
     levels, trends = np.full((len(peaks), 3), np.nan), np.ones(len(peaks))
     clear = cloud.take(np.flatnonzero(cloud.confidences > _CLEARLY_ALONE))
     for k, peak in enumerate(peaks):

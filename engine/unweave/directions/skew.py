@@ -1,4 +1,4 @@
-"""A stereo file whose right channel as a whole is a few samples late or early, as a tape head or a converter leaves it."""
+"""A stereo file whose right channel is a few samples late or early, as a tape head or a converter leaves it."""
 
 import numpy as np
 
@@ -38,7 +38,7 @@ def find_skew(job: Job, progress: Progress) -> float:
 
 
 def _refined(frames: float, cross: ComplexArray, turns: FloatArray) -> float:
-    """By the points that are nearest to being in phase: a hundredth of a frame still passes for a microphone's delay."""
+    """By the points that are most nearly in phase: a hundredth of a frame still passes for a microphone's delay."""
     for tolerance in (0.1, 0.03, 0.01):
         phases = np.angle(cross * np.exp(1j * turns * frames))
         weights = abs(cross) * turns / (1 + (phases / tolerance) ** 2) ** 2
