@@ -16,7 +16,7 @@ from unweave.core.job import Job
 from unweave.core.spans import block_spans
 from unweave.directions.sampling import varied_spans
 from unweave.lab.instruments import play
-from unweave.pipeline import plan, rendering
+from unweave.pipeline import kinds, planning, rendering
 
 
 def pair(method):
@@ -59,8 +59,9 @@ def test_many_channels_are_counted():
 
 def test_the_command_line_holds_blocks_and_not_whole_sources(tmp_path, monkeypatch):
     monkeypatch.setattr(rendering, "_BLOCK_SECONDS", 2.0)
-    monkeypatch.setattr(plan, "mismatch_hint", lambda *_: "")
-    monkeypatch.setattr(plan, "signal_warnings", lambda _: ())
+    monkeypatch.setattr(planning, "mismatch_hint", lambda *_: "")
+    monkeypatch.setattr(planning, "judge", lambda *_: kinds.Verdict(kinds.Kind.PANNED, ""))
+    monkeypatch.setattr(planning, "signal_warnings", lambda _: ())
     samples = np.tile(images((20, 70)).sum(0).astype(np.float32), (100, 1))
     soundfile.write(path := tmp_path / "long.wav", samples, RATE, "FLOAT")
     tracemalloc.start()

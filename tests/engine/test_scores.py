@@ -58,4 +58,5 @@ def test_sound_with_no_pitch_gets_a_plain_message():
     with pytest.raises(unweave.RecordingError, match="No pitch was found"):
         unweave.separate(noise, method="harmonic")
     with pytest.raises(unweave.RecordingError, match="No speech stands out"):
-        unweave.separate(noise)
+        unweave.separate(noise, method="turns")
+    assert "only a rough split" in unweave.separate(noise).warnings[0]

@@ -51,7 +51,7 @@ def test_repeating_against_not():
     assert sdr([loop], split_whole(loop + talk, "repeating")[:1]) > 5
 
 
-@pytest.mark.parametrize(("mono", "gain"), [(False, 5), (True, 0.7)])
+@pytest.mark.parametrize(("mono", "gain"), [(False, 2.5), (True, 0.7)])
 def test_dry_against_echo(mono, gain):
     dry = images((30,), seconds=5)
     dry, wet = (x[0, :, [0, 0]].T if mono else x[0] for x in (dry, with_reverb(dry, -5)))

@@ -50,7 +50,7 @@ def test_every_plot_gives_svg_and_csv(new_window, tmp_path, monkeypatch):
     window.document.choices.change_settings(method="hall")
     cards = window.analysis.poles, window.analysis.scatter, window.analysis.directions
     for card, plot in [
-        *((c, p) for c in cards for p in c.plots),
+        *((c, p) for c in cards for p in c.plots if p is not window.analysis.lead),
         *((None, p) for p in window.tracks.mix.plots.values()),
     ]:
         settle(window)

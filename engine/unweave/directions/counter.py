@@ -24,6 +24,7 @@ _BROAD = np.radians(1.5)
 _LEAST_SHARE = 1e-4
 _STRICT, _LENIENT = 3.5, 1.0  # standard scores
 _LATTICE_WIDTH, _FEWEST_ROUNDED = np.radians(0.7), 25
+_PLAINLY_REAL = 8.0  # a score that no line of a lattice reaches
 _CODER_AXES = directions_from_angles([0, 45, 90, 135])
 
 
@@ -102,7 +103,8 @@ def _on_lattice(cloud: Cloud, peaks: FloatArray, scores: list[float]) -> list[bo
     if np.isnan(plainest := levels[np.argsort(scores)[-3:]]).all():
         return [False] * len(peaks)
     usual, loudest, total = (levels < np.nanmedian(plainest, axis=0) - np.log([5, 30, 10])).T
-    return (usual & (loudest | total) & (trends < 0.2)).tolist()
+    rounded = usual & (loudest | total) & (trends < 0.2) & (np.array(scores) < _PLAINLY_REAL)
+    return (rounded & (rounded.sum() > 2)).tolist()  # a line or two are no lattice
 
 
 def _significant(scores: FloatArray) -> int:

@@ -20,6 +20,7 @@ _STEP, _BLUR = 0.25, 1.3  # degrees
 _ANGLES = np.arange(-45, 135, _STEP)
 _IN_PHASE = np.sin(np.radians(2.5))
 _DELAYS = (0.0025, 0.04)  # seconds: longer than between microphones, and shorter than an echo
+_CLOSER = 1.0  # where a shorter delay is so much plainer, these are its ripples: the sound is from microphones
 _LAGS_TRIED, _WIDENED_DEGREES = 4, 15  # the two copies are about equally loud
 
 
@@ -52,6 +53,8 @@ def find_widened(x: FloatArray, rate: int, progress: Progress) -> list[Pan]:
     odd = np.fft.rfft(np.bincount(bins, weights * cross.imag, 1), size).imag
     lags = np.arange(*(min(round(delay * fine), len(odd) - 1) for delay in _DELAYS))
     peaks = lags[(abs(odd[lags]) > abs(odd[lags - 1])) & (abs(odd[lags]) >= abs(odd[lags + 1]))]
+    if not len(peaks) or abs(odd[: lags[0]]).max() > _CLOSER * abs(odd[peaks]).max():
+        return []
     pans = []
     for lag in peaks[np.argsort(-abs(odd[peaks]))[:_LAGS_TRIED]]:
         delay = float(np.sign(odd[lag]) * lag / fine)

@@ -18,6 +18,7 @@ _DRY = 0.19  # the pans' shares together
 _DRYING = 1.2  # what taking the reverb off must multiply those by
 _SPEECH, _NOT_SPEECH, _ACCOMPANIED, _ENSEMBLE = 0.15, 0.28, 0.38, 0.58  # steadiness
 _ONLY_A_VOICE = 1.75  # cents a column; bowed and blown notes bend by up to 1.6
+_ONLY_NOTES, _EMPTY = 0.65, 3e-4  # an ensemble or a piano is that steady, and has that little between its partials
 _LOW, _BEAT, _CROWDED = 0.08, 0.33, 8
 
 
@@ -111,9 +112,11 @@ def _why_produced(job: Job, centre: float, progress: Progress) -> str:
     if (steady := steadiness(job, progress)) < _SPEECH:
         return ""
     found = rhythm(job, progress)
+    if steady > _ONLY_NOTES and found.floor < _EMPTY:
+        return ""
     if found.low > _LOW and found.beat > (_BEAT if found.low < 4 * _LOW else 0.8 * _BEAT):
         return "it has a bass and a beat, as a produced piece does"
-    if centre < 0.3:
+    if centre < 0.3 or steady > _ONLY_NOTES:
         return ""
     if centre >= 1 and found.low > 2 * _LOW and steady > _NOT_SPEECH:
         return "it has a strong bass in the middle, as a produced piece does"

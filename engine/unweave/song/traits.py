@@ -25,6 +25,7 @@ _STRONG = 0.07  # of the energy
 class Rhythm:
     low: float  # the share of the energy that lies under 120 Hz
     beat: float
+    floor: float  # the median power of the middle frequencies over their mean; drums fill the gaps between partials
 
 
 def sample(job: Job, progress: Progress) -> list[FloatArray]:
@@ -66,11 +67,12 @@ def rhythm(job: Job, progress: Progress) -> Rhythm:
     def measure(piece: FloatArray) -> tuple[float, ...]:
         sheet = Sheet.of(piece, sample_rate(job), MILLISECONDS)
         low = sheet.power[:, sheet.hertz < _LOW_HERTZ]
-        return sheet.power.sum(), low.sum(), beat(sheet)
+        middle = sheet.power[:, (sheet.hertz > 200) & (sheet.hertz < 4000)]
+        return sheet.power.sum(), low.sum(), beat(sheet), float(np.median(middle[::3]) / middle.mean())
 
     def compute() -> Rhythm:
-        total, low, beats = np.transpose(parallel_map(measure, sample(job, progress), progress))
-        return Rhythm(float(low.sum() / total.sum()), float(beats @ total / total.sum()))
+        total, low, beats, floors = np.transpose(parallel_map(measure, sample(job, progress), progress))
+        return Rhythm(float(low.sum() / total.sum()), *(float(each @ total / total.sum()) for each in (beats, floors)))
 
     return job.remember("rhythm", compute)
 
