@@ -23,10 +23,23 @@ class Scene:
     seconds: float = 10.0
     snr: float | None = None
     settings: Settings = field(default_factory=Settings)
+    reverb: float | None = None
+    room: str | None = None  # its device overrules `channels`
+    rt60: float | None = None
+    turns: bool = False
 
     def render(self, progress: Progress | None = None) -> tuple[Recording, Truth]:
         recording, truth = mix(
-            self.parts, channels=self.channels, rate=self.rate, seconds=self.seconds, snr=self.snr, progress=progress
+            self.parts,
+            channels=None if self.room else self.channels,
+            rate=self.rate,
+            seconds=self.seconds,
+            snr=self.snr,
+            reverb=self.reverb,
+            room=self.room,
+            rt60=self.rt60,
+            turns=self.turns,
+            progress=progress,
         )
         return replace(recording, name=self.title), truth
 

@@ -8,6 +8,7 @@ import numpy as np
 from unweave.core.arrays import FloatArray
 from unweave.core.directions import degrees_between, pair_up, unit_directions
 from unweave.core.errors import RecordingError
+from unweave.core.paths import SourcePath
 from unweave.core.recording import Recording
 from unweave.lab.metrics import nmse, principal_direction, sdr
 
@@ -16,11 +17,26 @@ _LENGTH_TOLERANCE = 0.1  # seconds; coders pad files a little
 
 @dataclass(frozen=True, eq=False)
 class Truth:
-    """True sources: `images` (sources, frames, channels), unit `directions` (sources, channels) and `names`."""
+    """True sources.
+
+    Attributes
+    ----------
+    images : array, shape (sources, frames, channels)
+        Each as the channels hear it, with its echoes.
+    directions : array, shape (sources, channels)
+        Unit vectors. In a room they are the gains of the direct sound; a moving source's is the middle of its way.
+    names : tuple of str
+    paths : tuple of SourcePath or None
+        The way of each source, or None for one that stays. Empty if that is not known.
+    delays : array, shape (sources, channels), or None
+        The seconds by which each channel hears a source after the first, in a room or if any part has a delay.
+    """
 
     images: FloatArray
     directions: FloatArray
     names: tuple[str, ...]
+    paths: tuple[SourcePath | None, ...] = ()
+    delays: FloatArray | None = None
 
 
 @dataclass(frozen=True)
