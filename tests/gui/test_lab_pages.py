@@ -16,7 +16,7 @@ def test_a_mixture_is_put_together_and_knows_its_truth(new_window):
     click(page.rows[1].remove)
     click(page.rows[0].remove)
     page.sounds.actions()[-1].trigger()
-    page.seconds.setValue(2)
+    page.form.seconds.setValue(2)
     wait(30)
     drag(page.stage, page.stage.handle(0), on_fan(30, 0.9))
     assert [row.part.angle for row in page.rows] == pytest.approx([30, 83, 0], abs=1)
@@ -26,6 +26,60 @@ def test_a_mixture_is_put_together_and_knows_its_truth(new_window):
     assert (
         lanes(window)[1].title.text().startswith("high talker") and "angle error 0.0" in window.status.activity.text()
     )
+
+
+def mixer_of(window):
+    press(window, "Ctrl+M")
+    wait(30)
+    return window.pages.mixer
+
+
+def test_the_far_end_of_a_moving_source_is_dragged(new_window):
+    page = mixer_of(new_window())
+    first = page.rows[0]
+    assert not first.end_angle.isEnabled() and not first.trips.isEnabled() and first.part.end_angle is None
+    click(first.moves)
+    drag(page.stage, page.stage.handle(0, far=True), on_fan(100, 0.9))
+    drag(page.stage, page.stage.handle(0), on_fan(20, 0.9))
+    assert (first.part.angle, first.part.end_angle) == pytest.approx((20, 100), abs=1)
+    first.trips.setValue(3)
+    click(first.moves)
+    assert (first.part.end_angle, first.part.trips) == (None, 1)
+
+
+def test_what_does_not_apply_is_disabled_and_comes_back(new_window):
+    page = mixer_of(new_window())
+    form, first = page.form, page.rows[0]
+    assert not any(field.isEnabled() for field in (form.device, form.rt60, form.reverb, form.snr))
+    form.channels.setValue(3)
+    first.delay.setValue(1)
+    click(form.in_room)
+    form.device.setCurrentText("Ring of four")
+    assert (form.channels.value(), first.part.delay) == (4, 0) and form.rt60.isEnabled()
+    assert not form.channels.isEnabled() and not first.delay.isEnabled()
+    click(form.in_room)
+    assert (form.channels.value(), first.part.delay) == (3, 1)
+    form.channels.setValue(1)
+    assert not any(control.isEnabled() for control in (first.angle, first.moves, first.delay, page.stage))
+
+
+def test_a_walk_in_a_room_is_mixed_and_shown_again(new_window):
+    window = new_window()
+    page = mixer_of(window)
+    click(page.rows[3].remove)
+    click(page.rows[2].remove)
+    for switch in (page.rows[0].moves, page.form.in_room, page.form.reverberant, page.form.turns):
+        click(switch)
+    page.rows[0].trips.setValue(2)
+    page.form.device.setCurrentText("Phone")
+    page.form.rt60.setValue(0.2)
+    page.form.seconds.setValue(1)
+    click(page.open)
+    wait_for(lambda: window.document.recording.truth)
+    scene, truth = window.document.recording.opened.origin.scene, window.document.recording.truth
+    assert (scene.room, scene.rt60, scene.reverb, scene.turns, scene.parts[0].trips) == ("phone", 0.2, 12, True, 2)
+    assert truth.paths[0].delays[0, 1] > 0 and truth.paths[1] is None
+    assert mixer_of(window).form.scene(tuple(row.part for row in page.rows)) == scene
 
 
 def test_references_give_scores_and_one_key_plays_the_truth(window, tmp_path, monkeypatch):
