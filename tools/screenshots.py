@@ -85,6 +85,13 @@ def song(window: Window) -> None:
     save(window, "song")
 
 
+def moving(window: Window) -> None:
+    window.open_demo("moving")
+    settle(window)
+    window.document.view.seek(3)
+    save(window, "moving")
+
+
 def talk(window: Window) -> None:
     with tempfile.TemporaryDirectory() as folder:
         soundfile.write(path := Path(folder, "conversation.wav"), with_hiss(conversation(rate=16000)), 16000)
@@ -130,7 +137,7 @@ def main() -> None:
         window = Window()
         window.look.choose("dark")
         window.show()
-        for picture in (first_view, lab, pick, tracks, compare, piano_roll, song, talk, recorder):
+        for picture in (first_view, lab, pick, tracks, compare, piano_roll, song, moving, talk, recorder):
             picture(window)
         window.close()
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from unweave.core.errors import Cancelled, FileError, ParameterError, RecordingError, UnweaveError
     from unweave.core.job import Gift, Split
+    from unweave.core.paths import SourcePath
     from unweave.core.pitches import Note, PitchTrack
     from unweave.core.progress import Progress
     from unweave.core.recording import Recording
@@ -34,6 +35,7 @@ __all__ = [
     "Score",
     "Separation",
     "SourceCount",
+    "SourcePath",
     "Split",
     "Truth",
     "UnweaveError",
@@ -51,6 +53,7 @@ __all__ = [
 _HOMES = {
     "core.errors": "Cancelled FileError ParameterError RecordingError UnweaveError",
     "core.job": "Gift Split",
+    "core.paths": "SourcePath",
     "core.pitches": "Note PitchTrack",
     "core.progress": "Progress",
     "core.recording": "Recording",

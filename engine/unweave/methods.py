@@ -135,6 +135,15 @@ METHODS = {
             title="Players in a hall",
         ),
         Method(
+            "moving",
+            "unweave.pipeline.moving",
+            "Follows each source's direction through time. For a pan that sweeps, or a talker who walks.",
+            ("sources", "paths", "quality"),
+            counter="paths",
+            block_samples=_ROOMY_BLOCK,
+            title="Sources that move",
+        ),
+        Method(
             "turns",
             "unweave.room.turns.method",
             "Tells talkers who take turns apart by their voices. For conversations at one microphone.",
@@ -227,6 +236,7 @@ COUNTERS = {
             "Pans in stereo, once a shared reverb is taken off; and a widened source.",
         ),
         Tool("places", "unweave.room.counter", "Places in a room, by their delays, their echoes and who sounds when."),
+        Tool("paths", "unweave.pipeline.moving", "Still lines and moving paths, in the directions of each moment."),
         Tool("players", "unweave.pipeline.hall", "Players in a hall, by their pitches."),
         Tool("delays", "unweave.directions.delays.counter", "Delays and gains between microphones."),
         Tool("demix", "unweave.directions.demix", "DEMIX as published, or DEMIXN when N is given."),

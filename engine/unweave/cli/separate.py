@@ -11,6 +11,7 @@ from unweave.core.directions import directions_from_angles
 from unweave.core.errors import ParameterError
 from unweave.core.job import AMPLITUDES, QUALITIES, Settings, Split
 from unweave.core.progress import Progress
+from unweave.core.shapes import Trace
 from unweave.files.writing import FORMATS, write_sources
 from unweave.methods import AUTO_SUMMARY, METHODS, PARAMETERS, WAYS
 from unweave.pipeline.checks import check_settings
@@ -21,7 +22,7 @@ from unweave.pipeline.report import separation_report
 from unweave.workspace.file import Origin, Workspace, is_workspace
 from unweave.workspace.opening import selected_part
 
-_FLAGS = {"directions": "angles"}
+_FLAGS = {"directions": "angles", "paths": "path"}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -40,6 +41,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--angles", type=options.number_list, metavar="DEG,...", help="stereo directions: 0 is left, 90 is right"
     )
     parser.add_argument(
+        "--path",
+        type=_path,
+        action="append",
+        metavar="S:PLACE,...",
+        help="the way that one source takes, in degrees or, at spaced microphones, milliseconds; give one for each",
+    )
+    parser.add_argument(
         "--split",
         type=_split,
         action="append",
@@ -47,6 +55,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="NUMBER=WAY[,N]",
         help=f"separate that source again, by a method or by {', '.join(WAYS)}; each counts after the one before",
     )
+
+
+def _path(text: str) -> Trace:
+    try:
+        points = [point.split(":") if ":" in text else ["0", point] for point in text.split(",")]
+        return tuple((float(seconds), float(place)) for seconds, place in points)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a path, such as 0:20,10:70 or just 45") from None
 
 
 def _split(text: str) -> Split:
@@ -65,6 +81,7 @@ def run(arguments: argparse.Namespace) -> int:
         quality=arguments.quality,
         pitches=arguments.pitches,
         amplitude=arguments.amplitude,
+        paths=arguments.path and tuple(arguments.path),
         splits=tuple(arguments.split),
         **options.pitch_settings(arguments),
         directions=angles and tuple(map(tuple, directions_from_angles(angles))),

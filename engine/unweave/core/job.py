@@ -74,6 +74,7 @@ class Settings:
     modes: int | None = None  # L
     window: int | None = None  # D
     directions: tuple[tuple[float, ...], ...] | None = None  # unit vectors; they fix N too
+    paths: tuple[Trace, ...] | None = None  # for each source, (seconds, degrees or milliseconds); they fix N too
     quality: str = "normal"  # one of QUALITIES
     pitches: tuple[float, ...] | None = None  # hertz, a steady voice each; they fix N too
     estimator: str = "ensemble"
@@ -99,6 +100,7 @@ class Settings:
         """The same for the part of the recording that begins at `origin` seconds."""
         return replace(
             self,
+            paths=self.paths and tuple(tuple((seconds - origin, at) for seconds, at in path) for path in self.paths),
             moves=tuple((seconds - origin, hertz, voice) for seconds, hertz, voice in self.moves),
             gifts=tuple(gift.since(origin) for gift in self.gifts),
             splits=tuple(replace(s, gifts=tuple(gift.since(origin) for gift in s.gifts)) for s in self.splits),

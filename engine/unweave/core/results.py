@@ -8,6 +8,7 @@ from typing import Any
 from unweave.core.activity import Activity, ActivityMeter
 from unweave.core.arrays import FloatArray
 from unweave.core.moments import Moments
+from unweave.core.paths import SourcePath
 from unweave.core.pitches import PitchTrack
 
 REST = "Rest"  # the title of what is left of a song, which is in no one place
@@ -50,6 +51,7 @@ class Model:
 
     directions: FloatArray  # (sources, channels), in the order in which the sources are numbered
     delays: FloatArray | None = None  # (sources, channels), in seconds after the first channel
+    paths: tuple[SourcePath | None, ...] | None = None  # if any source moves
     track: PitchTrack | None = None  # if the sources are voices
     moments: Moments | None = None  # if it tells sources apart by more than a direction
     roles: tuple[str | None, ...] | None = None  # if the sources are the parts of a song, or of other sources
@@ -77,6 +79,8 @@ class Separation:
         The notes of each source, if the method separates by pitch.
     roles : tuple
         For each source "lead", "drums", "bass", "other" or None.
+    paths : tuple
+        For each source that moves, its `SourcePath`, or else None. `directions` then holds the typical direction.
     method, reason : str
         The method that ran and, if `auto` chose it, why.
     parameters : mapping
@@ -94,6 +98,7 @@ class Separation:
     parameters: Mapping[str, Any]
     warnings: tuple[str, ...]
     roles: tuple[str | None, ...] = ()
+    paths: tuple[SourcePath | None, ...] = ()
 
     @property
     def count(self) -> int:

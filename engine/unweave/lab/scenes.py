@@ -49,5 +49,7 @@ def scenes() -> dict[str, Scene]:
     """The demos by name, in the order of the lessons."""
     return {
         file.name.removesuffix(".toml").split("-", 1)[1]: from_entries(Scene, tomllib.loads(file.read_text("utf-8")))
-        for file in sorted((files("unweave_resources") / "scenes").iterdir(), key=lambda file: file.name)
+        for file in sorted(
+            (files("unweave_resources") / "scenes").iterdir(), key=lambda file: int(file.name.split("-")[0])
+        )
     }

@@ -11,11 +11,12 @@ import numpy as np
 
 from unweave.core.arrays import FloatArray, IntArray
 from unweave.core.progress import Progress
-from unweave.panned.wiener import TINY, Mixing, chunks, power, wiener
+from unweave.panned.wiener import TINY, Mixing, chunks, power, product, wiener
 
 _SHARPNESS = 3.0  # about how many independent points a neighbourhood holds
 _MAX_SUBSETS = 70
 _LEAST_VOLUME = 1e-4  # a flatter subset cannot be inverted
+_CROSSING = 1e-4  # keeps the inverse finite where two paths meet
 _REWEIGHTINGS = 5
 _ALONE = 2e-3  # share of the power off a direction
 _QUIET = 1e-7  # differences between powers below this say nothing
@@ -35,11 +36,12 @@ def smooth(powers: FloatArray) -> FloatArray:
 
 def _subsets(directions: FloatArray) -> IntArray:
     """Indices (subsets, channels) of the sources that can be inverted together; none if there are too many."""
-    sources, channels = directions.shape
+    sources, channels = directions.shape[-2:]
     if not 1 < comb(sources, channels) <= _MAX_SUBSETS:
         return np.empty((0, channels), int)
     subsets = np.array(list(combinations(range(sources), channels)))
-    return subsets[abs(np.linalg.det(directions[subsets])) > _LEAST_VOLUME]
+    volumes = abs(np.linalg.det(directions[..., subsets, :])).reshape(-1, len(subsets))
+    return subsets[volumes.max(0) > _LEAST_VOLUME]
 
 
 def _loudest_alone(x: FloatArray, directions: FloatArray, progress: Progress) -> FloatArray:
@@ -47,30 +49,45 @@ def _loudest_alone(x: FloatArray, directions: FloatArray, progress: Progress) ->
 
     A partial that two sources share points between them. As a prior, this keeps it from a weak source that lies there.
     """
-    total, loudest = smooth(power(x).sum(0)), np.zeros(len(directions), np.float32)
+    total, loudest = smooth(power(x).sum(0)), np.zeros(directions.shape[-2], np.float32)
     audible = total > 1e-4 * total.mean()
-    for source, direction in enumerate(directions):
+    for source in range(len(loudest)):
         progress.check()
-        along = smooth(power(np.einsum("c,pctf->ptf", direction, x)))
+        along = smooth(power(product(directions[..., [source], :], x)[:, 0]))
         alone = along[audible & (total - along < _ALONE * total)]
         loudest[source] = np.quantile(alone, 0.998) if len(alone) > 20 else np.inf
     return loudest
 
 
+def _unmixing(directions: FloatArray, moves: bool) -> FloatArray:
+    """The inverses of mixing by (..., sources, channels)."""
+    if not moves:
+        return np.linalg.pinv(directions.mT, rcond=_LEAST_VOLUME / 10)
+    guard = _CROSSING * np.eye(directions.shape[-2], dtype=np.float32)
+    return np.linalg.solve(directions @ directions.mT + guard, directions)
+
+
 def _subset_mean(x: FloatArray, mixing: Mixing, subsets: IntArray, progress: Progress) -> FloatArray:
-    matrices = mixing.directions[subsets]
-    unmix = np.linalg.inv(matrices).transpose(0, 2, 1).reshape(subsets.size, -1)
-    log_volume = 2 * np.log(abs(np.linalg.det(matrices)))[:, None, None]
-    floor = mixing.noise * (unmix**2).sum(1)[:, None, None]
-    gather = np.eye(len(mixing.directions), dtype=np.float32)[:, subsets.ravel()]
+    matrices = mixing.directions[..., subsets, :]
+    unmix = _unmixing(matrices, mixing.moves).reshape(*matrices.shape[:-3], subsets.size, -1)
+
+    def by_column(values: FloatArray) -> FloatArray:
+        return np.broadcast_to(values, (x.shape[2], values.shape[-1])).T[..., None]
+
+    # A guarded inverse explains only a part of the point, so a subset that has fallen flat is kept out.
+    volumes = np.linalg.det(matrices) ** 2
+    log_volume = by_column(np.log(volumes + mixing.moves * (_CROSSING / (volumes + 1e-12)) ** 2))
+    floor = by_column(mixing.noise * (unmix**2).sum(-1))
+    gather = np.eye(mixing.directions.shape[-2], dtype=np.float32)[:, subsets.ravel()]
     bins, loudest = x.shape[-1], _loudest_alone(x, mixing.directions, progress)[subsets.ravel(), None, None]
     mean = np.empty((2, len(gather), *x.shape[2:]), np.float32)
     for part in chunks(x.shape[2], min(subsets.size * bins // 4 + 1, 2**13), progress):
-        start = max(part.start - 1, 0)  # one more column on each side, for the smoothing
-        inner = slice(part.start - start, part.stop - start)
-        s = (unmix @ x[:, :, start : part.stop + 1].reshape(*x.shape[:2], -1)).reshape(2, subsets.size, -1, bins)
+        around = slice(max(part.start - 1, 0), part.stop + 1)  # one more column on each side, for the smoothing
+        inner = slice(part.start - around.start, part.stop - around.start)
+        s = product(unmix[around] if mixing.moves else unmix, x[:, :, around])
         powers = smooth(power(s))[:, inner]
-        cost = np.log((powers + floor) * (1 + powers / loudest)).reshape(*subsets.shape, -1, bins).sum(1) + log_volume
+        cost = np.log((powers + floor[:, part]) * (1 + powers / loudest)).reshape(*subsets.shape, -1, bins).sum(1)
+        cost += log_volume[:, part]
         weight = np.exp(np.maximum(_SHARPNESS * (cost.min(0) - cost), -30))
         weight /= weight.sum(0)
         weighted = s[:, :, inner].reshape(2, *subsets.shape, -1, bins) * weight[:, None]
@@ -80,9 +97,7 @@ def _subset_mean(x: FloatArray, mixing: Mixing, subsets: IntArray, progress: Pro
 
 def _reweighted_mean(x: FloatArray, mixing: Mixing, passes: int, progress: Progress) -> FloatArray:
     """Reaches a sparse answer without listing subsets: variances and means are estimated from each other."""
-    a = mixing.directions
-    inverse = np.linalg.pinv(a.T, rcond=_LEAST_VOLUME)
-    mean = (inverse @ x.reshape(*x.shape[:2], -1)).reshape(2, len(a), *x.shape[2:])
+    mean = product(_unmixing(mixing.directions, mixing.moves), x)
     for _ in range(passes):
         mean = wiener(x, smooth(power(mean)) + TINY, mixing, progress)
     return mean
@@ -91,7 +106,7 @@ def _reweighted_mean(x: FloatArray, mixing: Mixing, passes: int, progress: Progr
 def local_estimate(x: FloatArray, mixing: Mixing, progress: Progress, *, rough: bool = False) -> FloatArray:
     """Sources (2, sources, columns, bins) of the spectra x (2, channels, columns, bins)."""
     subsets = _subsets(mixing.directions)
-    if len(np.unique(subsets)) < len(mixing.directions):
+    if len(np.unique(subsets)) < mixing.directions.shape[-2]:
         return _reweighted_mean(x, mixing, 1 if rough else _REWEIGHTINGS, progress)
     return _subset_mean(x, mixing, subsets, progress)
 

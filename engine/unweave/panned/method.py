@@ -16,7 +16,7 @@ from unweave.panned.band import Band, busy_band, loudest_band
 from unweave.panned.local_gaussian import local_estimate, smooth, sparsest_blend
 from unweave.panned.nmf import nmf_variances
 from unweave.panned.noise import noise_power
-from unweave.panned.wiener import TINY, Mixing, analyse, power, synthesise, wiener
+from unweave.panned.wiener import TINY, Mixing, analyse, power, product, synthesise, wiener
 
 
 @dataclass(frozen=True)
@@ -63,21 +63,26 @@ class _Block:
         frames = self.x.shape[1]
         return window_size(min(milliseconds, 500 * frames / self.rate), round(self.rate))
 
+    def mixing_for(self, x: FloatArray, late: int = 0) -> Mixing:
+        """For the columns of x, which was analysed `late` frames late."""
+        return self.mixing.at((np.arange(x.shape[2]) * (x.shape[3] - 1) - late) / self.x.shape[1])
+
     def local(self, milliseconds: float, *, rough: bool = False) -> FloatArray:
         x = analyse(self.x, self.size(milliseconds))
-        return synthesise(local_estimate(x, self.mixing, self.progress, rough=rough), self.x.shape[1])
+        return synthesise(local_estimate(x, self.mixing_for(x), self.progress, rough=rough), self.x.shape[1])
 
     def factorised(self, sources: FloatArray, work: Round, seed: int, milliseconds: float) -> FloatArray:
         size = self.size(milliseconds)
         shift = (0, 0), (round(size / 2 * (0.37 * (seed + milliseconds) % 1)), 0)  # each fit errs in its own way
         x, powers = analyse(np.pad(self.x, shift), size), power(analyse(np.pad(sources, shift), size))
         growth = max(self.x.shape[1] / self.rate / 10, 0.1) ** 0.5  # a longer block holds more different sounds
-        variances = partial(nmf_variances, x, powers, self.mixing, self.progress, steps=work.steps)
+        mixing = self.mixing_for(x, shift[1][0])
+        variances = partial(nmf_variances, x, powers, mixing, self.progress, steps=work.steps)
         precision = np.zeros_like(powers)
         for rank in work.ranks:
             # A harmonic mean: for each source and point, the size of model that lets in least leakage counts most.
             precision += 1 / variances(rank=round(growth * rank), seed=seed + size + rank)
-        estimate = wiener(x, len(work.ranks) / precision, self.mixing, self.progress)
+        estimate = wiener(x, len(work.ranks) / precision, mixing, self.progress)
         return synthesise(estimate, self.x.shape[1] + shift[1][0])[:, shift[1][0] :]
 
     def within(self, band: Band) -> "_Block":
@@ -119,16 +124,16 @@ def _modelled(block: _Block, effort: Effort, progress: Progress) -> FloatArray:
 def _separated(block: _Block, effort: Effort | None, progress: Progress) -> FloatArray:
     """Sources (sources, frames), by the cheapest route that loses nothing. Without `effort`, a rough answer."""
     a = block.mixing.directions
-    if len(a) == a.shape[1]:
+    if not block.mixing.moves and len(a) == a.shape[1]:
         inverse = np.linalg.inv(a.T)
         amplification = (inverse**2).sum(1).max()
         if amplification < _WELL_APART or amplification * block.mixing.noise < _INAUDIBLE:
             return block.denoised(inverse)
     if effort is None:
         return block.local(_MIDDLE_MS, rough=True)
-    if a.shape[1] > _MAX_NMF_CHANNELS:
+    if a.shape[-1] > _MAX_NMF_CHANNELS:
         effort = _MANY_CHANNELS
-    elif a.size > _CROWDED:
+    elif a.shape[-2] * a.shape[-1] > _CROWDED:
         effort = EFFORTS["fast"]
     band = busy_band(block.x, round(block.rate), progress)
     if band is None:
@@ -139,33 +144,37 @@ def _separated(block: _Block, effort: Effort | None, progress: Progress) -> Floa
     return sources
 
 
-def _no_louder(sources: FloatArray, directions: FloatArray, x: FloatArray, rate: int) -> FloatArray:
+def _no_louder(sources: FloatArray, block: _Block, x: FloatArray) -> FloatArray:
     """Sound that fits no direction is explained by sources that cancel each other. Where they do, they are cut down."""
     if np.vdot(sources, sources) <= _CANCELLING * np.vdot(x, x):
         return sources
-    size = window_size(min(_MIDDLE_MS, 500 * x.shape[1] / rate), rate)
-    s, mix = analyse(sources, size), analyse(x, size)
+    s, mix = (analyse(signals, block.size(_MIDDLE_MS)) for signals in (sources, block.x))
     powers = smooth(power(s)) + TINY
     kept = np.minimum(smooth(power(mix).sum(0)) / powers.sum(0), 1)
-    masked = powers / powers.sum(0) * np.einsum("jc,pctf->pjtf", directions, mix)
+    masked = powers / powers.sum(0) * product(block.mixing_for(mix).directions, mix)
     return synthesise(kept * s + (1 - kept) * masked, x.shape[1])
 
 
-def _images(job: Job, model: Model, span: slice, effort: Effort | None, progress: Progress) -> FloatArray:
-    x, directions = job.read(span).T, model.directions.astype(np.float32)
-    images = np.zeros((len(directions), *x.T.shape), np.float32)
+def images_along(
+    job: Job, directions: FloatArray, span: slice, effort: Effort | None, progress: Progress
+) -> FloatArray:
+    """`directions` is (sources, channels) or, at even steps from the span's start to its end, (steps, ...)."""
+    x, directions = job.read(span).T, directions.astype(np.float32)
+    images = np.zeros((directions.shape[-2], *x.T.shape), np.float32)
     level = float(np.sqrt(np.mean(x**2, dtype=np.float64)))
     if level > 0:
         x /= level
         # Only the space that the directions span holds sources, however many channels there are.
-        _, singular, rows = np.linalg.svd(directions, full_matrices=False)
+        _, singular, rows = np.linalg.svd(directions.reshape(-1, len(x)), full_matrices=False)
         basis = rows[singular > _LEAST_SINGULAR * singular[0]]
-        mixing = Mixing(directions @ basis.T, noise_power(x, len(basis), progress))
-        sources = _separated(_Block(basis @ x, job.recording.rate, mixing, progress), effort, progress)
-        sources = _no_louder(sources, directions, x, job.recording.rate)
-        for image, source, direction in zip(images, sources, level * directions, strict=True):
+        block = _Block(
+            basis @ x, job.recording.rate, Mixing(directions @ basis.T, noise_power(x, len(basis), progress)), progress
+        )
+        sources = _no_louder(_separated(block, effort, progress), block, x)
+        for k, (image, source) in enumerate(zip(images, sources, strict=True)):
             progress.check()
-            np.outer(source, direction, out=image)
+            gains = Mixing(level * directions[..., [k], :], 0).at(np.linspace(0, 1, len(source))).directions
+            np.multiply(source[:, None], gains[..., 0, :], out=image)
     progress.report(1)
     return images
 
@@ -178,9 +187,9 @@ def learn(job: Job, progress: Progress) -> Model:
 
 def render(job: Job, model: Model, span: slice, progress: Progress) -> FloatArray:
     """The sources as the channels hear them: float32 (sources, frames of span, channels)."""
-    return _images(job, model, span, EFFORTS[job.settings.quality], progress)
+    return images_along(job, model.directions, span, EFFORTS[job.settings.quality], progress)
 
 
 def preview(job: Job, model: Model, span: slice, progress: Progress) -> FloatArray:
     """A rough `render`: the local Gaussian model at one window size."""
-    return _images(job, model, span, None, progress)
+    return images_along(job, model.directions, span, None, progress)

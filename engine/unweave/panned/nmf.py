@@ -38,8 +38,8 @@ def _slopes(x: FloatArray, h: FloatArray, w: FloatArray, mixing: Mixing) -> tupl
     """The rising and the falling part of the likelihood's slope in each variance: (sources, columns, bins)."""
     v = h @ w
     v += TINY
-    score, gain = scores(x.reshape(*x.shape[:2], -1), v.reshape(len(v), -1), mixing)
-    return power(score).reshape(v.shape), gain.reshape(v.shape)
+    score, gain = scores(x, v, mixing)
+    return power(score), gain
 
 
 def nmf_variances(
@@ -54,7 +54,7 @@ def nmf_variances(
         led = (w * lead).swapaxes(1, 2)
         for part in chunks(columns, sources * bins, progress):
             h = activations[:, part]
-            up, down = _slopes(x[:, :, part], h, w, mixing)
+            up, down = _slopes(x[:, :, part], h, w, mixing.during(part))
             rise += h.swapaxes(1, 2) @ up
             fall += h.swapaxes(1, 2) @ down
             h[:] = h * ((up @ led) / (down @ led)) ** _STEP + _FLOOR
@@ -62,6 +62,6 @@ def nmf_variances(
     variances = activations @ w + TINY
     up, down = np.empty_like(variances), np.empty_like(variances)
     for part in chunks(columns, sources * bins, progress):
-        up[:, part], down[:, part] = _slopes(x[:, :, part], activations[:, part], w, mixing)
+        up[:, part], down[:, part] = _slopes(x[:, :, part], activations[:, part], w, mixing.during(part))
     # At last each patch takes a step of its own, for what no low rank can hold.
     return variances * (smooth(up * variances) / (smooth(down * variances) + _FLOOR)) ** _FREE + TINY

@@ -12,13 +12,37 @@ from unweave.core.stft import istft, stft
 TINY = 1e-9  # a power, beside a recording of level 1, whose cube still fits single precision
 _CHUNK_VALUES = 2**16  # arrays of this size stay in the cache
 _LOADING = 2e-6  # of a covariance's trace: keeps its inverse within single precision
+_ASTRAY = 1e-5  # the share of a moving source's power that lies beside its path
 _FEW_CHANNELS = 8  # up to here, eliminating at all points at once beats one LAPACK call a point
 
 
 @dataclass(frozen=True, eq=False)
 class Mixing:
-    directions: FloatArray  # float32 (sources, channels)
+    directions: FloatArray  # float32 (sources, channels) or, if they move, (columns, sources, channels)
     noise: float  # power on each channel at one time-frequency point
+
+    @property
+    def moves(self) -> bool:
+        return self.directions.ndim == 3
+
+    def during(self, columns: slice) -> "Mixing":
+        return Mixing(self.directions[columns], self.noise) if self.moves else self
+
+    def at(self, shares: FloatArray) -> "Mixing":
+        """With a column at each of these shares of the time that its own columns span."""
+        if not self.moves:
+            return self
+        places = shares.clip(0, 1) * (len(self.directions) - 1)
+        before = np.minimum(places.astype(int), len(self.directions) - 2)
+        ahead = (places - before).astype(np.float32)[:, None, None]
+        return Mixing((1 - ahead) * self.directions[before] + ahead * self.directions[before + 1], self.noise)
+
+
+def product(matrix: FloatArray, planes: FloatArray) -> FloatArray:
+    """A matrix (rows, entries), or one for each column, times (..., entries, columns, bins)."""
+    if matrix.ndim == 3:
+        return (matrix @ planes.swapaxes(-3, -2)).swapaxes(-3, -2)
+    return (matrix @ planes.reshape(*planes.shape[:-2], -1)).reshape(*planes.shape[:-3], -1, *planes.shape[-2:])
 
 
 def chunks(length: int, values_each: int, progress: Progress) -> Iterator[slice]:
@@ -67,14 +91,14 @@ def _inverses(matrices: FloatArray) -> FloatArray:
 
 def _stereo_scores(x: FloatArray, v: FloatArray, mixing: Mixing) -> tuple[FloatArray, FloatArray]:
     # Written with cross products, the determinant is a sum of positive terms and nothing cancels.
-    a, noise = mixing.directions, mixing.noise
-    normals = a[:, ::-1] * np.array([-1, 1], np.float32)
-    cross, lengths = a @ normals.T, (a**2).sum(1)
-    gain = cross**2 @ v
-    scale = 1 / (0.5 * (v * gain).sum(0) + noise * (lengths @ v + noise))
-    gain += noise * lengths[:, None]
-    score = cross @ (v * (normals @ x))
-    score += (noise * a) @ x
+    a, noise = mixing.directions, mixing.noise + _ASTRAY * v.sum(0) if mixing.moves else mixing.noise
+    normals = a[..., ::-1] * np.array([-1, 1], np.float32)
+    cross = a @ normals.mT
+    gain = product(cross**2, v)
+    scale = 1 / (0.5 * (v * gain).sum(0) + noise * (v.sum(0) + noise))
+    gain += noise
+    score = product(cross, v * product(normals, x))
+    score += noise * product(a, x) if mixing.moves else product(noise * a, x)
     score *= scale
     gain *= scale
     return score, gain
@@ -83,19 +107,19 @@ def _stereo_scores(x: FloatArray, v: FloatArray, mixing: Mixing) -> tuple[FloatA
 def scores(x: FloatArray, v: FloatArray, mixing: Mixing) -> tuple[FloatArray, FloatArray]:
     """a_j' inv(C) x and a_j' inv(C) a_j, where C is the covariance of x.
 
-    `x` is (2, channels, points) and `v` is (sources, points). Source j has posterior mean v_j times the first,
-    and the likelihood's slope in v_j is the power of the first less the second.
+    `x` is (2, channels, columns, bins) and `v` is (sources, columns, bins). Source j has posterior mean v_j times the
+    first, and the likelihood's slope in v_j is the power of the first less the second.
     """
     a = mixing.directions
-    channels = a.shape[1]
+    channels = a.shape[-1]
     if channels == 2:
         return _stereo_scores(x, v, mixing)
-    outer = (a[:, :, None] * a[:, None, :]).reshape(len(a), -1)
-    covariance = outer.T @ v
-    covariance[:: channels + 1] += mixing.noise + _LOADING * v.sum(0)
-    inverse = _inverses(covariance.reshape(channels, channels, -1))
-    gain = outer @ inverse.reshape(channels**2, -1)
-    return a @ np.einsum("mnp,rnp->rmp", inverse, x), np.maximum(gain, 0.1 / (v.sum(0) + mixing.noise))
+    outer = (a[..., None] * a[..., None, :]).reshape(*a.shape[:-1], -1)
+    covariance = np.ascontiguousarray(product(outer.mT, v))
+    covariance[:: channels + 1] += mixing.noise + (_ASTRAY if mixing.moves else _LOADING) * v.sum(0)
+    inverse = _inverses(covariance.reshape(channels, channels, -1)).reshape(channels, *x.shape[1:])
+    gain = product(outer, inverse.reshape(covariance.shape))
+    return product(a, np.einsum("mntf,rntf->rmtf", inverse, x)), np.maximum(gain, 0.1 / (v.sum(0) + mixing.noise))
 
 
 def _null_space_mean(x: FloatArray, v: FloatArray, inverse: FloatArray, null: FloatArray) -> FloatArray:
@@ -111,15 +135,15 @@ def _null_space_mean(x: FloatArray, v: FloatArray, inverse: FloatArray, null: Fl
 def wiener(x: FloatArray, v: FloatArray, mixing: Mixing, progress: Progress) -> FloatArray:
     """Posterior mean (2, sources, columns, bins) of the sources, given x (2, channels, columns, bins)."""
     a = mixing.directions
-    sources, channels = a.shape
-    points, prior = x.reshape(2, channels, -1), v.reshape(sources, -1)
-    mean = np.empty((2, *prior.shape), np.float32)
+    sources, channels = a.shape[-2:]
+    mean = np.empty((2, *v.shape), np.float32)
     # With many channels and few sources to spare, the null space gives far smaller matrices. It ignores noise.
-    by_null_space = channels > _FEW_CHANNELS and 0 < sources - channels < channels
-    inverse, null = np.linalg.pinv(a.T), np.linalg.svd(a)[0][:, channels:]
-    for part in chunks(prior.shape[1], max(sources, channels**2 // 4), progress):
+    if by_null_space := channels > _FEW_CHANNELS and 0 < sources - channels < channels and not mixing.moves:
+        inverse, null = np.linalg.pinv(a.T), np.linalg.svd(a)[0][:, channels:]
+    for part in chunks(v.shape[1], max(sources, channels**2 // 4) * v.shape[2], progress):
         if by_null_space:
-            mean[..., part] = _null_space_mean(points[..., part], prior[:, part], inverse, null)
+            points, prior = x[:, :, part].reshape(2, channels, -1), v[:, part].reshape(sources, -1)
+            mean[:, :, part] = _null_space_mean(points, prior, inverse, null).reshape(2, sources, -1, v.shape[2])
         else:
-            mean[..., part] = prior[:, part] * scores(points[..., part], prior[:, part], mixing)[0]
-    return mean.reshape(2, *v.shape)
+            mean[:, :, part] = v[:, part] * scores(x[:, :, part], v[:, part], mixing.during(part))[0]
+    return mean

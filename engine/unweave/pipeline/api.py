@@ -32,7 +32,8 @@ def count(
         "peaks" tests each peak of the directions' density for significance, and finds none in diffuse sound.
         "places" tells talkers at microphones apart by their delays, their echoes and who sounds when, and "players"
         counts music at microphones by pitch. "pans" takes a reverb off a stereo mix first.
-        "auto" picks one of those four from the signal.
+        "paths" follows sources that move.
+        "auto" picks one of those five from the signal.
         "delays" goes by delays and gains alone.
         "demix" is the algorithm of Arberet, Gribonval and Bimbot (2006).
     sources : int, optional
@@ -49,6 +50,7 @@ def separate(
     modes: int | None = None,
     window: int | None = None,
     directions: ArrayLike | None = None,
+    paths: Sequence[Sequence[tuple[float, float]]] | None = None,
     quality: str = "normal",
     pitches: Sequence[float] | None = None,
     estimator: str = "ensemble",
@@ -74,6 +76,9 @@ def separate(
         L, the damped sinusoids per frame, and D, the rows of the Hankel matrix, for the modal methods.
     directions : array, shape (sources, channels), optional
         Separate along these, in this order, instead of the directions that would be found.
+    paths : sequence of sequences of (seconds, place), optional
+        Separate along these by "moving". A place is an angle in degrees or, at microphones that stand apart, a delay
+        in milliseconds. One point makes a still source. A path is drawn onto sound that lies just beside it.
     quality : {"fast", "normal", "best"}, default "normal"
         How much time to spend, for the methods that have the choice.
     pitches : sequence of float, optional
@@ -104,6 +109,7 @@ def separate(
         modes=modes,
         window=window,
         directions=given,
+        paths=None if paths is None else tuple(tuple((float(t), float(at)) for t, at in path) for path in paths),
         quality=quality,
         pitches=None if pitches is None else tuple(pitches),
         estimator=estimator,

@@ -10,6 +10,7 @@ from unweave.core.directions import degrees_between, unit_directions
 from unweave.core.errors import ParameterError, RecordingError
 from unweave.core.job import AMPLITUDES, QUALITIES, Gift, Settings, Split
 from unweave.core.recording import Recording
+from unweave.core.shapes import Trace
 from unweave.methods import ESTIMATORS, MAX_SOURCES, METHODS, PARAMETERS, STREAMERS, WAYS
 
 _FEWEST_FRAMES = 64
@@ -57,12 +58,24 @@ def check_settings(settings: Settings) -> None:
         _check_split(split)
     for gift in (*settings.gifts, *(gift for split in settings.splits for gift in split.gifts)):
         _check_gift(gift)
+    if settings.paths is not None:
+        _check_paths(settings.paths)
     by_pitch = settings.method == "auto" or METHODS[settings.method].counter is None
-    count = len((settings.pitches if by_pitch else None) or settings.directions or ()) or settings.sources
+    count = (
+        len((settings.pitches if by_pitch else None) or settings.paths or settings.directions or ()) or settings.sources
+    )
     if count and count > MAX_SOURCES:
         raise ParameterError(f"N (sources) cannot be {count}. Give a number from 1 to {MAX_SOURCES}.")
     if settings.sources not in (None, count):
-        raise ParameterError(f"N is {settings.sources} but {count} directions or pitches are given. Leave N out.")
+        raise ParameterError(
+            f"N is {settings.sources} but {count} directions, paths or pitches are given. Leave N out."
+        )
+
+
+def _check_paths(paths: tuple[Trace, ...]) -> None:
+    for points in map(np.array, paths or [()]):
+        if points.shape[1:] != (2,) or not (abs(points) < 1e6).all() or (np.diff(points[:, 0]) <= 0).any():
+            raise ParameterError("A path is impossible. Give one or more points of (seconds, place), in order of time.")
 
 
 def _check_split(split: Split) -> None:

@@ -20,7 +20,10 @@ def choose_methods(job: Job, progress: Progress) -> Iterator[tuple[Method, str]]
         return
     name, reason = _choose(job, progress)
     yield METHODS[name], reason
-    if not (job.settings.pitches or job.settings.directions) and job.recording.seconds >= _SHORTEST_SECONDS:
+    if (
+        not (job.settings.pitches or job.settings.directions or job.settings.paths)
+        and job.recording.seconds >= _SHORTEST_SECONDS
+    ):
         yield METHODS["song"], _LAST_RESORT
 
 
@@ -28,6 +31,8 @@ def _choose(job: Job, progress: Progress) -> tuple[str, str]:
     settings = job.settings
     if settings.pitches:
         return "harmonic", "pitches were given"
+    if settings.paths:
+        return "moving", "paths were given"
     verdict = judge(job, progress)
     if settings.directions and job.recording.channels > 1:
         return "studio" if verdict.kind in (
@@ -36,6 +41,8 @@ def _choose(job: Job, progress: Progress) -> tuple[str, str]:
         ) and job.recording.channels == 2 else "spatial", "directions were given"
     if verdict.kind is Kind.PRODUCED:
         return "song", verdict.evidence
+    if verdict.kind is Kind.MOVING:
+        return "moving", verdict.evidence
     if verdict.kind is Kind.STUDIO:
         return "studio", verdict.evidence
     if verdict.kind is Kind.PANNED:

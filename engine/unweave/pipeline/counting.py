@@ -33,6 +33,8 @@ def count_sources(job: Job, progress: Progress, method: str = "auto") -> SourceC
 
 def _suited_counter(job: Job, progress: Progress) -> str:
     kind = judge(job, progress).kind
+    if kind is Kind.MOVING:
+        return "paths"
     if kind is Kind.MICROPHONES:
         return "players" if holds_notes(job, progress) else "places"
     return "pans" if kind in (Kind.STUDIO, Kind.PRODUCED) and not is_one_signal(job) else "peaks"
@@ -53,7 +55,11 @@ def locate(counter: str, job: Job, progress: Progress) -> SourceCount:
 
 def mismatch_hint(counter: str | None, job: Job, progress: Progress) -> str:
     """Why a method for panned audio will do poorly on this recording, if it will."""
-    if counter != "peaks" or (verdict := judge(job, progress)).kind in (Kind.PANNED, Kind.ONE_SIGNAL):
+    if counter not in ("peaks", "pans", "places"):
+        return ""
+    if (verdict := judge(job, progress)).kind is Kind.MOVING:
+        return f"This method takes the sources for still, and will do poorly: {verdict.evidence}. Try moving."
+    if counter != "peaks" or verdict.kind in (Kind.PANNED, Kind.ONE_SIGNAL):
         return ""
     better = {Kind.MICROPHONES: "room or hall", Kind.STUDIO: "studio", Kind.PRODUCED: "song"}[verdict.kind]
     return (

@@ -47,7 +47,10 @@ def merged_model(model: Model, groups: Groups, seconds: float) -> Model:
         model = replace(
             model, roles=tuple(model.roles[k] for k in leaders), titles=tuple(model.titles[k] for k in leaders)
         )
-    return replace(model, directions=model.directions[leaders], delays=delays, track=track, moments=moments)
+    paths = model.paths and tuple(model.paths[k] for k in leaders)
+    return replace(
+        model, directions=model.directions[leaders], delays=delays, paths=paths, track=track, moments=moments
+    )
 
 
 def stale_edits(settings: Settings, count: int) -> tuple[str, ...]:

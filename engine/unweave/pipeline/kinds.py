@@ -10,7 +10,7 @@ from unweave.core.progress import Progress
 from unweave.directions.steadiness import holds_notes, steadiness
 from unweave.pipeline.signal_faults import is_one_signal
 
-Kind = Enum("Kind", "ONE_SIGNAL PANNED STUDIO PRODUCED MICROPHONES")
+Kind = Enum("Kind", "ONE_SIGNAL PANNED STUDIO PRODUCED MICROPHONES MOVING")
 
 _SHORTEST_SECONDS = 3.0  # for a beat, a melody or a reverb to show
 _CENTRE_DEGREES, _CLEAR, _FAINT = 2.5, 0.02, 0.002  # the last two are shares of a pan
@@ -31,9 +31,17 @@ class Verdict:
 
 def judge(job: Job, progress: Progress) -> Verdict:
     """A late channel is believed only if the rest is no microphone audio: one talker at a pair has a delay too."""
+    from unweave.directions.motion.following import anything_moves
     from unweave.directions.skew import find_skew
 
     def compute() -> Verdict:
+        verdict = if_still()
+        can_tell = verdict.kind not in (Kind.ONE_SIGNAL, Kind.PRODUCED) and job.recording.seconds >= _SHORTEST_SECONDS
+        if can_tell and anything_moves(replace(job, skew=verdict.skew), progress):
+            return Verdict(Kind.MOVING, "a source changes its direction as it sounds", verdict.skew)
+        return verdict
+
+    def if_still() -> Verdict:
         if skew := find_skew(job, progress):
             aligned = _judge(replace(job, skew=skew), progress.part(0, 0.5))
             if aligned.kind is not Kind.MICROPHONES and not (

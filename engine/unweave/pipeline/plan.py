@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from unweave.core.job import Job
+from unweave.core.paths import SourcePath
 from unweave.core.results import Model
 from unweave.methods import Method
 from unweave.pipeline.edits import Groups, merged_groups, merged_model, stale_edits
@@ -45,6 +46,10 @@ class Plan:
         return self.model.roles or (None,) * self.count
 
     @property
+    def paths(self) -> tuple[SourcePath | None, ...]:
+        return self.model.paths or (None,) * self.count
+
+    @property
     def titles(self) -> tuple[str, ...]:
         return self.model.titles or ("",) * self.count
 
@@ -71,6 +76,7 @@ class Plan:
         if track := self.root.model.track:
             used |= {"estimator": track.estimator, "streamer": track.streamer}
         given = {name: value for name, value in self.job.settings.given().items() if name not in self.unused_settings}
+        given.pop("paths", None)  # long, and in the report anyway
         return {**given, **used, **self.model.parameters}
 
     @property

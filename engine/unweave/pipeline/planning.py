@@ -42,7 +42,7 @@ def make_plan(recording: Recording, settings: Settings, cache: Cache, progress: 
 
 def _learn(job: Job, method: Method, reason: str, progress: Progress, *, is_last_resort: bool) -> Plan:
     check_recording(job.recording, method.min_channels)
-    if method.counter in ("peaks", "pans") or method.name == "song" or reason:
+    if method.counter in ("peaks", "pans", "paths") or method.name == "song" or reason:
         job = replace(job, skew=judge(job, progress.part(0, 0.15, "Listening")).skew)
     job = replace(job, counter=partial(locate, method.counter or "auto"), tracker=track_voices)
     hint = mismatch_hint(method.counter, job, progress)

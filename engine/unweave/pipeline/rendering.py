@@ -102,6 +102,7 @@ def render_whole(plan: Plan, progress: Progress) -> Separation:
         parameters=plan.parameters,
         warnings=plan.warnings,
         roles=plan.roles,
+        paths=plan.paths,
     )
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from unweave.core.directions import stereo_angles
+from unweave.core.paths import SourcePath
 from unweave.core.recording import Recording
 from unweave.core.results import Model, SourceCount
 from unweave.pipeline.plan import Plan
@@ -25,9 +26,19 @@ def separation_report(plan: Plan, start: float, numbers: Sequence[int], names: S
         "numbers": list(numbers),
         "names": [name or title for name, title in zip(names, plan.titles, strict=True)],
         "roles": list(plan.roles),
+        "paths": [path and _path_entries(path) for path in plan.paths],
         "reason": plan.reason,
         "parameters": plan.parameters,
         "warnings": list(plan.warnings),
+    }
+
+
+def _path_entries(path: SourcePath) -> dict[str, Any]:
+    return {
+        "seconds": path.seconds.round(3).tolist(),
+        "directions": path.directions.round(5).tolist(),
+        "angles": stereo_angles(path.directions).round(2).tolist() if path.directions.shape[1] == 2 else None,
+        "delays": None if path.delays is None else path.delays.round(8).tolist(),
     }
 
 

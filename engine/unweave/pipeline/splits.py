@@ -42,6 +42,7 @@ def with_parts(model: Model, source: int, directions: FloatArray, titles: tuple[
         directions=np.concatenate([model.directions[:source], directions, model.directions[source + 1 :]]),
         roles=(*roles[:source], *[roles[source]] * len(titles), *roles[source + 1 :]),
         titles=(*names[:source], *titles, *names[source + 1 :]),
+        paths=model.paths and (*model.paths[:source], *[model.paths[source]] * len(titles), *model.paths[source + 1 :]),
         parameters=model.parameters,
         warnings=model.warnings,
     )

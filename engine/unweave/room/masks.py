@@ -18,22 +18,27 @@ _TEMPER = 0.6  # echoes make neighbouring points alike, so each says less than t
 
 
 def onset_masks(plane: Plane, covariances: ComplexArray) -> tuple[FloatArray, BoolArray]:
-    """Masks, and the columns in which each source may sound. Direction decides a rising point; its echoes follow it."""
+    """Masks, and the columns in which each source may sound."""
     whitener = plane.whitener[:, None]
     densities = _densities(plane, plane.closeness(plane.conditioned(pack(whitener @ covariances @ adjoint(whitener)))))
+    masks, by_direction = following_echoes(plane, densities)
+    clear = by_direction * (plane.loudness > 4 * plane.floor + 1e-6 * plane.size)
+    masses = np.tensordot(np.ones(8, np.float32) / 8, Bands(plane.hertz, 8).means(clear), 1)
+    masses = scipy.ndimage.uniform_filter1d(masses, 5)
+    leads = masses > np.maximum(_LEAST_SHARE * scipy.ndimage.maximum_filter1d(masses.sum(0), _REACH), _LEAST_MASS)
+    return masks, scipy.ndimage.maximum_filter1d(leads, _REACH, origin=_REACH // 8)
+
+
+def following_echoes(plane: Plane, densities: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Masks in which direction decides a rising point and its echoes follow it; and the shares of the rises alone."""
     bands, fresh, masks = Bands(plane.hertz, 8), rising(plane.loudness) + 0.02, normalised(densities)
     for _ in range(4):
         masks = normalised(densities * _activity(masks * (fresh * plane.presence), bands))
-    clear = masks * (fresh * (plane.loudness > 4 * plane.floor + 1e-6 * plane.size))
-    masses = scipy.ndimage.uniform_filter1d(np.tensordot(np.ones(8, np.float32) / 8, bands.means(clear), 1), 5)
-    leads = masses > np.maximum(_LEAST_SHARE * scipy.ndimage.maximum_filter1d(masses.sum(0), _REACH), _LEAST_MASS)
     powers = masks * (fresh * plane.loudness)
     for column in range(1, powers.shape[2]):
         powers[..., column] += _RING * powers[..., column - 1]
     powers = scipy.ndimage.uniform_filter1d(powers, 3, axis=0).clip(0) + 1e-12
-    return normalised(normalised(powers) * densities**0.3), scipy.ndimage.maximum_filter1d(
-        leads, _REACH, origin=_REACH // 8
-    )
+    return normalised(normalised(powers) * densities**0.3), masks * fresh
 
 
 def direct_masks(plane: Plane) -> FloatArray:

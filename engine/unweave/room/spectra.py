@@ -22,6 +22,7 @@ class Clip:
     is_tonal: bool = False  # then a steady tone is a note, and no hum
     paths: Paths | None = None  # if there are no echoes, so that gains and delays say all
     gates: BoolArray | None = None  # (sources, even steps of time): where each may sound
+    stages: FloatArray | None = None  # (sources, stages, even steps): a source that walks has a covariance at each
 
 
 class Plane:
@@ -48,6 +49,11 @@ class Plane:
         if clip.gates is not None:
             steps = np.linspace(0, clip.gates.shape[1] - 1, self.power.shape[2]).round().astype(int)
             self.gates = np.maximum(clip.gates[:, steps], np.float32(1e-4))
+        self.stages = None
+        if clip.stages is not None:
+            self.stages = clip.stages[
+                ..., np.linspace(0, clip.stages.shape[2] - 1, self.power.shape[2]).round().astype(int)
+            ]
         self.direct = None if clip.paths is None else clip.paths.covariances(self.hertz, self.whitener, _DRY_ECHO)
         self.directions = np.divide(products, self.channels * self.power + 1e-12, out=products)
 

@@ -6,6 +6,7 @@ and is fitted by the multiplicative updates of Sawada, Kameoka, Araki and Ueda (
 """
 
 from collections.abc import Iterator
+from functools import reduce
 
 import numpy as np
 import scipy
@@ -28,8 +29,12 @@ class FullRank:
 
     def __init__(self, plane: Plane, masks: FloatArray, progress: Progress) -> None:
         self._plane, self._progress = plane, progress
+        self._owners, self._shares = np.arange(masks.shape[1]), None
+        if plane.stages is not None:
+            used = plane.stages.any(2)
+            self._owners, self._shares = np.nonzero(used)[0], plane.stages[used]
         if plane.direct is None:
-            pure = (masks * masks) ** 2 * plane.presence
+            pure = self._by_stage((masks * masks) ** 2 * plane.presence)
             self.covariances = plane.scatter(pure * plane.closeness(plane.scatter(pure)))
         else:
             self.covariances = plane.direct
@@ -68,8 +73,24 @@ class FullRank:
         plane = self._plane
         solution = np.concatenate([solved for *_, solved in self._solutions()])
         colours = (plane.colours[:, None] @ unpack(self.covariances)).astype(np.complex64)
-        sources = range(colours.shape[1])
-        return np.array([plane.restore(self.powers[:, n, None] * (colours[:, n] @ solution)) for n in sources])
+        powers = self._by_stage(self.powers)
+        stages = (np.flatnonzero(self._owners == source) for source in range(self.powers.shape[1]))
+        return np.array(
+            [
+                plane.restore(reduce(np.add, (powers[:, n, None] * (colours[:, n] @ solution) for n in own)))
+                for own in stages
+            ]
+        )
+
+    def _by_stage(self, values: FloatArray) -> FloatArray:
+        """(bins, sources, columns), shared out between each source's stages."""
+        return values if self._shares is None else values[:, self._owners] * self._shares
+
+    def _by_source(self, values: FloatArray) -> FloatArray:
+        """The transpose of `_by_stage`."""
+        if self._shares is None:
+            return values
+        return np.eye(self._owners[-1] + 1, dtype=np.float32)[:, self._owners] @ (values * self._shares)
 
     def _solutions(self) -> Iterator[tuple[slice, FloatArray, ComplexArray]]:
         """Runs of bins, with S^-1 and y = S^-1 x."""
@@ -77,7 +98,9 @@ class FullRank:
         for start in range(0, len(self.powers), step):
             self._progress.check()
             part = slice(start, start + step)
-            total = self.covariances[part].mT @ self.powers[part] + self._noise[part] * plane.noise[part]
+            total = (
+                self.covariances[part].mT @ self._by_stage(self.powers[part]) + self._noise[part] * plane.noise[part]
+            )
             total[:, : plane.channels] += 1e-5 * (trace(total, 1) + plane.power[part]) + 1e-8  # for single precision
             inverse = invert(total)[0]
             yield part, inverse, times(inverse, plane.whitened[part])
@@ -87,8 +110,8 @@ class FullRank:
         rise, fall = np.empty_like(self.powers), np.empty_like(self.powers)
         seen, expected = np.empty_like(self.covariances), np.empty_like(self.covariances)
         for part, inverse, solution in self._solutions():
-            products, covariances, powers = outer(solution), self.covariances[part], self.powers[part]
-            rise[part], fall[part] = covariances @ products, covariances @ inverse
+            products, covariances, powers = outer(solution), self.covariances[part], self._by_stage(self.powers[part])
+            rise[part], fall[part] = self._by_source(covariances @ products), self._by_source(covariances @ inverse)
             if learn:
                 seen[part], expected[part] = powers @ products.mT, powers @ inverse.mT
                 up, down = (self._plane.noise[part].mT @ each.sum(2, keepdims=True) for each in (products, inverse))

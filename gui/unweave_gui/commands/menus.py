@@ -82,7 +82,7 @@ class Commands:
             ],
             "&View": [
                 [*view.zooms, view.show_all, view.enlarge],
-                [view.roll, view.lanes, view.tables, view.lesson, view.lens],
+                [view.roll, view.paths, view.lanes, view.tables, view.lesson, view.lens],
                 [view.present, view.full_screen, view.themes],
             ],
             "&Play": [

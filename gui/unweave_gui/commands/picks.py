@@ -64,7 +64,7 @@ class PickCommands:
 
         def choose() -> None:
             layout.tool.set(tool)
-            if tool is not Tool.LOOP and layout.mix_view.value is MixView.WAVEFORM:
+            if tool is not Tool.LOOP and layout.mix_view.value in (MixView.WAVEFORM, MixView.PATHS):
                 layout.mix_view.set(MixView.SPECTROGRAM)
 
         name, watch = "Time" if tool is Tool.LOOP else tool.name.title(), (layout.tool.changed,)

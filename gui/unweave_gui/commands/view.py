@@ -32,8 +32,8 @@ class ViewCommands:
         ]
         self.show_all = Command("Show &all", view.show_all, ("Ctrl+F", "Ctrl+0"), "Undo every zoom, in every plot")
         self.enlarge = Command("&Enlarge a plot, or go back", self._enlarge, ("F",))
-        rolled, lanes = (layout.mix_view.changed,), view.spectral_lanes
-        self.roll = Command("&Piano roll", self._toggle_roll, ("P",), checked=self._is_roll, watch=rolled)
+        self.roll, lanes = self._showing("&Piano roll", MixView.PIANO_ROLL, "P"), view.spectral_lanes
+        self.paths = self._showing("&Directions against time", MixView.PATHS, "W")
         self.lanes = Command(
             "Spectro&grams in the lanes",
             self._toggle_lanes,
@@ -77,11 +77,15 @@ class ViewCommands:
         ):
             self._document.layout.enlarge(pane)
 
-    def _is_roll(self) -> bool:
-        return self._document.layout.mix_view.value is MixView.PIANO_ROLL
-
-    def _toggle_roll(self) -> None:
-        self._document.layout.mix_view.set(MixView.SPECTROGRAM if self._is_roll() else MixView.PIANO_ROLL)
+    def _showing(self, text: str, kind: MixView, key: str) -> Command:
+        shown = self._document.layout.mix_view
+        return Command(
+            text,
+            lambda: shown.set(MixView.SPECTROGRAM if shown.value is kind else kind),
+            (key,),
+            checked=lambda: shown.value is kind,
+            watch=(shown.changed,),
+        )
 
     def _toggle_lanes(self) -> None:
         lanes, run = self._document.view.spectral_lanes, self._document.result.run

@@ -140,6 +140,7 @@ def style_sheet(theme: Theme) -> str:
     QRadioButton::indicator, QCheckBox::indicator {{
         width: 10px; height: 10px; border: 2px solid {theme.muted}; border-radius: 7px; }}
     QCheckBox::indicator {{ border-radius: 3px; }}
+    QRadioButton::indicator:disabled, QCheckBox::indicator:disabled {{ border-color: {theme.line}; }}
     QRadioButton::indicator:checked, QCheckBox::indicator:checked {{
         background: {theme.accent}; border-color: {theme.accent}; }}
     QRadioButton::indicator:disabled {{ border-color: {theme.line}; }}

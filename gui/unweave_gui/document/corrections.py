@@ -121,7 +121,9 @@ def give_pitches(document: Document, pitches: Sequence[float]) -> None:
     method = document.choices.settings.method
     method = method if method in ("auto", "periodic", "hall") else "harmonic"
     rounded = tuple(round(hertz, 1) for hertz in pitches) or None
-    document.choices.change_settings(method=method, pitches=rounded, sources=None, directions=None, **NO_CORRECTIONS)
+    document.choices.change_settings(
+        method=method, pitches=rounded, sources=None, directions=None, paths=None, **NO_CORRECTIONS
+    )
 
 
 def toggle_pitch(document: Document, hertz: float) -> None:
@@ -140,10 +142,11 @@ def choose_method(document: Document, name: str) -> None:
     old, new = METHODS.get(settings.method, running), METHODS.get(name)
     directions = settings.directions if new is None or "directions" in new.parameters else None
     pitches = settings.pitches if new is None or "pitches" in new.parameters else None
+    paths = settings.paths if new is None or "paths" in new.parameters else None
     both_by_pitch = old and new and "pitches" in old.parameters and "pitches" in new.parameters
-    same = directions or pitches or both_by_pitch or old is new
+    same = directions or paths or pitches or both_by_pitch or old is new
     document.choices.change_settings(
-        method=name, directions=directions, pitches=pitches, **({} if same else NO_CORRECTIONS)
+        method=name, directions=directions, paths=paths, pitches=pitches, **({} if same else NO_CORRECTIONS)
     )
 
 

@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, Signal, SignalInstance
 from unweave import SourceCount, UnweaveError
 from unweave.core.job import Settings
 from unweave.methods import METHODS
+from unweave.views.bearings import Bearings
 from unweave.views.density import Density
 from unweave.views.modes import ModeView
 from unweave.views.picks import NotePick, PatchPick
@@ -51,6 +52,8 @@ class Findings(QObject):
         self.lead_cue: Derived[Any] = derive(
             self._lead_cue, result.changed, view.span.changed, view.cursor.changed, fluid=True
         )
+        self.bearings: Derived[Bearings] = derive(self._bearings, view.span.changed, fluid=True, quiet=True)
+        self.stem_places: Derived[dict[int, float]] = derive(self._stem_places, result.changed, self.bearings.changed)
         self.lens = derive(self._lens, view.pointer.changed, urgent=True, eager=True)
 
     def reset(self) -> None:
@@ -150,6 +153,14 @@ class Findings(QObject):
             max((self._view.focus - run.start) // passage, 0), round(length / passage) - 1
         )
         return partial(measures.lead_cue, plan, run.start, (start, start + passage))
+
+    def _bearings(self) -> partial[Bearings] | None:
+        subject = self._subject(channels=2)
+        return partial(measures.bearings, subject, self._view.span.value) if subject else None
+
+    def _stem_places(self) -> partial[dict[int, float]] | None:
+        run, seen = self._result.run, self.bearings.value
+        return partial(measures.stem_places, run, seen.axis) if run and seen else None
 
     def _lens(self) -> partial[Any] | None:
         subject, place = self._subject(channels=2), self._view.pointer.value

@@ -14,6 +14,7 @@ class MixView(Enum):
     SPECTROGRAM = "Spectrogram"
     WAVEFORM = "Waveform"
     PIANO_ROLL = "Piano roll"
+    PATHS = "Directions"
 
 
 class Layout(QObject):

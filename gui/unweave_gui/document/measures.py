@@ -8,11 +8,14 @@ from typing import Any
 from unweave import Note, PitchTrack, Progress, Recording, SourceCount
 from unweave.core.arrays import FloatArray
 from unweave.core.job import Job, Settings
+from unweave.directions.motion.axis import Axis
 from unweave.modal.sizes import ModalSizes
 from unweave.pipeline.checks import check_recording, check_settings
 from unweave.pipeline.counting import count_sources
+from unweave.pipeline.kinds import judge
 from unweave.pipeline.plan import Plan
 from unweave.pipeline.tracking import find_voices
+from unweave.views import bearings as direction_view
 from unweave.views.density import Density, pick_density, recording_density
 from unweave.views.local_scatter import LocalScatter, local_scatter
 from unweave.views.modes import ModeView, inspect_modes
@@ -23,6 +26,7 @@ from unweave.workspace.state import Interval
 from unweave_gui.document.opened import Opened
 from unweave_gui.document.run import Run
 
+_PLACE_SECONDS = 15
 _DRAFT_SECONDS = 0.015  # in which the window has the interpreter to itself, to draw the draft
 
 
@@ -116,6 +120,20 @@ def lead_cue(plan: Plan, origin: float, span: Interval, progress: Progress) -> A
     from unweave.views import lead_cue
 
     return lead_cue.lead_cue(plan.job, origin, span, progress)
+
+
+def bearings(subject: Subject, span: Interval, progress: Progress) -> direction_view.Bearings:
+    job = subject.job()
+    return direction_view.bearings(replace(job, skew=judge(job, progress).skew), subject.origin, span, progress)
+
+
+def stem_places(run: Run, axis: Axis, progress: Progress) -> dict[int, float]:
+    """By lane, for a method that does not place its sources."""
+    first, places = round(run.start * run.stems.rate), {}
+    for number, image in zip(run.numbers, run.stems.read(first, first + _PLACE_SECONDS * run.stems.rate), strict=False):
+        progress.check()
+        places[number] = direction_view.usual_place(axis, image, run.stems.rate)
+    return places
 
 
 def lens(recording: Recording, pair: tuple[int, int], place: tuple[float, float], _: Progress) -> LocalScatter | None:

@@ -60,7 +60,23 @@ class Run:
     @property
     def is_panned(self) -> bool:
         """Whether direction alone tells these sources apart."""
-        return self.delays is None and self.track is None and self.moments is None and not self.plan.model.roles
+        model = self.plan.model
+        return self.delays is None and not (model.track or model.moments or model.roles or model.paths)
+
+    @property
+    def moves(self) -> bool:
+        return any(self.plan.paths)
+
+    def places_at(self, seconds: float) -> tuple[FloatArray, FloatArray | None]:
+        """The directions and delays of that moment."""
+        directions, delays = self.directions.copy(), None if self.delays is None else self.delays.copy()
+        for index, path in enumerate(self.plan.paths):
+            if path:
+                now = path.at(seconds - self.start)
+                directions[index] = now.directions[0]
+                if delays is not None and now.delays is not None:
+                    delays[index] = now.delays[0]
+        return directions, delays
 
     @property
     def start(self) -> float:
@@ -98,12 +114,15 @@ class Run:
             pitches = [note.hertz for note in self.track.notes if note.voice == index]
             ends = (min(pitches), max(pitches)) if pitches else ()
             return " to ".join(dict.fromkeys(map(note_name, ends))) or "No notes"
+        if path := self.plan.paths[index]:
+            angles = stereo_angles(path.directions) if path.directions.shape[1] == 2 and path.delays is None else None
+            return "moves" if angles is None else f"{angles.min():z.0f}° to {angles.max():z.0f}°"
         is_studio = self.plan.method.name == "studio" and self.delays is not None and not self.delays[index].any()
         if is_studio or (self.delays is not None and abs(self.delays).max() < _COINCIDENT_SECONDS):
             return direction_text(self.directions[index])
         if self.delays is not None:
             return " ".join(f"{1000 * delay:+z.2f}" for delay in self.delays[index, 1:]) + " ms"
-        return direction_text(self.directions[index]) if self.is_panned else ""
+        return direction_text(self.directions[index]) if self.is_panned or self.plan.model.paths else ""
 
 
 def direction_text(direction: FloatArray) -> str:
@@ -130,6 +149,8 @@ def number_sources(
 def keep_numbers(plan: Plan, previous: Run | None) -> tuple[int, ...]:
     """A source keeps the number, and so the colour, of the one that stood in its place; others take free numbers."""
     model, directions = plan.model, plan.model.directions
+    if plan.job.settings.paths and previous and previous.plan.groups == plan.groups:
+        return previous.numbers  # a lane stays with its path, wherever that is taken
     if _has_no_places(model):  # voices are simply numbered upwards, and talkers as they first speak
         return tuple(group[0] + 1 for group in plan.groups)
     if previous is None or _has_no_places(previous.plan.model):

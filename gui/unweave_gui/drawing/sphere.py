@@ -27,10 +27,10 @@ def ring(x: float, y: float, radius: float = 0.09) -> tuple[FloatArray, FloatArr
 
 
 def ring_sources(plot: Plot) -> None:
-    for x, y in hemisphere(truth.directions) if (truth := plot.document.recording.truth) else ():
+    for x, y in hemisphere(true_directions(plot)):
         plot.canvas.line(*ring(x, y, 0.05), plot.pen(plot.theme.text, 1.6, DOTTED))
     labels = hemisphere(np.eye(plot.document.recording.channels))
-    for number, direction in source_lines(plot.document):
+    for number, direction in _lines(plot):
         x, y = hemisphere(direction[None])[0]
         plot.canvas.line(*ring(x, y), plot.pen(plot.theme.source(number), 1.5))
         # The badge takes the side that is further from any channel's label.
@@ -40,13 +40,36 @@ def ring_sources(plot: Plot) -> None:
 
 
 def line_angles(plot: Plot) -> list[tuple[int, float]]:
-    """The number and the angle of each source's line. Parts of a song have one too, though it cannot be moved."""
-    angles, run = plot.document.view.projection.value.angles, plot.document.result.run
+    """The number and the angle of each source's line."""
+    angles = plot.document.view.projection.value.angles
+    return [(number, angles(direction[None])[0]) for number, direction in _lines(plot)]
+
+
+def follow_movement(plot: Plot) -> None:
+    """Have the plot redrawn as the playhead goes, if sources move."""
+    result = plot.document.result
+    plot.document.view.playhead.changed.connect(
+        lambda: plot.request_redraw() if result.run and result.run.moves else None
+    )
+
+
+def true_directions(plot: Plot) -> FloatArray:
+    """Those of the moment."""
+    if (truth := plot.document.recording.truth) is None:
+        return np.empty((0, plot.document.recording.channels))
+    now, paths = plot.document.view.playhead.value, truth.paths or [None] * len(truth.directions)
+    return np.array([p.at(now).directions[0] if p else still for p, still in zip(paths, truth.directions, strict=True)])
+
+
+def _lines(plot: Plot) -> Iterable[tuple[int, FloatArray]]:
+    """Parts of a song and moving sources have one too, though it cannot be dragged."""
+    run = plot.document.result.run
     lines: Iterable[tuple[int, FloatArray]] = source_lines(plot.document)
-    if run and not lines and run.plan.method.name in ("song", "studio"):
-        sources = zip(run.numbers, run.directions, run.plan.titles, run.plan.lineage, strict=True)
+    if run and not lines and run.plan.method.name in ("song", "studio", "moving"):
+        now = run.places_at(plot.document.view.playhead.value)[0]
+        sources = zip(run.numbers, now, run.plan.titles, run.plan.lineage, strict=True)
         lines = [(number, direction) for number, direction, title, splits in sources if title != REST and not splits]
-    return [(number, angles(direction[None])[0]) for number, direction in lines]
+    return lines
 
 
 def pair_names(plot: Plot) -> tuple[str, str]:

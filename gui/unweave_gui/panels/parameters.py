@@ -51,7 +51,7 @@ class ParameterPanel(QWidget):
 
     def _choose(self, name: str, value: object) -> None:
         # A new N takes over from the directions or pitches that fixed it, and from corrections that name sources.
-        freed = {"directions": None, "pitches": None, **NO_CORRECTIONS} if name == "sources" else {}
+        freed = {"directions": None, "paths": None, "pitches": None, **NO_CORRECTIONS} if name == "sources" else {}
         self._document.choices.change_settings(**{name: value, **freed})
 
     def _method_in_use(self) -> Method | None:
@@ -76,7 +76,7 @@ class ParameterPanel(QWidget):
         modes, used = (sizes.modes, sizes.window) if sizes else (None, None)
         windows = window_limits(frames, rate)
         window = min(max(settings.window or used or windows[1], windows[0]), windows[1])
-        given = len(settings.pitches or settings.directions or ()) or settings.sources
+        given = len(settings.pitches or settings.paths or settings.directions or ()) or settings.sources
         self.controls["sources"].show_value(
             given, len(run.plan.root.learnt.directions) if run else None, (1, MAX_SOURCES)
         )

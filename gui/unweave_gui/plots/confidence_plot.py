@@ -12,7 +12,15 @@ from unweave_gui.document.document import Document
 from unweave_gui.drawing.axes import Axis, marked
 from unweave_gui.drawing.canvas import Canvas
 from unweave_gui.drawing.plot import DASHED, DOTTED, Plot, Stroke, Table, image_table
-from unweave_gui.drawing.sphere import draw_hemisphere, line_angles, pair_names, ring, ring_sources
+from unweave_gui.drawing.sphere import (
+    draw_hemisphere,
+    follow_movement,
+    line_angles,
+    pair_names,
+    ring,
+    ring_sources,
+    true_directions,
+)
 from unweave_gui.plots.handles import Handles
 from unweave_gui.widgets.command import Command
 
@@ -35,6 +43,7 @@ class ConfidencePlot(Plot):
         self.redraw_on(
             document.choices.guides_changed, document.picks.changed, document.findings.picked_density.changed
         )
+        follow_movement(self)
         heights = np.linspace(0, TOP_DECIBELS, 200)
         self.handles = Handles(self, lambda x, _: x, lambda degrees: (np.full_like(heights, degrees), heights))
 
@@ -62,11 +71,7 @@ class ConfidencePlot(Plot):
                 [degrees] * 2, [0, TOP_DECIBELS], self.pen(translucent(self.theme.source(number), 0.85), 1.3)
             )
             self.badge(number, degrees, TOP_DECIBELS, anchor=(0.5, 0))
-        for degrees in (
-            document.view.projection.value.angles(document.recording.truth.directions)
-            if document.recording.truth
-            else ()
-        ):
+        for degrees in document.view.projection.value.angles(true_directions(self)):
             self.canvas.line([degrees] * 2, [0, 0.75 * TOP_DECIBELS], self.pen(self.theme.text, 1.6, DOTTED))
 
     def _draw_density(self, density: Density) -> None:
@@ -131,6 +136,8 @@ class ConfidencePlot(Plot):
     def caption(self) -> str:
         if (found := self.document.findings.candidates.value) is None:
             return ""
+        if found.method == "paths":
+            return "Movement smears the spires"
         if found.delays is not None and found.method != "pans":
             return "Delays and echoes blur the spires"
         shape = "spire" if self.document.view.projection.value.pair else "spot"

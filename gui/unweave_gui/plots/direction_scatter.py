@@ -9,7 +9,14 @@ from unweave_gui.common.theme import Look
 from unweave_gui.document.document import Document
 from unweave_gui.drawing.fan import draw_fan, draw_ray, fan_angle, on_fan
 from unweave_gui.drawing.plot import DOTTED, Stroke
-from unweave_gui.drawing.sphere import draw_hemisphere, line_angles, pair_names, ring_sources
+from unweave_gui.drawing.sphere import (
+    draw_hemisphere,
+    follow_movement,
+    line_angles,
+    pair_names,
+    ring_sources,
+    true_directions,
+)
 from unweave_gui.plots.handles import Handles
 from unweave_gui.plots.mode_plot import RANGE_DECIBELS, ModePlot, loudness
 from unweave_gui.widgets.command import Command
@@ -24,6 +31,7 @@ class DirectionScatter(ModePlot):
         purpose = "Each dot is a mode, placed in its direction and further out the louder it is."
         super().__init__(document, look, "Direction scatter", purpose)
         self.redraw_on(document.view.projection.changed, document.choices.guides_changed)
+        follow_movement(self)
         # A ray is held by its end, which leaves the dots along it to be clicked.
         self.handles = Handles(self, fan_angle, lambda degrees: on_fan(degrees, np.linspace(1, 1.16, 20)))
 
@@ -48,7 +56,7 @@ class DirectionScatter(ModePlot):
         angles = self.document.view.projection.value.angles
         for number, degrees in line_angles(self):
             draw_ray(self, degrees, self.pen(self.theme.source(number), 1.3))
-        for degrees in angles(truth.directions) if (truth := self.document.recording.truth) else ():
+        for degrees in angles(true_directions(self)):
             draw_ray(self, degrees, self.pen(self.theme.text, 1.6, DOTTED))
 
     def draw_labels(self) -> None:
@@ -66,6 +74,8 @@ class DirectionScatter(ModePlot):
         return on_fan(projection.angles(modes.directions), _HUB + (0.97 - _HUB) * loudness(modes))
 
     def caption(self) -> str:
+        if self.document.result.run and self.document.result.run.moves:
+            return "Rays: where the sources are now"
         if self.document.result.run and not self.document.result.run.is_panned:
             return "Balance alone does not tell these apart"
         return (

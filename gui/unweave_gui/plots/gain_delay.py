@@ -6,6 +6,7 @@ from unweave_gui.common.theme import Look
 from unweave_gui.document.document import Document
 from unweave_gui.drawing.axes import Axis
 from unweave_gui.drawing.plot import Plot, Table, image_table
+from unweave_gui.drawing.sphere import follow_movement
 
 
 class GainDelayPlot(Plot):
@@ -15,6 +16,7 @@ class GainDelayPlot(Plot):
         purpose = "Microphones hear each source with its own delay and gain, so each spot is a source."
         super().__init__(document, look, "Gain and delay", purpose)
         self.redraw_on(document.findings.gain_delay.changed, document.result.changed)
+        follow_movement(self)
 
     def draw(self) -> None:
         first, second = self.document.view.projection.value.pair or (0, 1)
@@ -26,8 +28,8 @@ class GainDelayPlot(Plot):
         self.set_frame((left, right), (bottom, top), across, Axis("Gain (dB)", grid=True))
         self.shade((density / max(density.max(), 1e-30)) ** 0.7, (left, right, bottom, top))
         if run := self.document.result.run:
-            delays = np.zeros_like(run.directions) if run.delays is None else run.delays
-            levels = 20 * np.log10(abs(run.directions) + 1e-6)
+            gains, delays = run.places_at(self.document.view.playhead.value)
+            delays, levels = np.zeros_like(gains) if delays is None else delays, 20 * np.log10(abs(gains) + 1e-6)
             for number, delay, level in zip(run.numbers, delays, levels, strict=True):
                 x, y = 1000 * (delay[second] - delay[first]), np.clip(level[second] - level[first], bottom, top)
                 self.canvas.line([x, x], [y, top], self.pen(self.theme.source(number), 1.3))

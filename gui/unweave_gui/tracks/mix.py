@@ -12,6 +12,7 @@ from unweave_gui.document.layout import MixView
 from unweave_gui.drawing.pane import Pane
 from unweave_gui.tracks.header import Header
 from unweave_gui.tracks.lens import Lens
+from unweave_gui.tracks.path_plot import PathPlot
 from unweave_gui.tracks.piano_roll import PianoRoll
 from unweave_gui.tracks.spectrogram_plot import SpectrogramPlot
 from unweave_gui.tracks.time_plot import TimePlot
@@ -31,12 +32,13 @@ _HEARD = {
 class MixTrack(Pane):
     def __init__(self, document: Document, look: Look, tools: Sequence[QWidget]) -> None:
         super().__init__(document.layout, look, "the mix")
-        self._document, self._had_notes = document, False
+        self._document, self._suited = document, MixView.SPECTROGRAM
         view, layout, choices = document.view, document.layout, document.choices
         self.spectrogram, self.waveform = SpectrogramPlot(document, look), WaveformPlot(document, look)
         self.roll, self.lens, self.stack = PianoRoll(document, look), Lens(document, look), QStackedWidget()
+        self.paths = PathPlot(document, look)
         self.plots: dict[MixView, TimePlot] = dict(
-            zip(MixView, (self.spectrogram, self.waveform, self.roll), strict=True)
+            zip(MixView, (self.spectrogram, self.waveform, self.roll, self.paths), strict=True)
         )
         for plot in self.plots.values():
             self.stack.addWidget(plot)
@@ -88,9 +90,12 @@ class MixTrack(Pane):
         self.heard["truth"].setVisible(bool(run and run.scores))
 
     def _follow_method(self) -> None:
-        if (run := self._document.result.run) and (run.track is not None) != self._had_notes:
-            self._had_notes = run.track is not None
-            self._document.layout.mix_view.set(MixView.PIANO_ROLL if self._had_notes else MixView.SPECTROGRAM)
+        """Turn to the view that suits the sources, but leave the user's choice alone while that stays the same."""
+        if run := self._document.result.run:
+            suited = MixView.PIANO_ROLL if run.track else MixView.PATHS if run.moves else MixView.SPECTROGRAM
+            if suited is not self._suited:
+                self._document.layout.mix_view.set(suited)
+            self._suited = suited
 
     def _place_lens(self) -> None:
         """In the corner away from the pointer."""
