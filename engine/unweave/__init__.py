@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from unweave.core.errors import Cancelled, FileError, ParameterError, RecordingError, UnweaveError
-    from unweave.core.job import Gift, Split
+    from unweave.core.job import Gift, NoteEdit, Split
     from unweave.core.paths import SourcePath
     from unweave.core.pitches import Note, PitchTrack
     from unweave.core.progress import Progress
@@ -26,6 +26,7 @@ __all__ = [
     "FileError",
     "Gift",
     "Note",
+    "NoteEdit",
     "ParameterError",
     "Part",
     "PitchTrack",
@@ -52,7 +53,7 @@ __all__ = [
 
 _HOMES = {
     "core.errors": "Cancelled FileError ParameterError RecordingError UnweaveError",
-    "core.job": "Gift Split",
+    "core.job": "Gift NoteEdit Split",
     "core.paths": "SourcePath",
     "core.pitches": "Note PitchTrack",
     "core.progress": "Progress",

@@ -129,7 +129,7 @@ METHODS = {
             "hall",
             "unweave.pipeline.hall",
             "Finds the players by pitch, then learns how the room carries each. For music at microphones.",
-            ("sources", "quality", "pitches", "estimator", "streamer", "alpha", "beta", "moves"),
+            ("sources", "quality", "pitches", "estimator", "streamer", "alpha", "beta", "moves", "edits"),
             counter=None,
             block_samples=_ROOMY_BLOCK,
             title="Players in a hall",
@@ -156,7 +156,7 @@ METHODS = {
             "harmonic",
             "unweave.pitch.harmonic",
             "Follows each voice's pitch and gives it its partials. For mono, or instruments in one place.",
-            ("sources", "pitches", "estimator", "streamer", "alpha", "beta", "moves"),
+            ("sources", "pitches", "estimator", "streamer", "alpha", "beta", "moves", "edits"),
             counter=None,
             min_channels=1,
             title="Voices by pitch",
@@ -165,7 +165,7 @@ METHODS = {
             "periodic",
             "unweave.periodic.extraction",
             "Models each note as one period, repeated with slowly changing level and pitch.",
-            ("sources", "pitches", "estimator", "streamer", "alpha", "beta", "moves", "amplitude"),
+            ("sources", "pitches", "estimator", "streamer", "alpha", "beta", "moves", "edits", "amplitude"),
             counter=None,
             min_channels=1,
             title="Periodic notes",
@@ -246,6 +246,13 @@ COUNTERS = {
 ESTIMATORS = {
     estimator.name: estimator
     for estimator in [
+        Tool("auto", "", "strikes if the notes die away from their attacks, and else ensemble.", "Automatic"),
+        Tool(
+            "strikes",
+            "unweave.pitch.strikes.estimator",
+            "Ours, for a piano or a guitar: chords and repeated notes, over 88 keys.",
+            "For struck and plucked notes",
+        ),
         Tool(
             "ensemble",
             "unweave.pitch.ensemble",
@@ -279,6 +286,11 @@ ESTIMATORS = {
 STREAMERS = {
     streamer.name: streamer
     for streamer in [
+        Tool("auto", "", "hands for struck notes, and else voices.", "Automatic"),
+        Tool("hands", "unweave.pitch.hands", "Ours: a lower and an upper hand, which may hold chords.", "Two hands"),
+        Tool(
+            "melody", "unweave.pitch.hands", "Ours: the top line, and the chords under it.", "Melody and accompaniment"
+        ),
         Tool(
             "voices",
             "unweave.pitch.voices",

@@ -50,6 +50,21 @@ class Gift:
 
 
 @dataclass(frozen=True)
+class NoteEdit:
+    """A correction: the note at `old`, (seconds, hertz), becomes `new`, (start, end, hertz, voice).
+
+    Without `old` it adds a note, and without `new` it deletes one.
+    """
+
+    old: tuple[float, float] | None = None
+    new: tuple[float, float, float, int] | None = None
+
+    def since(self, origin: float) -> "NoteEdit":
+        old, new = self.old, self.new
+        return NoteEdit(old and (old[0] - origin, old[1]), new and (new[0] - origin, new[1] - origin, *new[2:]))
+
+
+@dataclass(frozen=True)
 class Split:
     """Separate source number `source`, counted from 0, again. Its parts take its place, and later sources move up.
 
@@ -77,12 +92,13 @@ class Settings:
     paths: tuple[Trace, ...] | None = None  # for each source, (seconds, degrees or milliseconds); they fix N too
     quality: str = "normal"  # one of QUALITIES
     pitches: tuple[float, ...] | None = None  # hertz, a steady voice each; they fix N too
-    estimator: str = "ensemble"
-    streamer: str = "voices"
+    estimator: str = "auto"
+    streamer: str = "auto"
     alpha: float | None = None  # single-link's weight of time, per second
     beta: float | None = None  # and of pitch, per semitone
     amplitude: str = "least-squares"  # one of AMPLITUDES
     moves: tuple[tuple[float, float, int], ...] = ()  # the note at (seconds, hertz) goes to this voice
+    edits: tuple[NoteEdit, ...] = ()  # in their order, after `moves`
     merges: tuple[tuple[int, int], ...] = ()  # the first source becomes part of the second
     gifts: tuple[Gift, ...] = ()
     splits: tuple[Split, ...] = ()  # in their order; `merges` and `gifts` count the sources after the last
@@ -102,6 +118,7 @@ class Settings:
             self,
             paths=self.paths and tuple(tuple((seconds - origin, at) for seconds, at in path) for path in self.paths),
             moves=tuple((seconds - origin, hertz, voice) for seconds, hertz, voice in self.moves),
+            edits=tuple(edit.since(origin) for edit in self.edits),
             gifts=tuple(gift.since(origin) for gift in self.gifts),
             splits=tuple(replace(s, gifts=tuple(gift.since(origin) for gift in s.gifts)) for s in self.splits),
         )
@@ -119,7 +136,7 @@ class Job:
     It may add `preview`, a rough and quick `render`.
     `render` works at the level of `job.read`. The pipeline cuts the spans, cross-fades them and restores the level.
     A counter is a function `(job, progress) -> SourceCount` that keeps the best `settings.sources`, if that is given.
-    A pitch estimator is `estimate(job, progress) -> FramePitches`.
+    A pitch estimator is `estimate(job, progress) -> FramePitches`, or gives a list of notes at once.
     A streamer is `stream(job, notes, progress) -> list[Note]`, which gives each note a voice.
     """
 

@@ -27,7 +27,8 @@ class Note:
     """A note from `start` to `end` seconds.
 
     `hertz` is its typical pitch, and `curve` its pitch every 10 ms, or empty if it is steady.
-    `voice` counts from 0. `strength` runs from 0 to 1.
+    `voice` counts from 0. `strength`, from 0 to 1, is how clearly it shows, and `velocity` how hard it is played, as
+    in MIDI.
     """
 
     start: float
@@ -36,6 +37,7 @@ class Note:
     voice: int = 0
     strength: float = 1.0
     curve: tuple[float, ...] = ()
+    velocity: int = 80
 
     def frames(self) -> tuple[slice, FloatArray]:
         """The frames that it covers, and its pitch in each."""
@@ -55,7 +57,7 @@ class PitchTrack:
     count : int
         The number of voices.
     hertz : array, shape (frames, count)
-        Each voice's pitch at `times`, 0 where it is silent.
+        Each voice's pitch at `times`, 0 where it is silent. Of a chord it holds the highest note.
     """
 
     notes: tuple[Note, ...]
@@ -71,9 +73,9 @@ class PitchTrack:
 
 
 def voice_table(notes: Sequence[Note], count: int, seconds: float) -> FloatArray:
-    """Hertz (frames, count). Where notes of one voice overlap, the later one counts."""
+    """Hertz (frames, count). Where notes of one voice overlap, the later one counts; of a chord, the highest."""
     table = np.zeros((frame_count(seconds), count))
-    for note in sorted(notes, key=lambda note: note.start):
+    for note in sorted(notes, key=lambda note: (note.start, note.hertz)):
         span, hertz = note.frames()
         table[span, note.voice] = hertz[: len(table[span])]
     return table

@@ -104,7 +104,8 @@ def _on_lattice(cloud: Cloud, peaks: FloatArray, scores: list[float]) -> list[bo
         return [False] * len(peaks)
     usual, loudest, total = (levels < np.nanmedian(plainest, axis=0) - np.log([5, 30, 10])).T
     rounded = usual & (loudest | total) & (trends < 0.2) & (np.array(scores) < _PLAINLY_REAL)
-    return (rounded & (rounded.sum() > 2)).tolist()  # a line or two are no lattice
+    # A line or two are no lattice, and in a crowd real sources too are alone only where all are quiet.
+    return (rounded & (rounded.sum() > 2 and np.count_nonzero(np.array(scores)[~rounded] > _STRICT) < 7)).tolist()
 
 
 def _significant(scores: FloatArray) -> int:

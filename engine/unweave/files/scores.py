@@ -12,10 +12,9 @@ import numpy as np
 from unweave.core.errors import FileError
 from unweave.core.notes import hertz_to_midi, midi_to_hertz, note_name
 from unweave.core.pitches import Note, PitchTrack
+from unweave.files.midi import is_midi, read_midi, write_midi
 from unweave.files.staging import staged_folder
 
-_TICKS_PER_SECOND = 960  # 480 a beat, at MIDI's default of 120 beats a minute
-_DRUM_CHANNEL = 9
 _LONGEST_SECONDS = 6 * 3600
 
 
@@ -28,20 +27,20 @@ def write_track(folder: Path, track: PitchTrack, *, start: float = 0.0, inputs: 
         )
         with (scratch / "notes.csv").open("w", newline="", encoding="utf-8") as file:
             rows = csv.writer(file)
-            rows.writerow(["start", "end", "hertz", "name", "voice", "strength"])
+            rows.writerow(["start", "end", "hertz", "name", "voice", "strength", "velocity"])
             for note in track.notes:
                 times = f"{start + note.start:.4f}", f"{start + note.end:.4f}"
                 rows.writerow(
-                    [*times, f"{note.hertz:.2f}", note_name(note.hertz), note.voice + 1, f"{note.strength:.2f}"]
+                    [*times, f"{note.hertz:.2f}", note_name(note.hertz), note.voice + 1, f"{note.strength:.2f}", note.velocity]
                 )
-        _write_midi(scratch / "voices.mid", track, start)
+        write_midi(scratch / "voices.mid", track, start)
 
 
 def is_score(path: Path) -> bool:
     if not path.is_file():
         return False
     with path.open("rb") as file:
-        return file.read(4) == b"MThd" or path.suffix.lower() in (".csv", ".tsv", ".txt", ".mid", ".midi")
+        return is_midi(file.read(12)) or path.suffix.lower() in (".csv", ".tsv", ".txt", ".mid", ".midi")
 
 
 def read_notes(path: Path) -> list[Note]:
@@ -50,61 +49,12 @@ def read_notes(path: Path) -> list[Note]:
         data = path.read_bytes()
     except OSError as error:
         raise FileError(f"{path.name} cannot be opened: {error.strerror}. Check the path {path}.") from error
-    is_midi = data.startswith(b"MThd") or path.suffix.lower() in (".mid", ".midi")
-    notes = _read_midi(data, path.name) if is_midi else _read_table(data, path.name)
+    holds_midi = is_midi(data) or path.suffix.lower() in (".mid", ".midi")
+    notes = read_midi(data, path.name) if holds_midi else _read_table(data, path.name)
     if not notes:
         raise FileError(f"{path.name} holds no notes. Choose another file.")
     if max(note.end for note in notes) > _LONGEST_SECONDS:
         raise FileError(f"{path.name} lasts over six hours. Check that its times are in seconds.")
-    return notes
-
-
-def _write_midi(path: Path, track: PitchTrack, start: float) -> None:
-    import mido
-
-    midi = mido.MidiFile(ticks_per_beat=_TICKS_PER_SECOND // 2)
-    channels = [channel for channel in range(16) if channel != _DRUM_CHANNEL]
-    for voice in range(track.count):
-        events, now, messages = [], 0, midi.add_track(f"voice {voice + 1}")
-        for note in (note for note in track.notes if note.voice == voice):
-            key = int(np.clip(np.round(hertz_to_midi(note.hertz)), 0, 127))
-            on, off = (round((start + seconds) * _TICKS_PER_SECOND) for seconds in (note.start, note.end))
-            events += [(on, round(50 + 50 * note.strength), key), (max(off, on + 1), 0, key)]
-        for tick, velocity, key in sorted(events):
-            kind, channel = "note_on" if velocity else "note_off", channels[voice % len(channels)]
-            messages.append(mido.Message(kind, channel=channel, note=key, velocity=velocity, time=tick - now))
-            now = tick
-    midi.save(path)
-
-
-def _read_midi(data: bytes, name: str) -> list[Note]:
-    import mido
-
-    try:
-        midi = mido.MidiFile(file=io.BytesIO(data), clip=True)
-    except Exception as error:  # mido raises half a dozen kinds
-        raise FileError(f"{name} is not a whole MIDI file. Export it again.") from error
-    if midi.ticks_per_beat <= 0:
-        raise FileError(f"{name} is timed in film frames, not in beats. Export it with ticks per beat.")
-    events = [
-        (int(tick), voice, message)
-        for voice, messages in enumerate(midi.tracks)
-        for tick, message in zip(np.cumsum([message.time for message in messages]), messages, strict=True)
-    ]
-    notes: list[Note] = []
-    sounding: dict[tuple[int, int, int], list[tuple[float, float]]] = defaultdict(list)
-    seconds, last_tick, tempo = 0.0, 0, 500_000
-    for tick, voice, message in sorted(events, key=lambda event: event[0]):
-        seconds, last_tick = seconds + mido.tick2second(tick - last_tick, midi.ticks_per_beat, tempo), tick
-        if message.type == "set_tempo":
-            tempo = message.tempo
-        elif message.type in ("note_on", "note_off") and message.channel != _DRUM_CHANNEL:
-            begun = sounding[voice, message.channel, message.note]
-            if message.type == "note_on" and message.velocity:
-                begun.append((seconds, message.velocity / 127))
-            elif begun:
-                start, strength = begun.pop(0)
-                notes.append(Note(start, seconds, float(midi_to_hertz(message.note)), voice, strength))
     return notes
 
 

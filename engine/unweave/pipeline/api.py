@@ -7,7 +7,7 @@ from pathlib import Path
 from numpy.typing import ArrayLike
 
 from unweave.core.cache import Cache
-from unweave.core.job import Gift, Job, Settings, Split
+from unweave.core.job import Gift, Job, NoteEdit, Settings, Split
 from unweave.core.pitches import PitchTrack
 from unweave.core.progress import Progress
 from unweave.core.recording import Recording
@@ -53,12 +53,13 @@ def separate(
     paths: Sequence[Sequence[tuple[float, float]]] | None = None,
     quality: str = "normal",
     pitches: Sequence[float] | None = None,
-    estimator: str = "ensemble",
-    streamer: str = "voices",
+    estimator: str = "auto",
+    streamer: str = "auto",
     alpha: float | None = None,
     beta: float | None = None,
     amplitude: str = "least-squares",
     moves: Sequence[tuple[float, float, int]] = (),
+    edits: Sequence[NoteEdit] = (),
     merges: Sequence[tuple[int, int]] = (),
     gifts: Sequence[Gift] = (),
     splits: Sequence[Split] = (),
@@ -89,6 +90,8 @@ def separate(
         The amplitude estimator of "periodic".
     moves : sequence of (seconds, hertz, voice)
         Corrections: the note found at each time and pitch goes to that voice, counted from 0.
+    edits : sequence of NoteEdit
+        Corrections: notes to add, delete or change.
     merges : sequence of (source, source)
         Corrections: the first of each pair, counted from 0, becomes part of the second.
     gifts : sequence of Gift
@@ -118,6 +121,7 @@ def separate(
         beta=beta,
         amplitude=amplitude,
         moves=tuple((seconds, hertz, voice) for seconds, hertz, voice in moves),
+        edits=tuple(edits),
         merges=tuple((absorbed, keeper) for absorbed, keeper in merges),
         gifts=tuple(gifts),
         splits=tuple(splits),
@@ -134,8 +138,8 @@ def track_pitch(
     recording: Recording,
     *,
     sources: int | None = None,
-    estimator: str = "ensemble",
-    streamer: str = "voices",
+    estimator: str = "auto",
+    streamer: str = "auto",
     alpha: float | None = None,
     beta: float | None = None,
     progress: Progress | None = None,
@@ -146,8 +150,10 @@ def track_pitch(
     ----------
     sources : int, optional
         N, the number of voices. Estimated when left out.
-    estimator : {"ensemble", "acf", "nls", "music", "capon"}, default "ensemble"
-    streamer : {"voices", "single-link", "htc"}, default "voices"
+    estimator : {"auto", "strikes", "ensemble", "acf", "nls", "music", "capon"}, default "auto"
+        "auto" takes "strikes" if the notes die away from their attacks, and else "ensemble".
+    streamer : {"auto", "hands", "melody", "voices", "single-link", "htc"}, default "auto"
+        The voices of "hands" and "melody" may hold chords. "auto" takes "hands" for struck notes, unless N is over 2.
     alpha, beta : float, optional
         The weights of time, per second, and of pitch, per semitone, in "single-link" (Szeto and Wong, 2003).
 
@@ -163,8 +169,8 @@ def track_pitch(
 
 
 def stream_notes(
-    path: str | os.PathLike[str], *, sources: int | None = None, alpha: float | None = None, beta: float | None = None
+    path: str | os.PathLike[str], *, sources: int | None = None, streamer: str = "single-link", alpha: float | None = None, beta: float | None = None
 ) -> PitchTrack:
-    """Join the notes of a MIDI file, or of a notes.csv, into voices by "single-link"; see `track_pitch`."""
-    check_settings(settings := Settings(sources=sources, alpha=alpha, beta=beta))
+    """Join the notes of a MIDI file or a notes.csv into voices, by "single-link", "hands" or "melody"."""
+    check_settings(settings := Settings(sources=sources, streamer=streamer, alpha=alpha, beta=beta))
     return stream_score(read_notes(Path(path)), settings)

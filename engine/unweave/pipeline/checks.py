@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from unweave.core.directions import degrees_between, unit_directions
 from unweave.core.errors import ParameterError, RecordingError
-from unweave.core.job import AMPLITUDES, QUALITIES, Gift, Settings, Split
+from unweave.core.job import AMPLITUDES, QUALITIES, Gift, NoteEdit, Settings, Split
 from unweave.core.recording import Recording
 from unweave.core.shapes import Trace
 from unweave.methods import ESTIMATORS, MAX_SOURCES, METHODS, PARAMETERS, STREAMERS, WAYS
@@ -54,6 +54,10 @@ def check_settings(settings: Settings) -> None:
             raise ParameterError(
                 f"{PARAMETERS[name].symbol} ({name}) cannot be {value!r}. Give a whole number from 1, or leave it out."
             )
+    for edit in settings.edits:
+        new = edit.new if isinstance(edit, NoteEdit) else (0, 0, 0, 0)
+        if new and not (new[0] < new[1] and 8 <= new[2] <= 20_000 and new[3] >= 0):
+            raise ParameterError("A note is impossible. Give a NoteEdit whose note starts before its end, at 8 Hz or more.")
     for split in settings.splits:
         _check_split(split)
     for gift in (*settings.gifts, *(gift for split in settings.splits for gift in split.gifts)):

@@ -18,8 +18,9 @@ from unweave.core.pitches import PitchTrack
 from unweave.core.progress import Progress
 from unweave.core.results import Model, SourceCount
 from unweave.core.spans import spread_spans
-from unweave.pipeline.tracking import track_voices
+from unweave.pipeline.tracking import chosen_estimator, track_voices
 from unweave.pitch.combs import Grid, fit_combs
+from unweave.pitch.dynamics import is_one_line
 from unweave.pitch.ensemble import count_voices
 from unweave.pitch.steering import Steering, learn_steering
 from unweave.pitch.timbre import describe
@@ -68,9 +69,11 @@ def count(job: Job, progress: Progress) -> SourceCount:
 
 def learn(job: Job, progress: Progress) -> Model:
     settings = job.settings
-    if not (settings.sources or settings.pitches) and settings.estimator == "ensemble":
+    if not (settings.sources or settings.pitches) and chosen_estimator(job, progress.part(0, 0)) == "ensemble":
         voices = job.remember("players", lambda: count_voices(job, progress.part(0, 0.4, "Counting"), echoes=True))
         job = replace(job, settings=replace(settings, sources=voices))
+        if voices > 1 and is_one_line(job, job.track(progress.part(0.4, 0.9)).notes, progress):
+            job = replace(job, settings=replace(settings, sources=1))
     track = job.track(progress.part(0.4, 0.9))
     with single_threaded_blas():
         steering, paths = _direct_sound(job, track, progress)

@@ -107,7 +107,9 @@ def _mixed_in_a_studio(job: Job, has_phases: bool, progress: Progress) -> Verdic
     if any(pan.delay for pan in plain) and len(plain) > 1:
         return Verdict(Kind.STUDIO, "the sources are panned, and a delay has widened one")
     # A pair of microphones in one spot has pans too, but fainter: each source has echoes of its own.
-    is_plain = not has_phases or (len(plain) > 2 and plain[2].share > 3 * _FAINT)
+    is_plain = not has_phases or (
+        len(plain) > 2 and plain[2].share > 3 * _FAINT and (dried > _DRY / 3 or not holds_notes(job, progress))
+    )
     if len(plain) > 1 and dried > _DRYING * shares and is_plain:
         return Verdict(Kind.STUDIO, "the sources are panned, and share a reverb")
     return None
@@ -124,7 +126,7 @@ def _why_produced(job: Job, centre: float, progress: Progress) -> str:
         return ""
     if found.low > _LOW and found.beat > (_BEAT if found.low < 4 * _LOW else 0.8 * _BEAT):
         return "it has a bass and a beat, as a produced piece does"
-    if centre < 0.3 or steady > _ONLY_NOTES:
+    if centre < 0.3:
         return ""
     if centre >= 1 and found.low > 2 * _LOW and steady > _NOT_SPEECH:
         return "it has a strong bass in the middle, as a produced piece does"

@@ -22,44 +22,81 @@ def track_voices(job: Job, progress: Progress) -> PitchTrack:
             raise ParameterError(f"At {recording.rate} Hz, give pitches below {0.45 * recording.rate:.0f} Hz.")
         notes = [Note(0.0, recording.seconds, hertz, voice) for voice, hertz in enumerate(settings.pitches)]
         return _as_track(notes, len(notes), recording.seconds, "given", "given")
-    track = find_voices(job, progress)
+    return corrected(find_voices(job, progress), settings, recording.seconds)
+
+
+def corrected(track: PitchTrack, settings: Settings, seconds: float) -> PitchTrack:
+    if not (settings.moves or settings.edits):
+        return track
     notes = list(track.notes)
-    for seconds, hertz, voice in settings.moves:
-        if (index := note_at(notes, seconds, hertz)) is not None and 0 <= voice < track.count:
+    for moment, hertz, voice in settings.moves:
+        if (index := note_at(notes, moment, hertz)) is not None and 0 <= voice < track.count:
             notes[index] = replace(notes[index], voice=voice)
-    return (
-        _as_track(notes, track.count, recording.seconds, track.estimator, track.streamer) if settings.moves else track
-    )
+    for edit in settings.edits:
+        index = edit.old and note_at(notes, *edit.old)
+        if edit.old and index is None:
+            continue
+        old = Note(0, 0, 0) if index is None else notes.pop(index)
+        if edit.new and edit.new[0] < seconds and edit.new[1] > 0:
+            start, end, hertz, voice = edit.new
+            voice = min(voice, track.count - 1)
+            notes.append(replace(old, start=max(start, 0), end=min(end, seconds), hertz=hertz, voice=voice, curve=()))
+    return _as_track(notes, track.count, seconds, track.estimator, track.streamer)
+
+
+def chosen_estimator(job: Job, progress: Progress) -> str:
+    from unweave.pitch.strikes.manner import is_struck
+
+    if job.settings.estimator != "auto":
+        return job.settings.estimator
+    return "strikes" if is_struck(job, progress) else "ensemble"
 
 
 def find_voices(job: Job, progress: Progress) -> PitchTrack:
+    from unweave.pitch import dynamics
     from unweave.pitch.note_events import find_notes
 
-    settings = job.settings
-    estimate, stream = ESTIMATORS[settings.estimator].load("estimate"), STREAMERS[settings.streamer].load("stream")
-    estimated = ("notes", settings.estimator, settings.sources)
+    settings, estimator = job.settings, chosen_estimator(job, progress.part(0, 0.05, "Listening"))
+    are_chords = estimator == "strikes" and (settings.sources or 0) <= 2
+    streamer = settings.streamer if settings.streamer != "auto" else "hands" if are_chords else "voices"
+    estimated = ("notes", estimator, None if estimator == "strikes" else settings.sources)
+
+    def estimate() -> list[Note]:
+        found = ESTIMATORS[estimator].load("estimate")(job, progress.part(0.05, 0.8, "Finding pitches"))
+        if isinstance(found, list):
+            return found
+        notes = find_notes(dynamics.without_silence(job, found, progress))
+        return [note for note in notes if estimator != "ensemble" or dynamics.stands_out(job, note)]
 
     def compute() -> PitchTrack:
-        notes = job.remember(estimated, lambda: find_notes(estimate(job, progress.part(0, 0.8, "Finding pitches"))))
-        if not notes or not (notes := stream(job, notes, progress.part(0.8, 1, "Joining notes"))):
+        notes, stream = job.remember(estimated, estimate), STREAMERS[streamer].load("stream")
+        if estimator == "ensemble" and not settings.sources and dynamics.is_one_line(job, notes, progress):
+            return find_voices(replace(job, settings=replace(settings, sources=1)), progress.part(0.8, 1))
+        if not notes or not (notes := stream(job, notes, progress.part(0.8, 0.95, "Joining notes"))):
             raise RecordingError(NO_PITCH)
-        return _rising_track(notes, job.recording.seconds, settings.estimator, settings.streamer)
+        if estimator == "ensemble":
+            notes = [each for note in notes for each in dynamics.played_again(job, note)]
+        return _rising_track(dynamics.with_velocities(job, notes, progress), job.recording.seconds, estimator, streamer)
 
-    return job.remember((*estimated, settings.streamer, settings.alpha, settings.beta), compute)
+    return job.remember((*estimated, settings.sources, streamer, settings.alpha, settings.beta), compute)
 
 
 def stream_score(notes: Sequence[Note], settings: Settings) -> PitchTrack:
     """Voices for notes that come from a file, and so have no sound to go by."""
+    from unweave.pitch.hands import into_hands
     from unweave.pitch.single_link import link_notes
 
-    linked = link_notes(notes, alpha=settings.alpha, beta=settings.beta, voices=settings.sources)
-    return _rising_track(linked, max(note.end for note in linked), "given", "single-link")
+    if (streamer := settings.streamer) in ("hands", "melody"):
+        linked = into_hands(notes, settings.sources, Progress(), melody=streamer == "melody")
+    else:
+        streamer, linked = "single-link", link_notes(notes, alpha=settings.alpha, beta=settings.beta, voices=settings.sources)
+    return _rising_track(linked, max(note.end for note in linked), "given", streamer)
 
 
 def note_at(notes: Sequence[Note], seconds: float, hertz: float) -> int | None:
-    """The index of the note that sounds then, nearest to this pitch and within a semitone of it."""
+    """The index of the note that sounds then, nearest to this pitch and less than a semitone from it."""
     near = [(abs(np.log2(note.hertz / hertz)), k) for k, note in enumerate(notes) if note.start <= seconds <= note.end]
-    return min(near)[1] if near and min(near)[0] < 1 / 12 else None
+    return min(near)[1] if near and min(near)[0] < 0.08 else None
 
 
 def _rising_track(notes: Sequence[Note], seconds: float, estimator: str, streamer: str) -> PitchTrack:

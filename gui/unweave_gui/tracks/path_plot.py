@@ -62,7 +62,7 @@ class PathPlot(TimePlot):
         start, end = self.document.view.span.value
         seconds = path[(path[:, 0] > start) & (path[:, 0] < end), 0]
         seconds = np.r_[start, seconds[:: 1 + len(seconds) // _MOST_POINTS], end]
-        return seconds, np.interp(seconds, path[:, 0], path[:, 1])
+        return seconds, np.asarray(np.interp(seconds, *path.T))
 
     def path_at(self, x: float, y: float) -> int | None:
         """The lane whose path can be held here."""

@@ -1,0 +1,1 @@
+"""Notes that are struck or plucked, and then die away."""
