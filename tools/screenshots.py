@@ -76,7 +76,7 @@ def compare(window: Window) -> None:
 
 
 def piano_roll(window: Window) -> None:
-    window.open_demo("two-voices")
+    window.open_demo("piano")
     save(window, "piano-roll")
 
 

@@ -89,8 +89,9 @@ class Window(QMainWindow):
         document, look, commands, actions = self.document, self.look, self.commands, self.commands.actions
         export = menu_button("Export", "Save the sources, or what is heard.", actions.menu(commands.exports.menu))
         tools = [actions.button(tool, "small") for tool in commands.picks.tools]
+        notes = [actions.button(command, "small") for command in commands.play.notes]
         self.parameters, self.lesson = ParameterPanel(document), LessonColumn(document, look)
-        self.tracks = Tracks(document, look, actions, [export, actions.button(commands.view.show_all)], tools)
+        self.tracks = Tracks(document, look, actions, [export, actions.button(commands.view.show_all)], tools, notes)
         self.tables = Tables(document, [actions.button(command, "small") for command in commands.play.comparing])
         self.analysis, self.comparison = AnalysisPanel(document, look), Comparison(document, look)
         switches = map(actions.button, (commands.view.lesson, commands.view.tables))

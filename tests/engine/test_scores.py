@@ -45,7 +45,11 @@ def test_tables_as_spreadsheets_save_them(tmp_path, data):
 
 @pytest.mark.parametrize(
     ("name", "data", "words"),
-    [("a.csv", TABLE + "2,1,300\n", "line 5"), ("a.csv", "x,y\n", "start, end and hertz"), ("a.mid", "MThd", "whole")],
+    [
+        ("a.csv", TABLE + "2,1,300\n", "line 5"),
+        ("a.csv", "x,y\n", "start, end and hertz"),
+        ("a.mid", "MThd", "cut short"),
+    ],
 )
 def test_bad_scores_are_explained(tmp_path, name, data, words):
     (tmp_path / name).write_text(data)

@@ -67,7 +67,7 @@ def test_pitches_come_from_clicks_and_from_typing(duet):
 
 
 def test_the_streamer_is_chosen_and_notes_are_exported(duet, tmp_path, monkeypatch):
-    QTest.keyClick(duet.parameters.options.choices["streamer"], Qt.Key.Key_Down)
+    QTest.keyClicks(duet.parameters.options.choices["streamer"], "Nearest")
     settle(duet)
     track = duet.document.result.run.track
     assert track.streamer == "single-link" and duet.parameters.options.weights["alpha"].isVisibleTo(

@@ -18,7 +18,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_input(parser)
     options.add_output(parser, "a folder for each file")
     options.add_number(parser, "sources")
-    parser.epilog = "A FILE may also be MIDI or a notes.csv, whose notes are then streamed by single-link, hands or melody.\n\n"
+    parser.epilog = (
+        "A FILE may also be MIDI or a notes.csv, whose notes are then streamed by single-link, hands or melody.\n\n"
+    )
     options.add_pitch_options(parser)
 
 
@@ -35,7 +37,9 @@ def run(arguments: argparse.Namespace) -> int:
         else:
             recording = options.load_input(file, arguments, progress.part(0, 0.05))
             track, warnings = track_pitch(recording, **choices, progress=progress.part(0.05, 1)), recording.warnings
-        write_track(folders[file], track, start=0.0 if is_score(file) else arguments.start or 0.0, inputs=arguments.files)
+        write_track(
+            folders[file], track, start=0.0 if is_score(file) else arguments.start or 0.0, inputs=arguments.files
+        )
         return Outcome(
             f"{folders[file]}: {len(track.notes)} notes in {track.count} voice{'s' * (track.count != 1)}", warnings
         )

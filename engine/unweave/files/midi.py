@@ -112,12 +112,14 @@ def _events(body: bytes, track: int, name: str) -> Iterator[_Event]:
                 break
             yield _Event(tick, track, status, body[place - length : place])
     except IndexError:
-        raise FileError(f"{name} is damaged: track {track + 1} has a broken event at byte {place}. Export it again.") from None
+        raise FileError(
+            f"{name} is damaged: track {track + 1} has a broken event at byte {place}. Export it again."
+        ) from None
     yield _Event(tick, track, _END, b"")
 
 
 def _play(events: list[_Event], division: int, seconds: float) -> tuple[list[Note], float]:
-    """The notes, and when the last event is. One that is never let go ends where it is next struck, or with its track."""
+    """The notes, and when the last event is. One never let go ends where it is next struck, or with its track."""
     step = 0.5 / division if division > 0 else 1 / ({29: 29.97}.get(rate := -(division >> 8), rate) * (division & 0xFF))
     presses: dict[tuple[int, int, int], list[tuple[float, int]]] = defaultdict(list)
     last_tick, ends = 0, dict[int, float]()

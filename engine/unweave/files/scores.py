@@ -1,8 +1,6 @@
 """Notes in and out: MIDI and CSV."""
 
 import csv
-import io
-from collections import defaultdict
 from collections.abc import Iterable
 from math import isfinite
 from pathlib import Path
@@ -10,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from unweave.core.errors import FileError
-from unweave.core.notes import hertz_to_midi, midi_to_hertz, note_name
+from unweave.core.notes import note_name
 from unweave.core.pitches import Note, PitchTrack
 from unweave.files.midi import is_midi, read_midi, write_midi
 from unweave.files.staging import staged_folder
@@ -31,7 +29,14 @@ def write_track(folder: Path, track: PitchTrack, *, start: float = 0.0, inputs: 
             for note in track.notes:
                 times = f"{start + note.start:.4f}", f"{start + note.end:.4f}"
                 rows.writerow(
-                    [*times, f"{note.hertz:.2f}", note_name(note.hertz), note.voice + 1, f"{note.strength:.2f}", note.velocity]
+                    [
+                        *times,
+                        f"{note.hertz:.2f}",
+                        note_name(note.hertz),
+                        note.voice + 1,
+                        f"{note.strength:.2f}",
+                        note.velocity,
+                    ]
                 )
         write_midi(scratch / "voices.mid", track, start)
 

@@ -169,7 +169,12 @@ def track_pitch(
 
 
 def stream_notes(
-    path: str | os.PathLike[str], *, sources: int | None = None, streamer: str = "single-link", alpha: float | None = None, beta: float | None = None
+    path: str | os.PathLike[str],
+    *,
+    sources: int | None = None,
+    streamer: str = "single-link",
+    alpha: float | None = None,
+    beta: float | None = None,
 ) -> PitchTrack:
     """Join the notes of a MIDI file or a notes.csv into voices, by "single-link", "hands" or "melody"."""
     check_settings(settings := Settings(sources=sources, streamer=streamer, alpha=alpha, beta=beta))

@@ -57,7 +57,9 @@ def check_settings(settings: Settings) -> None:
     for edit in settings.edits:
         new = edit.new if isinstance(edit, NoteEdit) else (0, 0, 0, 0)
         if new and not (new[0] < new[1] and 8 <= new[2] <= 20_000 and new[3] >= 0):
-            raise ParameterError("A note is impossible. Give a NoteEdit whose note starts before its end, at 8 Hz or more.")
+            raise ParameterError(
+                "A note is impossible. Give a NoteEdit whose note starts before its end, at 8 Hz or more."
+            )
     for split in settings.splits:
         _check_split(split)
     for gift in (*settings.gifts, *(gift for split in settings.splits for gift in split.gifts)):

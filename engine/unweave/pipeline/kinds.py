@@ -104,12 +104,12 @@ def _mixed_in_a_studio(job: Job, has_phases: bool, progress: Progress) -> Verdic
         return None
     plain = survey(job, progress).plain
     dried = sum(pan.share for pan in plain if not pan.delay)
-    if any(pan.delay for pan in plain) and len(plain) > 1:
+    # Held notes in a hall make faint pans by chance, widened ones too.
+    is_faint = has_phases and dried < _DRY / 4 and holds_notes(job, progress)
+    if any(pan.delay and (pan.share > 3 * _FAINT or not is_faint) for pan in plain) and len(plain) > 1:
         return Verdict(Kind.STUDIO, "the sources are panned, and a delay has widened one")
     # A pair of microphones in one spot has pans too, but fainter: each source has echoes of its own.
-    is_plain = not has_phases or (
-        len(plain) > 2 and plain[2].share > 3 * _FAINT and (dried > _DRY / 3 or not holds_notes(job, progress))
-    )
+    is_plain = not has_phases or (len(plain) > 2 and plain[2].share > 3 * _FAINT and not is_faint)
     if len(plain) > 1 and dried > _DRYING * shares and is_plain:
         return Verdict(Kind.STUDIO, "the sources are panned, and share a reverb")
     return None

@@ -89,7 +89,10 @@ def stream_score(notes: Sequence[Note], settings: Settings) -> PitchTrack:
     if (streamer := settings.streamer) in ("hands", "melody"):
         linked = into_hands(notes, settings.sources, Progress(), melody=streamer == "melody")
     else:
-        streamer, linked = "single-link", link_notes(notes, alpha=settings.alpha, beta=settings.beta, voices=settings.sources)
+        streamer, linked = (
+            "single-link",
+            link_notes(notes, alpha=settings.alpha, beta=settings.beta, voices=settings.sources),
+        )
     return _rising_track(linked, max(note.end for note in linked), "given", streamer)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise, takewhile
+from itertools import pairwise
 
 import numpy as np
 import scipy
@@ -66,10 +66,10 @@ def is_one_line(job: Job, notes: Sequence[Note], progress: Progress) -> bool:
     notes = sorted((note for note in notes if note.strength > _CLEAR), key=lambda note: note.start)
     together, enough = 0.0, _SECOND_VOICE * sum(note.end - note.start for note in notes)
     for index, old in enumerate(notes):
-        for new in takewhile(lambda note, end=old.end: note.start < end, notes[index + 1 : index + 12]):
+        for new in notes[index + 1 : index + 12]:
             progress.check()
             ratio, end = max(old.hertz / new.hertz, new.hertz / old.hertz), min(old.end, new.end)
-            if end - new.start > 2 * _RINGING and abs(ratio / round(ratio) - 1) > 0.02:
+            if end - new.start > 2 * _RINGING and abs(ratio / min(round(ratio), 3) - 1) > 0.02:
                 levels = _levels(job, old, end, 4)
                 since = levels[round((new.start + _RINGING - old.start) / (4 * FRAME_SECONDS)) :]
                 together += (end - new.start) * (np.median(since) > _ECHO * np.quantile(levels, 0.8))
@@ -93,7 +93,9 @@ def _levels(job: Job, note: Note, end: float, stride: int = 1) -> FloatArray:
     return np.linalg.norm(np.take_along_axis(spectra, bins, 1), axis=1)
 
 
-def _spectra(job: Job, note: Note, start: float, end: float, window: float, stride: int) -> tuple[FloatArray, np.ndarray]:
+def _spectra(
+    job: Job, note: Note, start: float, end: float, window: float, stride: int
+) -> tuple[FloatArray, np.ndarray]:
     """Magnitudes at every `stride` frames, and the bins of the note's harmonics in each."""
     rate, (frames, curve) = job.recording.rate, note.frames()
     size = scipy.fft.next_fast_len(round(window * rate), real=True)

@@ -37,7 +37,9 @@ def into_hands(notes: Sequence[Note], voices: int | None, progress: Progress, *,
     notes = sorted(notes, key=lambda note: (note.start, note.hertz))
     events = Events.of(notes)
     chords = np.split(np.arange(len(notes)), 1 + np.flatnonzero(np.diff(events.starts) > _CHORD_SECONDS))
-    nears = [slice(*np.searchsorted(events.starts, events.starts[c[0]] + np.array([-1, 1]) * _NEAR_SECONDS)) for c in chords]
+    nears = [
+        slice(*np.searchsorted(events.starts, events.starts[c[0]] + np.array([-1, 1]) * _NEAR_SECONDS)) for c in chords
+    ]
     if voices == 1 or not (voices or melody or _needs_two_hands(events, nears)):
         return [replace(note, voice=0) for note in notes]
     bounds = _boundary(events, chords, nears, _melody_cost if melody else _hands_cost, progress)
@@ -72,7 +74,9 @@ def _melody_cost(chord: FloatArray, near: FloatArray, weights: FloatArray) -> Fl
     return 3.0 * abs(taken - is_high)
 
 
-def _boundary(events: Events, chords: list[IntArray], nears: list[slice], cost: Cost, progress: Progress) -> FloatArray:
+def _boundary(
+    events: Events, chords: Sequence[np.ndarray], nears: list[slice], cost: Cost, progress: Progress
+) -> FloatArray:
     """For each chord, by Viterbi."""
     moves, totals, steps = _MOVE_COST * abs(_BOUNDS[:, None] - _BOUNDS), np.zeros(len(_BOUNDS)), []
     for chord, near in zip(chords, nears, strict=True):

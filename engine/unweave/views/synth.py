@@ -13,10 +13,14 @@ _PARTIALS = np.array([1, 0.45, 0.3, 0.12, 0.1, 0.04])
 _ATTACK, _RELEASE, _DECAY = 0.004, 0.05, 0.5  # seconds
 
 
-def play_notes(notes: Sequence[Note], origin: float, span: tuple[float, float], rate: int, level: float, progress: Progress) -> Sound:
+def play_notes(
+    notes: Sequence[Note], origin: float, span: tuple[float, float], rate: int, level: float, progress: Progress
+) -> Sound:
     """One channel over `span`. The notes count from `origin`, and the loudest have about this `level`."""
     samples = np.zeros(round((span[1] - span[0]) * rate), np.float32)
-    waves = _PARTIALS[:, None] * np.sin(np.outer(np.arange(1, len(_PARTIALS) + 1), np.arange(_TABLE)) * 2 * np.pi / _TABLE)
+    waves = _PARTIALS[:, None] * np.sin(
+        np.outer(np.arange(1, len(_PARTIALS) + 1), np.arange(_TABLE)) * 2 * np.pi / _TABLE
+    )
     for note in notes:
         start, length = round((origin + note.start - span[0]) * rate), note.end - note.start
         frames = np.arange(max(-start, 0), min(round((length + _RELEASE) * rate), len(samples) - start))

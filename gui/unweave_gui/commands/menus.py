@@ -89,6 +89,7 @@ class Commands:
                 [play.play, play.rewind, *play.steps],
                 [play.loop, *play.loop_ends],
                 [play.mix, play.truth, play.solos, picks.hear, picks.rest],
+                play.notes,
                 play.comparing,
                 [play.outputs, self.recording.rescan],
             ],

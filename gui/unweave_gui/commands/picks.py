@@ -13,6 +13,7 @@ from unweave.views.projection import Projection
 from unweave_gui.document import corrections
 from unweave_gui.document.document import Document
 from unweave_gui.document.layout import MixView, Tool
+from unweave_gui.document.note_edits import delete_note
 from unweave_gui.document.owners import mode_owners
 from unweave_gui.document.picks import listening_range
 from unweave_gui.widgets.command import Command, Menu, literal
@@ -79,6 +80,11 @@ class PickCommands:
         return [Command(title, partial(self.give, number)) for number, title in titles.items()]
 
     def _take_out(self, share: float) -> None:
+        """In the piano roll, erasing a note deletes it."""
+        pick, is_roll = self._document.picks.value, self._document.layout.mix_view.value is MixView.PIANO_ROLL
+        if share == 1 and is_roll and isinstance(pick, NotePick):
+            delete_note(self._document, pick.note, pick.origin)
+            return
         self._with_patches(lambda patches: corrections.take_out(self._document, patches, share))
         if share == 1:
             self._document.picks.point_at(None)

@@ -7,6 +7,7 @@ from unweave_gui.common.preferences import Preferences
 from unweave_gui.document import comparing
 from unweave_gui.document.document import Document
 from unweave_gui.document.markers import markers_around
+from unweave_gui.document.view import Made
 from unweave_gui.playback.player import LOUDEST, QUIETEST, Player
 from unweave_gui.widgets.command import Command, Menu, literal
 
@@ -39,6 +40,12 @@ class PlayCommands:
         ]
         self.mix = Command("&Mix or sources", partial(self._alternate, "mix"), ("M",))
         self.truth = Command("&Truth or estimate", partial(self._alternate, "truth"), ("T",))
+        self.notes = [
+            self._hearing("Hear the &notes", Made.NOTES, "Y", "Play the notes on a synthesizer", "Hear notes"),
+            self._hearing(
+                "Hear the notes o&ver the recording", Made.NOTES_OVER, "Shift+Y", "Play both together", "With mix"
+            ),
+        ]
         solos = [
             Command(f"Source {n}" if n else "Residual", partial(self._solo, n), (str(n),)) for n in (*range(1, 10), 0)
         ]
@@ -59,6 +66,17 @@ class PlayCommands:
             ),
         ]
         self.outputs = Menu("&Output device", self._outputs)
+
+    def _hearing(self, text: str, made: Made, key: str, tip: str, short: str) -> Command:
+        heard = self._document.view.made
+
+        def toggle() -> None:
+            heard.set(None if heard.value is made else made)
+            if heard.value:
+                self._player.play()
+
+        watch = heard.changed, self._document.recording.replaced
+        return Command(text, toggle, (key,), tip, short, checked=lambda: heard.value is made, watch=watch)
 
     def _go(self, seconds: float) -> None:
         self._document.view.seek(seconds)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from unweave import Gift, Note, ParameterError
+from unweave import Gift, Note, NoteEdit, ParameterError
 from unweave.core.arrays import FloatArray
 from unweave.core.directions import degrees_between
 from unweave.core.job import Settings
@@ -113,7 +113,11 @@ def move_note(document: Document, note: Note, number: int) -> None:
         raise ParameterError("Notes can be moved when a method that goes by pitch separates estimated voices.")
     document.picks.set(NotePick(replace(note, voice=run.numbers.index(number)), run.start))
     move = (run.start + (note.start + note.end) / 2, note.hertz, run.members(number)[0])
-    document.choices.change_settings(moves=(*document.choices.settings.moves, move))
+    if edits := document.choices.settings.edits:  # which come after the moves, and may have made this note
+        edit = NoteEdit(move[:2], (run.start + note.start, run.start + note.end, *move[1:]))
+        document.choices.change_settings(edits=(*edits, edit))
+    else:
+        document.choices.change_settings(moves=(*document.choices.settings.moves, move))
 
 
 def give_pitches(document: Document, pitches: Sequence[float]) -> None:
@@ -151,9 +155,11 @@ def choose_method(document: Document, name: str) -> None:
 
 
 def current_run(document: Document) -> Run:
-    """The run whose sources a correction names. Gifts and moves that are still under way leave those as they are."""
+    """The run whose sources a correction names. Gifts, moves and edits that are under way leave those as they are."""
     if (run := document.result.run) and run.interval == document.choices.part:
-        settings = replace(document.choices.settings, gifts=run.settings.gifts, moves=run.settings.moves)
+        settings = replace(
+            document.choices.settings, gifts=run.settings.gifts, moves=run.settings.moves, edits=run.settings.edits
+        )
         fixed = replace(run.settings, directions=_rows(run.plan.learnt.directions), sources=None)
         if settings in (run.settings, fixed):
             return run

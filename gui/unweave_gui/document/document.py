@@ -19,6 +19,7 @@ from unweave_gui.document.recording import OpenRecording
 from unweave_gui.document.result import Result
 from unweave_gui.document.runs import RunList
 from unweave_gui.document.separator import Separator
+from unweave_gui.document.sounding import Sounding
 from unweave_gui.document.transfers import Transfers
 from unweave_gui.document.view import View
 
@@ -30,9 +31,10 @@ class Document:
         self._make_own_models()
         self.pictures = Pictures(self.crew, look, self.recording, self.result, self.view, self.picks)
         self.separator = Separator(self.crew, self.recording, self.choices, self.result, self.view, self.findings)
+        self.sounding = Sounding(self.crew, self.recording, self.result, self.view, self.findings)
         self.transfers = Transfers(self.crew, self.recording, self.messages)
         workers = [self.transfers.reader, self.transfers.writer, self.separator.worker, self.separator.pins]
-        for worker in [*workers, *(derived.worker for derived in self.pictures.all)]:
+        for worker in [*workers, *(derived.worker for derived in (*self.pictures.all, self.sounding.sound))]:
             worker.failed.connect(self.messages.fail)
         self.choices.settings_changed.connect(self.messages.move_on)
         self.result.changed.connect(self._warn)
@@ -81,7 +83,7 @@ class Document:
         self.result.reset(RunList(workspace.runs, workspace.pins))
         self.view.reset(workspace.loop)
         self.findings.reset()
-        for derived in self.pictures.all:
+        for derived in (*self.pictures.all, self.sounding.sound):
             derived.reset()
         self.messages.move_on()
         self.recording.replaced.emit()

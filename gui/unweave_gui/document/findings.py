@@ -37,6 +37,7 @@ class Findings(QObject):
         super().__init__()
         self._recording, self._choices, self._result, self._view, self._picks = recording, choices, result, view, picks
         self._crew, self._all, self._resting = crew, list[Derived[Any]](), False
+        self._own: Voices | None = None
         derive, projected = self._derive, view.projection.changed
         self.modes: Derived[ModeView] = derive(self._modes, view.cursor.changed, result.filled, urgent=True, eager=True)
         self.density: Derived[Density] = derive(self._density, projected, eager=True, quiet=True)
@@ -72,8 +73,11 @@ class Findings(QObject):
 
     def voices(self) -> Voices | None:
         """The run's own notes or, if it has none, those that can be found."""
-        if (run := self._result.run) and run.track:
-            return Voices(run.track, run.start, [run.numbers[note.voice] for note in run.track.notes])
+        run = self._result.run
+        if run and run.track and not (self._found_voices() and self.found_voices.get()):
+            if self._own is None or self._own.track is not run.track:
+                self._own = Voices(run.track, run.start, [run.numbers[note.voice] for note in run.track.notes])
+            return self._own
         return self.found_voices.get()
 
     def _derive(
@@ -140,8 +144,16 @@ class Findings(QObject):
         return partial(measures.note_curves, run.plan, note) if run and run.track else None
 
     def _found_voices(self) -> partial[Voices] | None:
-        subject, run = self._subject("estimator", "streamer", "alpha", "beta"), self._result.run
-        return partial(measures.voices, subject, run) if subject and run and not run.track else None
+        """A run's own notes take the newest edits at once, while it is still being separated anew."""
+        subject, run = self._subject("estimator", "streamer", "alpha", "beta", "edits"), self._result.run
+        if subject and run and run.track:
+            done, edits = len(run.settings.edits), subject.settings.edits
+            return (
+                partial(measures.edited, run, edits[done:])
+                if edits[done:] and edits[:done] == run.settings.edits
+                else None
+            )
+        return partial(measures.voices, subject, run) if subject and run else None
 
     def _lead_cue(self) -> partial[Any] | None:
         """Of the passage at the playhead, which changes only as that leaves it."""

@@ -1,15 +1,18 @@
 """What the lanes' switches and sliders make of a run."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from unweave.core.arrays import FloatArray
+from unweave.views.listening import Sound
 from unweave.workspace.state import State
 from unweave_gui.common.program import Program, Voice, panned, stereo_routing
 from unweave_gui.document.opened import Opened
 from unweave_gui.document.run import Run
 from unweave_gui.document.stems import Piece
+from unweave_gui.document.view import Made
 
 _EDGE_FRAMES = 32  # of the fade between a separated part and the mix around it
 
@@ -29,6 +32,18 @@ def lane_routings(opened: Opened, run: Run, state: State) -> FloatArray:
         ],
         np.float32,
     )
+
+
+def with_made(opened: Opened, usual: Program, made: Made | None, sound: Sound | None) -> Program:
+    """Until the sound is ready, the recording goes on."""
+    if made is None or sound is None:
+        return usual
+    is_whole = sound.samples.shape[1] == opened.recording.channels
+    routing = monitor_routing(opened) if is_whole else stereo_routing(1) / np.float32(max(opened.waveform.peak, 1))
+    voice = Voice(sound.samples, round(sound.start * opened.recording.rate), routing)
+    if made is not Made.NOTES_OVER:
+        return (voice,)
+    return tuple(replace(each, routing=each.routing * np.float32(0.6)) for each in (*usual, voice))
 
 
 def heard_program(opened: Opened, run: Run | None, state: State, loaded: Mapping[Piece, FloatArray]) -> Program:

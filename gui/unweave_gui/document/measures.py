@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from unweave import Note, PitchTrack, Progress, Recording, SourceCount
+from unweave import Note, NoteEdit, PitchTrack, Progress, Recording, SourceCount
 from unweave.core.arrays import FloatArray
 from unweave.core.job import Job, Settings
 from unweave.directions.motion.axis import Axis
@@ -14,7 +14,7 @@ from unweave.pipeline.checks import check_recording, check_settings
 from unweave.pipeline.counting import count_sources
 from unweave.pipeline.kinds import judge
 from unweave.pipeline.plan import Plan
-from unweave.pipeline.tracking import find_voices
+from unweave.pipeline.tracking import corrected, find_voices
 from unweave.views import bearings as direction_view
 from unweave.views.density import Density, pick_density, recording_density
 from unweave.views.local_scatter import LocalScatter, local_scatter
@@ -84,9 +84,16 @@ def modes(
 
 def voices(subject: Subject, run: Run, progress: Progress) -> Voices:
     """Of a run that is not by pitch: each note goes with the lane that holds most of it."""
-    track = find_voices(subject.job(), progress)
+    job = subject.job()
+    track = corrected(find_voices(job, progress), job.settings, job.recording.seconds)
     owners = note_owners(run.stems, run.numbers, run.stems.rate, track.notes, subject.origin, progress)
     return Voices(track, subject.origin, owners.tolist())
+
+
+def edited(run: Run, edits: tuple[NoteEdit, ...], _: Progress) -> Voices:
+    assert run.track
+    track = corrected(run.track, Settings(edits=edits).since(run.start), run.plan.job.recording.seconds)
+    return Voices(track, run.start, [run.numbers[note.voice] for note in track.notes])
 
 
 def gain_delay(subject: Subject, pair: tuple[int, int], progress: Progress) -> Any:

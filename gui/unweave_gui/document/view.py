@@ -1,6 +1,7 @@
 """Where in the recording the user looks and listens. None of this changes a result."""
 
 from dataclasses import dataclass
+from enum import Enum
 
 from PySide6.QtCore import QObject, Signal
 
@@ -11,6 +12,9 @@ from unweave_gui.common.watched import Switch, Watched
 from unweave_gui.document.recording import OpenRecording
 
 _SHORTEST_SECONDS, _NARROWEST = 0.01, 0.01
+
+
+Made = Enum("Made", "NOTES NOTES_OVER")  # what is heard in place of the recording, or over it
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,7 @@ class View(QObject):
         self.spectral_lanes = Watched(frozenset[int]())  # those that show a spectrogram
         self.projection = Watched(Projection())
         self.loop = Watched[Interval | None](None)
+        self.made = Watched[Made | None](None)
         self.repeating = Switch(False)
         self.playhead, self.playing = Watched(0.0), False
         self.cursor = Watched[float | None](None)  # where the modes are taken; None for all over
@@ -47,7 +52,7 @@ class View(QObject):
             self.loop.value is not None,
             self.loop.value[0] if self.loop.value else 0.0,
         )
-        self.cursor.value = self.pointer.value = None
+        self.cursor.value = self.pointer.value = self.made.value = None
 
     @property
     def focus(self) -> float:

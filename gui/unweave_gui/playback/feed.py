@@ -5,7 +5,7 @@ from PySide6.QtCore import QObject, Signal
 from unweave.core.arrays import FloatArray
 from unweave_gui.common.program import Program
 from unweave_gui.document.document import Document
-from unweave_gui.document.heard import heard_program
+from unweave_gui.document.heard import heard_program, with_made
 from unweave_gui.document.shelf import Shelved
 from unweave_gui.document.stems import Piece
 
@@ -22,12 +22,21 @@ class Feed(QObject):
         view, result, replaced = document.view, document.result, document.recording.replaced
         for signal in (replaced, result.filled, result.kept, view.playhead.changed, view.loop.changed):
             signal.connect(self._load)
-        for signal in (replaced, result.filled, document.choices.lanes_changed):
+        for signal in (
+            replaced,
+            result.filled,
+            document.choices.lanes_changed,
+            view.made.changed,
+            document.sounding.sound.changed,
+        ):
             signal.connect(self.changed)
 
     def program(self) -> Program:
         document, opened = self._document, self._document.recording.opened
-        return heard_program(opened, document.result.run, document.choices.state, self._loaded) if opened else ()
+        if opened is None:
+            return ()
+        usual = heard_program(opened, document.result.run, document.choices.state, self._loaded)
+        return with_made(opened, usual, document.view.made.value, document.sounding.sound.value)
 
     def _load(self) -> None:
         """At the playhead and at the start of the loop, of the run in use and of those that are pinned."""

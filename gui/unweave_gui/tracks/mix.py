@@ -18,7 +18,7 @@ from unweave_gui.tracks.spectrogram_plot import SpectrogramPlot
 from unweave_gui.tracks.time_plot import TimePlot
 from unweave_gui.tracks.waveform_plot import WaveformPlot
 from unweave_gui.widgets.controls import chooser, explained, label, show_choice, show_value, slider
-from unweave_gui.widgets.layouts import column, row
+from unweave_gui.widgets.layouts import boxed, column, row
 
 _WINDOWS = {length: f"{length} ms" if length else "Auto" for length in (None, 6, 12, 24, 48, 96, 192, 384)}
 _DEEPEST, _SHALLOWEST = 110, 24  # decibels
@@ -30,7 +30,7 @@ _HEARD = {
 
 
 class MixTrack(Pane):
-    def __init__(self, document: Document, look: Look, tools: Sequence[QWidget]) -> None:
+    def __init__(self, document: Document, look: Look, tools: Sequence[QWidget], notes: Sequence[QWidget]) -> None:
         super().__init__(document.layout, look, "the mix")
         self._document, self._suited = document, MixView.SPECTROGRAM
         view, layout, choices = document.view, document.layout, document.choices
@@ -49,18 +49,27 @@ class MixTrack(Pane):
             name: explained(QRadioButton(name.title()), f"Hear the {name}", tip) for name, tip in _HEARD.items()
         }
         for name, choice in self.heard.items():
-            choice.clicked.connect(lambda _=False, name=name: choices.hear(name))
+            choice.clicked.connect(lambda _=False, name=name: self._hear(name))
         tip = "A short window shows sharp moments, and a long one sharp pitches."
         self.length = chooser("Window length", tip, _WINDOWS, lambda length: self._shade(milliseconds=length))
         tip = "Space the frequencies by pitch, or evenly; scroll over the ticks to zoom."
         self.axis = chooser("Frequency axis", tip, {True: "Log", False: "Linear"}, view.use_log_axis)
         self.contrast = slider("Contrast", "Fade the quiet parts, or bring them out.", -_DEEPEST, -_SHALLOWEST, bool, 2)
         self.contrast.valueChanged.connect(lambda value: self._shade(depth=-value))
+        self._shading = boxed(
+            column(
+                row(label("Window", "note"), (self.length, 1), self.axis),
+                row(label("Contrast", "note"), (self.contrast, 1)),
+                spacing=4,
+            )
+        )
+        hint = label("Drag a note or its end; double-click to add one.", "note", wrap=True)
+        self._notes = boxed(column(row(*((button, 1) for button in notes), spacing=2), hint, spacing=2))
         header = column(
             row(label("Mix", "heading"), (self.kind, 1), self.enlarge),
             row(*((tool, 1) for tool in tools), spacing=2),
-            row(label("Window", "note"), (self.length, 1), self.axis),
-            row(label("Contrast", "note"), (self.contrast, 1)),
+            self._shading,
+            self._notes,
             None,
             row(label("Hear", "heading"), *self.heard.values(), None, spacing=4),
             spacing=4,
@@ -72,6 +81,10 @@ class MixTrack(Pane):
         follow(self._place_lens, document.findings.lens.changed, replaced)
         document.result.changed.connect(self._follow_method)
 
+    def _hear(self, name: str) -> None:
+        self._document.view.made.set(None)
+        self._document.choices.hear(name)
+
     def _shade(self, **changes: float) -> None:
         self._document.view.shading.set(replace(self._document.view.shading.value, **changes))
 
@@ -79,6 +92,8 @@ class MixTrack(Pane):
         view, kind = self._document.view, self._document.layout.mix_view.value
         self.stack.setCurrentWidget(self.plots[kind])
         show_choice(self.kind, kind)
+        self._shading.setVisible(kind is not MixView.PIANO_ROLL)
+        self._notes.setVisible(kind is MixView.PIANO_ROLL)
         show_choice(self.length, view.shading.value.milliseconds)
         show_choice(self.axis, view.band.value.log)
         show_value(self.contrast, -round(view.shading.value.depth))

@@ -21,16 +21,22 @@ _ROW_STEP = 40  # so that resizing does not ask for a picture at every pixel
 
 
 class Tracks(QStackedWidget):
-    """`corner` stands left of the ruler, and `tools` choose what a drag makes."""
+    """`corner` stands left of the ruler, `tools` choose what a drag makes, and `notes` play the piano roll."""
 
     def __init__(
-        self, document: Document, look: Look, actions: Actions, corner: Sequence[QWidget], tools: Sequence[QWidget]
+        self,
+        document: Document,
+        look: Look,
+        actions: Actions,
+        corner: Sequence[QWidget],
+        tools: Sequence[QWidget],
+        notes: Sequence[QWidget],
     ) -> None:
         super().__init__()
         self.setObjectName("card")
         self._document = document
         self.overview, self.ruler = Overview(document, look), Ruler(document, look)
-        self.mix, self.lanes = MixTrack(document, look, tools), Lanes(document, look, actions)
+        self.mix, self.lanes = MixTrack(document, look, tools, notes), Lanes(document, look, actions)
         self.arrival = ArrivalPlot(document, look)
         self.splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=4)
         for index, part in enumerate((self.mix, self.lanes)):

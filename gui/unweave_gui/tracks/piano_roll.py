@@ -1,5 +1,7 @@
 """Notes over a faint spectrogram, each in the colour of the lane that holds it."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -10,6 +12,8 @@ from unweave.views.picks import NotePick
 from unweave_gui.common.theme import Look, translucent
 from unweave_gui.document.corrections import toggle_pitch
 from unweave_gui.document.document import Document
+from unweave_gui.document.layout import Tool
+from unweave_gui.document.note_edits import SHORTEST_SECONDS, add_note, change_note
 from unweave_gui.drawing.axes import Axis, Ticks
 from unweave_gui.drawing.plot import DASHED, Stroke, Table
 from unweave_gui.tracks.spectral_plot import SpectralPlot
@@ -22,7 +26,7 @@ _REACH_PIXELS = 5
 class PianoRoll(SpectralPlot):
     def __init__(self, document: Document, look: Look) -> None:
         super().__init__(document, look, "Piano roll")
-        self.purpose = "Click a note to hear it, right-click to move it to another voice, Ctrl+click to give a pitch."
+        self.purpose = "Click a note to hear it; drag it or its end. Double-click adds one, and Del deletes it."
         self._in_view: list[tuple[Note, float, int]] = []  # with the time it counts from, and its lane
         self.redraw_on(document.result.changed, document.findings.found_voices.changed)
         self.redraw_on(document.choices.guides_changed, document.view.span.changed)
@@ -71,7 +75,32 @@ class PianoRoll(SpectralPlot):
             super().clicked(stroke)
 
     def offers(self, stroke: Stroke) -> list[Command]:
-        return [] if self._pick_note(stroke) else super().offers(stroke)
+        add = Command("Add a note here", partial(add_note, self.document, *stroke.points[0]))
+        return [] if self._pick_note(stroke) else [add, *super().offers(stroke)]
+
+    def double_clicked(self, x: float, y: float) -> None:
+        if self.note_at(x, y) is None:
+            self.document.attempt(add_note, x, y)
+
+    def dragged(self, stroke: Stroke) -> None:
+        """By its middle a note moves, in whole semitones; by an end it grows or shrinks."""
+        (x, y), (last_x, last_y) = stroke.points[0], stroke.points[-1]
+        if self._tool(stroke) is not Tool.LOOP or (note := self.note_at(x, y)) is None:
+            super().dragged(stroke)
+            return
+        origin = self._in_view[0][1]
+        start, end, shift, semitones = origin + note.start, origin + note.end, last_x - x, 0
+        if self.is_near(end, x) and end - x < (end - start) / 3:
+            end = max(end + shift, start + SHORTEST_SECONDS)
+        elif self.is_near(start, x) and x - start < (end - start) / 3:
+            start = min(max(start + shift, 0), end - SHORTEST_SECONDS)
+        else:
+            shift = 0 if self.is_near(last_x, x) else max(shift, -start)  # going to another key keeps its time
+            start, end, semitones = start + shift, end + shift, round(last_y - y)
+        key = float(hertz_to_midi(note.hertz)) + semitones
+        self.sketch.bar(start, end, key, self.theme.muted, self.theme.text, note_name(float(midi_to_hertz(key))))
+        if stroke.done:
+            self.document.attempt(change_note, note, origin, start, end, semitones)
 
     def _pick_note(self, stroke: Stroke) -> bool:
         if note := self.note_at(*stroke.points[0]):
@@ -84,7 +113,8 @@ class PianoRoll(SpectralPlot):
 
     def describe(self, x: float, y: float) -> str:
         if note := self.note_at(x, y):
-            return f"{note_name(note.hertz)}, {note.hertz:.1f} Hz, {note.end - note.start:.2f} s long. {self.purpose}"
+            values = f"{note.hertz:.1f} Hz, {note.end - note.start:.2f} s long, velocity {note.velocity}"
+            return f"{note_name(note.hertz)}, {values}. {self.purpose}"
         hertz = float(midi_to_hertz(y))
         return f"{x:.3f} s, {note_name(hertz)}, {hertz:.1f} Hz"
 

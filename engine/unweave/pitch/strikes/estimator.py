@@ -17,6 +17,7 @@ from unweave.pitch.strikes.passage import Passage, hear_passage
 _PASSAGE_SECONDS, _LEAD_SECONDS, _TAIL_SECONDS = 32.0, 1.0, 6.0
 _MOST_CHANNELS, _MOST_AT_ONCE = 2, 10
 _SHORTEST, _HOP_SECONDS = 0.06, HOP / RATE
+_INAUDIBLE = 0.01  # of a note's own peak
 
 
 def estimate(job: Job, progress: Progress) -> list[Note]:
@@ -50,7 +51,7 @@ def _notes(passage: Passage, start: float, end: float) -> list[Note]:
     hertz, notes = midi_to_hertz(KEYS + (passage.pitches - KEYS).clip(-0.45, 0.45)), []
     for attack, key, onset in zip(attacks, keys, seconds, strict=True):
         again = seconds[(keys == key) & (seconds > onset)].min(initial=end - start)
-        release = _release(levels[:, key], key, onset, again, seconds, keys, odds[attack, key])
+        release = _release(levels[:, key], int(key), onset, again, seconds, keys, odds[attack, key])
         sureness = float(1 / (1 + np.exp(-odds[attack, key])))
         notes.append(Note(float(start + onset), float(start + release), float(hertz[key]), strength=sureness))
     return notes
@@ -63,8 +64,9 @@ def _release(
     first = int(onset / _HOP_SECONDS)
     hops = np.arange(first, min(max(int(latest / _HOP_SECONDS), first + 1), len(levels) - 6))
     times, later, attacks = hops * _HOP_SECONDS, seconds > onset + 0.05, np.unique(seconds)
+    left = np.minimum.accumulate(levels[hops + 6] / levels[first : first + 8].max())
     holds = (
-        np.minimum.accumulate(np.log(levels[hops + 6] / levels[first : first + 8].max() + 0.005))
+        np.log(left + 0.005)
         - 1.35 * np.log1p(np.count_nonzero(abs(attacks - onset) < 1.5))
         - 0.3 * np.searchsorted(seconds[later & (abs(keys - key) <= 5)], times).clip(max=2)
         - 0.3 * np.log1p(np.searchsorted(attacks[attacks > onset + 0.04], times + 0.04))
@@ -72,7 +74,10 @@ def _release(
         + 0.2 * min(odds, 5)
         + 5.15
     )
-    end, coming = onset + _HOP_SECONDS * np.count_nonzero(holds > 0), attacks[attacks > onset + 0.04]
+    end, coming = (
+        onset + _HOP_SECONDS * np.count_nonzero((holds > 0) & (left > _INAUDIBLE)),
+        attacks[attacks > onset + 0.04],
+    )
     if abs(coming - end).min(initial=np.inf) < 0.35 * (end - onset):  # players let go as they strike the next
         end = coming[abs(coming - end).argmin()]
     return min(max(end, onset + _SHORTEST), max(latest, onset + 0.01))

@@ -39,7 +39,7 @@ def tuning_of(powers: FloatArray) -> complex:
     """A vote for the share of a semitone by which the strong peaks lie above the keys of 440 Hz, as an angle."""
     logs = np.log(powers[:, 35:241] + 1e-12)
     before, at, after = logs[:, :-2], logs[:, 1:-1], logs[:, 2:]
-    peaks = np.nonzero((at > before) & (at > after) & (at > at.max(1, keepdims=True) - 4.6))
+    peaks = np.nonzero((at > before) & (at > after) & (at > np.log(powers.max(1, keepdims=True) + 1e-12) - 4.6))
     before, at, after = before[peaks], at[peaks], after[peaks]
     hertz = _HERTZ[1] * (36 + peaks[1] + (before - after) / (2 * (before - 2 * at + after) - 1e-6))
     return complex(np.exp(at / 2 + 2j * np.pi * hertz_to_midi(hertz)).sum())

@@ -14,7 +14,9 @@ _CLOSE_SECONDS = 0.1
 _BIAS = 6.7  # the odds of a lone, clean middle C
 
 
-def strike_odds(attacks: Attacks, new: FloatArray, levels: FloatArray, keyboard: Keyboard, progress: Progress) -> FloatArray:
+def strike_odds(
+    attacks: Attacks, new: FloatArray, levels: FloatArray, keyboard: Keyboard, progress: Progress
+) -> FloatArray:
     """(attacks, keys). `new` is what each attack adds to the spectrum, and `levels` are the keys' at every hop."""
     struck, levels = keyboard.levels(new, 25, progress)[:, : len(KEYS)], levels[:, : len(KEYS)]
     hops, levels = (attacks.frames + HOP // 2) // HOP, np.pad(levels, [(0, 7), (0, 0)], "edge")
@@ -26,6 +28,7 @@ def strike_odds(attacks: Attacks, new: FloatArray, levels: FloatArray, keyboard:
         + 1.2 * np.log(strongest / struck.sum(1, keepdims=True))  # a knock is spread over all keys
         - 0.6 * np.log1p(np.maximum(sides[:, :-2], sides[:, 2:]) / struck)
         - 1.7 * np.log1p(_rivals(attacks, struck) / struck)
+        - np.log1p((0.2 * levels[np.maximum(hops - 3, 0)] * (hops > 3)[:, None] / struck) ** 2)  # it only wavers
         - _lone_fundamental(new, struck, keyboard)
         - 0.075 * (KEYS - 61)  # a high key has few partials, and is soon matched by a lower one's
         - 0.25 * np.maximum(41 - KEYS, 0)  # and a very low one has so many that it matches anything

@@ -8,8 +8,8 @@ from scipy import ndimage
 from unweave.core.arrays import BoolArray, FloatArray, IntArray
 from unweave.core.progress import Progress
 from unweave.pitch.strikes.attacks import Attacks, find_attacks
-from unweave.pitch.strikes.odds import strike_odds
 from unweave.pitch.strikes.keys import HOP, KEYS, RATE, Keyboard, powers_at, rows
+from unweave.pitch.strikes.odds import strike_odds
 
 _AFTER, _BEFORE = round(0.06 * RATE), round(0.045 * RATE)  # from an attack to the middles of the windows around it
 _STIFFNESSES = (1.0, 0.15)  # a piano's, and a guitar's or a harp's
@@ -46,7 +46,9 @@ def hear_passage(signals: FloatArray, offset: float, progress: Progress) -> Pass
     levels = levels.repeat(2, 0)[: len(heard)]
     levels = keyboard.levels(heard, 12, progress, 0.7 * levels + 0.3 * ndimage.maximum_filter1d(levels, 5, 0) + 1e-3)
     odds = strike_odds(attacks, new, levels, keyboard, progress)
-    keyboard, levels = _taught(keyboard, usual, heard, levels, (attacks.frames[:, None] + HOP // 2) // HOP, odds > _SURE, progress)
+    keyboard, levels = _taught(
+        keyboard, usual, heard, levels, (attacks.frames[:, None] + HOP // 2) // HOP, odds > _SURE, progress
+    )
     odds = strike_odds(attacks, new, levels, keyboard, progress)
     is_tonal = (after / (ndimage.median_filter(after, (1, 31)) + _QUIETEST)).max(1, initial=0) > _TONAL
     return Passage(attacks, np.where(is_tonal[:, None], odds, -9), levels[:, : len(KEYS)], keyboard.pitches)
