@@ -15,6 +15,7 @@ from unweave_gui.document.document import Document
 from unweave_gui.document.layout import Page
 from unweave_gui.pages.stack import Pages
 from unweave_gui.panels.banner import Banner
+from unweave_gui.panels.glossary import Glossary
 from unweave_gui.panels.lesson import LessonColumn
 from unweave_gui.panels.parameters import ParameterPanel
 from unweave_gui.panels.pick_bar import PickBar
@@ -41,6 +42,7 @@ class Window(QMainWindow):
         follow(lambda: self.setStyleSheet(style_sheet(look.theme)), look.changed)
         self.document = document = Document(look)
         self.player, self.recorder = Player(document, preferences.text("output/device")), Recorder(look, self)
+        self.glossary = Glossary(self, document.layout, look)
         self.listener = Listener(document, self.player)
         self.commands = Commands(self, document, look, preferences, self.player, self.recorder)
 

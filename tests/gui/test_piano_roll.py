@@ -67,7 +67,8 @@ def test_pitches_come_from_clicks_and_from_typing(duet):
 
 
 def test_the_streamer_is_chosen_and_notes_are_exported(duet, tmp_path, monkeypatch):
-    QTest.keyClicks(duet.parameters.options.choices["streamer"], "Nearest")
+    for key in (Qt.Key.Key_End, Qt.Key.Key_Up):
+        QTest.keyClick(duet.parameters.options.choices["streamer"], key)
     settle(duet)
     track = duet.document.result.run.track
     assert track.streamer == "single-link" and duet.parameters.options.weights["alpha"].isVisibleTo(

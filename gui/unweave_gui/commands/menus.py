@@ -96,6 +96,7 @@ class Commands:
             "&Lab": [[lab.demos, lab.mixer, lab.experiments, lab.references]],
             "&Help": [
                 [Command("&Keys and gestures", lambda: show_shortcuts(window, self.menus), ("F1",)), edit.why],
+                [Command("&Glossary", partial(self._document.layout.term_wanted.emit, ""), ("Shift+F1",))],
                 [Command("&About Unweave", partial(show_about, window))],
             ],
         }

@@ -19,6 +19,8 @@ class MixView(Enum):
 
 class Layout(QObject):
     menu_wanted = Signal(object, object)  # a plot, and the stroke that asks for its menu
+    term_wanted = Signal(str)  # of the glossary; "" for its start
+    plot_wanted = Signal(str)  # by its name
 
     def __init__(self) -> None:
         super().__init__()
