@@ -14,6 +14,7 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QApplication
 
 from unweave.lab.scenes import scenes
+from unweave.workspace.lessons import lessons
 from unweave.workspace.state import Marker
 from unweave_gui.app import prepare
 from unweave_gui.document import comparing
@@ -76,20 +77,25 @@ def compare(window: Window) -> None:
 
 
 def piano_roll(window: Window) -> None:
-    window.open_demo("piano")
+    window.document.teaching.go(lessons()["piano"], 2)
     save(window, "piano-roll")
 
 
 def song(window: Window) -> None:
-    window.open_demo("song")
+    window.document.teaching.go(lessons()["song"], 1)
     save(window, "song")
 
 
 def moving(window: Window) -> None:
-    window.open_demo("moving")
+    window.document.teaching.go(lessons()["moving"], 1)
     settle(window)
     window.document.view.seek(3)
     save(window, "moving")
+
+
+def model(window: Window) -> None:
+    window.document.teaching.go(lessons()["model-order"])
+    save(window, "model")
 
 
 def talk(window: Window) -> None:
@@ -137,7 +143,7 @@ def main() -> None:
         window = Window()
         window.look.choose("dark")
         window.show()
-        for picture in (first_view, lab, pick, tracks, compare, piano_roll, song, moving, talk, recorder):
+        for picture in (first_view, lab, pick, tracks, compare, piano_roll, song, moving, model, talk, recorder):
             picture(window)
         window.close()
 

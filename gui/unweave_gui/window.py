@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
 from PySide6.QtWidgets import QAbstractButton, QMainWindow, QPushButton, QSizePolicy, QWidget
 
+from unweave.workspace.lessons import POINTS, SUFFIX
 from unweave_gui.arrangement import Arrangement
 from unweave_gui.commands.menus import Commands
 from unweave_gui.common.preferences import Preferences
@@ -17,8 +18,10 @@ from unweave_gui.pages.stack import Pages
 from unweave_gui.panels.banner import Banner
 from unweave_gui.panels.glossary import Glossary
 from unweave_gui.panels.lesson import LessonColumn
+from unweave_gui.panels.model_bar import ModelBar
 from unweave_gui.panels.parameters import ParameterPanel
 from unweave_gui.panels.pick_bar import PickBar
+from unweave_gui.panels.pointer import Pointer
 from unweave_gui.panels.status import StatusLine
 from unweave_gui.panels.tables import Tables
 from unweave_gui.panels.transport import Transport
@@ -56,6 +59,7 @@ class Window(QMainWindow):
         self.setCentralWidget(central := boxed(body))
         self.setStatusBar(self._status_line())
         self.banner = Banner(document.messages, central)
+        self.pointer = Pointer(self, document, look, dict(zip(POINTS, self._pointed_at(), strict=True)))
         self.arrangement.restore(preferences)
 
         follow(self._show_title, document.recording.replaced)
@@ -66,10 +70,10 @@ class Window(QMainWindow):
             self.commands.files.offer_recovery()
 
     def open_path(self, path: Path) -> None:
-        self.commands.files.open_path(path)
+        (self.commands.lessons if path.suffix.lower() == SUFFIX else self.commands.files).open_path(path)
 
     def open_demo(self, name: str = FIRST_DEMO) -> None:
-        self.commands.lab.open_demo(name)
+        self.commands.lessons.open_ours(name)
 
     def _top_line(self) -> QWidget:
         commands, button, play = self.commands, self.commands.actions.button, self.commands.play
@@ -77,7 +81,7 @@ class Window(QMainWindow):
         self.record, self.title = button(commands.recording.record), Line(role="heading")
         self.title.setAlignment(Qt.AlignmentFlag.AlignCenter)
         tip = "Open a short lesson, played by synthesized instruments."
-        demos = menu_button("Demos", tip, commands.actions.menu(commands.lab.demos))
+        demos = menu_button("Lessons", tip, commands.actions.menu(commands.lessons.menu))
         self.transport = Transport(
             self.document, self.player, self.look, *map(button, (play.rewind, play.play, play.loop))
         )
@@ -91,13 +95,15 @@ class Window(QMainWindow):
         document, look, commands, actions = self.document, self.look, self.commands, self.commands.actions
         export = menu_button("Export", "Save the sources, or what is heard.", actions.menu(commands.exports.menu))
         tools = [actions.button(tool, "small") for tool in commands.picks.tools]
+        turning = [actions.button(command) for command in (commands.lessons.back, commands.lessons.next)]
+        self.hear_model = actions.button(commands.play.model)
         notes = [actions.button(command, "small") for command in commands.play.notes]
-        self.parameters, self.lesson = ParameterPanel(document), LessonColumn(document, look)
+        self.parameters, self.lesson = ParameterPanel(document), LessonColumn(document, look, turning)
         self.tracks = Tracks(document, look, actions, [export, actions.button(commands.view.show_all)], tools, notes)
         self.tables = Tables(document, [actions.button(command, "small") for command in commands.play.comparing])
         self.analysis, self.comparison = AnalysisPanel(document, look), Comparison(document, look)
         switches = map(actions.button, (commands.view.lesson, commands.view.tables))
-        controls = boxed(row((self.parameters, 1), *switches, spacing=4))
+        controls = boxed(row((self.parameters, 1), self.hear_model, *switches, spacing=4))
         return Arrangement(
             document.layout, controls, self.lesson, self.tracks, self.tables, self.analysis, self.comparison
         )
@@ -112,8 +118,14 @@ class Window(QMainWindow):
         )
         self.pick_bar = PickBar(self.document, buttons)
         again, why = actions.button(edit.separate, "small"), actions.button(edit.why, "link")
-        self.status = StatusLine(self.document, self.player, self.pick_bar, again, why)
+        play = self.commands.play
+        self.model_bar = ModelBar(self.document, [actions.button(c, "small") for c in (play.left_out, play.by_modes)])
+        self.status = StatusLine(self.document, self.player, [self.model_bar, self.pick_bar], again, why)
         return self.status
+
+    def _pointed_at(self) -> list[QWidget]:
+        controls = self.parameters.method, *self.parameters.controls.values(), self.hear_model
+        return [*controls, self.tracks.mix, self.tracks.lanes, *self.analysis.cards, self.status.activity]
 
     def _show_title(self) -> None:
         name = opened.recording.name if (opened := self.document.recording.opened) else ""

@@ -1,5 +1,4 @@
 import json
-from dataclasses import asdict, replace
 
 import numpy as np
 import pytest
@@ -11,7 +10,6 @@ from unweave import Part
 from unweave.cli.main import main
 from unweave.core.resampling import resample
 from unweave.lab.metrics import nmse, sdr
-from unweave.lab.scenes import scenes
 
 
 def test_the_mixer_sets_angle_level_delay_and_noise():
@@ -62,22 +60,3 @@ def test_mix_separate_and_score_from_the_command_line(tmp_path, capsys):
     assert main(["score", str(tmp_path / "mix"), *map(str, sorted(tmp_path.glob("image-*"))), "--json"]) == 0
     first = json.loads(capsys.readouterr().out.splitlines()[0])
     assert (first["source"], first["reference"]) == ("source-1.wav", "image-2.wav") and first["sdr"] > 25
-
-
-def lesson(name, **changes):
-    scene = replace(scenes()[name], seconds=4.3)
-    recording, truth = scene.render()
-    options = {key: value for key, value in asdict(scene.settings).items() if value} | changes
-    return unweave.score(unweave.separate(recording, **options), truth)
-
-
-def mean_sdr(scores):
-    return np.mean([score.sdr for score in scores])
-
-
-def test_what_the_lessons_promise_holds():
-    assert mean_sdr(lesson("one-pole")) > 25
-    assert mean_sdr(lesson("model-order")) + 2 < mean_sdr(lesson("model-order", modes=24))
-    assert len(found := lesson("confidence", quality="fast")) == 3 and found[1].sdr > 8
-    assert mean_sdr(lesson("shared-partial")) + 2 < mean_sdr(lesson("shared-partial", method="modal-shared"))
-    assert len(lesson("failure")) == 2

@@ -216,5 +216,4 @@ def test_a_preview_comes_first_and_quality_reruns(window):
     assert refined.plan.parameters["quality"] == "fast" and refined.numbers == preview.numbers
     rough, clean = (sdr(truth, [sources(window, run)[n] for n in run.numbers]).mean() for run in (preview, refined))
     assert 8 < rough < clean
-    assert "plots only" in window.parameters.unused.text()
     assert window.analysis.directions.footer.text().startswith("3 spires kept")

@@ -9,7 +9,7 @@ from pathlib import Path
 from unweave.core.errors import FileError
 from unweave.core.recording import Recording
 from unweave.files.reading import load
-from unweave.lab.truth import compare, truth_from_references
+from unweave.lab.truth import compare, mean_sdr, truth_from_references
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -28,8 +28,12 @@ def run(arguments: argparse.Namespace) -> int:
     truth = truth_from_references(
         [load(path) for path in arguments.references], Recording(found.images.sum(0) + residual.samples, residual.rate)
     )
-    for score in compare(truth, found.images, found.directions):
+    for score in (scores := compare(truth, found.images, found.directions)):
         names = {"source": found.names[score.source], "reference": truth.names[score.reference]}
         figures = f"SDR {score.sdr:.1f} dB, NMSE {score.nmse:.1f} dB, {score.degrees:.2f} degrees off"
         print(json.dumps(asdict(score) | names) if arguments.json else f"{' = '.join(names.values())}: {figures}")
+    if not arguments.json:
+        missed = [name for k, name in enumerate(truth.names) if k not in [score.reference for score in scores]]
+        counted = f", with 0 dB for {', '.join(missed)} (missed)" if missed else ""
+        print(f"Mean SDR {mean_sdr(scores, len(truth.names)):.1f} dB{counted}")
     return 0

@@ -115,4 +115,6 @@ def _separate(
     warnings = [f"The method {plan.method.name} does not use --{_FLAGS.get(name, name)}." for name in unused]
     why = f" (chosen because {plan.reason})" if plan.reason else ""
     text = f"{folder}: {plan.count} source{'s' * (plan.count != 1)} by {plan.method.name}{why}"
+    if plan.parameters.get("knee") is False:
+        text += f"; L = {plan.parameters['modes']} errs upwards, as the singular values have no knee"
     return Outcome(text, [*warnings, *plan.warnings, *filter(None, [levels.note])])

@@ -1,7 +1,7 @@
 """Frozen dataclasses from JSON or TOML, with every value checked against its field's type."""
 
 from collections.abc import Mapping
-from dataclasses import is_dataclass
+from dataclasses import MISSING, fields, is_dataclass
 from math import isfinite
 from types import NoneType, UnionType
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
@@ -28,10 +28,14 @@ def _convert(kind: Any, value: Any, name: str) -> Any:
         hints = get_type_hints(kind)
         if unknown := value.keys() - hints.keys():
             raise ValueError(f"{name} has the unknown entry {min(unknown)!r}")
+        needed = {f.name for f in fields(kind) if f.default is MISSING and f.default_factory is MISSING}
+        nulls = {key: None for key in needed if NoneType in get_args(hints[key])}  # TOML has no null
         try:
-            return kind(**{key: _convert(hints[key], item, key) for key, item in value.items()})
+            return kind(**{key: _convert(hints[key], item, key) for key, item in (nulls | value).items()})
         except TypeError as error:
-            raise ValueError(f"{name} lacks an entry") from error
+            raise ValueError(
+                f"{name} lacks the entry {min(needed - nulls.keys() - value.keys(), default='')!r}"
+            ) from error
     elif kind is float and type(value) in (int, float) and abs(value) < 1e300 and isfinite(value):
         return float(value)
     elif kind is not float and type(value) is kind:

@@ -1,4 +1,4 @@
-"""Scenes: mixtures described in a few lines. The demos are scenes with a lesson."""
+"""Scenes: mixtures described in a few lines."""
 
 import tomllib
 from dataclasses import dataclass, field, replace
@@ -17,7 +17,7 @@ from unweave.lab.truth import Truth
 class Scene:
     parts: tuple[Part, ...]
     title: str = "Mixture"
-    lesson: str = ""
+    lesson: str = ""  # a paragraph on it, in workspaces of format 1
     channels: int = 2
     rate: int = 22050
     seconds: float = 10.0
@@ -46,10 +46,8 @@ class Scene:
 
 @cache
 def scenes() -> dict[str, Scene]:
-    """The demos by name, in the order of the lessons."""
+    """The demos by name."""
     return {
-        file.name.removesuffix(".toml").split("-", 1)[1]: from_entries(Scene, tomllib.loads(file.read_text("utf-8")))
-        for file in sorted(
-            (files("unweave_resources") / "scenes").iterdir(), key=lambda file: int(file.name.split("-")[0])
-        )
+        file.name.removesuffix(".toml"): from_entries(Scene, tomllib.loads(file.read_text("utf-8")))
+        for file in sorted((files("unweave_resources") / "scenes").iterdir(), key=lambda file: file.name)
     }

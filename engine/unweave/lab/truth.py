@@ -1,6 +1,6 @@
 """The true sources of a recording, and how estimates compare with them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,6 +52,11 @@ class Score:
     sdr: float
     nmse: float
     degrees: float
+
+
+def mean_sdr(scores: Iterable[Score], true_count: int) -> float:
+    """A source that was missed counts as silence would, with 0 dB."""
+    return sum(score.sdr for score in scores) / true_count
 
 
 def truth_from_references(references: Sequence[Recording], recording: Recording) -> Truth:

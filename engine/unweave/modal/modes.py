@@ -14,6 +14,7 @@ from unweave.modal.hankel import signal_subspace
 from unweave.modal.products import product
 from unweave.modal.vandermonde import ridge_solve, waveforms
 
+_MORE_MODES = 6
 PASSES = 3  # of block iteration: settles every mode that stands clear of the noise
 
 
@@ -37,6 +38,8 @@ class Modes:
         The leading ones of the channels' Hankel matrices side by side: up to 16 more than 2L.
     length : int
         Samples in the frame.
+    drifts : array, shape (K,), if asked for
+        How far each pole moves when L is a little higher, in radians over the frame.
     """
 
     poles: ComplexArray
@@ -46,6 +49,7 @@ class Modes:
     purities: FloatArray
     singular_values: FloatArray
     length: int
+    drifts: FloatArray | None = None
 
     @classmethod
     def silent(cls, length: int, channels: int) -> "Modes":
@@ -75,6 +79,7 @@ def analyse_frame(
     *,
     taper: FloatArray | None = None,
     passes: int = PASSES,
+    drifts: bool = False,
 ) -> Modes:
     """Joint ESPRIT on `samples` (frames, channels), for L = `modes` and D = `window`; one channel will do.
 
@@ -91,8 +96,10 @@ def analyse_frame(
         return Modes.silent(length, channels)
     taper = np.ones(length) if taper is None else taper
     with single_threaded_blas():
-        subspace, singular_values = signal_subspace(samples, 2 * modes, window, passes, progress)
-        poles = shift_invariance_poles(subspace, progress)
+        size = 2 * min(modes + _MORE_MODES * drifts, most_modes(length, window))
+        subspace, singular_values = signal_subspace(samples, size, window, passes, progress)
+        poles = shift_invariance_poles(subspace[:, : 2 * modes], progress)
+        others = shift_invariance_poles(subspace, progress) if drifts else None
         rows = waveforms(poles, taper, progress)
         gram = product(rows, rows.T, progress)
         cosines, sines = np.split(ridge_solve(gram, product(rows, samples * taper[:, None], progress)), 2)  # eq. 13
@@ -106,6 +113,7 @@ def analyse_frame(
         purities=purities,
         singular_values=singular_values,
         length=length,
+        drifts=None if others is None else length * abs(poles[:, None] - others).min(1),
     )
 
 

@@ -1,6 +1,6 @@
 """L, D and the frame length: their limits, and their automatic values."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from unweave.core.progress import Progress
 from unweave.core.stft import window_size
 from unweave.modal.framing import Framing
 from unweave.modal.modes import most_modes
-from unweave.modal.order import model_order
+from unweave.modal.order import model_order, order_at_knee
 
 SHORTEST = 16  # samples
 _WHOLE_SECONDS, _WHOLE_SAMPLES = 0.52, 50_000
@@ -18,7 +18,7 @@ _WINDOW_MILLISECONDS = 32  # frames twice as long resolve the partials of low vo
 _MOST_MODES = 160  # the eigenvalues of the 2L x 2L rotation come from one call, which cannot be cancelled
 _AUTOMATIC_IN_FRAME = 24, 40  # the cost grows as the square of L or faster, and more modes add little
 _AUTOMATIC_IN_CLIP = 24, _MOST_MODES
-_PROBES = 32
+_PROBES, _KNEE_PROBES = 32, 12
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,9 @@ class ModalSizes:
     modes: int
     window: int
     frame: int
+    knee: bool | None = field(
+        default=None, compare=False
+    )  # whether an automatic L lies at one; without, it errs upwards
 
 
 def choose_sizes(job: Job, progress: Progress) -> ModalSizes:
@@ -43,8 +46,9 @@ def choose_sizes(job: Job, progress: Progress) -> ModalSizes:
         )
     least, most = mode_limits(frames, rate, window)
     if modes is None:
-        modes = job.remember(("modal order", window), lambda: _automatic_modes(job, window, progress))
-    elif not least <= modes <= most:
+        modes, knee = job.remember(("modal order", window), lambda: _automatic_modes(job, window, progress))
+        return ModalSizes(modes, window, frame_length(frames, rate, window), knee)
+    if not least <= modes <= most:
         cause = "is out of range" if most == _MOST_MODES else f"does not fit a Hankel matrix of D = {window} rows"
         raise ParameterError(f"L = {modes} {cause}. Choose L from {least} to {most}.")
     return ModalSizes(modes, window, frame_length(frames, rate, window))
@@ -99,10 +103,12 @@ def _automatic_window(frames: int, rate: int, modes: int | None) -> int:
     return min(max(window_size(_WINDOW_MILLISECONDS, rate), roomy), window_limits(frames, rate)[1])
 
 
-def _automatic_modes(job: Job, window: int, progress: Progress) -> int:
-    """An order that suffices for three in four of the frames that sound."""
+def _automatic_modes(job: Job, window: int, progress: Progress) -> tuple[int, bool]:
+    """The order at the knee and True; or else one that suffices for three in four of the frames that sound."""
     frames, rate = job.recording.frames, job.recording.rate
     framing = Framing(frames, frame_length(frames, rate, window))
+    if knee := _usual_knee(job, framing, window, progress):
+        return knee, True
     orders = []
     for start in framing.spread(_PROBES):
         progress.check()
@@ -111,4 +117,16 @@ def _automatic_modes(job: Job, window: int, progress: Progress) -> int:
     least, most = _AUTOMATIC_IN_CLIP if framing.is_whole else _AUTOMATIC_IN_FRAME
     wanted = np.clip(np.percentile(orders, 75), least, most) if orders else most
     # Half the rows are left to the noise: with nearly all in use, the shift invariance is barely determined.
-    return max(1, min(int(wanted), most_modes(framing.length, window) // 2))
+    return max(1, min(int(wanted), most_modes(framing.length, window) // 2)), False
+
+
+def _usual_knee(job: Job, framing: Framing, window: int, progress: Progress) -> int | None:
+    """If nearly all frames that sound have one. A frame in which a note begins has none, or a later one."""
+    frames = [job.read(framing.span(start)) for start in framing.spread(_KNEE_PROBES)]
+    loudest, knees, failures = max(frame.std() for frame in frames), [], 0
+    for frame in (frame for frame in frames if frame.std() > 0.1 * loudest):
+        if knee := order_at_knee(frame, window, progress):
+            knees.append(knee)
+        elif (failures := failures + 1) > _KNEE_PROBES // 6:
+            return None
+    return int(np.percentile(knees, 75, method="lower")) if len(knees) > 3 * failures else None

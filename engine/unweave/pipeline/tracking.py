@@ -10,6 +10,8 @@ from unweave.core.job import Job, Settings
 from unweave.core.pitches import Note, PitchTrack, voice_table
 from unweave.core.progress import Progress
 from unweave.methods import ESTIMATORS, STREAMERS
+from unweave.pipeline.counting import count_sources
+from unweave.pipeline.kinds import why_microphones
 
 NO_PITCH = "No pitch was found. That takes notes or voiced sounds of 60 ms or more; noise and drums have none."
 
@@ -70,7 +72,8 @@ def find_voices(job: Job, progress: Progress) -> PitchTrack:
 
     def compute() -> PitchTrack:
         notes, stream = job.remember(estimated, estimate), STREAMERS[streamer].load("stream")
-        if estimator == "ensemble" and not settings.sources and dynamics.is_one_line(job, notes, progress):
+        may_be_one = estimator == "ensemble" and not settings.sources
+        if may_be_one and dynamics.is_one_line(job, notes, progress) and not _has_several_pans(job, progress):
             return find_voices(replace(job, settings=replace(settings, sources=1)), progress.part(0.8, 1))
         if not notes or not (notes := stream(job, notes, progress.part(0.8, 0.95, "Joining notes"))):
             raise RecordingError(NO_PITCH)
@@ -79,6 +82,11 @@ def find_voices(job: Job, progress: Progress) -> PitchTrack:
         return _rising_track(dynamics.with_velocities(job, notes, progress), job.recording.seconds, estimator, streamer)
 
     return job.remember((*estimated, settings.sources, streamer, settings.alpha, settings.beta), compute)
+
+
+def _has_several_pans(job: Job, progress: Progress) -> bool:
+    is_panned = job.recording.channels > 1 and not why_microphones(job, progress.part(1, 1))
+    return is_panned and count_sources(job, progress.part(1, 1), "peaks").count > 1
 
 
 def stream_score(notes: Sequence[Note], settings: Settings) -> PitchTrack:

@@ -14,6 +14,7 @@ from unweave.core.spans import spread_spans
 from unweave.modal.draft import draft_modes
 from unweave.modal.modes import Modes, analyse_frame
 from unweave.modal.sizes import ModalSizes, choose_sizes, rough_sizes
+from unweave.modal.trust import trust_in
 
 _MOST_FRAMES = 10
 
@@ -27,6 +28,7 @@ class ModeView:
     sizes: ModalSizes
     starts: tuple[float, ...]  # of each frame, in seconds
     frames: tuple[Modes, ...]
+    trust: FloatArray  # from 0 for a mode that fits noise to 1 for a partial
     owners: IntArray | None = None  # the number of the source that is strongest at each mode, if that was measured
 
     @cached_property
@@ -58,6 +60,13 @@ class ModeView:
         middles = np.array(self.starts) + self.sizes.frame / self.rate / 2
         return middles.repeat([len(frame.poles) for frame in self.frames])
 
+    def decay(self, mode: int) -> str:
+        """In words: the time in which it loses 60 dB, and its Q."""
+        if (damping := self.damping[mode]) <= 0:
+            return "grows"
+        seconds, quality = np.log(1000) / damping, np.pi * self.hertz[mode] / damping
+        return f"dies in {f'{seconds:.2f} s' if seconds >= 0.1 else f'{1000 * seconds:.0f} ms'}, Q {quality:.0f}"
+
     def nearest(self, directions: FloatArray) -> IntArray:
         """For each mode, the index of the direction that it lies closest to."""
         return abs(self.directions @ directions.T).argmax(1)
@@ -75,13 +84,18 @@ def inspect_modes(
 
     def view(sizes: ModalSizes, starts: list[int], frames: list[Modes]) -> ModeView:
         seconds = tuple(origin + start / recording.rate for start in starts)
-        return ModeView(recording.rate, recording.level, sizes, seconds, tuple(frames))
+        trust = [trust_in(found, job.read(slice(s, s + sizes.frame))) for s, found in zip(starts, frames, strict=True)]
+        return ModeView(recording.rate, recording.level, sizes, seconds, tuple(frames), np.concatenate(trust))
 
     def analyse() -> ModeView:
         sizes = choose_sizes(job, progress)
         starts = _frame_starts(job, sizes, at)
         frames = (job.read(slice(start, start + sizes.frame)) for start in starts)
-        return view(sizes, starts, [analyse_frame(f, sizes.modes, sizes.window, progress, passes=1) for f in frames])
+        return view(
+            sizes,
+            starts,
+            [analyse_frame(f, sizes.modes, sizes.window, progress, passes=1, drifts=True) for f in frames],
+        )
 
     at = None if cursor is None else cursor - origin
     with single_threaded_blas():  # once, since setting it takes a tenth as long as the draft

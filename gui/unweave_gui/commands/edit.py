@@ -14,7 +14,7 @@ class EditCommands:
     def __init__(self, document: Document) -> None:
         self._document, choices, view = document, document.choices, document.view
         replaced = document.recording.replaced
-        edits, parts = (replaced, choices.edited), (replaced, choices.settings_changed)
+        edits, parts = (replaced, choices.edited, choices.stepped), (replaced, choices.settings_changed)
         undo, redo = (partial(choices.step, back=back) for back in (True, False))
         self.undo = Command("&Undo", undo, ("Ctrl+Z",), enabled=lambda: choices.history.past, watch=edits)
         self.redo = Command(

@@ -1,31 +1,23 @@
-"""The demos, the mixer, the experiments, and reference files."""
+"""The mixer, the experiments, and reference files."""
 
 from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from unweave.lab.scenes import scenes
 from unweave_gui.common.preferences import Preferences
 from unweave_gui.document.document import Document
 from unweave_gui.document.layout import Page
-from unweave_gui.document.opened import open_scene, with_references
-from unweave_gui.widgets.command import Command, Menu
+from unweave_gui.document.opened import with_references
+from unweave_gui.widgets.command import Command
 from unweave_gui.widgets.files import ask_for_sounds
 
 
 class LabCommands:
     def __init__(self, window: QWidget, document: Document, preferences: Preferences) -> None:
         self._window, self._document, self._preferences = window, document, preferences
-        demos = enumerate(scenes().items(), 1)
-        self.demos = Menu(
-            "&Demos", [Command(f"&{k}  {s.title}", partial(self.open_demo, name)) for k, (name, s) in demos]
-        )
         self.mixer = Command("&Mixer…", partial(document.layout.turn_to, Page.MIXER), ("Ctrl+Shift+M", "Ctrl+M"))
         self.experiments = Command("&Experiments…", partial(document.layout.turn_to, Page.EXPERIMENTS))
         self.references = Command("Attach &reference files…", self._attach_references)
-
-    def open_demo(self, name: str) -> None:
-        self._document.transfers.open(partial(open_scene, scenes()[name]))
 
     def _attach_references(self) -> None:
         recording, title = self._document.recording, "Choose a file for each true source"

@@ -10,6 +10,7 @@ from unweave_gui.commands.exports import ExportCommands
 from unweave_gui.commands.files import FileCommands
 from unweave_gui.commands.help import show_about, show_shortcuts
 from unweave_gui.commands.lab import LabCommands
+from unweave_gui.commands.lessons import LessonCommands
 from unweave_gui.commands.picks import PickCommands
 from unweave_gui.commands.play import PlayCommands
 from unweave_gui.commands.recording import RecordingCommands
@@ -49,6 +50,7 @@ class Commands:
             LabCommands(window, document, preferences),
             RecordingCommands(document, player, recorder),
         )
+        self.lessons = LessonCommands(window, document, preferences)
         self.menus = self._menus(window)
         self.bar, self.plot_menu = QMenuBar(), QMenu(window)
         self._made = {menu.text: self.bar.addMenu(self.actions.menu(menu)) for menu in self.menus}
@@ -89,11 +91,14 @@ class Commands:
                 [play.play, play.rewind, *play.steps],
                 [play.loop, *play.loop_ends],
                 [play.mix, play.truth, play.solos, picks.hear, picks.rest],
-                play.notes,
+                [play.model, play.left_out, play.by_modes, *play.notes],
                 play.comparing,
                 [play.outputs, self.recording.rescan],
             ],
-            "&Lab": [[lab.demos, lab.mixer, lab.experiments, lab.references]],
+            "&Lab": [
+                [self.lessons.menu, self.lessons.next, self.lessons.back],
+                [lab.mixer, lab.experiments, lab.references],
+            ],
             "&Help": [
                 [Command("&Keys and gestures", lambda: show_shortcuts(window, self.menus), ("F1",)), edit.why],
                 [Command("&Glossary", partial(self._document.layout.term_wanted.emit, ""), ("Shift+F1",))],

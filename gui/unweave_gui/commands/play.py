@@ -5,6 +5,7 @@ from functools import partial
 from unweave import ParameterError
 from unweave_gui.common.preferences import Preferences
 from unweave_gui.document import comparing
+from unweave_gui.document.corrections import choose_method
 from unweave_gui.document.document import Document
 from unweave_gui.document.markers import markers_around
 from unweave_gui.document.view import Made
@@ -46,6 +47,17 @@ class PlayCommands:
                 "Hear the notes o&ver the recording", Made.NOTES_OVER, "Shift+Y", "Play both together", "With mix"
             ),
         ]
+        tip = "Play the sound rebuilt from L modes a frame, as you drag L and D"
+        self.model = self._hearing("H&ear the model", Made.MODEL, "E", tip, "Hear model")
+        tip = "Play what L modes a frame do not hold"
+        self.left_out = self._hearing("Hear what it leaves o&ut", Made.LEFT_OUT, "Shift+E", tip, "What it leaves out")
+        self.by_modes = Command(
+            "Separate by these modes",
+            self._separate_by_modes,
+            tip="Separate with this L and D",
+            enabled=lambda: document.recording.channels > 1,
+            watch=(document.recording.replaced,),
+        )
         solos = [
             Command(f"Source {n}" if n else "Residual", partial(self._solo, n), (str(n),)) for n in (*range(1, 10), 0)
         ]
@@ -77,6 +89,11 @@ class PlayCommands:
 
         watch = heard.changed, self._document.recording.replaced
         return Command(text, toggle, (key,), tip, short, checked=lambda: heard.value is made, watch=watch)
+
+    def _separate_by_modes(self) -> None:
+        choose_method(self._document, "modal")
+        self._document.view.made.set(None)
+        self._document.choices.hear("sources")
 
     def _go(self, seconds: float) -> None:
         self._document.view.seek(seconds)

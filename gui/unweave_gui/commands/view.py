@@ -18,7 +18,7 @@ from unweave_gui.widgets.command import Command, Menu
 class ViewCommands:
     def __init__(self, window: QWidget, document: Document, look: Look, preferences: Preferences) -> None:
         self._window, self._document, self._look, self._preferences = window, document, look, preferences
-        view, layout, recording = document.view, document.layout, document.recording
+        view, layout = document.view, document.layout
         layout.lens.set(preferences.text("lens", "on") == "on")
         layout.lens.changed.connect(lambda: preferences.set_text("lens", "on" if layout.lens.value else "off"))
         self.zooms = [
@@ -45,10 +45,10 @@ class ViewCommands:
         self.lesson = Command(
             "Lesso&n",
             layout.lesson.toggle,
-            tip="Show or hide this demo's lesson",
-            enabled=lambda: recording.opened and recording.opened.origin.scene and recording.opened.origin.scene.lesson,
+            tip="Show or hide the lesson",
+            enabled=lambda: document.teaching.lesson,
             checked=lambda: layout.lesson.value,
-            watch=(recording.replaced, layout.lesson.changed),
+            watch=(document.teaching.changed, layout.lesson.changed),
         )
         self.lens = _switching("Local &scatter under the pointer", layout.lens)
         present, looks = lambda: look.present(not look.presenting), (look.changed,)

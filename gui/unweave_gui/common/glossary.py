@@ -8,6 +8,9 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 
+# Not within a word, nor a key ("Shift+L", "press Q"), nor the other kind of mode.
+_NOT_AFTER = r"(?<![\w+⇧⌘-])(?<![Pp]ress )(?<![Pp]resentation )"
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -88,11 +91,11 @@ def _pattern() -> tuple[re.Pattern[str], list[str]]:
     pairs = [(word, entry.term) for entry in entries().values() for word in entry.words]
     pairs.sort(key=lambda pair: -len(pair[0]))
     groups = "|".join(f"({_spellings(word)})" for word, _ in pairs)
-    return re.compile(rf"(?<![\w+-])(?:{groups})(?![\w-])"), [term for _, term in pairs]
+    return re.compile(rf"{_NOT_AFTER}(?:{groups})(?![\w#♯♭-])"), [term for _, term in pairs]
 
 
 def _spellings(word: str) -> str:
-    """An abbreviation counts in capitals only. After "Shift+", the pattern takes none: that is a key."""
+    """An abbreviation counts in capitals only."""
     if word.isupper():
         return re.escape(word)
     spaced = r"\s+".join(map(re.escape, word.split()))

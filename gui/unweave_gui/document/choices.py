@@ -16,6 +16,7 @@ class Choices(QObject):
     guides_changed = Signal()  # the directions or pitches that the user gave
     lanes_changed = Signal()  # or what is heard
     markers_changed = Signal()
+    stepped = Signal()  # by a lesson
     edited = Signal()  # anything that a user would miss
 
     def __init__(self) -> None:
@@ -34,11 +35,12 @@ class Choices(QObject):
         """The only one to separate, or None for all."""
         return self.state.selection
 
-    def apply(self, state: State) -> None:
+    def apply(self, state: State, *, is_own: bool = True) -> None:
+        """A change that is not the user's own, such as a lesson's, can be undone but is no work to be kept."""
         was_edit = self.history.record(self.state, state)
         self._become(state)
         if was_edit:
-            self.edited.emit()
+            (self.edited if is_own else self.stepped).emit()
 
     def step(self, *, back: bool) -> None:
         """Undo or redo."""

@@ -20,6 +20,7 @@ from unweave_gui.document.result import Result
 from unweave_gui.document.runs import RunList
 from unweave_gui.document.separator import Separator
 from unweave_gui.document.sounding import Sounding
+from unweave_gui.document.teaching import Teaching
 from unweave_gui.document.transfers import Transfers
 from unweave_gui.document.view import View
 
@@ -31,8 +32,11 @@ class Document:
         self._make_own_models()
         self.pictures = Pictures(self.crew, look, self.recording, self.result, self.view, self.picks)
         self.separator = Separator(self.crew, self.recording, self.choices, self.result, self.view, self.findings)
-        self.sounding = Sounding(self.crew, self.recording, self.result, self.view, self.findings)
+        self.sounding = Sounding(self.crew, self.recording, self.choices, self.result, self.view, self.findings)
         self.transfers = Transfers(self.crew, self.recording, self.messages)
+        self.teaching = Teaching(
+            self.recording, self.transfers, self.choices, self.result, self.view, self.picks, self.layout
+        )
         workers = [self.transfers.reader, self.transfers.writer, self.separator.worker, self.separator.pins]
         for worker in [*workers, *(derived.worker for derived in (*self.pictures.all, self.sounding.sound))]:
             worker.failed.connect(self.messages.fail)
@@ -89,7 +93,7 @@ class Document:
         self.recording.replaced.emit()
         self.layout.turn_to(Page.MAIN)
         self.layout.side_by_side.set(False)
-        self.layout.lesson.set(bool(opened.origin.scene and opened.origin.scene.lesson))
+        self.teaching.take_up(opened)
         if opened.note:
             self.messages.say(opened.note, passing=True)
 

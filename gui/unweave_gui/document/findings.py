@@ -48,6 +48,7 @@ class Findings(QObject):
         self.gain_delay: Derived[Any] = derive(self._gain_delay, projected)
         self.singular_values = derive(partial(self._of_frame, measures.singular_values), self.modes.changed, fluid=True)
         self.intrinsic_modes = derive(partial(self._of_frame, measures.intrinsic_modes), self.modes.changed, fluid=True)
+        self.frame_fit: Derived[Any] = derive(self._frame_fit, self.modes.changed, fluid=True)
         self.note_curves: Derived[Any] = derive(self._note_curves, result.changed, picks.changed)
         self.found_voices: Derived[Voices] = derive(self._found_voices, result.filled, fluid=True)
         self.lead_cue: Derived[Any] = derive(
@@ -137,6 +138,10 @@ class Findings(QObject):
     def _of_frame(self, measure: Callable[..., Value]) -> partial[Value] | None:
         opened, modes = self._recording.opened, self.modes.value
         return partial(measure, opened.recording, modes.starts[0], modes.sizes) if opened and modes else None
+
+    def _frame_fit(self) -> partial[Any] | None:
+        opened, modes = self._recording.opened, self.modes.value
+        return partial(measures.frame_fit, opened.recording, modes) if opened and modes else None
 
     def _note_curves(self) -> partial[Any] | None:
         run, pick = self._result.run, self._picks.value

@@ -114,6 +114,12 @@ def intrinsic_modes(recording: Recording, start: float, sizes: ModalSizes, progr
     return frame_details.sift_frame(recording, start, sizes, progress)
 
 
+def frame_fit(recording: Recording, view: ModeView, progress: Progress) -> Any:
+    from unweave.views.model import fit_frame
+
+    return fit_frame(recording, view, progress)
+
+
 def note_curves(plan: Plan, picked: Note | None, progress: Progress) -> tuple[Note, Any]:
     """Of the picked note, or else of the first."""
     from unweave.periodic import extraction

@@ -16,6 +16,7 @@ from unweave.lab.sounds import SOUNDS
 from unweave.pipeline.checks import check_recording
 from unweave.views.waveform import Outline, Waveform, summarise
 from unweave.workspace.file import Origin, Workspace, is_workspace
+from unweave.workspace.lessons import Lesson
 from unweave.workspace.links import Link, link_to
 from unweave.workspace.opening import located, read_origin, read_truth
 from unweave.workspace.state import Interval, State
@@ -33,6 +34,7 @@ class Opened:
     workspace: Workspace  # as it was on opening
     saved_at: Path | None = None  # the workspace file that it came from
     note: str = ""  # said once, on opening
+    lesson: tuple[Lesson, int] | None = None  # and the index of the step that it was opened for
     cache: Cache = field(default_factory=lambda: Cache(megabytes=600))
     shelf: Shelf = field(default_factory=Shelf)
 

@@ -31,6 +31,7 @@ class Run:
     activity: Mapping[int, tuple[Interval, ...]]  # by source number: when it sounds
     scores: Mapping[int, Score]  # by lane number, if the truth is known
     names: Mapping[int, str]  # of the sources that are known to be something
+    true_count: int = 0
 
     @property
     def lanes(self) -> tuple[int, ...]:

@@ -1,9 +1,9 @@
 """The list of runs, and the two that are pinned for comparing."""
 
 from collections.abc import Iterable, Mapping
-from statistics import fmean
 
 from unweave.core.job import Settings
+from unweave.lab.truth import mean_sdr
 from unweave.methods import METHODS, PARAMETERS, choice_title
 from unweave.workspace.state import Interval, RunRecord
 from unweave_gui.common.wording import plural
@@ -38,7 +38,7 @@ class RunList:
     def add(self, run: Run) -> None:
         known = self.find(run.settings, run.interval)
         serial = known.serial if known else max(self.records, default=0) + 1
-        sdr = fmean(score.sdr for score in run.scores.values()) if run.scores else None
+        sdr = mean_sdr(run.scores.values(), run.true_count) if run.scores else None
         self.records[serial] = RunRecord(serial, run.settings, run.interval, run.plan.method.name, run.numbers, sdr)
         self._sounding.pop(serial, None)
         self._sounding[serial] = run

@@ -109,4 +109,9 @@ def _scored(run: Run, opened: Opened, pieces: range) -> Run:
     first = stems.spans[pieces[0] - 1].stop if pieces[0] else stems.edges[0]  # past the fades
     last = stems.spans[pieces.stop].start if pieces.stop < len(stems.spans) else stems.edges[-1]
     scores = {run.numbers[s.source]: s for s in compare(truth, stems.read(first, last)[:-1], run.directions, first)}
-    return replace(run, scores=scores, names={n: Path(truth.names[s.reference]).stem for n, s in scores.items()})
+    return replace(
+        run,
+        scores=scores,
+        true_count=len(truth.names),
+        names={n: Path(truth.names[s.reference]).stem for n, s in scores.items()},
+    )

@@ -14,7 +14,8 @@ from unweave_gui.document.recording import OpenRecording
 _SHORTEST_SECONDS, _NARROWEST = 0.01, 0.01
 
 
-Made = Enum("Made", "NOTES NOTES_OVER")  # what is heard in place of the recording, or over it
+Made = Enum("Made", "NOTES NOTES_OVER MODEL LEFT_OUT")  # what is heard in place of the recording, or over it
+OF_THE_MODEL = (Made.MODEL, Made.LEFT_OUT)
 
 
 @dataclass(frozen=True)

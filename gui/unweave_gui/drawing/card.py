@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QComboBox, QStackedWidget, QWidget
 from unweave_gui.common.wording import worded
 from unweave_gui.drawing.pane import Pane
 from unweave_gui.drawing.plot import Plot
-from unweave_gui.widgets.controls import Line, explained
+from unweave_gui.widgets.controls import TermLine, explained
 from unweave_gui.widgets.layouts import column, row
 
 
@@ -16,7 +16,9 @@ class Card(Pane):
         super().__init__(plots[0].document.layout, plots[0].look, title)
         self.setObjectName("card")
         self.plots, self._title, self.prefix = plots, title, prefix
-        self.heading, self.footer = Line(title, "heading"), Line(role="note")
+        self.heading, self.footer = TermLine(title, "heading", title), TermLine(role="note")
+        for line in (self.heading, self.footer):
+            line.term_wanted.connect(plots[0].document.layout.term_wanted)
         self.chooser = explained(QComboBox(), f"{title} view", "Choose what this panel shows.")
         self._stack = QStackedWidget()
         for plot in plots:
@@ -40,11 +42,13 @@ class Card(Pane):
 
     def _show(self, index: int) -> None:
         self._stack.setCurrentIndex(index)
-        self.heading.setText(self.prefix + (self.plot.heading or self._title))
+        self.heading.term = self.plot.heading or self._title
+        self.heading.setText(self.prefix + self.heading.term)
         for widget in (self.heading, self.footer):
-            explained(widget, self.heading.text(), self.plot.purpose)
+            explained(widget, self.heading.text(), f"{self.plot.purpose} Dotted words open the glossary.")
         self._say()
 
     def _say(self, reading: str = "") -> None:
         blank = self.plot.needs_directions and self.plot.document.recording.channels < 2
+        self.footer.is_linked = not reading  # a reading is gone before the pointer could reach it
         self.footer.setText("" if blank else worded(reading or self.plot.caption()))

@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QSizePolicy, QWidget
+from PySide6.QtWidgets import QComboBox, QWidget
 
 from unweave.methods import AUTO_SUMMARY, MAX_SOURCES, METHODS, PARAMETERS, Method
 from unweave.modal.sizes import mode_limits, window_limits
@@ -11,7 +11,7 @@ from unweave_gui.common.watched import follow
 from unweave_gui.document.corrections import NO_CORRECTIONS, choose_method
 from unweave_gui.document.document import Document
 from unweave_gui.panels.options import Options
-from unweave_gui.widgets.controls import Line, chooser, explained, label, show_choice, small_button
+from unweave_gui.widgets.controls import chooser, label, show_choice, small_button
 from unweave_gui.widgets.layouts import row
 from unweave_gui.widgets.number_control import NumberControl
 
@@ -37,10 +37,8 @@ class ParameterPanel(QWidget):
             control.chosen.connect(partial(self._choose, name))
             control.held.connect(document.choices.hold)
         sources, modes, window = self.controls.values()
-        self.unused = explained(Line(role="note"), "Use of L and D", "Only the methods by modes separate with L and D.")
-        self.unused.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         method = row(label("Method", "heading"), self.method, self.more, spacing=4)
-        self.setLayout(row(method, sources, (modes, 3), (window, 3), (self.unused, 2), spacing=9))
+        self.setLayout(row(method, sources, (modes, 3), (window, 3), spacing=9))
         changes = document.choices.settings_changed, document.result.changed, document.findings.modes.changed
         follow(self._refresh, document.recording.replaced, *changes)
 
@@ -66,7 +64,6 @@ class ParameterPanel(QWidget):
         self.method.setItemText(0, f"Auto: {chosen[0].lower()}{chosen[1:]}" if chosen else "Automatic")
         show_choice(self.method, settings.method)
         self.more.setEnabled(self.options.show_for(method.parameters if method else ("quality",)))
-        self.unused.setText("L and D: plots only" if method and "modes" not in method.parameters else "")
         if opened is None:
             return
         start, end = document.choices.part or (0, document.recording.seconds)

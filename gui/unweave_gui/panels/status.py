@@ -1,10 +1,12 @@
 """The bottom line: what is being done or came out, what is picked or pointed at, and what is open."""
 
+from collections.abc import Sequence
 from statistics import fmean
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar, QWidget
 
+from unweave.lab.truth import mean_sdr
 from unweave_gui.common.watched import follow
 from unweave_gui.common.wording import clock_text, plural, worded
 from unweave_gui.document.document import Document
@@ -14,7 +16,9 @@ from unweave_gui.widgets.layouts import boxed, row
 
 
 class StatusLine(QStatusBar):
-    def __init__(self, document: Document, player: Player, pick_bar: QWidget, again: QWidget, why: QWidget) -> None:
+    def __init__(
+        self, document: Document, player: Player, bars: Sequence[QWidget], again: QWidget, why: QWidget
+    ) -> None:
         super().__init__(sizeGripEnabled=False)
         self._document, self._player, self.again, self.why = document, player, again, why
         self.activity, self.caveat, self.sound = Line(), Line(role="warning"), Line(role="warning")
@@ -27,7 +31,7 @@ class StatusLine(QStatusBar):
         self.bar.setAccessibleName("Progress")
         self.cancel = small_button("Cancel", "Stop this work (Esc).", document.cancel, role="small")
         parts = self.bar, self.cancel, again, self.activity, self.caveat, why, (self.reading, 1), (self.sound, 1)
-        line = boxed(row(*parts, pick_bar, self.facts, spacing=10))
+        line = boxed(row(*parts, *bars, self.facts, spacing=10))
         line.setContentsMargins(6, 0, 6, 0)
         line.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.addWidget(line, 1)
@@ -88,7 +92,7 @@ class StatusLine(QStatusBar):
         true_count, channels = truth.directions.shape
         missed = f", {true_count - len(scores)} of {true_count} missed" if len(scores) < true_count else ""
         angle = f", angle error {fmean(score.degrees for score in scores):.2f}°" if channels > 1 else ""
-        return f"{outcome}, mean SDR {fmean(score.sdr for score in scores):z.1f} dB{angle}{missed}"
+        return f"{outcome}, mean SDR {mean_sdr(scores, true_count):z.1f} dB{angle}{missed}"
 
     def _facts(self) -> str:
         if (opened := self._document.recording.opened) is None:

@@ -13,6 +13,7 @@ from unweave_gui.drawing.plot import Plot
 from unweave_gui.plots.confidence_plot import ConfidencePlot
 from unweave_gui.plots.damping_map import DampingMap
 from unweave_gui.plots.direction_scatter import DirectionScatter
+from unweave_gui.plots.frame_fit import FrameSpectrum, FrameWaveform
 from unweave_gui.plots.gain_delay import GainDelayPlot
 from unweave_gui.plots.intrinsic_modes import IntrinsicModes
 from unweave_gui.plots.lead_cue import LeadCuePlot
@@ -32,7 +33,8 @@ class AnalysisPanel(QSplitter):
         self.projection.activated.connect(lambda index: document.view.projection.set(self._projections[index]))
         poles = [kind(document, look) for kind in (DampingMap, ZPlane, SingularValues, IntrinsicModes)]
         self.poles = Card("Pole map", poles, prefix=prefix)
-        self.scatter = Card("Direction scatter", [DirectionScatter(document, look)], self.projection, prefix)
+        frames = [kind(document, look) for kind in (DirectionScatter, FrameSpectrum, FrameWaveform)]
+        self.scatter = Card("Modes", frames, self.projection, prefix)
         self.confidence, self.gain_delay = ConfidencePlot(document, look), GainDelayPlot(document, look)
         self.note, self.moments = NoteCurvePlot(document, look), MomentMap(document, look)
         self.lead = LeadCuePlot(document, look)
@@ -41,20 +43,32 @@ class AnalysisPanel(QSplitter):
         )
         self.cards = self.poles, self.scatter, self.directions
         self._suited: Plot = self.confidence
-        self._was_sifting = False
+        self._was_sifting = self._was_mono = False
         for card in self.cards:
             self.addWidget(card)
         self.setSizes([1000] * 3)
         replaced = document.recording.replaced
         follow(self._list_projections, replaced, document.view.projection.changed)
-        follow(self._show_cards, replaced, document.layout.enlarged.changed)
+        follow(self._show_cards, document.layout.enlarged.changed)
+        follow(self._follow_channels, replaced)
+        document.layout.plot_wanted.connect(self._show_named)
         follow(self._follow_method, replaced, document.choices.settings_changed)
         follow(self._follow_counter, document.findings.candidates.changed, document.result.changed)
 
     def _show_cards(self) -> None:
         for card in self.cards:
-            wanted = card is not self.scatter or self._document.recording.channels > 1
-            card.setVisible(wanted and self._document.layout.leaves_room_for(card))
+            card.setVisible(self._document.layout.leaves_room_for(card))
+
+    def _follow_channels(self) -> None:
+        """One channel has no directions to scatter."""
+        if (is_mono := self._document.recording.channels < 2) != self._was_mono and self._document.recording.opened:
+            self._was_mono = is_mono
+            self.scatter.show_plot(self.scatter.plots[is_mono])
+
+    def _show_named(self, name: str) -> None:
+        for card in self.cards:
+            for plot in (plot for plot in card.plots if plot.name.lower() == name):
+                card.show_plot(plot)
 
     def _follow_method(self) -> None:
         """EMD has no poles."""

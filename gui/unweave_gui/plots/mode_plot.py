@@ -1,8 +1,11 @@
 """Plots that draw one dot per mode."""
 
+from itertools import product
+
 import numpy as np
 
 from unweave.core.arrays import BoolArray, FloatArray
+from unweave.core.notes import note_name
 from unweave.core.shapes import inside
 from unweave.views.modes import ModeView
 from unweave.views.picks import ModePick
@@ -15,10 +18,11 @@ from unweave_gui.drawing.plot import DASHED, Plot, Stroke, Table
 
 RANGE_DECIBELS = 70
 _REACH_PIXELS = 12
+_TRUSTED, _FADED = 0.5, 0.25
 
 
 class ModePlot(Plot):
-    """A subclass gives `draw_frame` and `places`. Size is energy; colour is the source."""
+    """A subclass gives `draw_frame` and `places`. Size is energy, colour is the source, and noise is faint."""
 
     def __init__(self, document: Document, look: Look, name: str, purpose: str) -> None:
         super().__init__(document, look, name, f"{purpose} Click a dot, or draw around several, to hear them.")
@@ -43,14 +47,15 @@ class ModePlot(Plot):
         sizes = 3 + 8 * loudness(modes) ** 2
         pick = self.document.picks.value
         lit = pick.includes(modes) if pick else np.zeros(len(x), bool)
-        for these, opacity in ((~lit, 0.2 if lit.any() else 0.7), (lit, 1.0)):
+        for these, opacity in ((~lit, 0.2 if lit.any() else 0.85), (lit, 1.0)):
             if these is lit:
                 self.canvas.dots(
                     x[lit], y[lit], sizes[lit] + (2 if lit.sum() > 5 else 5), translucent(self.theme.text, 1)
                 )
-            for number in np.unique(numbers[these]):
-                own = these & (numbers == number)
-                self.canvas.dots(x[own], y[own], sizes[own], translucent(self.theme.source(number), opacity))
+            for is_trusted, number in product((False, True), np.unique(numbers[these])):
+                own = these & (numbers == number) & ((modes.trust > _TRUSTED) == is_trusted)
+                colour = translucent(self.theme.source(number), opacity * (1 if is_trusted or these is lit else _FADED))
+                self.canvas.dots(x[own], y[own], sizes[own] * (1 if is_trusted else 0.75), colour)
         self.draw_labels()
 
     def clicked(self, stroke: Stroke) -> None:
@@ -87,15 +92,17 @@ class ModePlot(Plot):
         modes, k = self.shown, self.mode_at(x, y)
         if modes is None or k is None:
             return ""
-        values = f"{modes.hertz[k]:.1f} Hz, damping {modes.damping[k]:z.1f}/s, {modes.decibels[k]:z.0f} dB"
-        return f"{values}, {direction_text(modes.directions[k])}"
+        name = f" ({note_name(modes.hertz[k])})" if modes.hertz[k] > 16 else ""
+        doubt = "" if modes.trust[k] > _TRUSTED else "; may only fit noise"
+        level = f"{modes.decibels[k]:z.0f} dB, {direction_text(modes.directions[k])}"
+        return f"{modes.hertz[k]:.1f} Hz{name}, {modes.decay(k)}, {level}{doubt}"
 
     def caption(self) -> str:
         if (modes := self.shown) is None:
             return ""
         length = modes.sizes.frame / modes.rate
         if len(modes.frames) > 1:
-            return f"{len(modes.poles)} modes from {len(modes.frames)} frames of {1000 * length:.0f} ms"
+            return f"{len(modes.poles)} modes in {len(modes.frames)} frames; faint ones fit noise"
         count = len(modes.poles)
         found, view = plural(count, "mode") if count else "Silence", self.document.view
         hint = "" if view.playing or view.cursor.value is None else "; Esc shows all"

@@ -28,7 +28,7 @@ class SingularValues(Plot):
         self.set_frame((0, len(values) + 1), (lowest, 8), Axis("Rank"), Axis("Level (dB)"))
         self.canvas.area((0, kept + 0.5, lowest, 8), translucent(self.theme.accent, 0.1))
         self.canvas.line([kept + 0.5] * 2, [lowest, 8], self.pen(self.theme.accent, 1, DASHED))
-        self.canvas.text(f"2L = {kept}", kept + 0.5, 8, self.theme.accent, anchor=(0, 0))
+        self.canvas.text(f" L = {kept // 2} keeps {kept}", kept + 0.5, 8, self.theme.accent, anchor=(0, 0))
         for part, colour in ((slice(kept), self.theme.accent), (slice(kept, None), self.theme.muted)):
             self.canvas.dots(ranks[part], self.decibels[part], np.full(len(ranks[part]), 4), translucent(colour, 1))
 
@@ -39,7 +39,8 @@ class SingularValues(Plot):
         return {}
 
     def caption(self) -> str:
-        return "L keeps those left of the line"
+        knee = modes.sizes.knee if (modes := self.document.findings.modes.value) else None
+        return {None: "Two values for each mode", True: "L is at the knee", False: "No knee, so L errs upwards"}[knee]
 
     def describe(self, x: float, y: float) -> str:
         rank = round(x)

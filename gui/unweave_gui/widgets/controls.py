@@ -4,8 +4,8 @@ import html
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QEvent, QObject, QSignalBlocker, QSize, Qt
-from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent
+from PySide6.QtCore import QEvent, QObject, QPointF, QRectF, QSignalBlocker, QSize, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import (
     QAbstractSpinBox,
     QComboBox,
@@ -19,6 +19,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from unweave_gui.common.glossary import mentions
+from unweave_gui.common.theme import translucent
 from unweave_gui.common.wording import worded
 
 Widget = TypeVar("Widget", bound=QWidget)
@@ -65,6 +67,70 @@ class Line(QLabel):
         text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
         with QPainter(self) as painter:
             painter.drawText(self.rect(), self.alignment(), text)
+
+
+class TermLine(Line):
+    """A line whose dotted words ask for the glossary: all of it if it has a `term`, or else each glossary word."""
+
+    term_wanted = Signal(str)
+
+    def __init__(self, text: str = "", role: str = "", term: str = "") -> None:
+        super().__init__(text, role)
+        self.term, self.is_linked, self._hovered = term, True, ""
+        self.setMouseTracking(True)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus if term else Qt.FocusPolicy.NoFocus)
+
+    def links(self) -> dict[str, QRectF]:
+        """The box of each term's words, as far as they are shown."""
+        metrics = self.fontMetrics()
+        text = metrics.elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
+        if not (text and self.is_linked):
+            return {}
+        top, boxes = (self.height() - metrics.height()) / 2, {}
+        for start, end, term in [(0, len(text), self.term)] if self.term else mentions(text):
+            left, right = (metrics.horizontalAdvance(text[:length]) for length in (start, end))
+            boxes[term] = QRectF(left, top, right - left, metrics.height())
+        return boxes
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        with QPainter(self) as painter:
+            for term, box in self.links().items():
+                style = Qt.PenStyle.SolidLine if term == self._hovered or self.hasFocus() else Qt.PenStyle.DotLine
+                width = max(round(box.height() / 13), 1)
+                y = round(min(box.bottom(), self.height() - width))
+                painter.setPen(QPen(self.palette().link(), width, style, Qt.PenCapStyle.FlatCap))
+                painter.drawLine(QPointF(box.left(), y), QPointF(box.right(), y))
+                if self.hasFocus():
+                    painter.fillRect(box, translucent(self.palette().link().color().name(), 0.25))
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self._hover(self._term_at(event.position()))
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._hover("")
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        event.setAccepted(bool(self._term_at(event.position())))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton and (term := self._term_at(event.position())):
+            self.term_wanted.emit(term)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.term:
+            self.term_wanted.emit(self.term)
+        else:
+            super().keyPressEvent(event)
+
+    def _term_at(self, place: QPointF) -> str:
+        return next((term for term, box in self.links().items() if box.adjusted(-2, -5, 2, 5).contains(place)), "")
+
+    def _hover(self, term: str) -> None:
+        if term != self._hovered:
+            self._hovered = term
+            self.setCursor(Qt.CursorShape.PointingHandCursor) if term else self.unsetCursor()
+            self.update()
 
 
 def button(text: str, tip: str, action: Callable[[], Any] | None = None) -> QPushButton:

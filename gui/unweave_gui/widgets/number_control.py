@@ -4,10 +4,10 @@ from math import log
 
 from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent
-from PySide6.QtWidgets import QSpinBox, QWidget
+from PySide6.QtWidgets import QSizePolicy, QSpinBox, QWidget
 
 from unweave.methods import Parameter
-from unweave_gui.widgets.controls import explained, label, show_value, slider, toggle
+from unweave_gui.widgets.controls import TermLine, explained, show_value, slider, toggle
 from unweave_gui.widgets.layouts import row
 
 _STEPS = 200
@@ -64,6 +64,7 @@ class NumberControl(QWidget):
 
     chosen = Signal(object)  # the number, or None for automatic
     held = Signal(bool)
+    term_wanted = Signal(str)  # of the glossary
 
     def __init__(self, parameter: Parameter, *, with_slider: bool = True) -> None:
         super().__init__()
@@ -77,8 +78,11 @@ class NumberControl(QWidget):
         self.auto.setAccessibleName(f"Automatic {parameter.symbol}")
         self.number.valueChanged.connect(lambda value: self.chosen.emit(value))
         self.slider.valueChanged.connect(self._slid)
-        title = explained(label(parameter.symbol, "heading"), name, tip)
-        self.setLayout(row(title, (self.slider, 1), self.number, self.auto, spacing=4))
+        self.title = TermLine(parameter.symbol, "heading", parameter.symbol)
+        explained(self.title, f"{parameter.symbol} in the glossary", f"{tip[:-1]}; click for the glossary.")
+        self.title.setSizePolicy(QSizePolicy.Policy.Minimum, QSizePolicy.Policy.Preferred)  # never shortened
+        self.title.term_wanted.connect(self.term_wanted)
+        self.setLayout(row(self.title, (self.slider, 1), self.number, self.auto, spacing=4))
         self.slider.setMinimumWidth(36)
         self.number.setMaximum(99_999 if with_slider else 999)
         self.setMaximumWidth(400)

@@ -1,0 +1,132 @@
+"""The lesson that is being followed. Each step sets the document up from scratch, so Back works as Next does."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from unweave import Progress
+from unweave.files.wanted import Watcher
+from unweave.workspace.lessons import Lesson, Step
+from unweave.workspace.state import Lane, State
+from unweave_gui.document.choices import Choices
+from unweave_gui.document.layout import Layout, MixView, Page
+from unweave_gui.document.opened import Opened, open_file, open_scene
+from unweave_gui.document.picks import Picks
+from unweave_gui.document.recording import OpenRecording
+from unweave_gui.document.result import Result
+from unweave_gui.document.transfers import Transfers
+from unweave_gui.document.view import Made, View
+
+MADE = {"model": Made.MODEL, "left out": Made.LEFT_OUT, "notes": Made.NOTES}
+_USUAL_PLOTS = ("spectrogram", "damping", "direction scatter")
+
+
+class Teaching(QObject):
+    changed = Signal()
+
+    def __init__(
+        self,
+        recording: OpenRecording,
+        transfers: Transfers,
+        choices: Choices,
+        result: Result,
+        view: View,
+        picks: Picks,
+        layout: Layout,
+    ) -> None:
+        super().__init__()
+        self._recording, self._transfers, self._choices, self._result = recording, transfers, choices, result
+        self._view, self._picks, self._layout = view, picks, layout
+        self.lesson: Lesson | None = None
+        self.index, self._awaits_run = 0, False
+        result.changed.connect(self._follow_run)
+
+    @property
+    def step(self) -> Step | None:
+        return self.lesson.steps[self.index] if self.lesson else None
+
+    def go(self, lesson: Lesson, index: int = 0) -> None:
+        """If the step has another sound, all stays as it is until that has been read."""
+        if (opened := self._recording.opened) and _has_sound_of(opened, lesson.steps[index]):
+            self._transfers.reader.cancel()
+            self._choices.apply(_state(lesson.steps[index], self._choices.state), is_own=False)
+            self._show(lesson, index)
+        else:
+            self._transfers.open(partial(_open, lesson, index))
+
+    def turn(self, by: int) -> None:
+        if self.lesson and 0 <= self.index + by < len(self.lesson.steps):
+            self.go(self.lesson, self.index + by)
+
+    def take_up(self, opened: Opened) -> None:
+        """Any other recording puts the lesson aside, and its button brings it back."""
+        if opened.lesson:
+            self._show(*opened.lesson)
+        elif (scene := opened.origin.scene) and scene.lesson:
+            self.hold(Lesson(scene.title, (Step(scene.lesson, scene=scene),)), 0)
+        else:
+            self._awaits_run = False
+            self._layout.lesson.set(False)
+
+    def hold(self, lesson: Lesson, index: int) -> None:
+        """Show its words, and leave the view alone."""
+        self.lesson, self.index = lesson, index
+        self._layout.lesson.set(True)
+        self.changed.emit()
+
+    def _show(self, lesson: Lesson, index: int) -> None:
+        step, view, layout = lesson.steps[index], self._view, self._layout
+        self._picks.point_at(None)
+        layout.turn_to(Page.MAIN)
+        layout.enlarged.set(None)
+        layout.side_by_side.set(False)
+        view.show_all()
+        view.set_loop(step.loop)
+        view.seek(step.frame if step.frame is not None else (step.loop or step.part or (0.0,))[0])
+        view.cursor.set(None if step.frame is None else view.playhead.value)
+        view.made.set(MADE.get(step.hear))
+        self._awaits_run = self._result.run is None or self._result.out_of_date
+        self._show_plots((*_USUAL_PLOTS, *step.plots) if index or not self._awaits_run else step.plots)
+        self.hold(lesson, index)
+
+    def _follow_run(self) -> None:
+        """A new result turns to the plots that suit it, and then the step's own must come back."""
+        if self._awaits_run and (run := self._result.run) and not self._result.out_of_date and (step := self.step):
+            self._awaits_run = run.is_preview
+            QTimer.singleShot(0, self, partial(self._show_plots, step.plots))
+
+    def _show_plots(self, names: tuple[str, ...]) -> None:
+        for name in names:
+            self._layout.plot_wanted.emit(name)
+            for kind in (kind for kind in MixView if kind.value.lower() == name):
+                self._layout.mix_view.set(kind)
+
+
+def _state(step: Step, before: State) -> State:
+    lanes = {n: Lane(solo=n in step.solo, mute=n in step.mute) for n in (*step.solo, *step.mute)}
+    heard = step.hear if step.hear in ("mix", "sources", "truth") else "sources" if lanes else "mix"
+    return State(step.settings_in_force, step.part, heard, lanes, before.markers)
+
+
+def _channels(step: Step) -> tuple[int, ...] | None:
+    return step.channels and tuple(number - 1 for number in step.channels)
+
+
+def _has_sound_of(opened: Opened, step: Step) -> bool:
+    origin = opened.origin
+    if step.scene:
+        return step.scene == origin.scene
+    return origin.audio is not None and (Path(origin.audio.path), origin.channels) == (
+        Path(step.audio),
+        _channels(step),
+    )
+
+
+def _open(lesson: Lesson, index: int, progress: Progress, watcher: Watcher) -> Opened:
+    if (step := lesson.steps[index]).scene:
+        opened = open_scene(step.scene, progress, watcher)
+    else:
+        opened = open_file(Path(step.audio), progress, watcher, _channels(step))
+    return replace(opened, workspace=replace(opened.workspace, state=_state(step, State())), lesson=(lesson, index))

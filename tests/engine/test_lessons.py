@@ -1,0 +1,239 @@
+"""What each step of each lesson claims, checked against the engine; and the lessons that users write."""
+
+from dataclasses import replace
+from functools import cache, cached_property
+
+import numpy as np
+import pytest
+import soundfile
+
+import unweave
+from unweave import FileError, Gift, Progress
+from unweave.core.cache import Cache
+from unweave.core.job import Job, Settings
+from unweave.directions.delays.plots import gain_delay_map
+from unweave.lab.scenes import scenes
+from unweave.lab.truth import compare, mean_sdr
+from unweave.pipeline.planning import make_plan
+from unweave.pipeline.rendering import render_whole
+from unweave.views.frame_details import sift_frame, singular_values
+from unweave.views.model import fit_frame, model_sound
+from unweave.views.modes import inspect_modes
+from unweave.workspace.lessons import Step, add_step, lessons, read_lesson
+
+rendered = cache(lambda scene: (*scene.render(), Cache()))
+
+
+class Seen:
+    """A step, as the window would show it."""
+
+    def __init__(self, step):
+        self.step, (self.recording, self.truth, kept) = step, rendered(step.scene)
+        self.job = Job(
+            self.recording.excerpt(*step.part) if step.part else self.recording, step.settings_in_force, kept
+        )
+
+    @cached_property
+    def result(self):
+        return render_whole(make_plan(self.recording, self.job.settings, self.job.cache, Progress()), Progress())
+
+    @cached_property
+    def scores(self):
+        return compare(self.truth, self.result.sources, self.result.directions)
+
+    @cached_property
+    def modes(self):
+        return list(inspect_modes(self.job, (self.step.part or [0])[0], self.step.frame, Progress()))[-1]
+
+    @property
+    def sdrs(self):
+        return np.array([score.sdr for score in self.scores])
+
+    @property
+    def mean(self):
+        return mean_sdr(self.scores, len(self.truth.names))
+
+    @property
+    def soloed(self):
+        return next(self.truth.names[s.reference] for s in self.scores if s.source + 1 == self.step.solo[0])
+
+    @property
+    def trusted(self):
+        return np.sort(self.modes.hertz[self.modes.trust > 0.5])
+
+    @property
+    def singular(self):
+        return 20 * np.log10(singular_values(self.recording, self.modes.starts[0], self.modes.sizes, Progress()))
+
+    @property
+    def residual(self):
+        return self.decibels(self.result.residual)
+
+    @property
+    def left_out(self):
+        *_, sound = model_sound(self.job, (0, self.recording.seconds), True, Progress(), first=0, before=None)
+        return self.decibels(sound.samples)
+
+    @property
+    def humps(self):
+        levels = fit_frame(self.recording, self.modes, Progress()).decibels[0]
+        return np.count_nonzero((levels[1:-1] > levels[2:]) & (levels[1:-1] > levels[:-2]) & (levels[1:-1] > -20))
+
+    @property
+    def oscillations(self):
+        return np.count_nonzero(
+            sift_frame(self.recording, self.modes.starts[0], self.modes.sizes, Progress()).shares > 0.04
+        )
+
+    @property
+    def spots(self):
+        density, (left, right, *_) = gain_delay_map(self.job, (0, 1), Progress())
+        delays, masses = np.linspace(left, right, density.shape[1]), density.max(0)
+        return masses[delays < -0.05].max(), masses[abs(delays) < 0.02].max(), masses[delays > 0.05].max()
+
+    def decibels(self, samples):
+        return 20 * np.log10(samples.std() / self.recording.samples.std())
+
+    def holds(self, *names):
+        """Whether the soloed lane is the sum of these."""
+        wanted = sum(self.truth.images[self.truth.names.index(name)] for name in names)
+        return (self.result.sources[self.step.solo[0] - 1] - wanted).std() < 0.3 * wanted.std()
+
+
+def near(values, wanted, within):
+    return len(values) == len(wanted) and abs(np.subtract(values, wanted)).max() <= within
+
+
+CLAIMS = {  # one for each step; `s` is the whole lesson
+    "quartet": [
+        lambda s: s[0].result.count == 4 and max(score.degrees for score in s[0].scores) < 1,
+        lambda s: s[1].soloed == "marimba" and s[1].sdrs.min() > 12,
+        lambda s: s[2].mean < s[1].mean - 5 and s[2].residual > s[1].residual + 10,
+        lambda s: s[3].mean > s[1].mean + 10 and s[3].soloed == "marimba",
+    ],
+    "one-pole": [
+        lambda s: near(s[0].modes.hertz, [220], 1),
+        lambda s: near(s[1].modes.hertz, [440], 1) and near(s[1].modes.damping, s[0].modes.damping, 0.1),
+        lambda s: s[2].singular[1] - s[2].singular[2] > 40,
+        lambda s: near(s[3].trusted, [220], 1) and len(s[3].modes.hertz) >= 12 and s[3].left_out < -25,
+    ],
+    "model-order": [
+        lambda s: len(s[0].trusted) == 3 and len(s[2].trusted) == 6,
+        lambda s: (
+            (s[1].modes.sizes.modes, s[1].modes.sizes.knee) == (6, True) and s[1].singular[11] > s[1].singular[12] + 6
+        ),
+        lambda s: s[2].mean > s[0].mean + 5 and s[2].left_out < -25,
+    ],
+    "close-partials": [
+        lambda s: near(s[0].trusted, [233], 8),
+        lambda s: near(s[1].trusted, [220, 247], 2) and s[1].humps == 1,
+        lambda s: s[2].left_out > s[1].left_out + 6,
+    ],
+    "registers": [
+        lambda s: s[0].oscillations == 3 and s[0].sdrs.min() > 15,
+        lambda s: s[1].oscillations < 3 and s[1].sdrs.max() < 5,
+        lambda s: s[2].sdrs.min() > 20,
+    ],
+    "shared-partial": [
+        lambda s: s[0].soloed == "flute" and s[0].mean < 10,
+        lambda s: s[1].mean > s[0].mean + 10 and s[1].soloed == "flute",
+        lambda s: s[2].mean - s[0].mean < (s[1].mean - s[0].mean) / 2 and s[2].soloed == "flute",
+    ],
+    "confidence": [
+        lambda s: s[0].result.count == 3,
+        lambda s: unweave.count(s[1].recording).confidences[1] > 0.99 and s[1].soloed == "flute" and s[1].sdrs[1] > 10,
+        lambda s: s[2].result.count == 2 and s[2].holds("singer", "bass", "guitar") and s[2].mean < 8,
+        lambda s: s[3].mean < s[2].mean,
+    ],
+    "guitar-notes": [
+        lambda s: s[0].sdrs.min() > 15,
+        lambda s: s[1].residual < s[0].residual - 15,
+        lambda s: s[2].sdrs.max() < 5,
+    ],
+    "two-voices": [
+        lambda s: s[0].sdrs.min() > 15 and s[0].soloed == "flute",
+        lambda s: s[1].mean < s[0].mean - 5 and len(s[1].result.track.notes) > len(s[0].result.track.notes),
+        lambda s: s[2].sdrs.max() < 5 and (np.diff(s[2].result.track.hertz[[50, 370, 800], 0]) * [1, -1] > 0).all(),
+    ],
+    "room": [
+        lambda s: s[0].result.count == 1,
+        lambda s: min(s[1].spots[::2]) > 2 * s[1].spots[1],
+        lambda s: s[2].result.method == "room" and s[2].sdrs.min() > 15,
+    ],
+    "song": [
+        lambda s: s[0].holds("singer", "bass", "drums"),
+        lambda s: s[1].result.roles[:3] == ("lead", "drums", "bass") and s[1].soloed == "singer",
+        lambda s: 6 < s[2].sdrs[0] <= s[2].sdrs.max() < 12,
+    ],
+    "moving": [
+        lambda s: s[0].sdrs.max() < 5 and "Try moving" in s[0].result.warnings[0],
+        lambda s: s[1].sdrs.min() > 10 and s[1].soloed == "flute",
+        lambda s: "too fast" in s[2].result.warnings[0] and s[2].result.count == 2 and s[2].soloed == "flute",
+    ],
+    "piano": [
+        lambda s: len(s[0].result.track.notes) < 0.75 * 31,
+        lambda s: abs(len(s[1].result.track.notes) - 31) <= 2,
+        lambda s: s[2].result.count == 2 and s[2].sdrs.min() > 12,
+    ],
+}
+
+
+@pytest.mark.parametrize("name", lessons())
+def test_each_step_does_what_it_says(name):
+    seen = cache(lambda step: Seen(step))
+    steps = [seen(replace(step, text="")) for step in lessons()[name].steps]
+    assert [bool(claim(steps)) for claim in CLAIMS[name]] == [True] * len(steps)
+    rendered.cache_clear()
+
+
+OWN = 'format = 1\ntitle = "Café"\n\n[[step]]\ntext = """One\ntwo"""\naudio = \'sounds\\a.wav\'\n'
+OWN += '\n[[step]]\ntext = "Three"\n'
+
+
+@pytest.fixture
+def path(tmp_path):
+    (tmp_path / "sounds").mkdir()
+    soundfile.write(tmp_path / "sounds/a.wav", np.zeros(100), 8000)
+    return tmp_path / "own.lesson"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be"])
+def test_a_lesson_saved_on_windows_is_read(path, encoding):
+    path.write_bytes(OWN.replace("\n", "\r\n").encode(encoding))
+    lesson = read_lesson(path)
+    assert (lesson.title, lesson.steps[0].text, lesson.steps[1].audio) == (
+        "Café",
+        "One\ntwo",
+        str(path.parent / "sounds/a.wav"),
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (OWN + "loop = [2, 1]", r"step 2 \(from line 9\): loop"),
+        (OWN + "settings = { mode = 3 }", "unknown entry 'mode'"),
+        (OWN + 'point = "moon"', "'point' called 'moon'"),
+        (OWN + "frame = ", "end of document"),
+        (OWN.replace("'sounds\\a.wav'", '"C:\\sounds"'), "line 7.*single quotes"),
+        (OWN.replace("a.wav", "b.wav"), "b.wav' was not found"),
+        (OWN.replace('text = "Three"', ""), "lacks the entry 'text'"),
+        (OWN.replace("format = 1", "format = 2"), "Update Unweave"),
+        (OWN.replace("format = 1", ""), "'format' is missing"),
+        (OWN.replace("Café", "Caf\udce9"), "line 2.*UTF-8"),
+    ],
+)
+def test_a_fault_is_named_by_its_line_or_key(path, text, cause):
+    path.write_bytes(text.encode(errors="surrogateescape"))
+    with pytest.raises(FileError, match=cause):
+        read_lesson(path)
+
+
+def test_an_added_step_comes_back_whole_and_leaves_the_rest_as_written(path):
+    path.write_text(before := f"# My notes\n{OWN}", "utf-8")
+    settings = Settings(modes=3, gifts=(Gift(0.0, 1.0, 100.0, 200.0, None),))
+    step = Step(
+        '<b>"a"</b>\n\\ \x7f 🎹', point="L", scene=scenes()["room"], settings=settings, loop=(1.0, 2.5), solo=(0,)
+    )
+    assert add_step(path, step).steps[2] == step == read_lesson(path).steps[2]
+    assert path.read_text("utf-8").startswith(before)

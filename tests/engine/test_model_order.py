@@ -1,0 +1,41 @@
+import numpy as np
+import pytest
+
+import unweave
+from mixtures import mixture
+from unweave import Progress, Recording
+from unweave.core.job import Job, Settings
+from unweave.modal.sizes import choose_sizes
+from unweave.views.modes import inspect_modes
+
+
+def ringing(count, frames, snr, channels=2):
+    rng, time = np.random.default_rng(count), np.arange(frames)[:, None]
+    turns = np.linspace(0.02, 0.45, count + 2)[1:-1]
+    modes = np.exp(-time / frames * rng.uniform(0.3, 4, count)) * np.cos(
+        2 * np.pi * turns * time + rng.uniform(0, 7, count)
+    )
+    samples = modes @ (rng.uniform(0.3, 1, (count, channels)) * rng.choice([-1, 1], (count, channels)))
+    return Recording(
+        samples + samples.std() * 10 ** (-snr / 20) * rng.standard_normal(samples.shape), 8000
+    ), 8000 * turns
+
+
+@pytest.mark.parametrize(
+    ("count", "frames", "snr", "channels"),
+    [(1, 400, 15, 1), (2, 4000, 30, 3), (14, 4000, 25, 2), (5, 2000, 200, 2), (3, 40000, 30, 2)],
+)
+def test_the_automatic_order_lies_at_the_knee(count, frames, snr, channels):
+    sizes = choose_sizes(Job(ringing(count, frames, snr, channels)[0]), Progress())
+    assert (sizes.modes, sizes.knee) == (count, True)
+
+
+def test_without_a_knee_it_errs_upwards_and_says_so():
+    parameters = unweave.separate(mixture(seconds=1), method="modal").parameters
+    assert parameters["knee"] is False and parameters["modes"] >= 24
+
+
+def test_only_the_poles_of_real_modes_are_trusted():
+    recording, hertz = ringing(5, 2000, 15)
+    [view] = inspect_modes(Job(recording, Settings(modes=30)), 0, None, Progress())
+    assert view.hertz[view.trust > 0.5] == pytest.approx(hertz, abs=0.5)
