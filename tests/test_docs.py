@@ -13,6 +13,7 @@ import unweave
 from mixtures import RATE, mixture
 from unweave.cli.main import main
 from unweave.methods import METHODS, Method
+from unweave.workspace.lessons import read_lesson
 
 ROOT = Path(__file__).parents[1]
 PAGES = {str(page.relative_to(ROOT)): page.read_text() for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]}
@@ -43,6 +44,12 @@ def test_python_examples_run(code, monkeypatch):
 @pytest.mark.parametrize("line", found(r"^    unweave-cli ([^\n]*recording\.flac[^\n]*)"))
 def test_command_lines_run(line):
     assert main(shlex.split(line, comments=True)) == 0
+
+
+@pytest.mark.parametrize("text", found(r"^```toml\n(.*?)^```"))
+def test_lessons_open(text):
+    Path("own.lesson").write_text(text, "utf-8")
+    assert len(read_lesson(Path("own.lesson")).steps) == text.count("[[step]]")
 
 
 @pytest.mark.parametrize("name", PAGES)

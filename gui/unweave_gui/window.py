@@ -16,7 +16,7 @@ from unweave_gui.document.document import Document
 from unweave_gui.document.layout import Page
 from unweave_gui.pages.stack import Pages
 from unweave_gui.panels.banner import Banner
-from unweave_gui.panels.glossary import Glossary
+from unweave_gui.panels.glossary.opener import Glossary
 from unweave_gui.panels.lesson import LessonColumn
 from unweave_gui.panels.model_bar import ModelBar
 from unweave_gui.panels.parameters import ParameterPanel
@@ -59,7 +59,7 @@ class Window(QMainWindow):
         self.setCentralWidget(central := boxed(body))
         self.setStatusBar(self._status_line())
         self.banner = Banner(document.messages, central)
-        self.pointer = Pointer(self, document, look, dict(zip(POINTS, self._pointed_at(), strict=True)))
+        self.pointer = Pointer(self, document, look, dict(zip(POINTS, self._pointed_at(), strict=True)), self.banner)
         self.arrangement.restore(preferences)
 
         follow(self._show_title, document.recording.replaced)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache, cached_property
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -81,9 +82,7 @@ class Seen:
 
     @property
     def oscillations(self):
-        return np.count_nonzero(
-            sift_frame(self.recording, self.modes.starts[0], self.modes.sizes, Progress()).shares > 0.04
-        )
+        return sift_frame(self.recording, self.modes.starts[0], self.modes.sizes, Progress())
 
     @property
     def spots(self):
@@ -120,7 +119,7 @@ CLAIMS = {  # one for each step; `s` is the whole lesson
     "model-order": [
         lambda s: len(s[0].trusted) == 3 and len(s[2].trusted) == 6,
         lambda s: (
-            (s[1].modes.sizes.modes, s[1].modes.sizes.knee) == (6, True) and s[1].singular[11] > s[1].singular[12] + 6
+            (s[1].modes.sizes.modes, s[1].modes.sizes.knee) == (7, True) and s[1].singular[13] > s[1].singular[15] + 6
         ),
         lambda s: s[2].mean > s[0].mean + 5 and s[2].left_out < -25,
     ],
@@ -130,8 +129,8 @@ CLAIMS = {  # one for each step; `s` is the whole lesson
         lambda s: s[2].left_out > s[1].left_out + 6,
     ],
     "registers": [
-        lambda s: s[0].oscillations == 3 and s[0].sdrs.min() > 15,
-        lambda s: s[1].oscillations < 3 and s[1].sdrs.max() < 5,
+        lambda s: near(s[0].oscillations.hertz[:3] / [3136, 659, 131], [1] * 3, 0.03) and s[0].sdrs.min() > 15,
+        lambda s: s[1].oscillations.shares.max() > 0.8 and s[1].sdrs.max() < 5,
         lambda s: s[2].sdrs.min() > 20,
     ],
     "shared-partial": [
@@ -237,3 +236,9 @@ def test_an_added_step_comes_back_whole_and_leaves_the_rest_as_written(path):
     )
     assert add_step(path, step).steps[2] == step == read_lesson(path).steps[2]
     assert path.read_text("utf-8").startswith(before)
+
+
+def test_a_lesson_of_format_1_opens_whole():
+    first, second = read_lesson(Path(__file__).with_name("format-1.lesson")).steps
+    assert (first.settings.window, first.part, first.solo, first.scene.parts[1].angle) == (300, (0.2, 1.8), (1,), 70)
+    assert (second.scene, second.settings) == (scenes()["quartet"], None)

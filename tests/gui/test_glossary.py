@@ -10,7 +10,7 @@ from PySide6.QtTest import QTest
 from driving import LEFT, press, wait, wait_for
 from unweave_gui.common.glossary import entries, linked, look_up, search
 from unweave_gui.drawing.card import Card
-from unweave_gui.panels.glossary_picture import drawing_of
+from unweave_gui.panels.glossary.picture import drawing_of
 
 
 def links(text):

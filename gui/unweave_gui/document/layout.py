@@ -20,7 +20,7 @@ class MixView(Enum):
 class Layout(QObject):
     menu_wanted = Signal(object, object)  # a plot, and the stroke that asks for its menu
     term_wanted = Signal(str)  # of the glossary; "" for its start
-    plot_wanted = Signal(str)  # by its name
+    plot_wanted = Signal(str)  # by its name; "" for all those that suit the audio and the method
 
     def __init__(self) -> None:
         super().__init__()

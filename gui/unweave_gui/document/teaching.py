@@ -11,7 +11,7 @@ from unweave.files.wanted import Watcher
 from unweave.workspace.lessons import Lesson, Step
 from unweave.workspace.state import Lane, State
 from unweave_gui.document.choices import Choices
-from unweave_gui.document.layout import Layout, MixView, Page
+from unweave_gui.document.layout import Layout, Page
 from unweave_gui.document.opened import Opened, open_file, open_scene
 from unweave_gui.document.picks import Picks
 from unweave_gui.document.recording import OpenRecording
@@ -20,7 +20,6 @@ from unweave_gui.document.transfers import Transfers
 from unweave_gui.document.view import Made, View
 
 MADE = {"model": Made.MODEL, "left out": Made.LEFT_OUT, "notes": Made.NOTES}
-_USUAL_PLOTS = ("spectrogram", "damping", "direction scatter")
 
 
 class Teaching(QObject):
@@ -88,7 +87,7 @@ class Teaching(QObject):
         view.cursor.set(None if step.frame is None else view.playhead.value)
         view.made.set(MADE.get(step.hear))
         self._awaits_run = self._result.run is None or self._result.out_of_date
-        self._show_plots((*_USUAL_PLOTS, *step.plots) if index or not self._awaits_run else step.plots)
+        self._show_plots(("", *step.plots))
         self.hold(lesson, index)
 
     def _follow_run(self) -> None:
@@ -100,8 +99,6 @@ class Teaching(QObject):
     def _show_plots(self, names: tuple[str, ...]) -> None:
         for name in names:
             self._layout.plot_wanted.emit(name)
-            for kind in (kind for kind in MixView if kind.value.lower() == name):
-                self._layout.mix_view.set(kind)
 
 
 def _state(step: Step, before: State) -> State:

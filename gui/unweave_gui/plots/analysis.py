@@ -66,6 +66,10 @@ class AnalysisPanel(QSplitter):
             self.scatter.show_plot(self.scatter.plots[is_mono])
 
     def _show_named(self, name: str) -> None:
+        if not name:
+            self.poles.show_plot(self.poles.plots[-1 if self._was_sifting else 0])
+            self.scatter.show_plot(self.scatter.plots[self._was_mono])
+            self.directions.show_plot(self._suited)
         for card in self.cards:
             for plot in (plot for plot in card.plots if plot.name.lower() == name):
                 card.show_plot(plot)

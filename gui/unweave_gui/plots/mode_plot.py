@@ -18,7 +18,7 @@ from unweave_gui.drawing.plot import DASHED, Plot, Stroke, Table
 
 RANGE_DECIBELS = 70
 _REACH_PIXELS = 12
-_TRUSTED, _FADED = 0.5, 0.25
+_TRUSTED, _FADED = 0.5, 0.35
 
 
 class ModePlot(Plot):
@@ -55,7 +55,7 @@ class ModePlot(Plot):
             for is_trusted, number in product((False, True), np.unique(numbers[these])):
                 own = these & (numbers == number) & ((modes.trust > _TRUSTED) == is_trusted)
                 colour = translucent(self.theme.source(number), opacity * (1 if is_trusted or these is lit else _FADED))
-                self.canvas.dots(x[own], y[own], sizes[own] * (1 if is_trusted else 0.75), colour)
+                self.canvas.dots(x[own], y[own], sizes[own] * (1 if is_trusted else 0.75) + 0.5, colour)
         self.draw_labels()
 
     def clicked(self, stroke: Stroke) -> None:

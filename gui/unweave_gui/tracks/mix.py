@@ -80,6 +80,7 @@ class MixTrack(Pane):
         follow(self._show_heard, replaced, choices.lanes_changed, document.result.changed)
         follow(self._place_lens, document.findings.lens.changed, replaced)
         document.result.changed.connect(self._follow_method)
+        layout.plot_wanted.connect(self._show_named)
 
     def _hear(self, name: str) -> None:
         self._document.view.made.set(None)
@@ -111,6 +112,10 @@ class MixTrack(Pane):
             if suited is not self._suited:
                 self._document.layout.mix_view.set(suited)
             self._suited = suited
+
+    def _show_named(self, name: str) -> None:
+        for kind in (kind for kind in MixView if kind.value.lower() == (name or self._suited.value.lower())):
+            self._document.layout.mix_view.set(kind)
 
     def _place_lens(self) -> None:
         """In the corner away from the pointer."""

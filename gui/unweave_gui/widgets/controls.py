@@ -63,10 +63,13 @@ class Line(QLabel):
     def minimumSizeHint(self) -> QSize:
         return QSize(0, super().minimumSizeHint().height())
 
+    def fitting(self) -> str:
+        """A pixel is allowed, as the width asked for is rounded down."""
+        return self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width() + 1)
+
     def paintEvent(self, event: QPaintEvent) -> None:
-        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
         with QPainter(self) as painter:
-            painter.drawText(self.rect(), self.alignment(), text)
+            painter.drawText(self.rect(), self.alignment(), self.fitting())
 
 
 class TermLine(Line):
@@ -82,8 +85,7 @@ class TermLine(Line):
 
     def links(self) -> dict[str, QRectF]:
         """The box of each term's words, as far as they are shown."""
-        metrics = self.fontMetrics()
-        text = metrics.elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
+        metrics, text = self.fontMetrics(), self.fitting()
         if not (text and self.is_linked):
             return {}
         top, boxes = (self.height() - metrics.height()) / 2, {}

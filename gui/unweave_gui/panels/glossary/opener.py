@@ -9,7 +9,7 @@ from unweave_gui.common.theme import Look
 from unweave_gui.document.layout import Layout
 
 if TYPE_CHECKING:
-    from unweave_gui.panels.glossary_dialog import GlossaryDialog
+    from unweave_gui.panels.glossary.dialog import GlossaryDialog
 
 
 class Glossary(QObject):
@@ -20,7 +20,7 @@ class Glossary(QObject):
         layout.term_wanted.connect(self.open)
 
     def open(self, name: str) -> None:
-        from unweave_gui.panels.glossary_dialog import GlossaryDialog  # not at start-up: most runs never need it
+        from unweave_gui.panels.glossary.dialog import GlossaryDialog  # not at start-up: most runs never need it
 
         self.dialog = self.dialog or GlossaryDialog(self._window, self._look)
         self.dialog.open_at(name)

@@ -4,7 +4,7 @@ import numpy as np
 
 from unweave.core.arrays import FloatArray
 from unweave_gui.common.theme import translucent
-from unweave_gui.panels.glossary_sketch import Sketch
+from unweave_gui.panels.glossary.sketch import Sketch
 
 TIME = np.linspace(0, 1, 400)
 

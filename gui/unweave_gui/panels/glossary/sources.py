@@ -4,8 +4,8 @@ import numpy as np
 
 from unweave.core.arrays import FloatArray
 from unweave_gui.common.theme import translucent
-from unweave_gui.panels.glossary_modes import TIME, ringing
-from unweave_gui.panels.glossary_sketch import Sketch
+from unweave_gui.panels.glossary.modes import TIME, ringing
+from unweave_gui.panels.glossary.sketch import Sketch
 
 _DEGREES = 12, 45, 70
 

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QLabel, QL
 
 from unweave_gui.common.glossary import Entry, entries, link, linked, look_up, search
 from unweave_gui.common.theme import Look
-from unweave_gui.panels.glossary_picture import Picture
+from unweave_gui.panels.glossary.picture import Picture
 from unweave_gui.widgets.controls import explained, label, small_button
 from unweave_gui.widgets.layouts import boxed, column, row, scrolled
 
@@ -22,7 +22,8 @@ class GlossaryDialog(QDialog):
         self.entry, self._trail, self._found = entries()[START], list[Entry](), list[Entry]()
         self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True, maxLength=80)
         explained(self.search, "Search the glossary", "Type a word; Up and Down choose among the entries found.")
-        self.terms = QListWidget(accessibleName="Terms")
+        self.terms = QListWidget()
+        self.terms.setAccessibleName("Terms")
         self.terms.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.nothing = label("No entry has that word. Try a shorter one.", "note", wrap=True)
         self.title, self.picture, self.caption = label(role="heading"), Picture(look), label(role="note", wrap=True)
@@ -38,7 +39,7 @@ class GlossaryDialog(QDialog):
 
         self.search.installEventFilter(self)
         self.search.textChanged.connect(self._search)
-        self.terms.currentRowChanged.connect(lambda index: index < 0 or self._show(self._found[index]))
+        self.terms.currentRowChanged.connect(lambda index: self._show(self._found[index]) if index >= 0 else None)
         QShortcut(QKeySequence.StandardKey.Back, self).activated.connect(self._go_back)
         QShortcut(QKeySequence.StandardKey.Find, self).activated.connect(self._start_search)
         look.changed.connect(self._restyle)

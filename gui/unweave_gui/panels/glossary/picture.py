@@ -8,12 +8,12 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from unweave_gui.common.glossary import Entry
 from unweave_gui.common.theme import Look
-from unweave_gui.panels import glossary_modes, glossary_sources
-from unweave_gui.panels.glossary_sketch import HIGH, WIDE, Sketch
+from unweave_gui.panels.glossary import modes, sources
+from unweave_gui.panels.glossary.sketch import HIGH, WIDE, Sketch
 
 
 def drawing_of(entry: Entry) -> Callable[[Sketch], None] | None:
-    return getattr(glossary_modes, entry.picture, None) or getattr(glossary_sources, entry.picture, None)
+    return getattr(modes, entry.picture, None) or getattr(sources, entry.picture, None)
 
 
 class Picture(QWidget):

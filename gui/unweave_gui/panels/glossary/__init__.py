@@ -1,0 +1,1 @@
+"""The glossary's window and its pictures."""
