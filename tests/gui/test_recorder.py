@@ -96,7 +96,7 @@ def test_useless_microphones_are_explained_and_checking_saves_nothing(recorder_w
     all_has_arrived(window, card)
     wait_for(lambda: words in page.trouble.text(), seconds=5)
     click(page.back)
-    wait_for(lambda: not page.isVisible())
+    wait_for(lambda: not (page.isVisible() or window.recorder.busy))
     assert card.open_streams == 0 and not list(takes_folder().glob("*"))
 
 

@@ -1,10 +1,10 @@
 """One open microphone. Its callback only queues blocks; a thread of ours takes them to disk."""
 
 import threading
-import time
 from collections import deque
 from dataclasses import dataclass
 from pathlib import Path
+from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from unweave.core.arrays import FloatArray
 from unweave.files.take import TakeFile, has_audio
 from unweave_gui.common.locks import lock_for
 from unweave_gui.sound import devices
+from unweave_gui.sound.gaps import GapCounter
 from unweave_gui.sound.takes import new_take_path
 
 RECENT_SECONDS = 8.0
@@ -33,13 +34,15 @@ class Capture:
 
     def __init__(self, source: Input, *, keep: bool) -> None:
         self.source = source
-        self.frames = self.overflows = 0
+        self.frames = self._flagged = 0
         self.peaks, self.clipped = np.zeros(source.channels), np.zeros(source.channels, bool)
         self.failure = ""
         self._arrived: deque[FloatArray] = deque()
         self._recent: tuple[FloatArray, ...] = ()
         self._stopping = threading.Event()
         self._take: TakeFile | None = None
+        # Where there is a flag, the clock would only add false alarms: a sound server may change its delay.
+        self._gaps = None if devices.find_input(source.device).flags_overflows else GapCounter(source.rate)
         self._stream = devices.open_input(source.device, source.channels, source.rate, self._receive)
         try:
             if keep:
@@ -54,6 +57,11 @@ class Capture:
         self._thread = threading.Thread(target=self._drain_until_stopped, name="unweave capture", daemon=True)
         self._thread.start()
 
+    @property
+    def overflows(self) -> int:
+        """How often input was lost."""
+        return max(self._flagged, self._gaps.count if self._gaps else 0)
+
     def recent(self) -> FloatArray:
         """The last few seconds, (frames, channels)."""
         return np.concatenate([np.zeros((0, self.source.channels), np.float32), *self._recent])
@@ -63,6 +71,8 @@ class Capture:
         devices.close(self._stream)
         self._stopping.set()
         self._thread.join()
+        if self._gaps:
+            self._gaps.finish()
         return self._close_take()
 
     def _close_take(self) -> Path | None:
@@ -77,18 +87,20 @@ class Capture:
         return None
 
     def _receive(self, block: FloatArray, _frames: int, _time: Any, status: Any) -> None:
-        self.overflows += bool(status.input_overflow)
+        if self._gaps:
+            self._gaps.add(len(block), perf_counter())  # `monotonic` ticks every 16 ms on Windows
+        self._flagged += bool(status.input_overflow)
         self._arrived.append(block.copy())
 
     def _drain_until_stopped(self) -> None:
-        heard_at, last_round = time.monotonic(), False
+        heard_at, last_round = perf_counter(), False
         try:
             while not last_round:
                 last_round = self._stopping.wait(0.04)
                 if self._arrived:
                     self._store(np.concatenate([self._arrived.popleft() for _ in range(len(self._arrived))]))
-                    heard_at = time.monotonic()
-                elif time.monotonic() - heard_at > _PATIENCE_SECONDS:
+                    heard_at = perf_counter()
+                elif perf_counter() - heard_at > _PATIENCE_SECONDS:
                     raise devices.SoundError("The microphone stopped sending sound. Connect it again, then rescan.")
         except UnweaveError as error:
             self.failure = str(error)
