@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,6 +15,9 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication, QWidget
 
+from unweave import UnweaveError
+from unweave_gui.common.console import console_stand_in
+
 if TYPE_CHECKING:
     from unweave_gui.document.document import Document
 
@@ -21,6 +25,7 @@ if TYPE_CHECKING:
 def prepare(application: QApplication) -> None:
     """Settings for the whole process."""
     application.setApplicationName("unweave")
+    application.setDesktopFileName("unweave")  # Wayland finds the window's icon through the desktop entry
     application.setStyle("Fusion")
     application.setWindowIcon(QIcon(str(files("unweave_resources") / "icons" / "unweave.svg")))
     # The sound callback and the window must get the interpreter back quickly from a busy worker.
@@ -40,12 +45,38 @@ def _collect() -> None:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    words = sys.argv[1:] if argv is None else argv
+    scripted = any(word.startswith("--s") for word in words)  # --screenshot, which may be cut short
+    with console_stand_in(attended=not scripted):
+        arguments = _parser().parse_args(words)
+        return _install_desktop_entry() if arguments.install_desktop_entry else _open_window(arguments)
+
+
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="unweave", description="See where the sounds in a recording are, and listen.")
     parser.add_argument(
         "file", nargs="?", type=Path, metavar="FILE", help="audio, video or a workspace (default: a demo)"
     )
     parser.add_argument("--screenshot", type=Path, metavar="PNG", help="finish the analysis, save the window and quit")
-    arguments = parser.parse_args(argv)
+    parser.add_argument(
+        "--install-desktop-entry", action="store_true", help="on Linux, add Unweave to the desktop's menu and quit"
+    )
+    parser.add_argument("--version", action="version", version=f"Unweave {version('unweave')}")
+    return parser
+
+
+def _install_desktop_entry() -> int:
+    from unweave_gui.common.desktop_entry import install_desktop_entry
+
+    try:
+        print(install_desktop_entry())
+    except UnweaveError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 1
+    return 0
+
+
+def _open_window(arguments: argparse.Namespace) -> int:
     if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
         print("error: There is no display for the window. Use a desktop, or unweave-cli.", file=sys.stderr)
         return 1
@@ -68,7 +99,6 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _save_when_idle(window: QWidget, document: "Document", path: Path) -> None:
-    from unweave import UnweaveError
     from unweave.files.staging import staged_file
     from unweave_gui.drawing.redraws import redraws
 

@@ -5,6 +5,8 @@ from importlib.metadata import version
 
 from PySide6.QtWidgets import QDialog, QMessageBox, QWidget
 
+from unweave_gui.common.desktop_entry import has_desktop_entries, install_desktop_entry
+from unweave_gui.document.document import Document
 from unweave_gui.widgets.command import Command, Menu
 from unweave_gui.widgets.dialogs import show_lists
 
@@ -49,6 +51,17 @@ def _keys(menu: Menu, prefix: str = "") -> dict[str, str]:
         elif isinstance(entry, Command) and entry.keys:
             keys[prefix + entry.name] = entry.key
     return keys
+
+
+def desktop_commands(document: Document) -> list[Command]:
+    """None on a system without desktop entries."""
+    if not has_desktop_entries():
+        return []
+    worker, messages = document.crew.hire("desktop"), document.messages
+    worker.failed.connect(messages.fail)
+    return [
+        Command("Add to the &desktop's menu", lambda: worker.submit(lambda _: install_desktop_entry(), messages.say))
+    ]
 
 
 def show_about(window: QWidget) -> None:

@@ -8,7 +8,7 @@ from unweave.views.picks import DirectionPick
 from unweave_gui.commands.edit import EditCommands
 from unweave_gui.commands.exports import ExportCommands
 from unweave_gui.commands.files import FileCommands
-from unweave_gui.commands.help import show_about, show_shortcuts
+from unweave_gui.commands.help import desktop_commands, show_about, show_shortcuts
 from unweave_gui.commands.lab import LabCommands
 from unweave_gui.commands.lessons import LessonCommands
 from unweave_gui.commands.picks import PickCommands
@@ -102,7 +102,7 @@ class Commands:
             "&Help": [
                 [Command("&Keys and gestures", lambda: show_shortcuts(window, self.menus), ("F1",)), edit.why],
                 [Command("&Glossary", partial(self._document.layout.term_wanted.emit, ""), ("Shift+F1",))],
-                [Command("&About Unweave", partial(show_about, window))],
+                [*desktop_commands(self._document), Command("&About Unweave", partial(show_about, window))],
             ],
         }
         return [
