@@ -1,8 +1,10 @@
 """The main window: it makes the parts and places them."""
 
+import os
 from pathlib import Path
+from urllib.parse import unquote_to_bytes
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
 from PySide6.QtWidgets import QAbstractButton, QMainWindow, QPushButton, QSizePolicy, QWidget
 
@@ -69,8 +71,11 @@ class Window(QMainWindow):
         if not self.commands.recording.offer_unfinished():
             self.commands.files.offer_recovery()
 
-    def open_path(self, path: Path) -> None:
-        (self.commands.lessons if path.suffix.lower() == SUFFIX else self.commands.files).open_path(path)
+    def open_path(self, path: Path, *more: Path) -> None:
+        if path.suffix.lower() == SUFFIX:
+            self.commands.lessons.open_path(path)
+        else:
+            self.commands.files.open_given([path, *more])
 
     def open_demo(self, name: str = FIRST_DEMO) -> None:
         self.commands.lessons.open_ours(name)
@@ -143,7 +148,7 @@ class Window(QMainWindow):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        self.open_path(Path(next(url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile())))
+        self.open_path(*(_local_path(url) for url in event.mimeData().urls() if url.isLocalFile()))
         event.acceptProposedAction()
 
     def closeEvent(self, event: QCloseEvent) -> None:
@@ -157,3 +162,10 @@ class Window(QMainWindow):
         self.recorder.close()
         self.player.close()
         self.document.crew.close()
+
+
+def _local_path(url: QUrl) -> Path:
+    """Qt takes every name for UTF-8, but its link keeps the bytes."""
+    if os.name == "nt":
+        return Path(url.toLocalFile())
+    return Path(os.fsdecode(unquote_to_bytes(url.path(QUrl.ComponentFormattingOption.FullyEncoded))))

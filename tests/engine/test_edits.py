@@ -51,11 +51,11 @@ def test_a_moved_direction_shows_where_it_was_put(channels):
 
 
 def test_a_workspace_of_the_first_format_opens_whole(tmp_path):
-    workspace = read_workspace(FIRST_FORMAT)
+    workspace = read_workspace(FIRST_FORMAT)[0]
     assert workspace.state.lane(2) == Lane(gain=-3.0, pan=0.25, name="Zoë") and workspace.pins == {"A": 1}
     assert workspace.state.settings.gifts == (Gift(0.4, 0.9, 200, 400, 1, 0),)
     save_workspace(workspace, tmp_path / "again.unweave")
-    assert read_workspace(tmp_path / "again.unweave") == workspace
+    assert read_workspace(tmp_path / "again.unweave")[0] == workspace
     assert unweave.reproduce(FIRST_FORMAT).sources.shape == (2, 8000, 2)
 
 

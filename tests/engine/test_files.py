@@ -1,22 +1,11 @@
-import shutil
-import subprocess
-
-import av
 import numpy as np
 import pytest
 import soundfile
 
 import unweave
+from encoding import convert, needs_ffmpeg
 from mixtures import mixture
-from unweave.files import media
 from unweave.files.staging import staged_file, staged_folder
-
-needs_ffmpeg = pytest.mark.skipif(not shutil.which("ffmpeg"), reason="ffmpeg makes the test files")
-
-
-def convert(source, target, *options):
-    subprocess.run(["ffmpeg", "-nostdin", "-v", "error", "-i", source, *options, target], check=True)
-    return target
 
 
 @pytest.mark.parametrize(
@@ -52,23 +41,6 @@ def test_joined_streams_of_unknown_length_and_changing_rate(tmp_path, monkeypatc
         part = unweave.load(joined, start=start, end=start + 1).samples
         assert np.array_equal(part, recording.excerpt(start, start + 1).samples)
         assert abs(np.fft.rfft(part[:, 0])).argmax() == hertz
-
-
-@needs_ffmpeg
-def test_sound_that_cannot_be_converted_ends_the_file_with_a_warning(mix_file, monkeypatch):
-    path = convert(mix_file, mix_file.with_name("a.aac"), "-ar", "44100")
-    whole, joined = unweave.load(path), media._joined
-
-    def then_another_rate(frames):  # the converter refuses it, as it does a damaged frame's channel layout
-        yield next(joined(frames))
-        odd = av.AudioFrame("fltp", "stereo", 64)
-        odd.sample_rate = 8000
-        yield odd
-
-    monkeypatch.setattr(media, "_joined", then_another_rate)
-    part = unweave.load(path)
-    assert 0 < part.frames < whole.frames and "cut short or damaged" in part.warnings[0]
-    assert np.array_equal(part.samples, whole.samples[: part.frames])
 
 
 def test_wav_whose_sizes_were_never_filled_in(tmp_path):

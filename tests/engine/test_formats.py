@@ -21,7 +21,7 @@ HERE = Path(__file__).parent
 
 
 def test_names_stay_with_their_sounds_though_auto_now_picks_another_method(tmp_path):
-    workspace = read_workspace(path := HERE / "format-1-auto.unweave")
+    workspace = read_workspace(path := HERE / "format-1-auto.unweave")[0]
     recording, truth = workspace.origin.scene.render()
     assert unweave.separate(recording, quality="fast").method != "room"
     result = unweave.reproduce(path)
@@ -33,7 +33,7 @@ def test_names_stay_with_their_sounds_though_auto_now_picks_another_method(tmp_p
 
     fresh = replace(workspace, state=State(), runs=(replace(workspace.runs[0], settings=Settings()),))
     save_workspace(fresh, tmp_path / "new.unweave")
-    assert read_workspace(tmp_path / "new.unweave") == fresh
+    assert read_workspace(tmp_path / "new.unweave")[0] == fresh
 
 
 @pytest.mark.parametrize(

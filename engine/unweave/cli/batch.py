@@ -1,6 +1,7 @@
 """Batches of files: several at once if they are small, reported in order, and going on after a bad one."""
 
 import sys
+import unicodedata
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -11,6 +12,7 @@ from pathlib import Path
 from unweave.cli.console import explain, progress_bar, warn
 from unweave.core.parallel import core_count, sharing_cores, single_threaded_blas
 from unweave.core.progress import Progress
+from unweave.files.names import safe_stem
 
 _SMALL_BYTES = 20e6  # a larger file keeps the cores busy alone, and several might not fit in memory
 _MOST_AT_ONCE = 8
@@ -27,7 +29,7 @@ Handler = Callable[[Path, Progress], Outcome]
 
 def run_batch(files: Sequence[Path], handle: Handler) -> int:
     """Returns the exit status."""
-    small = all(not file.is_file() or file.stat().st_size < _SMALL_BYTES for file in files)
+    small = all(_size(file) < _SMALL_BYTES for file in files)
     at_once = min(core_count(), len(files), _MOST_AT_ONCE) if small else 1
     status = 0
     with closing(_side_by_side(files, handle, at_once) if at_once > 1 else _in_turn(files, handle)) as outcomes:
@@ -41,6 +43,13 @@ def run_batch(files: Sequence[Path], handle: Handler) -> int:
                 status, named = 1, outcome.startswith(file.name)
                 print(f"error: {outcome}" if named else f"error: {file}: {outcome}", file=sys.stderr)
     return status
+
+
+def _size(file: Path) -> int:
+    try:
+        return file.stat().st_size
+    except OSError:  # which reading it will report
+        return 0
 
 
 def _attempt(handle: Handler, file: Path, progress: Progress) -> Outcome | str:
@@ -83,13 +92,17 @@ def _side_by_side(files: Sequence[Path], handle: Handler, at_once: int) -> Gener
 def result_folders(files: Sequence[Path], output: Path) -> dict[Path, Path]:
     """A folder for each file, named after its stem. Later files with the same stem get -2, -3 and so on."""
     folders: dict[Path, Path] = {}
-    stems = {file.stem.casefold() for file in files}
+    stems = {_as_disks_compare(safe_stem(file.name)) for file in files}
     taken: set[str] = set()
     for file in dict.fromkeys(files):
-        name, copy = file.stem, 1
-        while name.casefold() in taken or (copy > 1 and name.casefold() in stems):
+        name, copy = safe_stem(file.name), 1
+        while (key := _as_disks_compare(name)) in taken or (copy > 1 and key in stems):
             copy += 1
-            name = f"{file.stem}-{copy}"
-        taken.add(name.casefold())
+            name = f"{safe_stem(file.name)}-{copy}"
+        taken.add(key)
         folders[file] = output / name
     return folders
+
+
+def _as_disks_compare(name: str) -> str:
+    return unicodedata.normalize("NFD", name).casefold()

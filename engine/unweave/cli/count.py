@@ -8,6 +8,7 @@ from typing import Any
 from unweave.cli import options
 from unweave.cli.batch import Outcome, run_batch
 from unweave.core.progress import Progress
+from unweave.files.names import readable
 from unweave.methods import COUNTERS
 from unweave.pipeline.api import count
 from unweave.pipeline.report import count_report
@@ -26,7 +27,7 @@ def run(arguments: argparse.Namespace) -> int:
         recording = options.load_input(file, arguments, progress.part(0, 0.2))
         counting = progress.part(0.2, 1, "Counting")
         found = count(recording, method=arguments.method, sources=arguments.sources, progress=counting)
-        report = count_report(recording, found) | {"file": str(file)}
+        report = count_report(recording, found) | {"file": readable(str(file))}
         return Outcome(json.dumps(report) if arguments.json else _as_text(report), report["warnings"])
 
     return run_batch(arguments.files, count_file)

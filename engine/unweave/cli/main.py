@@ -7,6 +7,7 @@ import re
 import signal
 import sys
 from collections.abc import Sequence
+from contextlib import ExitStack
 from importlib import import_module
 
 from unweave.cli.console import explain
@@ -39,7 +40,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it too leaves nothing half written
     try:
-        return command.run(arguments)
+        with ExitStack() as stack:
+            status = arguments.gather(arguments, stack) if "gather" in arguments else 0
+            return command.run(arguments) or status
     except KeyboardInterrupt:
         print("error: Interrupted. Nothing was left half written.", file=sys.stderr)
         return 130

@@ -9,6 +9,7 @@ import soundfile
 
 from unweave.cli import options
 from unweave.cli.console import progress_bar
+from unweave.files.names import for_libsndfile
 from unweave.files.staging import staged_folder
 from unweave.lab.devices import DEVICES
 from unweave.lab.mixer import USUAL_RT60, Part, mix
@@ -49,9 +50,9 @@ def run(arguments: argparse.Namespace) -> int:
         recording, truth = mix(arguments.parts, **shape, progress=progress)
     inputs = [Path(part.sound) for part in arguments.parts]
     with staged_folder(arguments.output, replaces=r"image-\d+\.wav", inputs=inputs) as scratch:
-        soundfile.write(scratch / "mix.wav", recording.samples, recording.rate, "FLOAT")
+        soundfile.write(for_libsndfile(scratch / "mix.wav"), recording.samples, recording.rate, "FLOAT")
         for number, image in enumerate(truth.images, 1):
-            soundfile.write(scratch / f"image-{number}.wav", image, recording.rate, "FLOAT")
+            soundfile.write(for_libsndfile(scratch / f"image-{number}.wav"), image, recording.rate, "FLOAT")
     print(arguments.output / "mix.wav")
     return 0
 

@@ -1,21 +1,41 @@
 """Options that several commands share."""
 
 import argparse
+import sys
 from collections.abc import Mapping
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+from unweave.core.errors import FileError
 from unweave.core.progress import Progress
 from unweave.core.recording import Recording
+from unweave.files.gathering import STANDARD_INPUT, as_file, files_meant
 from unweave.files.reading import load
 from unweave.methods import ESTIMATORS, PARAMETERS, STREAMERS
 
 
 def add_input(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="audio or video files")
+    parser.set_defaults(gather=_gather)
+    parser.add_argument(
+        "files", nargs="+", type=Path, metavar="FILE", help="audio or video files, folders, wildcards, or - for a pipe"
+    )
     parser.add_argument("--start", type=float, metavar="S", help="begin here, in seconds")
     parser.add_argument("--end", type=float, metavar="S", help="stop here, in seconds")
     parser.add_argument("--channels", type=_channel_list, metavar="n,...", help="analyse these alone, counted from 1")
+
+
+def _gather(arguments: argparse.Namespace, stack: ExitStack) -> int:
+    """Put in place of `files` those that they stand for. Returns the exit status so far."""
+    files, status = [], 0
+    for given in dict.fromkeys(arguments.files) if STANDARD_INPUT in arguments.files else arguments.files:
+        try:
+            files += [stack.enter_context(as_file(file)) for file in files_meant(given)]
+        except FileError as error:
+            print(f"error: {error}", file=sys.stderr)
+            status = 1
+    arguments.files = files
+    return status
 
 
 def load_input(file: Path, arguments: argparse.Namespace, progress: Progress) -> Recording:

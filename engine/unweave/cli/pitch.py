@@ -6,11 +6,12 @@ from pathlib import Path
 from unweave.cli import options
 from unweave.cli.batch import Outcome, result_folders, run_batch
 from unweave.core.errors import ParameterError
-from unweave.core.job import Settings
+from unweave.core.job import Job, Settings
 from unweave.core.progress import Progress
 from unweave.files.scores import is_score, read_notes, write_track
 from unweave.pipeline.api import track_pitch
 from unweave.pipeline.checks import check_settings
+from unweave.pipeline.idle_channels import idle_warnings
 from unweave.pipeline.tracking import stream_score
 
 
@@ -36,7 +37,8 @@ def run(arguments: argparse.Namespace) -> int:
             track, warnings = stream_score(read_notes(file), settings), tuple[str, ...]()
         else:
             recording = options.load_input(file, arguments, progress.part(0, 0.05))
-            track, warnings = track_pitch(recording, **choices, progress=progress.part(0.05, 1)), recording.warnings
+            track = track_pitch(recording, **choices, progress=progress.part(0.05, 1))
+            warnings = (*recording.warnings, *idle_warnings(Job(recording)))
         write_track(
             folders[file], track, start=0.0 if is_score(file) else arguments.start or 0.0, inputs=arguments.files
         )

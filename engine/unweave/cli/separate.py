@@ -12,7 +12,7 @@ from unweave.core.errors import ParameterError
 from unweave.core.job import AMPLITUDES, QUALITIES, Settings, Split
 from unweave.core.progress import Progress
 from unweave.core.shapes import Trace
-from unweave.files.writing import FORMATS, write_sources
+from unweave.files.writing import FORMATS, check_format, write_sources
 from unweave.methods import AUTO_SUMMARY, METHODS, PARAMETERS, WAYS
 from unweave.pipeline.checks import check_settings
 from unweave.pipeline.plan import LEARNING_SHARE
@@ -104,6 +104,7 @@ def _separate(
         start, inputs = (workspace.state.selection or [0.0])[0], inputs + workspace.origin.paths
     else:
         recording = options.load_input(file, arguments, progress.part(0, 0.02))
+    check_format(arguments.format, recording.channels, recording.rate)
     plan = make_plan(recording, settings, Cache(), progress.part(0.02, LEARNING_SHARE))
     numbers = workspace.numbers(plan.count)
     report = separation_report(plan, start, numbers, workspace.state.names(numbers))

@@ -1,6 +1,5 @@
 """Running independent pieces of numpy work on every core."""
 
-import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -19,9 +18,12 @@ _sharers: list[None] = []
 _thread = threading.local()
 
 
+@cache
 def core_count() -> int:
-    """Cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Cores that this process may use. The system's own count ignores a container's quota."""
+    from joblib import cpu_count
+
+    return int(cpu_count())
 
 
 @contextmanager
@@ -38,7 +40,10 @@ def sharing_cores() -> Iterator[None]:
 def _blas() -> Any:
     from threadpoolctl import ThreadpoolController
 
-    return ThreadpoolController().select(user_api="blas")
+    blas = ThreadpoolController().select(user_api="blas")
+    if any(library["num_threads"] > core_count() for library in blas.info()):
+        blas.limit(limits=core_count())
+    return blas
 
 
 def _in_passing_thread(call: Callable[[], Result]) -> Result:

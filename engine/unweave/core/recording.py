@@ -30,6 +30,10 @@ class Recording:
         What to call it in messages.
     warnings : tuple of str
         What was wrong with it, and was worked around.
+    speakers : int
+        Which loudspeakers the channels are for, as a WAV file's channel mask; 0 if that is not known.
+    timeline : float
+        The seconds at which it begins on an editor's timeline. Exported sources carry both.
     """
 
     samples: FloatArray
@@ -37,6 +41,8 @@ class Recording:
     _: KW_ONLY
     name: str = "recording"
     warnings: tuple[str, ...] = ()
+    speakers: int = 0
+    timeline: float = 0.0
 
     def __post_init__(self) -> None:
         samples = _as_frames(self.samples, self.rate)
@@ -83,7 +89,8 @@ class Recording:
         """The part from `start` to `end`, in seconds, sharing this one's memory."""
         frames = frame_range(start, end, self.rate, self.frames)
         samples = self.samples[frames.start : frames.stop]
-        return self if len(samples) == self.frames else replace(self, samples=samples)
+        timeline = self.timeline + frames.start / self.rate
+        return self if len(samples) == self.frames else replace(self, samples=samples, timeline=timeline)
 
 
 def dc_offsets(recording: Recording, least: float) -> FloatArray:

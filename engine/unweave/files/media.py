@@ -1,102 +1,150 @@
 """Reading, through FFmpeg, whatever libsndfile cannot be trusted with."""
 
-from collections.abc import Generator, Iterator
+from collections import deque
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
+from dataclasses import dataclass
 from itertools import chain, groupby
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 import numpy as np
 
 from unweave.core.arrays import FloatArray
-from unweave.core.errors import FileError
+from unweave.core.errors import FileError, ParameterError
 from unweave.core.progress import Progress
+from unweave.files.containers.part import Part
+from unweave.files.placement import SPEAKERS, mask_of
+from unweave.files.sound_track import SoundTrack
 from unweave.files.wanted import Decoded, Wanted, check_size
 
-_WAV_ORDER = ["FL", "FR", "FC", "LFE", "BL", "BR", "FLC", "FRC", "BC", "SL", "SR"]
 _PIECE_FRAMES = 1 << 15
 _GROWTH_SAMPLES = 1 << 23  # for files that do not say how long they are
+_LASTS_SECONDS = 0.3  # a damaged frame can claim any rate and channels, but not for so long
+_MONO, _STEREO = ("FC",), ("FL", "FR")
+_STAND_INS = {"SL": "BL", "SR": "BR", "BL": "SL", "BR": "SR"}
 
 
-def decode_media(path: Path, wanted: Wanted, progress: Progress) -> Decoded:
-    sound, position, filled, columns = _SoundTrack(path), 0, 0, list[int]()
-    with closing(sound.pieces(progress)) as pieces:
-        for piece in pieces:
+@dataclass(frozen=True)
+class _Form:
+    rate: int
+    speakers: tuple[str, ...]  # those without a name are numbered
+
+    @property
+    def mask(self) -> int:
+        is_worth_saying = self.speakers not in (_MONO, _STEREO) and set(self.speakers) <= set(SPEAKERS)
+        return sum(1 << SPEAKERS.index(name) for name in self.speakers) if is_worth_saying else 0
+
+    def ordered(self) -> "_Form":
+        """As WAV has them."""
+        is_known = set(self.speakers) <= set(SPEAKERS)
+        return _Form(self.rate, tuple(sorted(self.speakers, key=SPEAKERS.index)) if is_known else self.speakers)
+
+    def routing(self, other: "_Form") -> FloatArray:
+        """From the other's channels to these. Mono goes to left and right, as players have it."""
+        if other.speakers == _MONO and "FC" not in self.speakers:
+            return np.eye(len(self.speakers), dtype=np.float32)[:2].sum(0, keepdims=True)
+        names = [
+            n if n in self.speakers or _STAND_INS.get(n) in other.speakers else _STAND_INS.get(n)
+            for n in other.speakers
+        ]
+        if not set(names) & set(self.speakers) and self.speakers != _MONO:
+            return np.eye(len(names), len(self.speakers), dtype=np.float32)
+        return np.array([[name == own for own in self.speakers] for name in names], np.float32)
+
+    def holding(self, other: "_Form") -> "_Form":
+        """The least that loses nothing of either."""
+        less, more = sorted((other, self), key=lambda form: len(form.speakers))
+        lost = [name for name, row in zip(less.speakers, more.routing(less), strict=True) if not row.any()]
+        return _Form(max(self.rate, other.rate), (*more.speakers, *lost)).ordered()
+
+
+class _Outgrown(Exception):
+    """The stream goes on with more channels or a higher rate, so reading must begin again."""
+
+    def __init__(self, form: _Form) -> None:
+        self.form = form
+
+
+def decode_media(path: Path, parts: Sequence[Part], wanted: Wanted, progress: Progress) -> Decoded:
+    form = None
+    while True:
+        try:
+            return _decode(path, SoundTrack(path, parts), form, wanted, progress)
+        except _Outgrown as outgrown:
+            form = outgrown.form
+
+
+def _decode(path: Path, sound: SoundTrack, best: _Form | None, wanted: Wanted, progress: Progress) -> Decoded:
+    position, filled, columns = 0, 0, list[int]()
+    with closing(_pieces(sound, best, progress)) as pieces:
+        for piece, form in pieces:
             if not columns:
-                columns, frames = wanted.columns(piece.shape[1]), wanted.frames(sound.rate)
-                expected = max(min(frames.stop, int(sound.declared * sound.rate)) - frames.start, 0)
-                check_size(expected, len(columns), sound.rate)
+                try:
+                    columns, frames = wanted.columns(piece.shape[1]), wanted.frames(form.rate)
+                except ParameterError:
+                    deque(pieces, 0)  # the channel may yet come
+                    raise
+                expected = max(min(frames.stop, int(sound.declared * form.rate)) - frames.start, 0)
+                check_size(expected, len(columns), form.rate)
                 samples = np.empty((expected + _PIECE_FRAMES, len(columns)), np.float32)
-            kept = _columns(piece[max(frames.start - position, 0) : frames.stop - position], columns)
+            kept = piece[max(frames.start - position, 0) : frames.stop - position]
             if (needed := filled + len(kept)) > len(samples):
-                check_size(needed, len(columns), sound.rate, held=samples.nbytes)
+                check_size(needed, len(columns), form.rate, held=samples.nbytes)
                 samples.resize((needed + _GROWTH_SAMPLES // len(columns), len(columns)), refcheck=False)
-            samples[filled:needed], filled = kept, needed
+            samples[filled:needed], filled = kept[:, columns] if wanted.channels else kept, needed
             if wanted.watcher:
-                wanted.watcher(samples[:filled], sound.rate, sound.declared or filled / sound.rate / sound.share_read)
+                wanted.watcher(samples[:filled], form.rate, sound.declared or filled / form.rate / sound.share_read)
             if (position := position + len(piece)) >= frames.stop:
                 break
-        else:
-            sound.whole &= not position or position / sound.rate > sound.declared - 0.25
     if not position:
         raise FileError(f"{path.name} holds no audio that can be read. If it is a recording, copy or export it again.")
-    wanted.frames(sound.rate, position)
+    wanted.frames(form.rate, position)
     samples.resize((filled, len(columns)), refcheck=False)
-    return samples, sound.rate, sound.whole
+    mask = mask_of(form.mask, len(form.speakers), columns)
+    return Decoded(samples, form.rate, mask, sound.timeline + frames.start / form.rate, sound.flaws)
 
 
-class _SoundTrack:
-    """A file's first. Its attributes are filled in as `pieces` goes along."""
+def _pieces(
+    sound: SoundTrack, form: _Form | None, progress: Progress
+) -> Generator[tuple[FloatArray, _Form], None, None]:
+    """Arrays (frames, channels), all in one form."""
+    import av
 
-    def __init__(self, path: Path) -> None:
-        self._path = path
-        self.rate, self.declared, self.whole, self.share_read = 0, 0.0, True, 1.0
+    def kind(frame: Any) -> object:
+        return None if isinstance(frame, float) else (frame.sample_rate, frame.layout.name, frame.format.name)
 
-    def pieces(self, progress: Progress) -> Generator[FloatArray, None, None]:
-        """Arrays (frames, channels), in WAV order."""
-        import av
-
-        layout = None
-        # Files joined end to end can change their rate or their channels on the way.
-        for _, run in groupby(self._frames(progress), lambda f: (f.sample_rate, f.layout.name, f.format.name)):
-            first = next(run)
-            if layout is None:
-                self.rate, layout = first.sample_rate, first.layout
-                order = _wav_order([channel.name for channel in layout.channels])
+    silence = 0.0
+    with closing(sound.frames(progress)) as frames:
+        for is_sound, run in groupby(frames, kind):
+            if not is_sound:
+                silence = sum(run)
+                continue
+            own, lasted = _form_of(first := next(run)), 0
+            form = form or own.ordered()
+            for left in range(round(silence * form.rate), 0, -_PIECE_FRAMES):
+                yield np.zeros((min(left, _PIECE_FRAMES), len(form.speakers)), np.float32), form
+            silence, routing, needed = 0.0, form.routing(own), form.holding(own)
             try:
-                converter = av.AudioResampler("flt", layout, self.rate)
+                converter = av.AudioResampler("flt", first.layout, form.rate)
                 for frame in chain(_joined(chain([first], run)), [None]):
                     for converted in converter.resample(frame):
-                        yield _columns(converted.to_ndarray().reshape(-1, len(order)), order)
-            except (av.FFmpegError, ValueError):  # a damaged frame can claim channels that cannot be converted
-                self.whole = False
-                return
+                        piece = converted.to_ndarray().reshape(-1, len(own.speakers))
+                        if (lasted := lasted + len(piece)) > _LASTS_SECONDS * form.rate:
+                            if needed != form:
+                                raise _Outgrown(needed)
+                            sound.flaws.rates.add(own.rate)
+                            sound.flaws.channels.add(len(own.speakers))
+                        yield piece if own.speakers == form.speakers else piece @ routing, form
+            except (av.FFmpegError, ValueError):
+                sound.flaws.is_damaged = True
 
-    def _frames(self, progress: Progress) -> Iterator[Any]:
-        import av
 
-        path = self._path
-        size = path.stat().st_size
-        try:
-            # Given a name, FFmpeg would trust its extension, and follow playlists to other files and hosts.
-            options = {"protocol_whitelist": "none"}
-            with path.open("rb") as file, av.open(_Nameless(file), "r", options=options) as media:  # type: ignore[call-overload]
-                if not media.streams.audio:
-                    raise FileError(f"{path.name} has no sound track. Choose a file with audio.")
-                stream = media.streams.audio[0]
-                # Without a length header, FFmpeg guesses the duration of these from the first bit rate.
-                if not (media.format.name == "aac" or (media.format.name == "mp3" and not _has_length_header(path))):
-                    self.declared = float((stream.duration or 0) * (stream.time_base or 0))
-                for index, packet in enumerate(media.demux(stream)):
-                    if index % 100 == 0:
-                        self.share_read = min(max(packet.pos or file.tell(), 1) / size, 1)
-                        progress.report(self.share_read)
-                    try:
-                        yield from packet.decode()
-                    except av.FFmpegError:
-                        self.whole = False
-        except (av.FFmpegError, ValueError):
-            self.whole = False
+def _form_of(frame: Any) -> _Form:
+    names = tuple(channel.name for channel in frame.layout.channels)
+    if len(names) == 1 or len(set(names)) < len(names):
+        names = {1: _MONO, 2: _STEREO}.get(len(names), tuple(map(str, range(len(names)))))
+    return _Form(frame.sample_rate, names)
 
 
 def _joined(frames: Iterator[Any]) -> Iterator[Any]:
@@ -111,33 +159,3 @@ def _joined(frames: Iterator[Any]) -> Iterator[Any]:
             yield queue.read()
     if queue.samples:
         yield queue.read()
-
-
-def _columns(piece: FloatArray, columns: list[int]) -> FloatArray:
-    return piece if columns == list(range(piece.shape[1])) else piece.take(columns, axis=1)
-
-
-def _wav_order(names: list[str]) -> list[int]:
-    known = set(names) <= set(_WAV_ORDER)
-    return sorted(range(len(names)), key=lambda k: _WAV_ORDER.index(names[k]) if known else k)
-
-
-def _has_length_header(path: Path) -> bool:
-    with path.open("rb") as file:
-        tag = file.read(10).ljust(10)
-        file.seek(sum(byte << 7 * (3 - k) for k, byte in enumerate(tag[6:])) if tag.startswith(b"ID3") else 0)
-        start = file.read(512)
-    return any(mark in start for mark in (b"Xing", b"Info", b"VBRI"))
-
-
-class _Nameless:
-    """An open file without its name."""
-
-    def __init__(self, file: BinaryIO) -> None:
-        self.read, self.tell, self._file = file.read, file.tell, file
-
-    def seek(self, offset: int, whence: int = 0) -> int:
-        try:
-            return self._file.seek(offset, whence)
-        except OSError:  # a damaged header can point before the start
-            return -1

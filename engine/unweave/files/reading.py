@@ -1,23 +1,23 @@
 """Reading audio files: libsndfile for plain lossless formats, FFmpeg for the rest."""
 
 import os
-import struct
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import closing
 from pathlib import Path
 
-import numpy as np
-import soundfile
-
 from unweave.core.errors import FileError, RecordingError
-from unweave.core.parallel import parallel_map
 from unweave.core.progress import Progress
 from unweave.core.recording import Recording
+from unweave.files.containers.part import Part
+from unweave.files.containers.survey import parts_of
+from unweave.files.gathering import as_file
 from unweave.files.media import decode_media
-from unweave.files.wanted import Decoded, Wanted, check_size
+from unweave.files.names import readable
+from unweave.files.plain import read_plain
+from unweave.files.sound_track import SoundTrack
+from unweave.files.wanted import Decoded, Wanted
 
-_BLOCK_SAMPLES = 1 << 21
-# libsndfile also opens MP3 and Ogg, but can stop early or reorder channels without a word.
-_PLAIN_FORMATS = {b"RIFF", b"RIFX", b"RF64", b"riff", b"FORM", b"fLaC", b".snd"}
+_WORTH_SAYING = 0.1  # seconds between the starts of sound and picture
 
 
 def load(
@@ -30,7 +30,8 @@ def load(
 ) -> Recording:
     """Read an audio file, or the sound track of a video. The format is told by content, not by name.
 
-    Channels come in WAV order. A file that is cut short gives what is left, and a line in `warnings`.
+    Channels come in WAV order. All the sound there is is read, whatever a header says, and silence keeps it in step
+    with its picture. What was wrong with the file is in `warnings`. The path may be a pipe, or "-" for standard input.
 
     Parameters
     ----------
@@ -46,59 +47,63 @@ def load(
     ParameterError
         It has no such channel or part.
     """
-    return read_recording(Path(path), Wanted(channels, start, end), progress or Progress())
+    with as_file(Path(path)) as file:
+        return read_recording(file, Wanted(channels, start, end), progress or Progress())
 
 
 def read_recording(path: Path, wanted: Wanted, progress: Progress) -> Recording:
     try:
-        with path.open("rb") as file:
-            magic = file.read(4)
-        if not magic:
+        if not path.is_dir() and not path.stat().st_size:
             raise FileError(f"{path.name} is empty (0 bytes). Copy or record it again.")
-        plain = _read_plain(path, wanted, progress) if magic in _PLAIN_FORMATS else None
-        samples, rate, whole = plain or decode_media(path, wanted, progress)
-        samples.flags.writeable = False
-        cut = f"The file is cut short or damaged; {len(samples) / rate:.2f} s could be read."
-        return Recording(samples, rate, name=path.name, warnings=() if whole else (cut,))
+        with path.open("rb") as file:
+            parts = parts_of(file)
+        found = read_plain(path, parts, wanted, progress) or decode_media(path, parts, wanted, progress)
+        found.samples.flags.writeable = False
+        return Recording(
+            found.samples,
+            found.rate,
+            name=readable(path.name),
+            warnings=tuple(_warnings(found, parts)),
+            speakers=found.speakers,
+            timeline=found.timeline,
+        )
     except OSError as error:
         raise FileError(f"{path.name} cannot be opened: {error.strerror}. Check the path {path}.") from error
     except RecordingError as error:
         raise FileError(f"{path.name}: {error}") from error
 
 
-def _read_plain(path: Path, wanted: Wanted, progress: Progress) -> Decoded | None:
-    """None where libsndfile cannot be trusted with the file."""
-    try:
-        with soundfile.SoundFile(path) as file:
-            if not 0 < file.frames < 2**40:
-                return None
-            columns, frames = wanted.columns(file.channels), wanted.frames(file.samplerate, file.frames)
-            rate, width = file.samplerate, file.channels
-        check_size(len(frames), len(columns), rate)
-        samples, step = np.empty((len(frames), len(columns)), np.float32), _BLOCK_SAMPLES // width
-
-        def read(start: int) -> bool:
-            block = samples[start : start + step]
-            whole = np.empty((len(block), width), np.float32) if wanted.channels else block
-            with soundfile.SoundFile(path) as file:
-                if frames.start + start:  # some codings cannot seek at all
-                    file.seek(frames.start + start)
-                count = len(file.read(out=whole))
-            if wanted.channels:
-                block[:] = whole[:, columns]
-            return count == len(block)
-
-        if all(parallel_map(read, range(0, len(frames), step), progress)):
-            return samples, rate, not _shorter_than_declared(path)
-    except soundfile.LibsndfileError:
-        pass
-    return None
-
-
-def _shorter_than_declared(path: Path) -> bool:
+def silent_lead(path: Path) -> float:
+    """The seconds of silence that are put before this file's sound, to keep it in step with its picture."""
     with path.open("rb") as file:
-        header = file.read(28).ljust(28)
-    layout = {b"RIFF": "<4xI", b"RIFX": ">4xI", b"FORM": ">4xI", b"RF64": "<20xQ"}.get(header[:4])
-    declared = struct.unpack_from(layout, header)[0] if layout else 0
-    never_filled_in = declared in (0xFFFFFFFF, 0x7FFFFFFF)
-    return path.stat().st_size < declared and not never_filled_in
+        parts = parts_of(file)
+    if all(part.is_plain for part in parts):
+        return 0.0
+    with closing(SoundTrack(path, parts).frames(Progress())) as frames:
+        return first if isinstance(first := next(frames, None), float) else 0.0
+
+
+def _warnings(found: Decoded, parts: Sequence[Part]) -> Iterator[str]:
+    flaws, seconds = found.flaws, len(found.samples) / found.rate
+    if flaws.is_cut or any(part.is_cut for part in parts):
+        yield f"The file is cut short, and its end is missing; {seconds:.2f} s could be read."
+    elif flaws.is_damaged:
+        yield f"The file is cut short or damaged; {seconds:.2f} s could be read."
+    if flaws.is_understated or any(part.is_understated for part in parts):
+        yield "The header declares less sound than the file holds, as after a power cut. The rest was read too."
+    if (count := sum(not part.goes_on for part in parts)) > 1:
+        yield f"This is {count} files joined end to end. They were read one after the other."
+    if len(flaws.channels) > 1:
+        counts = " and ".join(map(str, sorted(flaws.channels)))
+        yield f"The stream changes between {counts} channels. All of it was converted to the most."
+    if len(flaws.rates) > 1:
+        yield f"The stream changes its rate. All of it was resampled to the highest, {found.rate} Hz."
+    if flaws.lead > _WORTH_SAYING:
+        yield f"The sound starts {flaws.lead:.2f} s late. Silence was put before it, to keep it in sync."
+    elif flaws.lead < -_WORTH_SAYING:
+        yield f"The sound starts {-flaws.lead:.2f} s before the picture, and so do the sources."
+    if gaps := flaws.gaps:
+        where = "a gap" if len(gaps) == 1 else f"{len(gaps)} gaps"
+        yield f"{sum(gaps):.2f} s of sound are missing, in {where}. Silence stands in, so that the rest stays in sync."
+    if flaws.has_leap:
+        yield "The stream's clock leaps by over ten minutes. That gap was closed, so what follows is out of sync."

@@ -1,7 +1,7 @@
-"""Which part of a file to read, and whether that much may be read."""
+"""What a decoder is asked for, whether that much may be read, and what it gives back."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import inf
 
 from unweave.core.arrays import FloatArray
@@ -9,7 +9,6 @@ from unweave.core.errors import ParameterError
 from unweave.core.memory import check_room
 from unweave.core.recording import check_limits, frame_range
 
-Decoded = tuple[FloatArray, int, bool]  # samples, rate, and whether the file is whole
 # Is shown the samples so far, which it must not keep, their rate, and how many seconds there may be in all.
 Watcher = Callable[[FloatArray, int, float], None]
 
@@ -29,6 +28,29 @@ class Wanted:
 
     def frames(self, rate: int, count: float = inf) -> range:
         return frame_range(self.start, self.end, rate, count)
+
+
+@dataclass
+class Flaws:
+    """What a decoder met on its way."""
+
+    is_cut: bool = False
+    is_damaged: bool = False
+    is_understated: bool = False
+    has_leap: bool = False  # of the time stamps, too far to be filled
+    lead: float = 0.0  # seconds by which the sound starts after the picture
+    gaps: list[float] = field(default_factory=list)  # seconds
+    rates: set[int] = field(default_factory=set)
+    channels: set[int] = field(default_factory=set)
+
+
+@dataclass(frozen=True)
+class Decoded:
+    samples: FloatArray
+    rate: int
+    speakers: int
+    timeline: float
+    flaws: Flaws
 
 
 def check_size(frames: float, channels: int, rate: int, held: float = 0) -> None:

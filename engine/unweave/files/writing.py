@@ -6,11 +6,13 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import partial
 from itertools import zip_longest
 from math import log10
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import soundfile
 
 from unweave.core.activity import Activity, ActivityMeter
@@ -18,11 +20,13 @@ from unweave.core.arrays import FloatArray
 from unweave.core.errors import ParameterError
 from unweave.core.progress import Progress
 from unweave.core.recording import Recording
+from unweave.files.names import for_libsndfile
+from unweave.files.placement import tag_flac
 from unweave.files.staging import staged_folder
+from unweave.files.wav import wav_header
 
 REPORT_FORMAT = 1
 RESULT_FILES = r"(source-\d+|residual)\.(wav|flac)|report\.json|activity\.txt"
-_WAV_LIMIT_BYTES = 2**32 - 2**16
 _FULL_SCALE, _AUDIBLE_CLIPPING = 0.9999, 1.006
 _FLAC_CHANNELS = 8
 _BLOCK_FRAMES = 1 << 16
@@ -32,7 +36,6 @@ _BLOCK_FRAMES = 1 << 16
 class Format:
     title: str
     suffix: str
-    subtype: str
 
 
 @dataclass(frozen=True)
@@ -53,9 +56,9 @@ class Levels:
 
 
 FORMATS = {
-    "wav": Format("WAV, 32-bit float", ".wav", "FLOAT"),
-    "wav16": Format("WAV, 16-bit", ".wav", "PCM_16"),
-    "flac": Format("FLAC, 24-bit", ".flac", "PCM_24"),
+    "wav": Format("WAV, 32-bit float", ".wav"),
+    "wav16": Format("WAV, 16-bit", ".wav"),
+    "flac": Format("FLAC, 24-bit", ".flac"),
 }
 
 
@@ -82,12 +85,12 @@ def write_sources(
 
     with staged_folder(folder, replaces=RESULT_FILES, inputs=inputs) as scratch:
         paths = [scratch / f"{stem}{FORMATS[kind].suffix}" for stem in [*stems, "residual"]]
-        levels = write_audio(paths, parts(), recording.samples.shape, recording.rate, kind, progress)
+        levels = write_audio(paths, parts(), recording, kind, progress)
         entries = {"format": REPORT_FORMAT, **report, "gain": levels.gain}
         text = json.dumps(entries, indent=2, default=lambda x: x.item())
         (scratch / "report.json").write_text(text + "\n", encoding="utf-8")
         labels = _label_track(meter.activity(), numbers, report.get("names") or [""] * len(numbers))
-        (scratch / "activity.txt").write_text(labels, encoding="utf-8")
+        (scratch / "activity.txt").write_text(labels, encoding="utf-8", errors="replace")
     return levels
 
 
@@ -106,34 +109,61 @@ def _label_track(activity: Activity, numbers: Sequence[int], names: Sequence[str
     return "".join(f"{start:.6f}\t{end:.6f}\t{title}\n" for start, end, title in rows)
 
 
+def check_format(kind: str, channels: int, rate: int) -> None:
+    if kind == "flac" and channels > _FLAC_CHANNELS:
+        raise ParameterError(f"FLAC holds up to {_FLAC_CHANNELS} channels, and this audio has {channels}. Choose WAV.")
+    if kind == "flac" and rate > 0xFFFF and rate % 10:
+        raise ParameterError(f"FLAC cannot hold a rate of {rate} Hz: above 65535 it must end in 0. Choose WAV.")
+
+
 def write_audio(
     paths: Sequence[Path],
     blocks: Iterable[Sequence[FloatArray]],
-    shape: tuple[int, ...],
-    rate: int,
+    like: Recording,
     kind: str,
     progress: Progress,
+    channels: int | None = None,
 ) -> Levels:
-    """A block has a piece for each path. An integer format gets the one gain that keeps it from clipping."""
-    (frames, channels), wanted, peak = shape, FORMATS[kind], 0.0
-    if kind == "flac" and channels > _FLAC_CHANNELS:
-        raise ParameterError(f"FLAC holds up to {_FLAC_CHANNELS} channels, and this audio has {channels}. Choose WAV.")
-    wav = "WAV" if 4 * frames * channels < _WAV_LIMIT_BYTES else "RF64"
+    """A block has a piece for each path. The files have the rate, length and place of `like`, and else its channels.
+
+    An integer format gets the one gain that keeps it from clipping.
+    """
+    mask, channels, peak = 0 if channels else like.speakers, channels or like.channels, 0.0
+    check_format(kind, channels, like.rate)
+    timeline = min(max(round(like.timeline * like.rate), 0), 2**63)
+    header = partial(wav_header, like.frames, channels, like.rate, mask=mask, timeline=timeline)
     # The peak is known only at the end, so integer formats go by way of floats on disk.
-    floats = paths if wanted.subtype == "FLOAT" else [path.with_name(f"{path.name}.float") for path in paths]
+    floats = paths if kind == "wav" else [path.with_name(f".{k}.float") for k, path in enumerate(paths)]
     with ExitStack() as stack:
-        files = [stack.enter_context(soundfile.SoundFile(p, "w", rate, channels, "FLOAT", format=wav)) for p in floats]
+        files = [stack.enter_context(path.open("wb")) for path in floats]
+        for file in files if floats is paths else ():
+            file.write(header(4))
         for pieces in blocks:
             for file, piece in zip(files, pieces, strict=True):
-                file.write(piece)
+                file.write(np.ascontiguousarray(piece, "<f4").data)
                 peak = max(peak, float(piece.max()), -float(piece.min()))
     if floats is paths:
         return Levels(1.0, peak)
-    gain, container = _FULL_SCALE / max(peak, _FULL_SCALE), "FLAC" if kind == "flac" else wav
+    gain = _FULL_SCALE / max(peak, _FULL_SCALE)
     for source, path in zip(floats, paths, strict=True):
-        with soundfile.SoundFile(path, "w", rate, channels, wanted.subtype, format=container) as file:
-            for piece in soundfile.blocks(source, _BLOCK_FRAMES, dtype="float32"):
-                progress.check()
-                file.write(gain * piece)
+        if kind == "flac":
+            with soundfile.SoundFile(for_libsndfile(path), "w", like.rate, channels, "PCM_24", format="FLAC") as flac:
+                for piece in _floats(source, channels, progress):
+                    flac.write(gain * piece)
+            if mask or timeline:
+                tag_flac(path.replace(source), path, mask, timeline)
+        else:
+            with path.open("wb") as file:
+                file.write(header(2))
+                file.writelines(
+                    np.rint(2**15 * gain * piece).astype("<i2").data for piece in _floats(source, channels, progress)
+                )
         source.unlink()
     return Levels(gain, peak)
+
+
+def _floats(path: Path, channels: int, progress: Progress) -> Iterator[FloatArray]:
+    with path.open("rb") as file:
+        while data := file.read(4 * channels * _BLOCK_FRAMES):
+            progress.check()
+            yield np.frombuffer(data, "<f4").reshape(-1, channels)

@@ -11,6 +11,7 @@ from unweave.core.results import SourceCount
 from unweave.directions.steadiness import holds_notes
 from unweave.methods import COUNTERS
 from unweave.pipeline.checks import check_choice, check_recording, check_settings
+from unweave.pipeline.idle_channels import idle_channels, with_idle, without_idle
 from unweave.pipeline.kinds import Kind, judge
 from unweave.pipeline.signal_faults import is_one_signal, signal_warnings
 
@@ -19,6 +20,8 @@ def count_sources(job: Job, progress: Progress, method: str = "auto") -> SourceC
     check_choice("counter", method, ["auto", *COUNTERS])
     check_recording(job.recording, min_channels=2)
     check_settings(job.settings)
+    if idle_channels(job):
+        return with_idle(_count_live(without_idle(job), progress, method), job)
     if method == "auto":
         method = _suited_counter(job, progress.part(0, 0.4))
         job = replace(job, skew=judge(job, progress).skew)
@@ -29,6 +32,14 @@ def count_sources(job: Job, progress: Progress, method: str = "auto") -> SourceC
         return replace(found, warnings=(*signal_warnings(job), *found.warnings))
 
     return job.remember(("count", counter.name, job.settings.sources), compute)
+
+
+def _count_live(job: Job, progress: Progress, method: str) -> SourceCount:
+    if job.recording.channels > 1:
+        return count_sources(job, progress, method)
+    one, warning = np.ones((1, 1)), "One channel is left, and all that sounds in it has one direction."
+    method = "peaks" if method == "auto" else method
+    return SourceCount(method=method, directions=one, confidences=one[0], rejected=one[:0], warnings=(warning,))
 
 
 def _suited_counter(job: Job, progress: Progress) -> str:

@@ -21,7 +21,7 @@ class Plan:
     reason: str
     learnt: Model  # as the method has it, before any merge
     parent: "Plan | None" = None  # if the last step is a split: the sources before it
-    inner: "Plan | None" = None  # and, if that is by a method, its plan for the one source
+    inner: "Plan | None" = None  # the plan for the source that a method splits; or, without a parent, the live channels
 
     @property
     def root(self) -> "Plan":

@@ -11,10 +11,11 @@ from unweave.core.errors import ParameterError, RecordingError
 from unweave.core.job import Job, Settings
 from unweave.core.progress import Progress
 from unweave.core.recording import Recording
-from unweave.methods import MAX_SOURCES, WAYS, Method
+from unweave.methods import MAX_SOURCES, METHODS, WAYS, Method
 from unweave.pipeline.checks import check_recording, check_settings, checked_directions
 from unweave.pipeline.choosing import choose_methods
 from unweave.pipeline.counting import locate, mismatch_hint
+from unweave.pipeline.idle_channels import live_channels, with_idle, without_idle
 from unweave.pipeline.kinds import judge
 from unweave.pipeline.plan import Plan
 from unweave.pipeline.rendering import render_blocks
@@ -32,12 +33,27 @@ def make_plan(recording: Recording, settings: Settings, cache: Cache, progress: 
         parent = make_plan(recording, settings.before_split(), cache, progress.part(0, 0.4))
         return _split(parent, settings, progress.part(0.4, 1, "Splitting"))
     job, refusals = Job(recording, settings, cache), list[RecordingError]()
+    if _can_leave_idle_out(job):
+        inner = make_plan(without_idle(job).recording, settings, cache, progress)
+        whole = replace(inner.job, recording=recording, skew=0.0)
+        return Plan(whole, inner.method, inner.reason, with_idle(inner.learnt, job), inner=inner)
     for method, reason in choose_methods(job, progress.part(0, 0.3, "Listening")):
         try:
             return _learn(job, method, reason, progress.part(0.3, 1), is_last_resort=bool(refusals))
         except RecordingError as refusal:
             refusals.append(refusal)
     raise refusals[0]
+
+
+def _can_leave_idle_out(job: Job) -> bool:
+    """Given directions name every channel, and a method that needs two is better run on a dead one than refused."""
+    settings = job.settings
+    needed = (
+        1
+        if settings.method == "auto" and not settings.paths
+        else METHODS.get(settings.method, METHODS["moving"]).min_channels
+    )
+    return not settings.directions and needed <= len(live_channels(job)) < job.recording.channels
 
 
 def _learn(job: Job, method: Method, reason: str, progress: Progress, *, is_last_resort: bool) -> Plan:

@@ -13,6 +13,7 @@ from unweave.core.resampling import slid
 from unweave.core.results import Separation
 from unweave.core.spans import block_spans, fade_in
 from unweave.pipeline.edits import edited, gifts_within
+from unweave.pipeline.idle_channels import widened
 from unweave.pipeline.plan import Plan
 from unweave.pipeline.splits import halves
 
@@ -54,6 +55,9 @@ def render_span(
 def _learnt_sources(plan: Plan, span: slice, preview: bool, keep: bool, progress: Progress) -> FloatArray:
     """Before the plan's own merges and gifts, at the level of `job.read`."""
     job = plan.job
+    if plan.parent is None and plan.inner:
+        level = np.float32(plan.inner.job.recording.level / job.recording.level)
+        return widened(_learnt_sources(plan.inner, span, preview, keep, progress) * level, job)
     if plan.parent is None:
         sources = getattr(plan.method.steps, "preview" if preview else "render")(job, plan.learnt, span, progress)
         for source in sources if job.skew else ():

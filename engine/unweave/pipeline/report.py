@@ -23,6 +23,7 @@ def separation_report(plan: Plan, start: float, numbers: Sequence[int], names: S
     return {
         **_shared_entries(plan.job.recording, plan.method.name, plan.model),
         "start": start,
+        "timeline": plan.job.recording.timeline,
         "numbers": list(numbers),
         "names": [name or title for name, title in zip(names, plan.titles, strict=True)],
         "roles": list(plan.roles),

@@ -3,26 +3,19 @@
 import numpy as np
 
 from unweave.core.job import Job
+from unweave.pipeline.idle_channels import idle_warnings
 
 _SAMPLES = 200_000
 _CLIPPED_SHARE = 0.01
 
 
 def signal_warnings(job: Job) -> tuple[str, ...]:
-    samples, step, warnings = job.recording.samples, max(1, job.recording.frames // _SAMPLES), []
+    samples, step, warnings = job.recording.samples, max(1, job.recording.frames // _SAMPLES), [*idle_warnings(job)]
     before, after = samples[:-1:step], samples[1::step]
     lows, highs = after.min(0), after.max(0)
-    silent = [k for k in np.flatnonzero(lows == highs) if (samples[:, k] == lows[k]).all()]
     if job.skew:
         late = f"{abs(job.skew):.1f} samples {'late' if job.skew > 0 else 'early'}"
         warnings.append(f"The right channel is {late}. That is allowed for, and the sources keep it.")
-    if silent:
-        which = (
-            f"Channel {silent[0] + 1} is"
-            if len(silent) == 1
-            else f"Channels {', '.join(str(k + 1) for k in silent)} are"
-        )
-        warnings.append(f"{which} silent, and no help in telling sources apart. Check the cable or the export.")
     # Within a flat top, a sample repeats the one before; a pure tone meets its peak often, but never twice running.
     flat = (before == after) & ((after == lows) | (after == highs)) & (after != 0) & (lows < highs)
     if (share := flat.mean(0).max()) > _CLIPPED_SHARE:

@@ -11,6 +11,7 @@ from unweave.core.pitches import Note, PitchTrack, voice_table
 from unweave.core.progress import Progress
 from unweave.methods import ESTIMATORS, STREAMERS
 from unweave.pipeline.counting import count_sources
+from unweave.pipeline.idle_channels import without_idle
 from unweave.pipeline.kinds import why_microphones
 
 NO_PITCH = "No pitch was found. That takes notes or voiced sounds of 60 ms or more; noise and drums have none."
@@ -58,6 +59,7 @@ def find_voices(job: Job, progress: Progress) -> PitchTrack:
     from unweave.pitch import dynamics
     from unweave.pitch.note_events import find_notes
 
+    job = without_idle(job)
     settings, estimator = job.settings, chosen_estimator(job, progress.part(0, 0.05, "Listening"))
     are_chords = estimator == "strikes" and (settings.sources or 0) <= 2
     streamer = settings.streamer if settings.streamer != "auto" else "hands" if are_chords else "voices"

@@ -71,7 +71,8 @@ def save_workspace(workspace: Workspace, path: Path) -> None:
         scratch.write_text(json.dumps(entries, indent=1) + "\n", encoding="utf-8")
 
 
-def read_workspace(path: Path) -> Workspace:
+def read_workspace(path: Path) -> tuple[Workspace, int]:
+    """With the format that it was saved in."""
     try:
         entries = json.loads(path.read_bytes()) if path.stat().st_size < _MOST_BYTES else None
         if not isinstance(entries, dict) or entries.pop("kind", None) != _MARK:
@@ -84,7 +85,7 @@ def read_workspace(path: Path) -> Workspace:
         if version < FORMAT:
             state, runs = pinned(workspace.state, workspace.runs)
             workspace = replace(workspace, state=state, runs=runs, loop=state.selection)  # which bounded playback too
-        return workspace
+        return workspace, version
     except OSError as error:
         raise FileError(f"{path.name} cannot be opened: {error.strerror}. Check the path {path}.") from error
     except (ValueError, RecursionError) as error:

@@ -5,10 +5,19 @@ each run is pinned to the method and the count that it recorded, and a name stay
 """
 
 from dataclasses import replace
+from typing import TypeVar
 
 from unweave.core.job import Settings
 from unweave.pipeline.edits import merged_groups
 from unweave.workspace.state import RunRecord, State
+
+Timed = TypeVar("Timed", State, RunRecord)
+COUNTS_FROM_PICTURE = 3  # older formats count time from the first sound of a video
+
+
+def delayed(record: Timed, seconds: float) -> Timed:
+    selection = record.selection and (record.selection[0] + seconds, record.selection[1] + seconds)
+    return replace(record, settings=record.settings.since(-seconds), selection=selection)
 
 
 def pinned(state: State, runs: tuple[RunRecord, ...]) -> tuple[State, tuple[RunRecord, ...]]:

@@ -9,12 +9,13 @@ from unweave.core.job import Settings
 from unweave.core.progress import Progress
 from unweave.core.recording import Recording
 from unweave.core.results import Separation
-from unweave.files.reading import load, read_recording
+from unweave.files.reading import load, read_recording, silent_lead
 from unweave.files.wanted import Wanted, Watcher
 from unweave.lab.truth import Truth, truth_from_references
 from unweave.pipeline.api import separate_with
 from unweave.workspace.file import Origin, Workspace, read_workspace
 from unweave.workspace.links import Link, follow, link_to
+from unweave.workspace.migration import COUNTS_FROM_PICTURE, delayed
 
 
 def reproduce(path: str | os.PathLike[str], *, progress: Progress | None = None) -> Separation:
@@ -42,13 +43,17 @@ def selected_part(path: Path, progress: Progress) -> tuple[Workspace, Recording,
 
 def located(path: Path, chosen: Mapping[Link, Path], progress: Progress, *, references: bool = True) -> Workspace:
     """With its links brought up to date. `chosen` files stand in for missing ones, whatever they hold."""
-    workspace = read_workspace(path)
+    workspace, version = read_workspace(path)
     origin = workspace.origin if references else replace(workspace.origin, references=())
     found = {
         link: link_to(chosen[link], progress) if link in chosen else follow(link, path.parent, progress)
         for link in origin.links
     }
-    return replace(workspace, origin=origin.relinked(found))
+    workspace = replace(workspace, origin=origin.relinked(found))
+    if version < COUNTS_FROM_PICTURE and origin.audio and (lead := silent_lead(workspace.origin.paths[0])):
+        state, runs = delayed(workspace.state, lead), tuple(delayed(run, lead) for run in workspace.runs)
+        return replace(workspace, state=state, runs=runs, loop=state.selection)
+    return workspace
 
 
 def read_origin(origin: Origin, progress: Progress, watcher: Watcher | None = None) -> tuple[Recording, Truth | None]:

@@ -7,9 +7,10 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from unweave import FileError, PitchTrack, Progress
+from unweave.files.names import safe_stem
 from unweave.files.scores import read_notes, write_track
 from unweave.files.staging import staged_file
-from unweave.files.writing import FORMATS
+from unweave.files.writing import FORMATS, check_format
 from unweave.pipeline.tracking import stream_score
 from unweave_gui.commands.files import suggested_path
 from unweave_gui.common.preferences import Preferences
@@ -70,7 +71,8 @@ class ExportCommands:
 
     def _sources(self, kind: str) -> None:
         (opened, run), state = self._result(), self._document.choices.state
-        stem = Path(opened.recording.name).stem
+        check_format(kind, opened.recording.channels, opened.recording.rate)
+        stem = safe_stem(opened.recording.name)
         if folder := ask_for_new_folder(self._window, "Export the sources to", self._preferences.folder(), stem):
             self._document.transfers.write(partial(export_sources, opened, run, state, folder, kind))
 
@@ -99,7 +101,7 @@ class ExportCommands:
             write_track(folder, track(), start=start)
             return Saved(folder)
 
-        stem = f"{Path(name).stem}-notes"
+        stem = f"{safe_stem(name)}-notes"
         if folder := ask_for_new_folder(self._window, "Save MIDI and CSV to", self._preferences.folder(), stem):
             self._document.transfers.write(partial(write, folder))
 

@@ -1,12 +1,17 @@
 """Opening recordings, and saving and recovering workspaces."""
 
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QFileDialog, QLineEdit, QWidget
 
 from unweave import ParameterError, Progress
+from unweave.files.gathering import drain, files_meant, is_pipe
+from unweave.files.names import readable, safe_stem
+from unweave.files.take import UNFINISHED
 from unweave.files.wanted import Watcher
 from unweave.workspace.file import SUFFIX, is_workspace, save_workspace
 from unweave.workspace.links import Link, MissingAudio
@@ -14,6 +19,7 @@ from unweave_gui.common.preferences import Preferences
 from unweave_gui.document import autosave
 from unweave_gui.document.document import Document
 from unweave_gui.document.opened import Opened, open_file, open_workspace
+from unweave_gui.sound.takes import new_take_path
 from unweave_gui.widgets.command import Command, Entries, Menu, literal
 from unweave_gui.widgets.controls import explained
 from unweave_gui.widgets.dialogs import ask
@@ -36,10 +42,36 @@ class FileCommands:
         self.recent = Menu(
             "Open &recent", lambda: self._listed({str(path): path for path in preferences.recent_files()})
         )
+        self._handed: list[Path] = []
+        self._finder = document.crew.hire("finder", patient=True)
+        self._finder.failed.connect(document.messages.fail)
+        self.folder = Command("Open a &folder…", self._ask_for_folder)
+        self.others = Menu("Other fi&les", lambda: self._listed({path.name: path for path in self._handed}))
         self.recover = Menu("Recover &unsaved work", self._unsaved)
         self.channels = Command("Choose c&hannels…", self._ask_for_channels, ("Ctrl+K",))
         self.save = Command("&Save workspace", self._save, ("Ctrl+S",))
         self.save_as = Command("Save workspace &as…", self._ask_to_save, ("Ctrl+Shift+S",))
+
+    def open_given(self, given: Sequence[Path]) -> None:
+        """Files, folders, wildcards or a pipe. The first file opens, and the others wait in a menu."""
+        if len(given) == 1 and os.path.isfile(given[0]):  # noqa: PTH113  (which raises for no name)
+            self.open_path(given[0])
+        else:
+            self._finder.submit(
+                lambda _: [_kept(file) for each in given for file in files_meant(each)], self._open_first
+            )
+
+    def _open_first(self, files: list[Path]) -> None:
+        self._handed = files
+        if files[1:]:
+            note = f"This is the first of {len(files)} files. File > Other files has the rest."
+            self._document.transfers.open(lambda *rest: replace(open_file(files[0], *rest), note=note))
+        else:
+            self.open_path(files[0])
+
+    def _ask_for_folder(self) -> None:
+        if name := QFileDialog.getExistingDirectory(self._window, "Open a folder", str(self._preferences.folder())):
+            self.open_given([Path(name)])
 
     def open_path(self, path: Path, chosen: dict[Link, Path] | None = None) -> None:
         self._opening = path, chosen or {}
@@ -63,7 +95,7 @@ class FileCommands:
             self._document.messages.say(text, "warning", ("Recover it", partial(self.open_path, interrupted[0])))
 
     def _listed(self, paths: dict[str, Path]) -> list[Command]:
-        return [Command(literal(title), partial(self.open_path, path)) for title, path in paths.items()]
+        return [Command(literal(readable(title)), partial(self.open_path, path)) for title, path in paths.items()]
 
     def _unsaved(self) -> Entries:
         paths = autosave.unsaved_work()
@@ -131,9 +163,18 @@ class FileCommands:
             self._preferences.add_recent_file(path)
 
 
+def _kept(path: Path) -> Path:
+    """What comes through a pipe is kept with the takes, as a workspace needs a file to point to."""
+    if not is_pipe(path):
+        return path
+    take = new_take_path()
+    drain(path, copy := take.with_name(take.name.removesuffix(UNFINISHED).replace("take", "piped")))
+    return copy
+
+
 def suggested_path(document: Document, preferences: Preferences, ending: str) -> Path:
     opened = document.recording.opened
-    return preferences.folder() / f"{Path(opened.recording.name if opened else 'untitled').stem}{ending}"
+    return preferences.folder() / f"{safe_stem(opened.recording.name if opened else 'untitled')}{ending}"
 
 
 def _with_channels(opened: Opened, text: str, progress: Progress, watcher: Watcher) -> Opened:

@@ -70,7 +70,15 @@ class Commands:
         )
         groups: dict[str, list[Entries]] = {
             "&File": [
-                [files.open, files.recent, files.recover, self.recording.record, files.channels],
+                [
+                    files.open,
+                    files.folder,
+                    files.others,
+                    files.recent,
+                    files.recover,
+                    self.recording.record,
+                    files.channels,
+                ],
                 [files.save, files.save_as],
                 [exports.menu, exports.score],
                 [Command("&Quit", window.close, ("Ctrl+Q",))],

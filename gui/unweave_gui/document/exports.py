@@ -48,4 +48,4 @@ def export_heard(opened: Opened, run: Run, state: State, path: Path, kind: str, 
 
     with staged_file(path, inputs=opened.origin.paths) as scratch:
         blocks = remixed() if state.heard == "sources" else given()
-        return Saved(path, write_audio([scratch], blocks, (recording.frames, 2), recording.rate, kind, progress).note)
+        return Saved(path, write_audio([scratch], blocks, recording, kind, progress, channels=2).note)

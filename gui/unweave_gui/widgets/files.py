@@ -5,8 +5,9 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from unweave import FileError
+from unweave.files.gathering import AUDIO_SUFFIXES
 
-AUDIO = "*.wav *.flac *.mp3 *.m4a *.aac *.ogg *.opus *.aif *.aiff *.caf *.wma *.mp4 *.mov *.mkv *.webm"
+AUDIO = " ".join(f"*{suffix}" for suffix in AUDIO_SUFFIXES)
 AUDIO_FILTER = f"Audio and video ({AUDIO});;All files (*)"
 
 
