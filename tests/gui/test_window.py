@@ -178,7 +178,7 @@ def test_hovering_a_pole_reads_it_out(window):
 def test_every_control_has_a_name_and_a_tooltip(window):
     for kind in (QAbstractButton, QAbstractSpinBox, QComboBox, QSlider):
         for control in window.findChildren(kind):
-            qt_own = control.objectName().startswith(("qt_", "Scroll"))
+            qt_own = control.objectName().startswith(("qt_", "Scroll")) or control.inherits("QTableCornerButton")
             assert qt_own or (control.accessibleName() and control.toolTip()), control
 
 
