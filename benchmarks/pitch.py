@@ -13,8 +13,9 @@ from unweave import PitchTrack, Progress, load
 from unweave.core.arrays import FloatArray
 from unweave.core.cache import Cache
 from unweave.core.directions import pair_up
-from unweave.core.job import Job, Settings
+from unweave.core.job import Job
 from unweave.core.pitches import FRAME_SECONDS
+from unweave.core.settings import Settings
 from unweave.methods import ESTIMATORS, STREAMERS
 from unweave.pipeline.tracking import find_voices
 
@@ -41,7 +42,7 @@ def main(folder: Path) -> None:
         for streamer in STREAMERS:
             started, figures = time.perf_counter(), []
             for recording, table in cases:
-                settings = Settings(sources=table.shape[1] - 1, estimator=estimator, streamer=streamer)
+                settings = Settings.of(sources=table.shape[1] - 1, estimator=estimator, streamer=streamer)
                 figures.append(accuracies(table, find_voices(Job(recording, settings, cache), Progress())))
             times.append((time.perf_counter() - started) / sum(recording.seconds for recording, _ in cases))
             cells.append("{:.2f} / {:.2f}".format(*np.mean(figures, axis=0)))

@@ -7,8 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from unweave.core.corrections import Gift, NoteEdit, Split
     from unweave.core.errors import Cancelled, FileError, ParameterError, RecordingError, UnweaveError
-    from unweave.core.job import Gift, NoteEdit, Split
     from unweave.core.paths import SourcePath
     from unweave.core.pitches import Note, PitchTrack
     from unweave.core.progress import Progress
@@ -53,7 +53,7 @@ __all__ = [
 
 _HOMES = {
     "core.errors": "Cancelled FileError ParameterError RecordingError UnweaveError",
-    "core.job": "Gift NoteEdit Split",
+    "core.corrections": "Gift NoteEdit Split",
     "core.paths": "SourcePath",
     "core.pitches": "Note PitchTrack",
     "core.progress": "Progress",

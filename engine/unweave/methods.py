@@ -9,6 +9,7 @@ from unweave.core.arrays import FloatArray
 from unweave.core.job import Job
 from unweave.core.progress import Progress
 from unweave.core.results import Model
+from unweave.core.settings import ModalOptions, MotionOptions, PeriodicOptions, PitchOptions
 
 MAX_SOURCES = 32
 _ROOMY_BLOCK = 16e6  # the room model learns from each block, and needs some seconds even of a large array
@@ -39,6 +40,7 @@ class Method:
     min_channels: int = 2
     block_samples: float = 4e6  # over all channels, in one block at the most
     title: str = ""  # its plain name, which people read
+    sound: str = ""  # "speech" or "notes", if it is made for that alone
 
     @property
     def steps(self) -> Steps:
@@ -124,21 +126,23 @@ METHODS = {
             counter="places",
             block_samples=_ROOMY_BLOCK,
             title="Talkers in a room",
+            sound="speech",
         ),
         Method(
             "hall",
             "unweave.pipeline.hall",
             "Finds the players by pitch, then learns how the room carries each. For music at microphones.",
-            ("sources", "quality", "pitches", "estimator", "streamer", "alpha", "beta", "moves", "edits"),
+            ("sources", "quality", *PitchOptions.names()),
             counter=None,
             block_samples=_ROOMY_BLOCK,
             title="Players in a hall",
+            sound="notes",
         ),
         Method(
             "moving",
             "unweave.pipeline.moving",
             "Follows each source's direction through time. For a pan that sweeps, or a talker who walks.",
-            ("sources", "paths", "quality"),
+            ("sources", "quality", *MotionOptions.names()),
             counter="paths",
             block_samples=_ROOMY_BLOCK,
             title="Sources that move",
@@ -151,44 +155,47 @@ METHODS = {
             counter=None,
             min_channels=1,
             title="Talkers by voice",
+            sound="speech",
         ),
         Method(
             "harmonic",
             "unweave.pitch.harmonic",
             "Follows each voice's pitch and gives it its partials. For mono, or instruments in one place.",
-            ("sources", "pitches", "estimator", "streamer", "alpha", "beta", "moves", "edits"),
+            ("sources", *PitchOptions.names()),
             counter=None,
             min_channels=1,
             title="Voices by pitch",
+            sound="notes",
         ),
         Method(
             "periodic",
             "unweave.periodic.extraction",
             "Models each note as one period, repeated with slowly changing level and pitch.",
-            ("sources", "pitches", "estimator", "streamer", "alpha", "beta", "moves", "edits", "amplitude"),
+            ("sources", *PitchOptions.names(), *PeriodicOptions.names()),
             counter=None,
             min_channels=1,
             title="Periodic notes",
+            sound="notes",
         ),
         Method(
             "modal",
             "unweave.modal.joint",
             "Fits damped sinusoids to all channels at once, and gives each to the source in its direction.",
-            ("sources", "directions", "modes", "window"),
+            ("sources", "directions", *ModalOptions.names()),
             title="Modes, all channels",
         ),
         Method(
             "modal-shared",
             "unweave.modal.shared",
             "Like modal, but splits each damped sinusoid between the pair of directions that fits it best.",
-            ("sources", "directions", "modes", "window"),
+            ("sources", "directions", *ModalOptions.names()),
             title="Modes, shared",
         ),
         Method(
             "modal-per-sensor",
             "unweave.modal.per_sensor",
             "Fits damped sinusoids to each channel alone, and keeps each source's strongest estimate.",
-            ("sources", "directions", "modes", "window"),
+            ("sources", "directions", *ModalOptions.names()),
             title="Modes, each channel",
         ),
         Method(

@@ -101,14 +101,15 @@ class Window(QMainWindow):
         export = menu_button("Export", "Save the sources, or what is heard.", actions.menu(commands.exports.menu))
         tools = [actions.button(tool, "small") for tool in commands.picks.tools]
         turning = [actions.button(command) for command in (commands.lessons.back, commands.lessons.next)]
-        self.hear_model = actions.button(commands.play.model)
+        self.hear_model = actions.button(commands.play.model, "small")
         notes = [actions.button(command, "small") for command in commands.play.notes]
         self.parameters, self.lesson = ParameterPanel(document), LessonColumn(document, look, turning)
         self.tracks = Tracks(document, look, actions, [export, actions.button(commands.view.show_all)], tools, notes)
         self.tables = Tables(document, [actions.button(command, "small") for command in commands.play.comparing])
         self.analysis, self.comparison = AnalysisPanel(document, look), Comparison(document, look)
-        switches = map(actions.button, (commands.view.lesson, commands.view.tables))
-        controls = boxed(row((self.parameters, 1), self.hear_model, *switches, spacing=4))
+        controls = boxed(
+            row((self.parameters, 1), self.hear_model, actions.button(commands.view.tables, "small"), spacing=4)
+        )
         return Arrangement(
             document.layout, controls, self.lesson, self.tracks, self.tables, self.analysis, self.comparison
         )

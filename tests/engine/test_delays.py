@@ -9,8 +9,9 @@ from recordings import DATA, needs_recordings
 from unweave import Recording
 from unweave.core.directions import stereo_angles
 from unweave.core.errors import Cancelled
-from unweave.core.job import Job, Settings
+from unweave.core.job import Job
 from unweave.core.progress import Progress
+from unweave.core.settings import Settings
 from unweave.directions.acoustics import microphone_evidence
 from unweave.directions.delays import counter as delays
 from unweave.directions.delays.plots import delay_profile, gain_delay_map

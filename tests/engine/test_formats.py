@@ -10,8 +10,8 @@ import pytest
 import unweave
 from unweave.cli.main import main
 from unweave.core.activity import ActivityMeter
-from unweave.core.job import Settings
 from unweave.core.progress import Progress
+from unweave.core.settings import Settings
 from unweave.files.writing import write_sources
 from unweave.workspace.file import read_workspace, save_workspace
 from unweave.workspace.migration import pinned
@@ -43,7 +43,7 @@ def test_names_stay_with_their_sounds_though_auto_now_picks_another_method(tmp_p
         (Settings(method="room"), "room", (2, 1, 3), Settings(method="room", sources=3)),
         (Settings(merges=((2, 0),)), "room", (1, 2), Settings(method="room", sources=3, merges=((2, 0),))),
         (Settings(merges=((9, 0),)), "room", (1, 2), Settings(method="room", sources=2, merges=((9, 0),))),
-        (Settings(pitches=(110.0,)), "harmonic", (1,), Settings(method="harmonic", pitches=(110.0,))),
+        (Settings.of(pitches=(110.0,)), "harmonic", (1,), Settings.of(method="harmonic", pitches=(110.0,))),
         (Settings(sources=4), "spatial", (1, 2, 3), Settings(method="spatial", sources=4)),
         (Settings(method="modal"), "modal", (1, 2), Settings(method="modal")),
     ],

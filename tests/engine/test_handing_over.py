@@ -180,6 +180,12 @@ def test_a_channel_without_sound_is_left_out(what):
     assert np.allclose(unweave.count(recording).directions[:, ::2], unweave.count(good).directions)
 
 
+def test_a_crowd_is_no_hiss():
+    crowd = np.random.default_rng(0).standard_normal((3 * RATE, 2))
+    crowd[:, 0] *= 1 + 0.45 * np.sin(np.arange(len(crowd)) / 1500)
+    assert not idle_channels(Job(unweave.Recording(0.1 * crowd, RATE)))
+
+
 def test_a_steady_tone_or_a_single_word_is_sound():
     good = np.tile(mixture().samples, (20, 1))
     word = 0.02 * noises(len(good))["only hiss"]

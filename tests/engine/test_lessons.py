@@ -11,7 +11,8 @@ import soundfile
 import unweave
 from unweave import FileError, Gift, Progress
 from unweave.core.cache import Cache
-from unweave.core.job import Job, Settings
+from unweave.core.job import Job
+from unweave.core.settings import Settings
 from unweave.directions.delays.plots import gain_delay_map
 from unweave.lab.scenes import scenes
 from unweave.lab.truth import compare, mean_sdr
@@ -230,7 +231,7 @@ def test_a_fault_is_named_by_its_line_or_key(path, text, cause):
 
 def test_an_added_step_comes_back_whole_and_leaves_the_rest_as_written(path):
     path.write_text(before := f"# My notes\n{OWN}", "utf-8")
-    settings = Settings(modes=3, gifts=(Gift(0.0, 1.0, 100.0, 200.0, None),))
+    settings = Settings.of(modes=3, gifts=(Gift(0.0, 1.0, 100.0, 200.0, None),))
     step = Step(
         '<b>"a"</b>\n\\ \x7f 🎹', point="L", scene=scenes()["room"], settings=settings, loop=(1.0, 2.5), solo=(0,)
     )
@@ -240,5 +241,10 @@ def test_an_added_step_comes_back_whole_and_leaves_the_rest_as_written(path):
 
 def test_a_lesson_of_format_1_opens_whole():
     first, second = read_lesson(Path(__file__).with_name("format-1.lesson")).steps
-    assert (first.settings.window, first.part, first.solo, first.scene.parts[1].angle) == (300, (0.2, 1.8), (1,), 70)
+    assert (first.settings.modal.window, first.part, first.solo, first.scene.parts[1].angle) == (
+        300,
+        (0.2, 1.8),
+        (1,),
+        70,
+    )
     assert (second.scene, second.settings) == (scenes()["quartet"], None)

@@ -1,7 +1,6 @@
 """The mixer's hard cases: movement, reverb, rooms and turns."""
 
 import json
-from dataclasses import asdict
 
 import numpy as np
 import pytest
@@ -11,7 +10,7 @@ import unweave
 from unweave import Part
 from unweave.cli.main import main
 from unweave.core.directions import stereo_angles
-from unweave.core.records import from_entries
+from unweave.core.records import as_entries, from_entries
 from unweave.lab.devices import DEVICES
 from unweave.lab.metrics import sdr
 from unweave.lab.scenes import Scene
@@ -152,7 +151,7 @@ def test_the_command_line_and_a_stored_scene_make_the_same_mixture(tmp_path):
     assert main(["mix", "harp@-10:70x3,-6", "bass@80", "flute@5:0", "-o", str(tmp_path), *flags.split()]) == 0
     parts = Part("harp", -10, -6, end_angle=70, trips=3), Part("bass", 80), Part("flute", 5, end_angle=0)
     scene = Scene(parts, seconds=1, room="ring", rt60=0.2, reverb=20, turns=True)
-    recording, _ = from_entries(Scene, json.loads(json.dumps(asdict(scene)))).render()
+    recording, _ = from_entries(Scene, json.loads(json.dumps(as_entries(scene)))).render()
     assert np.array_equal(soundfile.read(tmp_path / "mix.wav", dtype="float32")[0], recording.samples)
 
 

@@ -7,10 +7,11 @@ import pytest
 
 from unweave.core.directions import directions_from_angles, stereo_angles
 from unweave.core.errors import ParameterError, RecordingError
-from unweave.core.job import Job, Settings
+from unweave.core.job import Job
 from unweave.core.progress import Progress
 from unweave.core.recording import Recording
 from unweave.core.results import SourceCount
+from unweave.core.settings import Settings
 from unweave.modal import joint
 from unweave.modal.framing import Framing
 from unweave.modal.sizes import choose_sizes, mode_limits, window_limits
@@ -27,7 +28,7 @@ def images(seconds=0.6, rate=8000):
 
 
 def job_for(samples, rate=8000, **settings):
-    return Job(Recording(samples, rate), Settings(**{"sources": 3} | settings))
+    return Job(Recording(samples, rate), Settings.of(**{"sources": 3} | settings))
 
 
 def run(job):

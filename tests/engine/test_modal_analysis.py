@@ -6,8 +6,9 @@ import pytest
 import unweave
 from unweave.core.directions import degrees_between, directions_from_angles, unit_directions
 from unweave.core.errors import Cancelled, ParameterError
-from unweave.core.job import Job, Settings
+from unweave.core.job import Job
 from unweave.core.progress import Progress
+from unweave.core.settings import Settings
 from unweave.modal.assignment import refine_labels
 from unweave.modal.grouping import group_directions, nearest
 from unweave.modal.modes import analyse_frame, synthesize
@@ -128,7 +129,7 @@ def test_refined_labels_cannot_be_bettered_by_one_move():
 def test_a_draft_at_a_lower_rate_finds_the_same_poles_and_levels():
     poles = np.exp((-np.array([3, 20]) + 2j * np.pi * np.array([220, 1300])) / 44100)
     samples = (poles ** np.arange(44100)[:, None]).real @ [[0.5, 0.1], [0.2, 0.4]]
-    job = Job(unweave.Recording(samples, 44100), Settings(modes=2))
+    job = Job(unweave.Recording(samples, 44100), Settings.of(modes=2))
     draft, exact = inspect_modes(job, 0, 0.1, Progress(), draft=True)
     assert draft.hertz == pytest.approx([220, 1300], abs=0.05) and draft.damping == pytest.approx([3, 20], abs=0.2)
     assert np.allclose(*(synthesize(view.frames[0], np.arange(2)) for view in (draft, exact)), atol=0.01)

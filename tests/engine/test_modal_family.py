@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 from unweave.core.directions import directions_from_angles, stereo_angles, unit_directions
-from unweave.core.job import Job, Settings
+from unweave.core.job import Job
 from unweave.core.progress import Progress
 from unweave.core.recording import Recording
+from unweave.core.settings import Settings
 from unweave.modal import empirical, joint, per_sensor, shared
 
 RATE = 8000

@@ -4,7 +4,8 @@ import pytest
 import unweave
 from mixtures import mixture
 from unweave import Progress, Recording
-from unweave.core.job import Job, Settings
+from unweave.core.job import Job
+from unweave.core.settings import Settings
 from unweave.modal.sizes import choose_sizes
 from unweave.views.modes import inspect_modes
 
@@ -37,5 +38,5 @@ def test_without_a_knee_it_errs_upwards_and_says_so():
 
 def test_only_the_poles_of_real_modes_are_trusted():
     recording, hertz = ringing(5, 2000, 15)
-    [view] = inspect_modes(Job(recording, Settings(modes=30)), 0, None, Progress())
+    [view] = inspect_modes(Job(recording, Settings.of(modes=30)), 0, None, Progress())
     assert view.hertz[view.trust > 0.5] == pytest.approx(hertz, abs=0.5)

@@ -7,10 +7,11 @@ import pytest
 
 from unweave import Recording
 from unweave.core.errors import Cancelled
-from unweave.core.job import AMPLITUDES, Job, Settings
+from unweave.core.job import Job
 from unweave.core.pitches import Note, PitchTrack, voice_table
 from unweave.core.progress import Progress
 from unweave.core.results import Model
+from unweave.core.settings import AMPLITUDES, Settings
 from unweave.periodic.extraction import learn, note_curves, render
 from unweave.pipeline.tracking import track_voices
 
@@ -32,7 +33,7 @@ def tone(hertz, onset=0.0, end=np.inf, *, vibrato=0.0, delay=0.0, dulling=0.0, s
 
 def job_of(samples, *pitches, rate=RATE, noise=0.01, **settings):
     noisy = samples + noise * np.random.default_rng(0).standard_normal(samples.shape)
-    return Job(Recording(noisy, rate), Settings(pitches=pitches, **settings), tracker=track_voices)
+    return Job(Recording(noisy, rate), Settings.of(pitches=pitches, **settings), tracker=track_voices)
 
 
 def model_of(notes, count, seconds=1.0):

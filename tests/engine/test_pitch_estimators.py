@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 
 from unweave.core.errors import Cancelled
-from unweave.core.job import Job, Settings
+from unweave.core.job import Job
 from unweave.core.pitches import frame_count
 from unweave.core.progress import Progress
 from unweave.core.recording import Recording
+from unweave.core.settings import Settings
 from unweave.pitch import acf, capon, music, nls
 
 pytestmark = pytest.mark.parametrize("estimator", [acf, nls, music, capon], ids=["acf", "nls", "music", "capon"])
@@ -20,7 +21,7 @@ def chord(pitches, seconds=0.3, rate=RATE, harmonics=range(1, 9)):
 
 
 def estimate(estimator, samples, rate=RATE, **settings):
-    found = estimator.estimate(Job(Recording(samples, rate), Settings(**settings)), Progress())
+    found = estimator.estimate(Job(Recording(samples, rate), Settings.of(**settings)), Progress())
     assert len(found.hertz) == frame_count(len(samples) / rate)
     assert ((found.strengths > 0) == (found.hertz > 0)).all() and found.strengths.max() <= 1
     return found.hertz

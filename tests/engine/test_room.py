@@ -11,9 +11,10 @@ from mixtures import delayed_images, sdr
 from rooms import RATE, TURNS, conversation, ensemble, heard, response, speech, take_turns, with_hiss
 from unweave import Recording, RecordingError
 from unweave.core.errors import Cancelled
-from unweave.core.job import Job, Settings
+from unweave.core.job import Job
 from unweave.core.progress import Progress
 from unweave.core.resampling import resample
+from unweave.core.settings import Settings
 from unweave.room import counter, method
 from unweave.room.hermitian import adjoint, invert, outer, pack, times, unit_inverse, unpack
 from unweave.room.masks import alignment

@@ -8,9 +8,10 @@ from mixtures import RATE, images, sdr
 from unweave import Recording
 from unweave.core.directions import directions_from_angles, unit_directions
 from unweave.core.errors import Cancelled
-from unweave.core.job import Job, Settings
+from unweave.core.job import Job
 from unweave.core.progress import Progress
 from unweave.core.results import Model
+from unweave.core.settings import Settings
 from unweave.panned import method as panned
 from unweave.panned.noise import noise_power
 from unweave.panned.wiener import Mixing, wiener

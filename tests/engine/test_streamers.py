@@ -5,11 +5,12 @@ import numpy as np
 import pytest
 
 from recordings import DATA, needs_recordings
-from unweave.core.job import Job, Settings
+from unweave.core.job import Job
 from unweave.core.notes import hertz_to_midi, midi_to_hertz
 from unweave.core.pitches import Note
 from unweave.core.progress import Progress
 from unweave.core.recording import Recording
+from unweave.core.settings import Settings
 from unweave.files.scores import read_notes
 from unweave.pitch import htc, single_link
 from unweave.pitch.fragments import Events
@@ -62,7 +63,7 @@ def test_single_link_equals_the_cubic_algorithm(alpha, beta, seed):
 
 def test_the_weights_decide_between_the_next_note_and_the_nearest():
     notes = [Note(0, 1, 220), Note(1, 3, 440), Note(2, 3, 220)]
-    job = Job(Recording(np.arange(9.0), RATE), Settings(alpha=1, beta=1))
+    job = Job(Recording(np.arange(9.0), RATE), Settings.of(alpha=1, beta=1))
     assert frozenset([0, 2]) in groups(single_link.stream(job, notes, Progress()))
     assert frozenset([0, 1]) in groups(link_notes(notes, alpha=100, beta=1))
 

@@ -135,7 +135,7 @@ def test_a_drag_of_a_slider_is_one_step(window):
     control = window.parameters.controls["modes"]
     type_number(control, 7)
     press(window, "Ctrl+Z")
-    assert window.document.choices.settings.modes is None and window.document.choices.state.lane(1).gain < -10
+    assert window.document.choices.settings.modal.modes is None and window.document.choices.state.lane(1).gain < -10
     press(window, "Ctrl+Z")
     assert window.document.choices.state.lane(1).gain == 0
 

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QFileDialog
 
 from driving import auditions, click_at, press, settle, sources, wait_for
 from unweave import Part
-from unweave.core.job import Settings
 from unweave.core.notes import hertz_to_midi
+from unweave.core.settings import Settings
 from unweave.files.scores import read_notes
 from unweave.lab.scenes import Scene, scenes
 from unweave_gui.document.opened import open_scene
@@ -57,7 +57,7 @@ def test_pitches_come_from_clicks_and_from_typing(duet):
     document = duet.document
     click_at(duet.tracks.mix.roll, 0.5, 48, modifier=Qt.KeyboardModifier.ControlModifier)
     settle(duet)
-    assert hertz_to_midi(document.choices.settings.pitches) == pytest.approx([48], abs=0.4)
+    assert hertz_to_midi(document.choices.settings.pitch.pitches) == pytest.approx([48], abs=0.4)
     assert document.result.run.plan.count == 1
     field = duet.parameters.options.pitches
     field.selectAll()

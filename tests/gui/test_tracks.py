@@ -178,11 +178,11 @@ def test_a_digit_solos_unless_a_number_is_being_typed_and_a_banner_moves_nothing
     press(window, "2")
     QTest.keyClick(control.number, Qt.Key.Key_Up)
     press(window, "3")
-    assert control.number.hasFocus() and control.number.text() == "13" and choices.settings.modes == 13
+    assert control.number.hasFocus() and control.number.text() == "13" and choices.settings.modal.modes == 13
     assert choices.state.lane(3).solo
     for keys in ("Return", "7", "Esc", "Return", "9", "Return"):
         press(window, keys)
-    assert choices.settings.modes == 9
+    assert choices.settings.modal.modes == 9
     window.document.messages.say("A long story. " * 30)
     settle(window)
     assert window.banner.isVisible() and window.tracks.geometry() == place

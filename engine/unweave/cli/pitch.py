@@ -6,8 +6,9 @@ from pathlib import Path
 from unweave.cli import options
 from unweave.cli.batch import Outcome, result_folders, run_batch
 from unweave.core.errors import ParameterError
-from unweave.core.job import Job, Settings
+from unweave.core.job import Job
 from unweave.core.progress import Progress
+from unweave.core.settings import Settings
 from unweave.files.scores import is_score, read_notes, write_track
 from unweave.pipeline.api import track_pitch
 from unweave.pipeline.checks import check_settings
@@ -27,12 +28,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     choices = {"sources": arguments.sources, **options.pitch_settings(arguments)}
-    check_settings(settings := Settings(**choices))
+    check_settings(settings := Settings.of(**choices))
     folders = result_folders(arguments.files, arguments.output)
 
     def track_file(file: Path, progress: Progress) -> Outcome:
         if is_score(file):
-            if settings.streamer == "htc":
+            if settings.pitch.streamer == "htc":
                 raise ParameterError("htc works on sound, and this file holds notes. Use --streamer single-link.")
             track, warnings = stream_score(read_notes(file), settings), tuple[str, ...]()
         else:

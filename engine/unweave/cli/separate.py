@@ -7,10 +7,11 @@ from pathlib import Path
 from unweave.cli import options
 from unweave.cli.batch import Outcome, result_folders, run_batch
 from unweave.core.cache import Cache
+from unweave.core.corrections import Split
 from unweave.core.directions import directions_from_angles
 from unweave.core.errors import ParameterError
-from unweave.core.job import AMPLITUDES, QUALITIES, Settings, Split
 from unweave.core.progress import Progress
+from unweave.core.settings import AMPLITUDES, QUALITIES, Settings
 from unweave.core.shapes import Trace
 from unweave.files.writing import FORMATS, check_format, write_sources
 from unweave.methods import AUTO_SUMMARY, METHODS, PARAMETERS, WAYS
@@ -73,7 +74,7 @@ def _split(text: str) -> Split:
 
 def run(arguments: argparse.Namespace) -> int:
     angles = arguments.angles
-    settings = Settings(
+    settings = Settings.of(
         method=arguments.method,
         sources=arguments.sources,
         modes=arguments.modes,

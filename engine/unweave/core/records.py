@@ -1,4 +1,4 @@
-"""Frozen dataclasses from JSON or TOML, with every value checked against its field's type."""
+"""Frozen dataclasses to and from JSON or TOML, with every value checked against its field's type."""
 
 from collections.abc import Mapping
 from dataclasses import MISSING, fields, is_dataclass
@@ -7,6 +7,19 @@ from types import NoneType, UnionType
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
 Record = TypeVar("Record")
+INLINE = {"inline": True}  # the metadata of a field whose own fields are stored beside the others
+
+
+def as_entries(value: Any) -> Any:
+    if is_dataclass(value):
+        entries: dict[str, Any] = {}
+        for each in fields(value):
+            inner = as_entries(getattr(value, each.name))
+            entries |= inner if each.metadata == INLINE else {each.name: inner}
+        return entries
+    if isinstance(value, Mapping):
+        return {key: as_entries(item) for key, item in value.items()}
+    return tuple(map(as_entries, value)) if isinstance(value, tuple) else value
 
 
 def from_entries(kind: type[Record], entries: Any) -> Record:
@@ -25,7 +38,9 @@ def _convert(kind: Any, value: Any, name: str) -> Any:
     elif origin is Mapping and isinstance(value, dict):
         return {parts[0](key): _convert(parts[1], item, name) for key, item in value.items()}
     elif isinstance(kind, type) and is_dataclass(kind) and isinstance(value, dict):
-        hints = get_type_hints(kind)
+        hints, value = get_type_hints(kind), dict(value)
+        for each in (each for each in fields(kind) if each.metadata == INLINE and each.name not in value):
+            value[each.name] = {key: value.pop(key) for key in get_type_hints(hints[each.name]) if key in value}
         if unknown := value.keys() - hints.keys():
             raise ValueError(f"{name} has the unknown entry {min(unknown)!r}")
         needed = {f.name for f in fields(kind) if f.default is MISSING and f.default_factory is MISSING}

@@ -7,6 +7,7 @@ from typing import Any
 
 from unweave.core.activity import Activity, ActivityMeter
 from unweave.core.arrays import FloatArray
+from unweave.core.margins import Margins, runner_up
 from unweave.core.moments import Moments
 from unweave.core.paths import SourcePath
 from unweave.core.pitches import PitchTrack
@@ -31,6 +32,8 @@ class SourceCount:
     delays : array, shape (count, channels), or None
         For microphone audio, the seconds by which each channel hears a source later than the first.
         `directions` then holds the gains.
+    margins : mapping
+        For each count that was weighed, the evidence for its weakest source over what that needs.
     """
 
     method: str
@@ -39,10 +42,16 @@ class SourceCount:
     rejected: FloatArray
     delays: FloatArray | None = None
     warnings: tuple[str, ...] = ()
+    margins: Margins = field(default_factory=dict, repr=False)
 
     @property
     def count(self) -> int:
         return len(self.directions)
+
+    @property
+    def runner_up(self) -> int | None:
+        """The count that nearly won instead, if it was a close call."""
+        return runner_up(self.margins, self.count)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -58,6 +67,7 @@ class Model:
     titles: tuple[str, ...] | None = None  # what those are called
     parameters: Mapping[str, Any] = field(default_factory=dict)  # as used: automatic values are filled in
     warnings: tuple[str, ...] = ()
+    margins: Margins = field(default_factory=dict)  # of its counter
     detail: Any = None  # private to the method
 
 

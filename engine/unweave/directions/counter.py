@@ -7,6 +7,7 @@ import numpy as np
 from unweave.core.arrays import FloatArray
 from unweave.core.directions import direction_order, directions_from_angles
 from unweave.core.job import Job
+from unweave.core.margins import Margins
 from unweave.core.parallel import single_threaded_blas
 from unweave.core.progress import Progress
 from unweave.core.results import SourceCount
@@ -31,7 +32,8 @@ _CODER_AXES = directions_from_angles([0, 45, 90, 135])
 def count(job: Job, progress: Progress) -> SourceCount:
     """The significant directions or, with N given, the N most significant."""
     peaks, scores = job.remember("scored peaks", lambda: _scored_peaks(job, progress))
-    significant, wanted = _significant(scores), job.settings.sources
+    margins, wanted = _margins(scores), job.settings.sources
+    significant = next((rank - 1 for rank, margin in margins.items() if margin < 1), len(scores))
     warnings = [] if significant else [NO_DIRECTION]
     if _channels_are_identical(job):
         significant, warnings = 0, [IDENTICAL]
@@ -46,6 +48,7 @@ def count(job: Job, progress: Progress) -> SourceCount:
         confidences=np.array([erf(max(score - 0.5, 0) / sqrt(2)) for score in scores[order]]),
         rejected=peaks[kept:][scores[kept:] > 0],
         warnings=tuple(warnings),
+        margins=margins,
     )
 
 
@@ -108,17 +111,16 @@ def _on_lattice(cloud: Cloud, peaks: FloatArray, scores: list[float]) -> list[bo
     return (rounded & (rounded.sum() > 2 and np.count_nonzero(np.array(scores)[~rounded] > _STRICT) < 7)).tolist()
 
 
-def _significant(scores: FloatArray) -> int:
-    """How many of the falling `scores` to believe.
+def _margins(scores: FloatArray) -> Margins:
+    """Each of the falling `scores` over its bar.
 
     As in Benjamini and Hochberg (1995), the bar drops as discoveries add up: in a crowd, each source is seldom alone.
     It rises with the typical score, since with plenty of votes even coincidences add up.
     """
-    for rank, score in enumerate(scores, 1):
-        bar = max(_LENIENT, min(5 / rank, 1) ** 1.5 * max(_STRICT, np.median(scores[:rank]) / 3.5))
-        if score < bar:
-            return rank - 1
-    return len(scores)
+    return {
+        rank: float(score / max(_LENIENT, min(5 / rank, 1) ** 1.5 * max(_STRICT, np.median(scores[:rank]) / 3.5)))
+        for rank, score in enumerate(scores, 1)
+    }
 
 
 def _without_coder_spikes(cloud: Cloud) -> Cloud:

@@ -39,6 +39,8 @@ class SoundTrack:
                     with av.open(PartFile(file, part), "r", **options) as media:
                         if not media.streams.audio:
                             raise FileError(f"{self._path.name} has no sound track. Choose a file with audio.")
+                        if media.streams.audio[0].codec_context is None:  # on which older av would crash
+                            raise ValueError("no decoder")
                         yield from self._timed(media, part, progress)
                 except (av.FFmpegError, ValueError):
                     self.flaws.is_damaged = True

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib.resources import files
 
-from unweave.core.job import Settings
 from unweave.core.progress import Progress
 from unweave.core.recording import Recording
 from unweave.core.records import from_entries
+from unweave.core.settings import Settings
 from unweave.lab.mixer import Part, mix
 from unweave.lab.truth import Truth
 

@@ -33,6 +33,7 @@ def learn_model(
     if job.recording.channels < 2:
         raise RecordingError("Modes are grouped by direction, and one channel has none. Use two channels or more.")
     warnings: list[str] = []
+    margins = {} if job.settings.directions or job.settings.sources else job.locate(progress.part(0, 0.1)).margins
     if job.settings.directions is not None:
         directions = np.array(job.settings.directions, float)
     else:
@@ -43,6 +44,7 @@ def learn_model(
         directions=directions,
         parameters={**parameters, "inversion": bool(inversion)},
         warnings=tuple(warnings),
+        margins=margins,
         detail=detail,
     )
 
@@ -58,7 +60,7 @@ def _find_directions(
 ) -> tuple[FloatArray, list[str]]:
     count, hints, warnings = job.settings.sources, [], []
     if count is None:
-        located = job.locate(progress.part(0, 0.1))
+        located = job.locate(progress.part(0.1, 0.1))
         count, hints, warnings = located.count, [located.directions], list(located.warnings)
     frames = parallel_map(votes, sounding_starts(job, framing, progress), progress.part(0.1, 0.95, "Finding modes"))
     points, weights = (np.concatenate(part) for part in zip(*frames, strict=True))

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from unweave.core.errors import ParameterError, RecordingError
-from unweave.core.job import Job, Settings
+from unweave.core.job import Job
 from unweave.core.progress import Progress
+from unweave.core.settings import Settings
 from unweave.core.stft import window_size
 from unweave.modal.framing import Framing
 from unweave.modal.modes import most_modes
@@ -37,8 +38,8 @@ def choose_sizes(job: Job, progress: Progress) -> ModalSizes:
     """The job's L and D, checked against the recording, with automatic values for those left out."""
     frames, rate = job.recording.frames, job.recording.rate
     _check_length(frames)
-    modes = job.settings.modes
-    window = _automatic_window(frames, rate, modes) if job.settings.window is None else job.settings.window
+    modes = job.settings.modal.modes
+    window = _automatic_window(frames, rate, modes) if job.settings.modal.window is None else job.settings.modal.window
     least, most = window_limits(frames, rate)
     if not least <= window <= most:
         raise ParameterError(
@@ -56,12 +57,12 @@ def choose_sizes(job: Job, progress: Progress) -> ModalSizes:
 
 def rough_sizes(job: Job, progress: Progress) -> ModalSizes:
     """At once, as D is dragged: an automatic L is that of the automatic D, which is known by then."""
-    frames, rate, window = job.recording.frames, job.recording.rate, job.settings.window
-    if window is None or job.settings.modes is not None:
+    frames, rate, window = job.recording.frames, job.recording.rate, job.settings.modal.window
+    if window is None or job.settings.modal.modes is not None:
         return choose_sizes(job, progress)
     usual = choose_sizes(replace(job, settings=Settings()), progress).modes
     modes = max(1, min(usual, most_modes(frame_length(frames, rate, window), window) // 2))
-    return choose_sizes(replace(job, settings=replace(job.settings, modes=modes)), progress)
+    return choose_sizes(replace(job, settings=job.settings.changed(modes=modes)), progress)
 
 
 def frame_length(frames: int, rate: int, window: int) -> int:

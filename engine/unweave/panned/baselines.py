@@ -7,4 +7,4 @@ from unweave.core.results import Model
 
 def learn(job: Job, progress: Progress) -> Model:
     found = job.locate(progress)
-    return Model(directions=found.directions, warnings=found.warnings)
+    return Model(directions=found.directions, warnings=found.warnings, margins=found.margins)

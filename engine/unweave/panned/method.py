@@ -182,7 +182,12 @@ def images_along(
 def learn(job: Job, progress: Progress) -> Model:
     """Only the directions hold for a whole recording; spectra are modelled block by block."""
     found = job.locate(progress)
-    return Model(directions=found.directions, parameters={"quality": job.settings.quality}, warnings=found.warnings)
+    return Model(
+        directions=found.directions,
+        parameters={"quality": job.settings.quality},
+        warnings=found.warnings,
+        margins=found.margins,
+    )
 
 
 def render(job: Job, model: Model, span: slice, progress: Progress) -> FloatArray:

@@ -41,7 +41,7 @@ class NoteCurves:
 def fit_curves(job: Job, track: PitchTrack, note: Note, progress: Progress) -> NoteCurves:
     """Fit the note with the track's other notes cancelled."""
     passage = _loudest_stretch(job, track, note, progress)
-    voice = fit_voices(passage, job.settings.amplitude, progress)[note.voice]
+    voice = fit_voices(passage, job.settings.periodic.amplitude, progress)[note.voice]
     if note not in voice.fits:
         return NoteCurves(np.zeros(2), np.array([note.start, note.end]), np.zeros(2), np.full(2, note.hertz))
     fit = voice.fits[note]

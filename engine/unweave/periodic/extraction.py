@@ -25,7 +25,11 @@ def learn(job: Job, progress: Progress) -> Model:
         directions=unit_directions(gains),
         delays=delays if channels > 1 else None,
         track=track,
-        parameters={"amplitude": job.settings.amplitude, "estimator": track.estimator, "streamer": track.streamer},
+        parameters={
+            "amplitude": job.settings.periodic.amplitude,
+            "estimator": track.estimator,
+            "streamer": track.streamer,
+        },
     )
 
 
@@ -37,7 +41,7 @@ def render(job: Job, model: Model, span: slice, progress: Progress) -> FloatArra
     track, shape = _track_of(model), job.recording.samples[span].shape
     passage = Passage.read(job, track, span, progress)
     sources = np.zeros((track.count, *shape), np.float32)
-    for source, voice in zip(sources, fit_voices(passage, job.settings.amplitude, progress), strict=True):
+    for source, voice in zip(sources, fit_voices(passage, job.settings.periodic.amplitude, progress), strict=True):
         for index, channel in enumerate(voice.paths.image(voice.sound, progress)):
             progress.check()
             source[:, index] = resample(channel, 1, passage.step)[: len(source)]

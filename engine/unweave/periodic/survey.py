@@ -22,7 +22,10 @@ def survey_paths(job: Job, track: PitchTrack, progress: Progress) -> tuple[Float
         passage = Passage.read(job, track, span, part)
         mixes.append(passage.samples)
         fitted.append(
-            [voice.paths.image(voice.sound, part) for voice in fit_voices(passage, job.settings.amplitude, part)]
+            [
+                voice.paths.image(voice.sound, part)
+                for voice in fit_voices(passage, job.settings.periodic.amplitude, part)
+            ]
         )
     # The stretches are pooled: in one alone, a voice may hold a single note, whose delay is ambiguous.
     images: FloatArray = np.concatenate(fitted, axis=-1)

@@ -7,11 +7,13 @@ from pathlib import Path
 from numpy.typing import ArrayLike
 
 from unweave.core.cache import Cache
-from unweave.core.job import Gift, Job, NoteEdit, Settings, Split
+from unweave.core.corrections import Gift, NoteEdit, Split
+from unweave.core.job import Job
 from unweave.core.pitches import PitchTrack
 from unweave.core.progress import Progress
 from unweave.core.recording import Recording
 from unweave.core.results import Separation, SourceCount
+from unweave.core.settings import Settings
 from unweave.files.scores import read_notes
 from unweave.pipeline.checks import check_recording, check_settings, checked_directions
 from unweave.pipeline.counting import count_sources
@@ -106,7 +108,7 @@ def separate(
     """
     check_recording(recording)
     given = None if directions is None else checked_directions(directions, recording.channels)
-    settings = Settings(
+    settings = Settings.of(
         method=method,
         sources=sources,
         modes=modes,
@@ -162,7 +164,7 @@ def track_pitch(
     RecordingError
         The sound has no pitch.
     """
-    settings = Settings(sources=sources, estimator=estimator, streamer=streamer, alpha=alpha, beta=beta)
+    settings = Settings.of(sources=sources, estimator=estimator, streamer=streamer, alpha=alpha, beta=beta)
     check_recording(recording)
     check_settings(settings)
     return find_voices(Job(recording, settings), progress or Progress())
@@ -177,5 +179,5 @@ def stream_notes(
     beta: float | None = None,
 ) -> PitchTrack:
     """Join the notes of a MIDI file or a notes.csv into voices, by "single-link", "hands" or "melody"."""
-    check_settings(settings := Settings(sources=sources, streamer=streamer, alpha=alpha, beta=beta))
+    check_settings(settings := Settings.of(sources=sources, streamer=streamer, alpha=alpha, beta=beta))
     return stream_score(read_notes(Path(path)), settings)

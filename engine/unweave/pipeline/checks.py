@@ -6,10 +6,11 @@ from numbers import Integral
 import numpy as np
 from numpy.typing import ArrayLike
 
+from unweave.core.corrections import Gift, NoteEdit, Split
 from unweave.core.directions import degrees_between, unit_directions
 from unweave.core.errors import ParameterError, RecordingError
-from unweave.core.job import AMPLITUDES, QUALITIES, Gift, NoteEdit, Settings, Split
 from unweave.core.recording import Recording
+from unweave.core.settings import AMPLITUDES, QUALITIES, PitchOptions, Settings
 from unweave.core.shapes import Trace
 from unweave.methods import ESTIMATORS, MAX_SOURCES, METHODS, PARAMETERS, STREAMERS, WAYS
 
@@ -38,37 +39,24 @@ def check_settings(settings: Settings) -> None:
     """The checks that hold for any recording. Methods check L and D against the audio."""
     check_choice("method", settings.method, ["auto", *METHODS])
     check_choice("quality", settings.quality, QUALITIES)
-    check_choice("estimator", settings.estimator, ESTIMATORS)
-    check_choice("streamer", settings.streamer, STREAMERS)
-    check_choice("amplitude estimator", settings.amplitude, AMPLITUDES)
-    for name in ("alpha", "beta"):
-        if (weight := getattr(settings, name)) is not None and not 0 <= weight < np.inf:
-            raise ParameterError(f"{name} cannot be {weight}. Give a number from 0, or leave it out.")
-    if settings.pitches is not None and not (
-        settings.pitches and all(20 <= hertz <= 5000 for hertz in settings.pitches)
-    ):
-        raise ParameterError("Pitches must be from 20 to 5000 Hz. Give one or more in that range, or leave them out.")
-    for name in ("sources", "modes", "window"):
-        value = getattr(settings, name)
+    check_choice("amplitude estimator", settings.periodic.amplitude, AMPLITUDES)
+    _check_pitch(settings.pitch)
+    for name in ("sources", *settings.modal.names()):
+        value = settings.named(name)
         if value is not None and (not isinstance(value, Integral) or isinstance(value, bool) or int(value) < 1):
             raise ParameterError(
                 f"{PARAMETERS[name].symbol} ({name}) cannot be {value!r}. Give a whole number from 1, or leave it out."
-            )
-    for edit in settings.edits:
-        new = edit.new if isinstance(edit, NoteEdit) else (0, 0, 0, 0)
-        if new and not (new[0] < new[1] and 8 <= new[2] <= 20_000 and new[3] >= 0):
-            raise ParameterError(
-                "A note is impossible. Give a NoteEdit whose note starts before its end, at 8 Hz or more."
             )
     for split in settings.splits:
         _check_split(split)
     for gift in (*settings.gifts, *(gift for split in settings.splits for gift in split.gifts)):
         _check_gift(gift)
-    if settings.paths is not None:
-        _check_paths(settings.paths)
+    if settings.motion.paths is not None:
+        _check_paths(settings.motion.paths)
     by_pitch = settings.method == "auto" or METHODS[settings.method].counter is None
     count = (
-        len((settings.pitches if by_pitch else None) or settings.paths or settings.directions or ()) or settings.sources
+        len((settings.pitch.pitches if by_pitch else None) or settings.motion.paths or settings.directions or ())
+        or settings.sources
     )
     if count and count > MAX_SOURCES:
         raise ParameterError(f"N (sources) cannot be {count}. Give a number from 1 to {MAX_SOURCES}.")
@@ -76,6 +64,22 @@ def check_settings(settings: Settings) -> None:
         raise ParameterError(
             f"N is {settings.sources} but {count} directions, paths or pitches are given. Leave N out."
         )
+
+
+def _check_pitch(options: PitchOptions) -> None:
+    check_choice("estimator", options.estimator, ESTIMATORS)
+    check_choice("streamer", options.streamer, STREAMERS)
+    for name, weight in (("alpha", options.alpha), ("beta", options.beta)):
+        if weight is not None and not 0 <= weight < np.inf:
+            raise ParameterError(f"{name} cannot be {weight}. Give a number from 0, or leave it out.")
+    if options.pitches is not None and not (options.pitches and all(20 <= hertz <= 5000 for hertz in options.pitches)):
+        raise ParameterError("Pitches must be from 20 to 5000 Hz. Give one or more in that range, or leave them out.")
+    for edit in options.edits:
+        new = edit.new if isinstance(edit, NoteEdit) else (0, 0, 0, 0)
+        if new and not (new[0] < new[1] and 8 <= new[2] <= 20_000 and new[3] >= 0):
+            raise ParameterError(
+                "A note is impossible. Give a NoteEdit whose note starts before its end, at 8 Hz or more."
+            )
 
 
 def _check_paths(paths: tuple[Trace, ...]) -> None:

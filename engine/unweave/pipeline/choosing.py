@@ -21,7 +21,7 @@ def choose_methods(job: Job, progress: Progress) -> Iterator[tuple[Method, str]]
     name, reason = _choose(job, progress)
     yield METHODS[name], reason
     if (
-        not (job.settings.pitches or job.settings.directions or job.settings.paths)
+        not (job.settings.pitch.pitches or job.settings.directions or job.settings.motion.paths)
         and job.recording.seconds >= _SHORTEST_SECONDS
     ):
         yield METHODS["song"], _LAST_RESORT
@@ -29,9 +29,9 @@ def choose_methods(job: Job, progress: Progress) -> Iterator[tuple[Method, str]]
 
 def _choose(job: Job, progress: Progress) -> tuple[str, str]:
     settings = job.settings
-    if settings.pitches:
+    if settings.pitch.pitches:
         return "harmonic", "pitches were given"
-    if settings.paths:
+    if settings.motion.paths:
         return "moving", "paths were given"
     verdict = judge(job, progress)
     if settings.directions and job.recording.channels > 1:

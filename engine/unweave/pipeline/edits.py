@@ -8,10 +8,11 @@ from functools import cache
 import numpy as np
 
 from unweave.core.arrays import ComplexArray, FloatArray
-from unweave.core.job import Gift, Settings
+from unweave.core.corrections import Gift
 from unweave.core.pitches import voice_table
 from unweave.core.progress import Progress
 from unweave.core.results import Model
+from unweave.core.settings import Settings
 from unweave.core.shapes import within_shapes
 from unweave.core.stft import istft, stft, window_size
 

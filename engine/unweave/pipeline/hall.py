@@ -21,7 +21,7 @@ from unweave.core.spans import spread_spans
 from unweave.pipeline.tracking import chosen_estimator, track_voices
 from unweave.pitch.combs import Grid, fit_combs
 from unweave.pitch.dynamics import is_one_line
-from unweave.pitch.ensemble import count_voices
+from unweave.pitch.ensemble import count_voices, voice_margins
 from unweave.pitch.steering import Steering, learn_steering
 from unweave.pitch.timbre import describe
 from unweave.room.band import model_channels, model_rate, narrowed, widened
@@ -64,16 +64,18 @@ def count(job: Job, progress: Progress) -> SourceCount:
         confidences=np.bincount(voices, strong) / np.bincount(voices),
         rejected=model.directions[:0],
         delays=model.delays,
+        margins=model.margins,
     )
 
 
 def learn(job: Job, progress: Progress) -> Model:
-    settings = job.settings
-    if not (settings.sources or settings.pitches) and chosen_estimator(job, progress.part(0, 0)) == "ensemble":
-        voices = job.remember("players", lambda: count_voices(job, progress.part(0, 0.4, "Counting"), echoes=True))
+    settings, margins = job.settings, dict[int, float]()
+    if not (settings.sources or settings.pitch.pitches) and chosen_estimator(job, progress.part(0, 0)) == "ensemble":
+        voices = count_voices(job, progress.part(0, 0.4, "Counting"), echoes=True)
+        margins |= voice_margins(job, progress, echoes=True)
         job = replace(job, settings=replace(settings, sources=voices))
         if voices > 1 and is_one_line(job, job.track(progress.part(0.4, 0.9)).notes, progress):
-            job = replace(job, settings=replace(settings, sources=1))
+            job, margins = replace(job, settings=replace(settings, sources=1)), {}
     track = job.track(progress.part(0.4, 0.9))
     with single_threaded_blas():
         steering, paths = _direct_sound(job, track, progress)
@@ -83,6 +85,7 @@ def learn(job: Job, progress: Progress) -> Model:
         track=track,
         moments=_moments(job, track),
         parameters={"quality": settings.quality},
+        margins=margins,
         detail=_Players(track, paths),
     )
 

@@ -109,17 +109,23 @@ def _levels(signal: FloatArray, size: int, step: int = 0) -> FloatArray:
     return np.array([piece.var(dtype=np.float64) for piece in pieces])
 
 
+def _swell(powers: FloatArray) -> float:
+    """How far any octave of `powers` (frames, bins) rises over its usual level, more than once or twice."""
+    low = powers[:, : round(_TOP_HERTZ * _FRAME_SECONDS)]
+    bands = np.add.reduceat(low, 2 ** np.arange(5, np.log2(low.shape[1] - 16)).astype(int), axis=1)
+    usual = np.median(bands, axis=0) + _FLICKER * powers.sum(1).mean() + 1e-30
+    return float((np.sort(bands, axis=0)[-2 - len(bands) // 20] / usual).max())
+
+
 def _steady_noise(spectra: FloatArray, channel: int) -> str:
     """ "hiss", "hum" or "", by `spectra` (frames, channels, bins)."""
     own = spectra[:, channel]
     powers = abs(own[own.any(1)]) ** 2
     if len(powers) < _FEWEST:
         return ""
-    low, mean = powers[:, : round(_TOP_HERTZ * _FRAME_SECONDS)], powers.mean(0)
-    bands = np.add.reduceat(low, 2 ** np.arange(5, np.log2(low.shape[1] - 16)).astype(int), axis=1)  # octaves
-    usual = np.median(bands, axis=0) + _FLICKER * mean.sum()
-    if (np.count_nonzero(bands > _SWELL * usual, axis=0) > 1 + len(bands) // 20).any():
+    if _swell(powers) > _SWELL:
         return ""
+    mean = powers.mean(0)
     around = scipy.ndimage.median_filter(mean, 31) + 1e-4 * mean.max()
     lines = np.flatnonzero((mean > _LINE * around) & (mean >= scipy.ndimage.maximum_filter(mean, 5))) / _FRAME_SECONDS
     if len(lines := lines[lines > 30]):  # a steady tone is a source, unless it comes from the mains
@@ -127,11 +133,11 @@ def _steady_noise(spectra: FloatArray, channel: int) -> str:
             (abs((lines + mains / 2) % mains - mains / 2) <= 2.1 + 0.004 * lines).mean() > 0.8 for mains in (50, 60)
         )
         return "hum" if is_hum and lines[0] < 200 else ""
-    # Noise that other channels hear too comes from somewhere, and this channel helps to find it.
     others = np.delete(spectra, channel, 1)
-    shared = abs(np.einsum("tf,tcf->cf", own.conj(), others)) ** 2
-    coherence = shared / ((abs(own) ** 2).sum(0) * (abs(others) ** 2).sum(0) + 1e-30)
-    is_heard = (
-        np.median(coherence, axis=1).max() > _COHERENT and mean.sum() > 0.01 * (abs(others) ** 2).mean((0, 1)).sum()
-    )
-    return "" if is_heard else "hiss"
+    theirs = abs(others) ** 2
+    if mean.sum() < 0.01 * theirs.mean((0, 1)).sum():
+        return "hiss"
+    # Loud noise may be a crowd, which is as steady in every channel; or have a place, which this channel helps to find.
+    coherence = abs(np.einsum("tf,tcf->cf", own.conj(), others)) ** 2 / (powers.sum(0) * theirs.sum(0) + 1e-30)
+    is_apart = _swell(theirs.sum(1)) > 2 * _swell(powers) and np.median(coherence, axis=1).max() < _COHERENT
+    return "hiss" if is_apart else ""

@@ -35,13 +35,13 @@ def judge(job: Job, progress: Progress) -> Verdict:
     from unweave.directions.skew import find_skew
 
     def compute() -> Verdict:
-        verdict = if_still()
+        verdict = if_still(progress.part(0, 0.7))
         can_tell = verdict.kind not in (Kind.ONE_SIGNAL, Kind.PRODUCED) and job.recording.seconds >= _SHORTEST_SECONDS
-        if can_tell and anything_moves(replace(job, skew=verdict.skew), progress):
+        if can_tell and anything_moves(replace(job, skew=verdict.skew), progress.part(0.7, 0.7)):
             return Verdict(Kind.MOVING, "a source changes its direction as it sounds", verdict.skew)
         return verdict
 
-    def if_still() -> Verdict:
+    def if_still(progress: Progress) -> Verdict:
         if skew := find_skew(job, progress):
             aligned = _judge(replace(job, skew=skew), progress.part(0, 0.5))
             if aligned.kind is not Kind.MICROPHONES and not (

@@ -43,6 +43,7 @@ def count(job: Job, progress: Progress) -> SourceCount:
         rejected=directions[:0],
         delays=np.array([delays for _, delays in typical]) if typical and typical[0][1] is not None else None,
         warnings=(TOO_FAST,) if ways.following.haunts else () if typical else (NO_DIRECTION,),
+        margins={} if job.settings.motion.paths or ways.following.haunts else ways.following.margins,
     )
 
 
@@ -58,6 +59,7 @@ def learn(job: Job, progress: Progress) -> Model:
         ),
         parameters={"quality": job.settings.quality},
         warnings=found.warnings,
+        margins=found.margins,
         detail=ways,
     )
 
@@ -92,7 +94,7 @@ def _ways(job: Job, progress: Progress) -> Ways:
         following = follow(job, progress.part(0, 0.7))
         return Ways(following, lifted(job, following, progress.part(0.7, 1)) if following.tracks else [])
 
-    return job.remember(("ways", job.settings.sources, job.settings.paths), compute)
+    return job.remember(("ways", job.settings.sources, job.settings.motion.paths), compute)
 
 
 def _typical(path: SourcePath) -> tuple[FloatArray, FloatArray | None]:

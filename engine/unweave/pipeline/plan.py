@@ -22,6 +22,7 @@ class Plan:
     learnt: Model  # as the method has it, before any merge
     parent: "Plan | None" = None  # if the last step is a split: the sources before it
     inner: "Plan | None" = None  # the plan for the source that a method splits; or, without a parent, the live channels
+    hint: str = ""  # why the method does not suit this audio, if it does not
 
     @property
     def root(self) -> "Plan":

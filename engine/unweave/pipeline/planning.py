@@ -8,9 +8,10 @@ import numpy as np
 
 from unweave.core.cache import Cache
 from unweave.core.errors import ParameterError, RecordingError
-from unweave.core.job import Job, Settings
+from unweave.core.job import Job
 from unweave.core.progress import Progress
 from unweave.core.recording import Recording
+from unweave.core.settings import Settings
 from unweave.methods import MAX_SOURCES, METHODS, WAYS, Method
 from unweave.pipeline.checks import check_recording, check_settings, checked_directions
 from unweave.pipeline.choosing import choose_methods
@@ -36,7 +37,7 @@ def make_plan(recording: Recording, settings: Settings, cache: Cache, progress: 
     if _can_leave_idle_out(job):
         inner = make_plan(without_idle(job).recording, settings, cache, progress)
         whole = replace(inner.job, recording=recording, skew=0.0)
-        return Plan(whole, inner.method, inner.reason, with_idle(inner.learnt, job), inner=inner)
+        return Plan(whole, inner.method, inner.reason, with_idle(inner.learnt, job), inner=inner, hint=inner.hint)
     for method, reason in choose_methods(job, progress.part(0, 0.3, "Listening")):
         try:
             return _learn(job, method, reason, progress.part(0.3, 1), is_last_resort=bool(refusals))
@@ -50,7 +51,7 @@ def _can_leave_idle_out(job: Job) -> bool:
     settings = job.settings
     needed = (
         1
-        if settings.method == "auto" and not settings.paths
+        if settings.method == "auto" and not settings.motion.paths
         else METHODS.get(settings.method, METHODS["moving"]).min_channels
     )
     return not settings.directions and needed <= len(live_channels(job)) < job.recording.channels
@@ -61,7 +62,7 @@ def _learn(job: Job, method: Method, reason: str, progress: Progress, *, is_last
     if method.counter in ("peaks", "pans", "paths") or method.name == "song" or reason:
         job = replace(job, skew=judge(job, progress.part(0, 0.15, "Listening")).skew)
     job = replace(job, counter=partial(locate, method.counter or "auto"), tracker=track_voices)
-    hint = mismatch_hint(method.counter, job, progress)
+    hint = mismatch_hint(method.counter, job, progress.part(0.15, 0.15))
     model = method.steps.learn(job, progress.part(0.15, 1, "Finding the sources"))
     notes = [f"This is only a rough split: {reason}."] if is_last_resort else [hint, *model.warnings]
     return Plan(
@@ -69,6 +70,7 @@ def _learn(job: Job, method: Method, reason: str, progress: Progress, *, is_last
         method,
         reason,
         replace(model, warnings=tuple(dict.fromkeys(filter(None, [*signal_warnings(job), *notes])))),
+        hint=hint,
     )
 
 

@@ -114,7 +114,7 @@ def _key(plan: Plan, span: slice) -> Hashable:
     """The same whether the directions were found or given."""
     settings = replace(plan.job.settings, method=plan.method.name, directions=None, merges=(), gifts=())
     if "edits" not in plan.method.parameters:
-        settings = replace(settings, edits=())
+        settings = settings.changed(edits=())
     if "directions" in plan.method.parameters and not plan.parent:
         settings = replace(settings, sources=None)
     return (

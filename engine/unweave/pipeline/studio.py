@@ -12,6 +12,7 @@ from unweave.core.arrays import FloatArray
 from unweave.core.directions import directions_from_angles
 from unweave.core.errors import RecordingError
 from unweave.core.job import Job
+from unweave.core.margins import Margins
 from unweave.core.parallel import single_threaded_blas
 from unweave.core.progress import Progress
 from unweave.core.results import Model, SourceCount
@@ -41,6 +42,7 @@ class Survey:
     reverb: Reverb
     candidates: list[Pan]  # in the dry mix, the plain ones first
     plain: list[Pan]
+    margins: Margins
 
 
 def sample(job: Job, progress: Progress) -> tuple[list[FloatArray], int]:
@@ -68,9 +70,10 @@ def survey(job: Job, progress: Progress) -> Survey:
         dry = np.concatenate([reverb.removed(piece, rate) for piece in pieces], 1)
         pans, wide = find_pans(dry, rate, progress), find_widened(dry, rate, progress)[:1]
         bar = max(_PLAIN, _BESIDE_PLAINEST * max((pan.share for pan in pans), default=0))
-        plain = [pan for pan in pans if pan.share > bar] + [pan for pan in wide if pan.share > _PLAIN_WIDENED]
+        margins = {pan: pan.share / (_PLAIN_WIDENED if pan.delay else bar) for pan in (*pans, *wide)}
+        plain, ranked = [pan for pan in margins if margins[pan] > 1], sorted(margins.values(), reverse=True)
         others = sorted({*pans, *wide} - {*plain}, key=lambda pan: -pan.share)
-        return Survey(reverb, sorted(plain, key=lambda pan: -pan.share) + others, plain)
+        return Survey(reverb, sorted(plain, key=lambda pan: -pan.share) + others, plain, dict(enumerate(ranked, 1)))
 
     if job.recording.channels != 2:
         raise RecordingError("Pans and a shared reverb are found in stereo only. Choose two channels, or use spatial.")
@@ -96,6 +99,7 @@ def count(job: Job, progress: Progress) -> SourceCount:
         rejected=directions_from_angles(rejected).reshape(-1, 2),
         delays=delays if delays.any() else None,
         warnings=tuple(warnings),
+        margins=found.margins,
     )
 
 
@@ -103,7 +107,12 @@ def learn(job: Job, progress: Progress) -> Model:
     reverb, found = survey(job, progress).reverb, job.locate(progress.part(1, 1))
     parameters = {"quality": job.settings.quality}
     return Model(
-        directions=found.directions, delays=found.delays, parameters=parameters, warnings=found.warnings, detail=reverb
+        directions=found.directions,
+        delays=found.delays,
+        parameters=parameters,
+        warnings=found.warnings,
+        margins=found.margins,
+        detail=reverb,
     )
 
 

@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from unweave.core.errors import ParameterError, RecordingError
-from unweave.core.job import Job, Settings
+from unweave.core.job import Job
 from unweave.core.pitches import Note, PitchTrack, voice_table
 from unweave.core.progress import Progress
+from unweave.core.settings import Settings
 from unweave.methods import ESTIMATORS, STREAMERS
 from unweave.pipeline.counting import count_sources
 from unweave.pipeline.idle_channels import without_idle
@@ -20,22 +21,22 @@ NO_PITCH = "No pitch was found. That takes notes or voiced sounds of 60 ms or mo
 def track_voices(job: Job, progress: Progress) -> PitchTrack:
     """The voices to separate; see `Job.track`."""
     settings, recording = job.settings, job.recording
-    if settings.pitches:
-        if max(settings.pitches) > 0.45 * recording.rate:
+    if settings.pitch.pitches:
+        if max(settings.pitch.pitches) > 0.45 * recording.rate:
             raise ParameterError(f"At {recording.rate} Hz, give pitches below {0.45 * recording.rate:.0f} Hz.")
-        notes = [Note(0.0, recording.seconds, hertz, voice) for voice, hertz in enumerate(settings.pitches)]
+        notes = [Note(0.0, recording.seconds, hertz, voice) for voice, hertz in enumerate(settings.pitch.pitches)]
         return _as_track(notes, len(notes), recording.seconds, "given", "given")
     return corrected(find_voices(job, progress), settings, recording.seconds)
 
 
 def corrected(track: PitchTrack, settings: Settings, seconds: float) -> PitchTrack:
-    if not (settings.moves or settings.edits):
+    if not (settings.pitch.moves or settings.pitch.edits):
         return track
     notes = list(track.notes)
-    for moment, hertz, voice in settings.moves:
+    for moment, hertz, voice in settings.pitch.moves:
         if (index := note_at(notes, moment, hertz)) is not None and 0 <= voice < track.count:
             notes[index] = replace(notes[index], voice=voice)
-    for edit in settings.edits:
+    for edit in settings.pitch.edits:
         index = edit.old and note_at(notes, *edit.old)
         if edit.old and index is None:
             continue
@@ -50,8 +51,8 @@ def corrected(track: PitchTrack, settings: Settings, seconds: float) -> PitchTra
 def chosen_estimator(job: Job, progress: Progress) -> str:
     from unweave.pitch.strikes.manner import is_struck
 
-    if job.settings.estimator != "auto":
-        return job.settings.estimator
+    if job.settings.pitch.estimator != "auto":
+        return job.settings.pitch.estimator
     return "strikes" if is_struck(job, progress) else "ensemble"
 
 
@@ -62,7 +63,7 @@ def find_voices(job: Job, progress: Progress) -> PitchTrack:
     job = without_idle(job)
     settings, estimator = job.settings, chosen_estimator(job, progress.part(0, 0.05, "Listening"))
     are_chords = estimator == "strikes" and (settings.sources or 0) <= 2
-    streamer = settings.streamer if settings.streamer != "auto" else "hands" if are_chords else "voices"
+    streamer = settings.pitch.streamer if settings.pitch.streamer != "auto" else "hands" if are_chords else "voices"
     estimated = ("notes", estimator, None if estimator == "strikes" else settings.sources)
 
     def estimate() -> list[Note]:
@@ -83,7 +84,7 @@ def find_voices(job: Job, progress: Progress) -> PitchTrack:
             notes = [each for note in notes for each in dynamics.played_again(job, note)]
         return _rising_track(dynamics.with_velocities(job, notes, progress), job.recording.seconds, estimator, streamer)
 
-    return job.remember((*estimated, settings.sources, streamer, settings.alpha, settings.beta), compute)
+    return job.remember((*estimated, settings.sources, streamer, settings.pitch.alpha, settings.pitch.beta), compute)
 
 
 def _has_several_pans(job: Job, progress: Progress) -> bool:
@@ -96,12 +97,12 @@ def stream_score(notes: Sequence[Note], settings: Settings) -> PitchTrack:
     from unweave.pitch.hands import into_hands
     from unweave.pitch.single_link import link_notes
 
-    if (streamer := settings.streamer) in ("hands", "melody"):
+    if (streamer := settings.pitch.streamer) in ("hands", "melody"):
         linked = into_hands(notes, settings.sources, Progress(), melody=streamer == "melody")
     else:
         streamer, linked = (
             "single-link",
-            link_notes(notes, alpha=settings.alpha, beta=settings.beta, voices=settings.sources),
+            link_notes(notes, alpha=settings.pitch.alpha, beta=settings.pitch.beta, voices=settings.sources),
         )
     return _rising_track(linked, max(note.end for note in linked), "given", streamer)
 

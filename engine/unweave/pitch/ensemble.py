@@ -10,6 +10,7 @@ import numpy as np
 
 from unweave.core.arrays import FloatArray, IntArray
 from unweave.core.job import Job
+from unweave.core.margins import Margins
 from unweave.core.parallel import parallel_map
 from unweave.core.pitches import FRAME_SECONDS, FramePitches, frame_count
 from unweave.core.progress import Progress
@@ -50,6 +51,10 @@ def estimate(job: Job, progress: Progress) -> FramePitches:
 
 
 def count_voices(job: Job, progress: Progress, *, echoes: bool = False) -> int:
+    return max(count for count, margin in voice_margins(job, progress, echoes=echoes).items() if margin > 1)
+
+
+def voice_margins(job: Job, progress: Progress, *, echoes: bool = False) -> Margins:
     """Voices are added while they explain new peaks; a ghost an octave above a real voice explains none.
 
     With `echoes`, a note that rings on under the next is not taken for another voice.
@@ -60,10 +65,12 @@ def count_voices(job: Job, progress: Progress, *, echoes: bool = False) -> int:
         block = _Block(job, span, echoes)
         return [block.choose(voices, progress, rounds=2).explained for voices in range(1, _MOST_VOICES + 1)]
 
-    pieces = np.array(parallel_map(explained, spread_spans(hops, _BLOCK, _MOST_PIECES), progress))
+    spans = spread_spans(hops, _BLOCK, _MOST_PIECES)
+    pieces = job.remember(("voices", echoes), lambda: np.array(parallel_map(explained, spans, progress)))
     # A voice counts if it shows throughout or, twice as clearly, in one piece: it may enter late.
     gains = np.vstack([np.diff(pieces).mean(0), np.diff(pieces) / 2]) / (pieces.max(1).mean() + 1e-9)
-    return 1 + int(np.cumprod(gains > (_NEW_SHARE_AMID_ECHOES if echoes else _NEW_SHARE), axis=1).sum(1).max())
+    margins = np.minimum.accumulate(gains, 1).max(0) / (_NEW_SHARE_AMID_ECHOES if echoes else _NEW_SHARE)
+    return {1: 9.0, **dict(enumerate(margins.tolist(), 2))}
 
 
 class _Block:

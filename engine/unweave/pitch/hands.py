@@ -27,7 +27,7 @@ Cost = Callable[[FloatArray, FloatArray, FloatArray], FloatArray]  # of a chord,
 
 
 def stream(job: Job, notes: Sequence[Note], progress: Progress) -> list[Note]:
-    return into_hands(notes, job.settings.sources, progress, melody=job.settings.streamer == "melody")
+    return into_hands(notes, job.settings.sources, progress, melody=job.settings.pitch.streamer == "melody")
 
 
 def into_hands(notes: Sequence[Note], voices: int | None, progress: Progress, *, melody: bool = False) -> list[Note]:

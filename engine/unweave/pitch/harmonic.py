@@ -13,6 +13,7 @@ from unweave.core.results import Model
 from unweave.core.spans import spread_spans
 from unweave.core.stft import istft, stft, window_size
 from unweave.pitch.combs import Grid, fit_combs
+from unweave.pitch.ensemble import voice_margins
 from unweave.pitch.steering import Steering, learn_steering, steered_images
 
 _TOP = 6000  # hertz; above this, partials blur into each other and a voice takes the share that it has just below
@@ -36,11 +37,13 @@ def learn(job: Job, progress: Progress) -> Model:
         hertz = _band(size, recording.rate)
         spectra, parts = zip(*(_analyse(job, track, size, span, progress) for span in samples), strict=True)
         steering = learn_steering(np.concatenate(spectra, 1)[..., : len(hertz)], np.concatenate(parts, 1), hertz)
+    is_counted = track.estimator == "ensemble" and track.count > 1 and not job.settings.sources
     return Model(
         directions=steering.gains if steering else np.ones((track.count, 1)),
         delays=steering.delays if steering and steering.delays.any() else None,
         track=track,
         parameters={"window_ms": round(1000 * size / recording.rate)},
+        margins=voice_margins(job, progress) if is_counted else {},
         detail=_Detail(track, size, steering),
     )
 

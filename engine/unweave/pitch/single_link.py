@@ -19,7 +19,9 @@ _PAIRS = 1 << 18  # measured at a time
 
 def stream(job: Job, notes: Sequence[Note], progress: Progress) -> list[Note]:
     settings = job.settings
-    return link_notes(notes, alpha=settings.alpha, beta=settings.beta, voices=settings.sources, progress=progress)
+    return link_notes(
+        notes, alpha=settings.pitch.alpha, beta=settings.pitch.beta, voices=settings.sources, progress=progress
+    )
 
 
 def link_notes(

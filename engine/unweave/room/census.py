@@ -40,6 +40,7 @@ class Census:
         pair = slice(0, 1 + mixture.channels // 2, mixture.channels // 2)
         self._pair = onsets.directions(self._ripple_bins, pair)[1]
         self._spare: dict[int, tuple[float, Start]] = {}  # the likeliest of each count that was turned down
+        self.weighed: dict[int, float] = {}  # the best margin that each count has had
         self.best = self._prune(mixture.fit(start, _ROUNDS), 1)
         while (count := self.best.count) < MOST_PLACES:
             progress.report(1 - 0.8**count)
@@ -98,7 +99,9 @@ class Census:
         # When a large class goes and a small one takes its points, it is the small one that was at stake.
         masses, others = self._masses(fit), np.delete(self._masses(fit), weakest)
         heir = others[np.argmax(self._masses(smaller) - others)]
-        return smaller, bool(gain >= self._needs(fit, likeness, np.minimum(masses, heir))[weakest])
+        margin = float(gain / self._needs(fit, likeness, np.minimum(masses, heir))[weakest])
+        self.weighed[fit.count] = max(margin, self.weighed.get(fit.count, 0.0))
+        return smaller, margin >= 1
 
     def _prune(self, fit: Fit, fewest: int) -> Fit:
         while fit.count > fewest:

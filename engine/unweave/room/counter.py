@@ -84,6 +84,7 @@ def _find(job: Job, progress: Progress) -> Places:
         rejected=directions[:0],
         delays=measured.delays[order],
         warnings=tuple(warnings),
+        margins={} if given else dict.fromkeys(range(1, counted + 1), 2.0) | census.weighed,
     )
     covariances = np.pad(mixture.covariances(fit)[:, order], [(onsets.first_bin, 1), *[(0, 0)] * 3], "edge")
     progress.report(1)

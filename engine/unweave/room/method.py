@@ -33,6 +33,7 @@ def learn(job: Job, progress: Progress) -> Model:
         moments=places.moments,
         parameters={"quality": job.settings.quality},
         warnings=warnings,
+        margins=places.found.margins,
         detail=places,
     )
 

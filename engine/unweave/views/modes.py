@@ -80,7 +80,7 @@ def inspect_modes(
     Times count from `origin` seconds before the job's recording begins. With `draft`, a quick look at one frame
     comes first, unless the whole is known already.
     """
-    recording, key = job.recording, ("inspected", job.settings.modes, job.settings.window, cursor)
+    recording, key = job.recording, ("inspected", job.settings.modal.modes, job.settings.modal.window, cursor)
 
     def view(sizes: ModalSizes, starts: list[int], frames: list[Modes]) -> ModeView:
         seconds = tuple(origin + start / recording.rate for start in starts)

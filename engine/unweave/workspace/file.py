@@ -2,11 +2,11 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from unweave.core.errors import FileError
-from unweave.core.records import from_entries
+from unweave.core.records import as_entries, from_entries
 from unweave.files.staging import staged_file
 from unweave.lab.scenes import Scene
 from unweave.workspace.links import Link, seen_from
@@ -66,7 +66,7 @@ def is_workspace(path: Path) -> bool:
 
 def save_workspace(workspace: Workspace, path: Path) -> None:
     origin = workspace.origin.relinked({link: seen_from(link, path.parent) for link in workspace.origin.links})
-    entries = {"kind": _MARK, "format": FORMAT, **asdict(replace(workspace, origin=origin))}
+    entries = {"kind": _MARK, "format": FORMAT, **as_entries(replace(workspace, origin=origin))}
     with staged_file(path, inputs=origin.paths) as scratch:
         scratch.write_text(json.dumps(entries, indent=1) + "\n", encoding="utf-8")
 

@@ -12,8 +12,8 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from unweave.core.errors import FileError, ParameterError
-from unweave.core.job import Settings
 from unweave.core.records import from_entries
+from unweave.core.settings import Settings
 from unweave.files.staging import staged_file
 from unweave.files.text import decoded
 from unweave.lab.scenes import Scene, scenes
@@ -184,6 +184,8 @@ def _seen_from(folder: Path, name: str) -> str:
 
 
 def _given(record: Any) -> dict[str, Any]:
+    if isinstance(record, Settings):
+        return record.given()
     values = ((each, getattr(record, each.name)) for each in fields(record))
     return {each.name: value for each, value in values if value is not None and value != each.default}
 
@@ -191,7 +193,7 @@ def _given(record: Any) -> dict[str, Any]:
 def _toml(value: Any) -> str:
     value = _given(value) if is_dataclass(value) else value
     if isinstance(value, Mapping):
-        return "{ " + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + " }"
+        return "{ " + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items() if item is not None) + " }"
     if isinstance(value, tuple):
         return f"[{', '.join(map(_toml, value))}]"
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -7,7 +7,7 @@ each run is pinned to the method and the count that it recorded, and a name stay
 from dataclasses import replace
 from typing import TypeVar
 
-from unweave.core.job import Settings
+from unweave.core.settings import Settings
 from unweave.pipeline.edits import merged_groups
 from unweave.workspace.state import RunRecord, State
 
@@ -40,14 +40,14 @@ def pinned(state: State, runs: tuple[RunRecord, ...]) -> tuple[State, tuple[RunR
 
 
 def _sways(settings: Settings) -> tuple[str, bool, bool]:
-    return settings.method, bool(settings.directions), bool(settings.pitches)
+    return settings.method, bool(settings.directions), bool(settings.pitch.pitches)
 
 
 def _as_it_ran(run: RunRecord) -> Settings:
     settings = run.settings
     if settings.method not in ("auto", "room"):
         return settings
-    if settings.sources or settings.directions or settings.pitches or not run.numbers:
+    if settings.sources or settings.directions or settings.pitch.pitches or not run.numbers:
         return replace(settings, method=run.method)
     # The numbers are those after merging, and N counts the sources before it.
     counts = range(len(run.numbers), len(run.numbers) + len(settings.merges) + 1)

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from unweave.core.job import Settings
 from unweave.core.progress import Progress
 from unweave.core.recording import Recording
 from unweave.core.results import Separation
+from unweave.core.settings import Settings
 from unweave.files.reading import load, read_recording, silent_lead
 from unweave.files.wanted import Wanted, Watcher
 from unweave.lab.truth import Truth, truth_from_references

@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from unweave.core.job import Settings
+from unweave.core.settings import Settings
 from unweave.workspace.state import Interval, Marker, RunRecord, State
 from unweave_gui.document.history import History
 
@@ -51,7 +51,7 @@ class Choices(QObject):
         self.history.hold(holding)
 
     def change_settings(self, **changes: Any) -> None:
-        self.apply(replace(self.state, settings=replace(self.settings, **changes)))
+        self.apply(replace(self.state, settings=self.settings.changed(**changes)))
 
     def change_lane(self, number: int, **changes: Any) -> None:
         self.apply(self.state.with_lane(number, **changes))
@@ -76,7 +76,10 @@ class Choices(QObject):
             self.settings_changed.emit()
         if state.selection != before.selection:
             self.part_changed.emit()
-        if (state.settings.directions, state.settings.pitches) != (before.settings.directions, before.settings.pitches):
+        if (state.settings.directions, state.settings.pitch.pitches) != (
+            before.settings.directions,
+            before.settings.pitch.pitches,
+        ):
             self.guides_changed.emit()
         if (state.heard, state.lanes) != (before.heard, before.lanes):
             self.lanes_changed.emit()

@@ -9,7 +9,7 @@ import numpy as np
 from unweave import Gift, Note, NoteEdit, ParameterError
 from unweave.core.arrays import FloatArray
 from unweave.core.directions import degrees_between
-from unweave.core.job import Settings
+from unweave.core.settings import Settings
 from unweave.methods import METHODS
 from unweave.pipeline.checks import checked_directions
 from unweave.pipeline.edits import group_indices
@@ -109,15 +109,15 @@ def take_out(document: Document, patches: Sequence[PatchPick], share: float) -> 
 
 def move_note(document: Document, note: Note, number: int) -> None:
     run = current_run(document)
-    if run.track is None or run.settings.pitches:
+    if run.track is None or run.settings.pitch.pitches:
         raise ParameterError("Notes can be moved when a method that goes by pitch separates estimated voices.")
     document.picks.set(NotePick(replace(note, voice=run.numbers.index(number)), run.start))
     move = (run.start + (note.start + note.end) / 2, note.hertz, run.members(number)[0])
-    if edits := document.choices.settings.edits:  # which come after the moves, and may have made this note
+    if edits := document.choices.settings.pitch.edits:  # which come after the moves, and may have made this note
         edit = NoteEdit(move[:2], (run.start + note.start, run.start + note.end, *move[1:]))
         document.choices.change_settings(edits=(*edits, edit))
     else:
-        document.choices.change_settings(moves=(*document.choices.settings.moves, move))
+        document.choices.change_settings(moves=(*document.choices.settings.pitch.moves, move))
 
 
 def give_pitches(document: Document, pitches: Sequence[float]) -> None:
@@ -132,7 +132,7 @@ def give_pitches(document: Document, pitches: Sequence[float]) -> None:
 
 def toggle_pitch(document: Document, hertz: float) -> None:
     """Give this pitch, or take back the given one that is within a quarter tone of it."""
-    given = document.choices.settings.pitches or ()
+    given = document.choices.settings.pitch.pitches or ()
     others = [pitch for pitch in given if abs(np.log2(pitch / hertz)) > 1 / 24]
     give_pitches(document, sorted(others if len(others) < len(given) else [*others, hertz]))
 
@@ -145,8 +145,8 @@ def choose_method(document: Document, name: str) -> None:
     running = run.plan.method if run and settings.method == "auto" else None
     old, new = METHODS.get(settings.method, running), METHODS.get(name)
     directions = settings.directions if new is None or "directions" in new.parameters else None
-    pitches = settings.pitches if new is None or "pitches" in new.parameters else None
-    paths = settings.paths if new is None or "paths" in new.parameters else None
+    pitches = settings.pitch.pitches if new is None or "pitches" in new.parameters else None
+    paths = settings.motion.paths if new is None or "paths" in new.parameters else None
     both_by_pitch = old and new and "pitches" in old.parameters and "pitches" in new.parameters
     same = directions or paths or pitches or both_by_pitch or old is new
     document.choices.change_settings(
@@ -157,8 +157,8 @@ def choose_method(document: Document, name: str) -> None:
 def current_run(document: Document) -> Run:
     """The run whose sources a correction names. Gifts, moves and edits that are under way leave those as they are."""
     if (run := document.result.run) and run.interval == document.choices.part:
-        settings = replace(
-            document.choices.settings, gifts=run.settings.gifts, moves=run.settings.moves, edits=run.settings.edits
+        settings = document.choices.settings.changed(
+            gifts=run.settings.gifts, moves=run.settings.pitch.moves, edits=run.settings.pitch.edits
         )
         fixed = replace(run.settings, directions=_rows(run.plan.learnt.directions), sources=None)
         if settings in (run.settings, fixed):

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, Signal, SignalInstance
 
 from unweave import SourceCount, UnweaveError
-from unweave.core.job import Settings
+from unweave.core.settings import Settings
 from unweave.methods import METHODS
 from unweave.views.bearings import Bearings
 from unweave.views.density import Density
@@ -104,8 +104,8 @@ class Findings(QObject):
         """With these of the settings."""
         if self._resting or (opened := self._recording.opened) is None or opened.recording.channels < channels:
             return None
-        given = {name: getattr(self._choices.settings, name) for name in names}
-        return Subject(opened, self._choices.part, Settings(**given))
+        given = {name: self._choices.settings.named(name) for name in names}
+        return Subject(opened, self._choices.part, Settings.of(**given))
 
     def _modes(self) -> partial[Iterator[ModeView]] | None:
         subject, cursor, run = self._subject("modes", "window"), self._view.cursor.value, self._result.run
@@ -152,10 +152,10 @@ class Findings(QObject):
         """A run's own notes take the newest edits at once, while it is still being separated anew."""
         subject, run = self._subject("estimator", "streamer", "alpha", "beta", "edits"), self._result.run
         if subject and run and run.track:
-            done, edits = len(run.settings.edits), subject.settings.edits
+            done, edits = len(run.settings.pitch.edits), subject.settings.pitch.edits
             return (
                 partial(measures.edited, run, edits[done:])
-                if edits[done:] and edits[:done] == run.settings.edits
+                if edits[done:] and edits[:done] == run.settings.pitch.edits
                 else None
             )
         return partial(measures.voices, subject, run) if subject and run else None

@@ -7,7 +7,8 @@ from typing import Any
 
 from unweave import Note, NoteEdit, PitchTrack, Progress, Recording, SourceCount
 from unweave.core.arrays import FloatArray
-from unweave.core.job import Job, Settings
+from unweave.core.job import Job
+from unweave.core.settings import Settings
 from unweave.directions.motion.axis import Axis
 from unweave.modal.sizes import ModalSizes
 from unweave.pipeline.checks import check_recording, check_settings
@@ -92,7 +93,7 @@ def voices(subject: Subject, run: Run, progress: Progress) -> Voices:
 
 def edited(run: Run, edits: tuple[NoteEdit, ...], _: Progress) -> Voices:
     assert run.track
-    track = corrected(run.track, Settings(edits=edits).since(run.start), run.plan.job.recording.seconds)
+    track = corrected(run.track, Settings.of(edits=edits).since(run.start), run.plan.job.recording.seconds)
     return Voices(track, run.start, [run.numbers[note.voice] for note in track.notes])
 
 

@@ -36,6 +36,6 @@ def _place(note: Note, origin: float) -> tuple[float, float]:
 def _edit(document: Document, edit: NoteEdit) -> None:
     if edit.new and (run := document.result.run) and run.track:  # a merged voice goes by its first member
         edit = replace(edit, new=(*edit.new[:3], run.plan.groups[edit.new[3]][0]))
-    if document.choices.settings.pitches:
+    if document.choices.settings.pitch.pitches:
         raise ParameterError("These pitches were given. Change them under Options, or clear them to find the notes.")
-    document.choices.change_settings(edits=(*document.choices.settings.edits, edit))
+    document.choices.change_settings(edits=(*document.choices.settings.pitch.edits, edit))

@@ -9,7 +9,8 @@ from pathlib import Path
 
 from unweave import Progress, Recording, RecordingError, Truth
 from unweave.core.cache import Cache
-from unweave.core.job import Job, Settings
+from unweave.core.job import Job
+from unweave.core.settings import Settings
 from unweave.files.wanted import Watcher
 from unweave.lab.scenes import Scene
 from unweave.lab.sounds import SOUNDS

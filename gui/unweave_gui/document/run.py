@@ -8,10 +8,10 @@ import numpy as np
 from unweave import PitchTrack, Score
 from unweave.core.arrays import FloatArray
 from unweave.core.directions import degrees_between, pair_up, stereo_angles
-from unweave.core.job import Settings
 from unweave.core.moments import Moments
 from unweave.core.notes import note_name
 from unweave.core.results import Model
+from unweave.core.settings import Settings
 from unweave.pipeline.plan import Plan
 from unweave.workspace.state import RESIDUAL, Interval, State
 from unweave_gui.document.stems import Stems
@@ -150,7 +150,7 @@ def number_sources(
 def keep_numbers(plan: Plan, previous: Run | None) -> tuple[int, ...]:
     """A source keeps the number, and so the colour, of the one that stood in its place; others take free numbers."""
     model, directions = plan.model, plan.model.directions
-    if plan.job.settings.paths and previous and previous.plan.groups == plan.groups:
+    if plan.job.settings.motion.paths and previous and previous.plan.groups == plan.groups:
         return previous.numbers  # a lane stays with its path, wherever that is taken
     if _has_no_places(model):  # voices are simply numbered upwards, and talkers as they first speak
         return tuple(group[0] + 1 for group in plan.groups)

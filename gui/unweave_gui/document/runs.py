@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from unweave.core.job import Settings
+from unweave.core.settings import Settings
 from unweave.lab.truth import mean_sdr
 from unweave.methods import METHODS, PARAMETERS, choice_title
 from unweave.workspace.state import Interval, RunRecord

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from unweave import Progress
 from unweave.core.activity import ActivityMeter, step_powers
-from unweave.core.job import Settings
+from unweave.core.settings import Settings
 from unweave.lab.truth import compare
 from unweave.pipeline.plan import LEARNING_SHARE, Plan
 from unweave.pipeline.planning import make_plan

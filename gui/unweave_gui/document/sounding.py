@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from unweave import Progress
-from unweave.core.job import Settings
+from unweave.core.settings import Settings
 from unweave.views.listening import Sound
 from unweave.workspace.state import Interval
 from unweave_gui.common.worker import Crew
@@ -37,7 +37,7 @@ class Sounding:
         if (opened := self._recording.opened) is None or self._view.made.value is None:
             return None
         if (made := self._view.made.value) in OF_THE_MODEL:
-            settings = Settings(modes=self._choices.settings.modes, window=self._choices.settings.window)
+            settings = Settings.of(modes=self._choices.settings.modal.modes, window=self._choices.settings.modal.window)
             subject, span = Subject(opened, self._choices.part, settings), self._stretch(_MODEL_SECONDS)
             # Keywords are no reason to begin again.
             return partial(_model, subject, span, made, first=self._view.playhead.value, before=self.sound.value)

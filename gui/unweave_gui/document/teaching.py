@@ -60,7 +60,7 @@ class Teaching(QObject):
             self.go(self.lesson, self.index + by)
 
     def take_up(self, opened: Opened) -> None:
-        """Any other recording puts the lesson aside, and its button brings it back."""
+        """Any other recording puts the lesson aside, and the View menu brings it back."""
         if opened.lesson:
             self._show(*opened.lesson)
         elif (scene := opened.origin.scene) and scene.lesson:

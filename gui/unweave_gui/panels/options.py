@@ -6,8 +6,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QLineEdit, QWidget
 
 from unweave import ParameterError
-from unweave.core.job import AMPLITUDES, QUALITIES
 from unweave.core.notes import midi_to_hertz, note_number
+from unweave.core.settings import AMPLITUDES, QUALITIES
 from unweave.methods import ESTIMATORS, PARAMETERS, STREAMERS, choice_title
 from unweave_gui.document.corrections import give_pitches
 from unweave_gui.document.document import Document
@@ -44,16 +44,16 @@ class Options(QFrame):
     def show_for(self, parameters: tuple[str, ...]) -> bool:
         """Whether the method has any."""
         settings = self._document.choices.settings
-        idle = {"estimator", "streamer", "alpha", "beta"} if settings.pitches else set()
-        idle |= set() if settings.streamer == "single-link" else {"alpha", "beta"}
+        idle = {"estimator", "streamer", "alpha", "beta"} if settings.pitch.pitches else set()
+        idle |= set() if settings.pitch.streamer == "single-link" else {"alpha", "beta"}
         for name, field in self._fields.items():
             self._form.setRowVisible(field, name in parameters and name not in idle)
         for name, choice in self.choices.items():
-            show_choice(choice, getattr(settings, name))
+            show_choice(choice, settings.named(name))
         for name, weight in self.weights.items():
-            show_value(weight, getattr(settings, name) or 0)
+            show_value(weight, settings.named(name) or 0)
         if not self.pitches.isModified():
-            self.pitches.setText(", ".join(f"{hertz:g}" for hertz in settings.pitches or ()))
+            self.pitches.setText(", ".join(f"{hertz:g}" for hertz in settings.pitch.pitches or ()))
         return bool(self._fields.keys() & set(parameters))
 
     def _choose(self, name: str, value: object) -> None:

@@ -72,10 +72,10 @@ class ParameterPanel(QWidget):
         sizes = document.findings.modes.value.sizes if document.findings.modes.value else None
         modes, used = (sizes.modes, sizes.window) if sizes else (None, None)
         windows = window_limits(frames, rate)
-        window = min(max(settings.window or used or windows[1], windows[0]), windows[1])
-        given = len(settings.pitches or settings.paths or settings.directions or ()) or settings.sources
+        window = min(max(settings.modal.window or used or windows[1], windows[0]), windows[1])
+        given = len(settings.pitch.pitches or settings.motion.paths or settings.directions or ()) or settings.sources
         self.controls["sources"].show_value(
             given, len(run.plan.root.learnt.directions) if run else None, (1, MAX_SOURCES)
         )
-        self.controls["modes"].show_value(settings.modes, modes, mode_limits(frames, rate, window))
-        self.controls["window"].show_value(settings.window, used, windows)
+        self.controls["modes"].show_value(settings.modal.modes, modes, mode_limits(frames, rate, window))
+        self.controls["window"].show_value(settings.modal.window, used, windows)

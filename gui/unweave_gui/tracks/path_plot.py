@@ -93,7 +93,7 @@ class PathPlot(TimePlot):
             if run and number not in (None, other)
         ]
         forget = Command("Find the paths anew", partial(document.choices.change_settings, paths=None))
-        return [*commands, *[forget] * bool(document.choices.settings.paths), *super().offers(stroke)]
+        return [*commands, *[forget] * bool(document.choices.settings.motion.paths), *super().offers(stroke)]
 
     def table(self) -> Table:
         seen = self.document.findings.bearings.value

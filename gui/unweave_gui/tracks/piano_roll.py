@@ -39,7 +39,7 @@ class PianoRoll(SpectralPlot):
 
     def draw(self) -> None:
         document, voices = self.document, self.document.findings.voices()
-        given, (start, end) = document.choices.settings.pitches or (), document.view.span.value
+        given, (start, end) = document.choices.settings.pitch.pitches or (), document.view.span.value
         notes = (
             [(n, voices.origin, lane) for n, lane in zip(voices.track.notes, voices.lanes, strict=True)]
             if voices

@@ -95,7 +95,7 @@ def pieces_of(steps: slice) -> list[slice]:
 
 def find_axis(job: Job, progress: Progress) -> Axis:
     def compute() -> Axis:
-        if len(fluttering(job, progress)) or not microphone_evidence(job, progress):
+        if len(fluttering(job, progress.part(0, 0))) or not microphone_evidence(job, progress.part(0, 0)):
             return Axis(Cue.PAN, _widest_plane(job), ANGLES, 1.0)
         return _widest_pair(job, progress) or Axis(Cue.GAIN, _widest_plane(job), ANGLES, 2.0)
 

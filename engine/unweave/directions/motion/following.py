@@ -6,6 +6,7 @@ import numpy as np
 
 from unweave.core.arrays import FloatArray
 from unweave.core.job import Job
+from unweave.core.margins import Margins
 from unweave.core.progress import Progress
 from unweave.core.spans import spread_spans
 from unweave.directions.motion.axis import Axis, Cue, find_axis, pieces_of, step_count
@@ -36,6 +37,16 @@ class Following:
     merits: FloatArray  # of each, in sightings
     haunts: tuple[float, ...] = ()  # angles that stand for the last source, if that is too fast to follow
 
+    @property
+    def margins(self) -> Margins:
+        """A track needs some merit, and a share of the best one's."""
+        standards, merits = _STANDARDS[self.axis.cue], self.merits
+        return (
+            {len(merits): float(merits.min() / max(standards.least, standards.share * merits.max()))}
+            if len(merits)
+            else {}
+        )
+
 
 def follow(job: Job, progress: Progress) -> Following:
     """The user's paths if there are any, or else those that are found; from left to right on the whole."""
@@ -53,10 +64,10 @@ def follow(job: Job, progress: Progress) -> Following:
     pieces = pieces_of(slice(0, step_count(job)))
     seen = job.remember("sightings", lambda: axis.sightings(job, pieces, progress.part(0.1, 0.8)))
     tracker = _tracker(axis, seen, progress)
-    if not settings.paths:
+    if not settings.motion.paths:
         return job.remember(("following", settings.sources), find)
     seconds, tracks = axis.seconds(job, np.arange(step_count(job))), []
-    for path in settings.paths:
+    for path in settings.motion.paths:
         times, places = np.transpose(path)
         drawn, moves = np.interp(seconds, times, places) / axis.unit, bool(np.ptp(places))
         stiffness = _STANDARDS[axis.cue].stiffness

@@ -7,9 +7,10 @@ import numpy as np
 
 from unweave.core.arrays import FloatArray
 from unweave.core.directions import degrees_between, directions_from_angles, stereo_angles
-from unweave.core.job import Job, Settings
+from unweave.core.job import Job
 from unweave.core.progress import Progress
 from unweave.core.recording import Recording
+from unweave.core.settings import Settings
 from unweave.core.stft import stft, window_size
 from unweave.directions.confidence import WINDOW_MILLISECONDS, direction_cloud
 from unweave.lab.experiments.quantizers import Angles, elbg, kmeans

@@ -7,9 +7,10 @@ import numpy as np
 from unweave.core.arrays import FloatArray
 from unweave.core.cache import Cache
 from unweave.core.directions import degrees_between, pair_up, unit_directions
-from unweave.core.job import Job, Settings
+from unweave.core.job import Job
 from unweave.core.progress import Progress
 from unweave.core.recording import Recording
+from unweave.core.settings import Settings
 from unweave.lab.experiments.sources import Pool
 from unweave.lab.metrics import nmse, principal_direction
 from unweave.pipeline.counting import count_sources
@@ -33,7 +34,7 @@ class Mixture:
     cache: Cache = field(default_factory=Cache)
 
     def plan(self, method: str, progress: Progress, modes: int = MODES) -> Plan:
-        settings = Settings(method=method, sources=len(self.sources), modes=None if method == "emd" else modes)
+        settings = Settings.of(method=method, sources=len(self.sources), modes=None if method == "emd" else modes)
         return make_plan(self.recording, settings, self.cache, progress)
 
     def error(self, method: str, progress: Progress, modes: int = MODES) -> float:

@@ -12,6 +12,7 @@ import scipy
 
 from unweave.core.arrays import FloatArray
 from unweave.core.clustering import kmeans
+from unweave.core.margins import Margins
 from unweave.core.progress import Progress
 
 _SEGMENT = 4  # steps
@@ -59,11 +60,14 @@ def step_scores(sums: FloatArray, masses: FloatArray, means: FloatArray) -> Floa
     return _SCALE * ((means @ sums[..., None])[..., 0] - masses[:, None] * (means**2).sum(-1) / 2)
 
 
-def find_talkers(sums: FloatArray, masses: FloatArray, wanted: int | None, progress: Progress) -> tuple[Talkers, int]:
-    """`wanted` talkers, or as many as are counted; and that count."""
+def find_talkers(
+    sums: FloatArray, masses: FloatArray, wanted: int | None, progress: Progress
+) -> tuple[Talkers, int, Margins]:
+    """`wanted` talkers, or as many as are counted; that count, and its margins."""
     first = max(int(np.clip(masses.sum() / _COLUMNS_PER_CLASS, _FIRST_CLASSES, _MOST_CLASSES)), wanted or 0)
     least_gain = _LEAST_GAIN * max(masses.sum() / _USUAL_COLUMNS, 1) ** 0.5
     ladder, counted = [_fit(sums, masses, _first_shares(sums, masses, first), progress)], 0
+    weighed = {}
     while (fit := ladder[-1]).count > 1 and not (counted and fit.count <= (wanted or counted)):
         progress.report(1 - fit.count / first)
         weights = masses @ fit.shares + 1e-6
@@ -71,6 +75,7 @@ def find_talkers(sums: FloatArray, masses: FloatArray, wanted: int | None, progr
         gains = _SCALE / 2 * distances / (1 / weights[:, None] + 1 / weights)
         margins = np.minimum(distances / _LEAST_DISTANCE, gains / least_gain) + np.diag(np.full(fit.count, np.inf))
         one, other = np.unravel_index(margins.argmin(), margins.shape)
+        weighed[fit.count] = float(margins[one, other])
         if not counted and margins[one, other] >= 1:
             counted = fit.count
             continue
@@ -78,7 +83,7 @@ def find_talkers(sums: FloatArray, masses: FloatArray, wanted: int | None, progr
         shares[:, one] += shares[:, other]
         ladder.append(_fit(sums, masses, np.delete(shares, other, 1), progress))
     counted = counted or 1
-    return next(fit for fit in ladder if fit.count <= (wanted or counted)), counted
+    return next(fit for fit in ladder if fit.count <= (wanted or counted)), counted, weighed
 
 
 def _fit(sums: FloatArray, masses: FloatArray, shares: FloatArray, progress: Progress) -> Talkers:

@@ -79,7 +79,7 @@ def _learn(job: Job, progress: Progress) -> Model:
     speech, cepstra = speaking(loudness, usual), analysis.cepstra(power, floor)
     centre, whitener = cepstra[speech].mean(0), whitening(cepstra[speech])
     sums, masses = step_prints((cepstra - centre) @ whitener, speech)
-    talkers, counted = find_talkers(sums, masses, wanted, progress.part(0.4, 1))
+    talkers, counted, margins = find_talkers(sums, masses, wanted, progress.part(0.4, 1))
     # Talkers are numbered as they first speak.
     spoken = np.cumsum(talkers.shares * masses[:, None], 0)
     order = np.argsort((spoken >= np.minimum(spoken[-1] / 2, 10 * COLUMNS_PER_STEP)).argmax(0), kind="stable")
@@ -90,6 +90,7 @@ def _learn(job: Job, progress: Progress) -> Model:
         directions=np.tile(unit_directions(levels + 1e-9), (talkers.count, 1)),
         moments=_moments(sums, masses, talkers, spans, analysis),
         warnings=(doubt,) if counted < talkers.count else (),
+        margins=margins,
         detail=_Voices(floor, usual, centre, whitener, talkers.means),
     )
 

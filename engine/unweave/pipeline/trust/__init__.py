@@ -1,0 +1,1 @@
+"""How well a separation went, told without the truth; and if badly, why, and what to try."""
