@@ -4,7 +4,7 @@ The dry sounds are synthesized, or come from DATA, the folder of public recordin
 """
 
 import io
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,6 +17,7 @@ from unweave import Progress, Recording, load
 from unweave.core.arrays import FloatArray
 from unweave.core.resampling import resample
 from unweave.lab.devices import DEVICES
+from unweave.lab.metrics import sdr
 from unweave.lab.mixer import pan
 from unweave.lab.shoebox import Shoebox
 from unweave.lab.sounds import synthesize_sound
@@ -217,6 +218,16 @@ KINDS: dict[str, Callable[[Drawing, int], Scene]] = {
 }
 
 
-def drawn(kind: str, data: Path, seed: int, count: int) -> Iterator[Scene]:
-    for index in range(count):
-        yield KINDS[kind](Drawing(data, np.random.default_rng([seed, list(KINDS).index(kind), index])), index)
+def draw_one(kind: str, data: Path, seed: int, index: int) -> Scene:
+    return KINDS[kind](Drawing(data, np.random.default_rng([seed, list(KINDS).index(kind), index])), index)
+
+
+def true_sdrs(scene: Scene, sources: FloatArray, roles: Sequence[str | None]) -> FloatArray:
+    """Of each source that was found, against the true one that it is nearest to; NaN if that is not known."""
+    table = np.array([[sdr(image, source) for image in scene.images] for source in sources])
+    if not scene.roles:
+        return table.max(1)
+    is_known = [role in scene.roles and roles.count(role) == 1 for role in roles]
+    return np.array(
+        [row[scene.roles.index(r)] if k else np.nan for row, r, k in zip(table, roles, is_known, strict=True)]
+    )

@@ -27,7 +27,11 @@ def run(arguments: argparse.Namespace) -> int:
         recording = options.load_input(file, arguments, progress.part(0, 0.2))
         counting = progress.part(0.2, 1, "Counting")
         found = count(recording, method=arguments.method, sources=arguments.sources, progress=counting)
-        report = count_report(recording, found) | {"file": readable(str(file))}
+        report = (
+            count_report(recording, found)
+            | {"file": readable(str(file))}
+            | ({"runner_up": None} if arguments.sources else {})
+        )
         return Outcome(json.dumps(report) if arguments.json else _as_text(report), report["warnings"])
 
     return run_batch(arguments.files, count_file)
@@ -35,6 +39,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _as_text(report: dict[str, Any]) -> str:
     lines = [f"{report['file']}: {report['count']} source{'s' * (report['count'] != 1)}"]
+    if report["runner_up"]:
+        lines[0] += f" (a close call; the runner-up is {report['runner_up']})"
     for k, direction in enumerate(report["directions"]):
         place = f"{report['angles'][k]:6.1f} degrees" if report["angles"] else " ".join(f"{v:6.3f}" for v in direction)
         if report["delays"]:

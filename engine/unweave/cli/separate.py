@@ -13,13 +13,13 @@ from unweave.core.errors import ParameterError
 from unweave.core.progress import Progress
 from unweave.core.settings import AMPLITUDES, QUALITIES, Settings
 from unweave.core.shapes import Trace
-from unweave.files.writing import FORMATS, check_format, write_sources
+from unweave.files.writing import FORMATS, check_format
 from unweave.methods import AUTO_SUMMARY, METHODS, PARAMETERS, WAYS
 from unweave.pipeline.checks import check_settings
+from unweave.pipeline.exporting import export
 from unweave.pipeline.plan import LEARNING_SHARE
 from unweave.pipeline.planning import make_plan
-from unweave.pipeline.rendering import render_blocks
-from unweave.pipeline.report import separation_report
+from unweave.pipeline.trust.advice import Trust, grade
 from unweave.workspace.file import Origin, Workspace, is_workspace
 from unweave.workspace.opening import selected_part
 
@@ -108,10 +108,15 @@ def _separate(
     check_format(arguments.format, recording.channels, recording.rate)
     plan = make_plan(recording, settings, Cache(), progress.part(0.02, LEARNING_SHARE))
     numbers = workspace.numbers(plan.count)
-    report = separation_report(plan, start, numbers, workspace.state.names(numbers))
-    blocks = render_blocks(plan, progress.part(LEARNING_SHARE, 1))
-    levels = write_sources(
-        folder, recording, blocks, report, progress, numbers=numbers, kind=arguments.format, inputs=inputs
+    levels, trust = export(
+        plan,
+        folder,
+        progress.part(LEARNING_SHARE, 1),
+        start=start,
+        numbers=numbers,
+        names=workspace.state.names(numbers),
+        kind=arguments.format,
+        inputs=inputs,
     )
     unused = [] if is_workspace(file) else plan.unused_settings
     warnings = [f"The method {plan.method.name} does not use --{_FLAGS.get(name, name)}." for name in unused]
@@ -119,4 +124,12 @@ def _separate(
     text = f"{folder}: {plan.count} source{'s' * (plan.count != 1)} by {plan.method.name}{why}"
     if plan.parameters.get("knee") is False:
         text += f"; L = {plan.parameters['modes']} errs upwards, as the singular values have no knee"
-    return Outcome(text, [*warnings, *plan.warnings, *filter(None, [levels.note])])
+    text += "; probably " + ", ".join(f"{grade(sdr)} ({sdr:.0f} dB)" for sdr in trust.sdrs)
+    if trust.runner_up:
+        text += f"; the count was a close call, with -N {trust.runner_up} as the runner-up"
+    rough = [f"{warning[:-1]}{_as_flags(trust)}." for warning in trust.warnings(numbers)]
+    return Outcome(text, [*warnings, *plan.warnings, *rough, *filter(None, [levels.note])])
+
+
+def _as_flags(trust: Trust) -> str:
+    return "".join(f" (--{name} {value})" for name, value in trust.remedy.changes.items()) if trust.remedy else ""

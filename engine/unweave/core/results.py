@@ -91,6 +91,10 @@ class Separation:
         For each source "lead", "drums", "bass", "other" or None.
     paths : tuple
         For each source that moves, its `SourcePath`, or else None. `directions` then holds the typical direction.
+    estimated_sdr : tuple of float
+        For each source, the SDR that it is expected to have, from 0 to 40 dB. Under 5 dB, `warnings` names the cause.
+    runner_up : int or None
+        The number of sources that nearly won instead, if the count was a close call.
     method, reason : str
         The method that ran and, if `auto` chose it, why.
     parameters : mapping
@@ -109,6 +113,8 @@ class Separation:
     warnings: tuple[str, ...]
     roles: tuple[str | None, ...] = ()
     paths: tuple[SourcePath | None, ...] = ()
+    estimated_sdr: tuple[float, ...] = ()
+    runner_up: int | None = None
 
     @property
     def count(self) -> int:

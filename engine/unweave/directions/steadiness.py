@@ -14,10 +14,17 @@ _LOWEST_HERTZ, _HIGHEST_HERTZ, _ENVELOPE_BINS = 400, 3000, 21  # a low partial s
 _PIECES = 12
 _HUM_MARGIN = 2.5
 _NOTES = 0.4  # speech gives about 0.25, and more by chance in a short clip; a piano or an ensemble 0.45 to 0.8
+_EITHER = 0.05
 
 
 def holds_notes(job: Job, progress: Progress) -> bool:
     return steadiness(job, progress) > _NOTES
+
+
+def sounds_like(job: Job, progress: Progress) -> str:
+    """ "notes" or "speech"; or "" if it could be either."""
+    steady = steadiness(job, progress)
+    return "" if abs(steady - _NOTES) < _EITHER else "notes" if steady > _NOTES else "speech"
 
 
 def steadiness(job: Job, progress: Progress) -> float:

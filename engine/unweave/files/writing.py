@@ -3,7 +3,7 @@
 import json
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
@@ -66,7 +66,7 @@ def write_sources(
     folder: Path,
     recording: Recording,
     blocks: Iterable[tuple[slice, FloatArray]],
-    report: Mapping[str, Any],
+    report: Callable[[], Mapping[str, Any]],
     progress: Progress,
     *,
     numbers: Sequence[int],
@@ -86,10 +86,10 @@ def write_sources(
     with staged_folder(folder, replaces=RESULT_FILES, inputs=inputs) as scratch:
         paths = [scratch / f"{stem}{FORMATS[kind].suffix}" for stem in [*stems, "residual"]]
         levels = write_audio(paths, parts(), recording, kind, progress)
-        entries = {"format": REPORT_FORMAT, **report, "gain": levels.gain}
+        entries: dict[str, Any] = {"format": REPORT_FORMAT, **report(), "gain": levels.gain}
         text = json.dumps(entries, indent=2, default=lambda x: x.item())
         (scratch / "report.json").write_text(text + "\n", encoding="utf-8")
-        labels = _label_track(meter.activity(), numbers, report.get("names") or [""] * len(numbers))
+        labels = _label_track(meter.activity(), numbers, entries.get("names") or [""] * len(numbers))
         (scratch / "activity.txt").write_text(labels, encoding="utf-8", errors="replace")
     return levels
 

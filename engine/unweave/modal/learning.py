@@ -39,14 +39,21 @@ def learn_model(
     else:
         directions, warnings = _find_directions(job, framing, votes, progress)
     progress.report(1)
-    inversion = len(directions) <= job.recording.channels and np.linalg.cond(directions) <= _WORST_CONDITION
     return Model(
         directions=directions,
-        parameters={**parameters, "inversion": bool(inversion)},
+        parameters={**parameters, "inversion": _can_invert(job, directions)},
         warnings=tuple(warnings),
         margins=margins,
         detail=detail,
     )
+
+
+def _can_invert(job: Job, directions: FloatArray) -> bool:
+    """Not if the sources would come out far louder than the mix: sound that lies off these directions does that."""
+    if len(directions) > job.recording.channels or np.linalg.cond(directions) > _WORST_CONDITION:
+        return False
+    samples = job.read(slice(None, None, 1 + job.recording.frames // 50_000), centred=True)
+    return bool(((samples @ np.linalg.pinv(directions)) ** 2).sum() <= 2 * (samples**2).sum())
 
 
 def vote_weights(energies: FloatArray, purities: FloatArray) -> FloatArray:

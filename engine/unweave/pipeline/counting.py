@@ -12,7 +12,7 @@ from unweave.directions.steadiness import holds_notes
 from unweave.methods import COUNTERS
 from unweave.pipeline.checks import check_choice, check_recording, check_settings
 from unweave.pipeline.idle_channels import idle_channels, with_idle, without_idle
-from unweave.pipeline.kinds import Kind, judge
+from unweave.pipeline.kinds import Kind, Verdict, judge
 from unweave.pipeline.signal_faults import is_one_signal, signal_warnings
 
 
@@ -59,19 +59,27 @@ def locate(counter: str, job: Job, progress: Progress) -> SourceCount:
     found = count_sources(job, progress, counter)
     if not found.count:
         missing = "the directions" if job.settings.sources else "N or the directions"
-        remedy = mismatch_hint(counter, job, progress) or f"Give {missing}, or separate by pitch with harmonic."
+        remedy = (
+            mismatch_hint(mismatch(counter, job, progress)) or f"Give {missing}, or separate by pitch with harmonic."
+        )
         raise RecordingError(" ".join([*found.warnings, remedy]))
     return found
 
 
-def mismatch_hint(counter: str | None, job: Job, progress: Progress) -> str:
-    """Why a method for panned audio will do poorly on this recording, if it will."""
+def mismatch(counter: str | None, job: Job, progress: Progress) -> Verdict | None:
+    """What this recording is, if a method with this counter will do poorly on it."""
     if counter not in ("peaks", "pans", "places"):
+        return None
+    verdict = judge(job, progress)
+    is_blurred = counter == "peaks" and verdict.kind not in (Kind.PANNED, Kind.ONE_SIGNAL)
+    return verdict if is_blurred or verdict.kind is Kind.MOVING else None
+
+
+def mismatch_hint(verdict: Verdict | None) -> str:
+    if verdict is None:
         return ""
-    if (verdict := judge(job, progress)).kind is Kind.MOVING:
+    if verdict.kind is Kind.MOVING:
         return f"This method takes the sources for still, and will do poorly: {verdict.evidence}. Try moving."
-    if counter != "peaks" or verdict.kind in (Kind.PANNED, Kind.ONE_SIGNAL):
-        return ""
     better = {Kind.MICROPHONES: "room or hall", Kind.STUDIO: "studio", Kind.PRODUCED: "song"}[verdict.kind]
     return (
         f"This method takes each source for one gain a channel, and will do poorly: {verdict.evidence}. Try {better}."

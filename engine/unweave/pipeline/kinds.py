@@ -15,7 +15,7 @@ Kind = Enum("Kind", "ONE_SIGNAL PANNED STUDIO PRODUCED MICROPHONES MOVING")
 _SHORTEST_SECONDS = 3.0  # for a beat, a melody or a reverb to show
 _CENTRE_DEGREES, _CLEAR, _FAINT = 2.5, 0.02, 0.002  # the last two are shares of a pan
 _DRY = 0.19  # the pans' shares together
-_DRYING = 1.2  # what taking the reverb off must multiply those by
+_DRYING, _NEARLY = 1.2, 0.1  # what taking the reverb off must multiply those by; so near to that, either may be
 _SPEECH, _NOT_SPEECH, _ACCOMPANIED, _ENSEMBLE = 0.15, 0.28, 0.38, 0.58  # steadiness
 _ONLY_A_VOICE = 1.75  # cents a column; bowed and blown notes bend by up to 1.6
 _ONLY_NOTES, _EMPTY = 0.65, 3e-4  # an ensemble or a piano is that steady, and has that little between its partials
@@ -27,6 +27,11 @@ class Verdict:
     kind: Kind
     evidence: str  # a clause that completes "chosen because"
     skew: float = 0.0
+    rival: "Verdict | None" = None  # what it could be as well
+
+
+_PANNED = Verdict(Kind.PANNED, "the channels differ in level alone, as in a panned mix")
+_WITH_REVERB = Verdict(Kind.STUDIO, "the sources are panned, and share a reverb")
 
 
 def judge(job: Job, progress: Progress) -> Verdict:
@@ -74,11 +79,7 @@ def _judge(job: Job, progress: Progress) -> Verdict:
     phases = why_microphones(job, progress.part(0, 0.3))
     if channels == 2 and is_long and (verdict := _mixed_in_a_studio(job, bool(phases), progress.part(0.3, 1))):
         return verdict
-    return (
-        Verdict(Kind.MICROPHONES, phases)
-        if phases
-        else Verdict(Kind.PANNED, "the channels differ in level alone, as in a panned mix")
-    )
+    return Verdict(Kind.MICROPHONES, phases) if phases else _PANNED
 
 
 def _mixed_in_a_studio(job: Job, has_phases: bool, progress: Progress) -> Verdict | None:
@@ -110,9 +111,17 @@ def _mixed_in_a_studio(job: Job, has_phases: bool, progress: Progress) -> Verdic
         return Verdict(Kind.STUDIO, "the sources are panned, and a delay has widened one")
     # A pair of microphones in one spot has pans too, but fainter: each source has echoes of its own.
     is_plain = not has_phases or (len(plain) > 2 and plain[2].share > 3 * _FAINT and not is_faint)
-    if len(plain) > 1 and dried > _DRYING * shares and is_plain:
-        return Verdict(Kind.STUDIO, "the sources are panned, and share a reverb")
-    return None
+    is_wet = len(plain) > 1 and dried > _DRYING * shares and is_plain
+    if has_phases:
+        return _WITH_REVERB if is_wet else None
+    verdict, other = (_WITH_REVERB, _PANNED) if is_wet else (_PANNED, _WITH_REVERB)
+    if dried < _DRY / 4 and holds_notes(job, progress):
+        return replace(verdict, rival=Verdict(Kind.MICROPHONES, "no pan is plain, as at microphones in one spot"))
+    return (
+        replace(verdict, rival=other)
+        if len(plain) > 1 and abs(dried / _DRYING - shares) < _NEARLY * shares
+        else verdict
+    )
 
 
 def _why_produced(job: Job, centre: float, progress: Progress) -> str:

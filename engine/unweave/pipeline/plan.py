@@ -9,6 +9,7 @@ from unweave.core.paths import SourcePath
 from unweave.core.results import Model
 from unweave.methods import Method
 from unweave.pipeline.edits import Groups, merged_groups, merged_model, stale_edits
+from unweave.pipeline.kinds import Kind
 
 LEARNING_SHARE = 0.2  # of a progress bar
 _FOR_ALL = ("method", "merges", "gifts", "splits")
@@ -22,7 +23,8 @@ class Plan:
     learnt: Model  # as the method has it, before any merge
     parent: "Plan | None" = None  # if the last step is a split: the sources before it
     inner: "Plan | None" = None  # the plan for the source that a method splits; or, without a parent, the live channels
-    hint: str = ""  # why the method does not suit this audio, if it does not
+    mismatch: Kind | None = None  # what the audio is, if the method takes it for something else
+    is_wrong_sound: bool = False  # speech for a method that wants notes, or the other way round
 
     @property
     def root(self) -> "Plan":

@@ -12,10 +12,11 @@ from unweave.core.job import Job
 from unweave.core.progress import Progress
 from unweave.core.recording import Recording
 from unweave.core.settings import Settings
+from unweave.directions.steadiness import sounds_like
 from unweave.methods import MAX_SOURCES, METHODS, WAYS, Method
 from unweave.pipeline.checks import check_recording, check_settings, checked_directions
 from unweave.pipeline.choosing import choose_methods
-from unweave.pipeline.counting import locate, mismatch_hint
+from unweave.pipeline.counting import locate, mismatch, mismatch_hint
 from unweave.pipeline.idle_channels import live_channels, with_idle, without_idle
 from unweave.pipeline.kinds import judge
 from unweave.pipeline.plan import Plan
@@ -23,6 +24,7 @@ from unweave.pipeline.rendering import render_blocks
 from unweave.pipeline.signal_faults import signal_warnings
 from unweave.pipeline.splits import as_recording, with_parts
 from unweave.pipeline.tracking import track_voices
+from unweave.pipeline.trust.trial import better_of
 
 
 def make_plan(recording: Recording, settings: Settings, cache: Cache, progress: Progress) -> Plan:
@@ -37,12 +39,17 @@ def make_plan(recording: Recording, settings: Settings, cache: Cache, progress: 
     if _can_leave_idle_out(job):
         inner = make_plan(without_idle(job).recording, settings, cache, progress)
         whole = replace(inner.job, recording=recording, skew=0.0)
-        return Plan(whole, inner.method, inner.reason, with_idle(inner.learnt, job), inner=inner, hint=inner.hint)
-    for method, reason in choose_methods(job, progress.part(0, 0.3, "Listening")):
-        try:
-            return _learn(job, method, reason, progress.part(0.3, 1), is_last_resort=bool(refusals))
-        except RecordingError as refusal:
-            refusals.append(refusal)
+        return replace(inner, job=whole, learnt=with_idle(inner.learnt, job), inner=inner)
+    for plausible in choose_methods(job, progress.part(0, 0.3, "Listening")):
+        plans, is_last_resort = [], bool(refusals)
+        edges = np.linspace(0.3, 1, 2 * len(plausible))
+        for (method, reason), start, end in zip(plausible, edges, edges[1:], strict=False):
+            try:
+                plans.append(_learn(job, method, reason, progress.part(start, end), is_last_resort=is_last_resort))
+            except RecordingError as refusal:
+                refusals.append(refusal)
+        if plans:
+            return better_of(plans, progress.part(edges[len(plausible)], 1, "Comparing")) if plans[1:] else plans[0]
     raise refusals[0]
 
 
@@ -62,15 +69,19 @@ def _learn(job: Job, method: Method, reason: str, progress: Progress, *, is_last
     if method.counter in ("peaks", "pans", "paths") or method.name == "song" or reason:
         job = replace(job, skew=judge(job, progress.part(0, 0.15, "Listening")).skew)
     job = replace(job, counter=partial(locate, method.counter or "auto"), tracker=track_voices)
-    hint = mismatch_hint(method.counter, job, progress.part(0.15, 0.15))
+    verdict = (
+        None if reason and not job.settings.directions else mismatch(method.counter, job, progress.part(0.15, 0.15))
+    )
+    heard = method.sound and not job.settings.pitch.pitches and sounds_like(job, progress.part(0.15, 0.15))
     model = method.steps.learn(job, progress.part(0.15, 1, "Finding the sources"))
-    notes = [f"This is only a rough split: {reason}."] if is_last_resort else [hint, *model.warnings]
+    notes = [f"This is only a rough split: {reason}."] if is_last_resort else [mismatch_hint(verdict), *model.warnings]
     return Plan(
         job,
         method,
         reason,
         replace(model, warnings=tuple(dict.fromkeys(filter(None, [*signal_warnings(job), *notes])))),
-        hint=hint,
+        mismatch=verdict.kind if verdict else None,
+        is_wrong_sound=bool(heard and heard != method.sound),
     )
 
 

@@ -13,9 +13,11 @@ from unweave.core.resampling import slid
 from unweave.core.results import Separation
 from unweave.core.spans import block_spans, fade_in
 from unweave.pipeline.edits import edited, gifts_within
-from unweave.pipeline.idle_channels import widened
+from unweave.pipeline.idle_channels import live_channels, widened
 from unweave.pipeline.plan import Plan
 from unweave.pipeline.splits import halves
+from unweave.pipeline.trust.advice import assess
+from unweave.pipeline.trust.evidence import Evidence, gather
 
 Block = tuple[slice, FloatArray]  # frames of the recording, and the sources there: (sources, frames, channels)
 _BLOCK_SECONDS, _SHORTEST_SECONDS, _OVERLAP_SECONDS = 20.0, 2.0, 0.3
@@ -71,13 +73,22 @@ def _learnt_sources(plan: Plan, span: slice, preview: bool, keep: bool, progress
     return np.concatenate([before[: split.source], parts, before[split.source + 1 :]]) / np.float32(job.recording.level)
 
 
-def render_blocks(plan: Plan, progress: Progress, *, keep: bool = False) -> Iterator[Block]:
-    """Consecutive blocks, cross-faded where their spans overlap."""
+def evidence_in(plan: Plan, span: slice, sources: FloatArray) -> Evidence:
+    recording = plan.job.recording
+    return gather(sources, recording.samples[span], recording.rate, live_channels(plan.job))
+
+
+def render_blocks(
+    plan: Plan, progress: Progress, *, keep: bool = False, evidence: list[Evidence] | None = None
+) -> Iterator[Block]:
+    """Consecutive blocks, cross-faded where their spans overlap. `evidence` is given that of each."""
     spans, tail = plan_spans(plan), None
     overlap = round(_OVERLAP_SECONDS * plan.job.recording.rate)
     for index, span in enumerate(spans):
         part = progress.part(index / len(spans), (index + 1) / len(spans), "Separating")
         sources = render_span(plan, span, part, keep=keep)
+        if evidence is not None:
+            evidence.append(evidence_in(plan, span, sources))
         if tail is not None:
             sources[:, :overlap] = tail + fade_in(overlap)[:, None] * (sources[:, :overlap] - tail)
         if span is not spans[-1]:
@@ -91,9 +102,11 @@ def render_whole(plan: Plan, progress: Progress) -> Separation:
     mix = recording.samples
     check_room((plan.count + 1) * mix.nbytes, recording.seconds, "Take a part, or use unweave-cli separate.")
     sources, residual = np.empty((plan.count, *mix.shape), np.float32), np.empty_like(mix)
-    for span, block in render_blocks(plan, progress):
+    evidence: list[Evidence] = []
+    for span, block in render_blocks(plan, progress, evidence=evidence):
         sources[:, span], residual[span] = block, mix[span] - block.sum(0)
     sources.flags.writeable = residual.flags.writeable = False
+    trust = assess(plan, evidence)
     return Separation(
         sources=sources,
         residual=residual,
@@ -104,9 +117,11 @@ def render_whole(plan: Plan, progress: Progress) -> Separation:
         method=plan.method.name,
         reason=plan.reason,
         parameters=plan.parameters,
-        warnings=plan.warnings,
+        warnings=(*plan.warnings, *trust.warnings(range(1, plan.count + 1))),
         roles=plan.roles,
         paths=plan.paths,
+        estimated_sdr=trust.sdrs,
+        runner_up=trust.runner_up,
     )
 
 

@@ -8,17 +8,21 @@ from unweave.core.paths import SourcePath
 from unweave.core.recording import Recording
 from unweave.core.results import Model, SourceCount
 from unweave.pipeline.plan import Plan
+from unweave.pipeline.trust.advice import Trust
 
 
 def count_report(recording: Recording, found: SourceCount) -> dict[str, Any]:
     return {
         **_shared_entries(recording, found.method, found),
         "confidences": found.confidences.tolist(),
+        "runner_up": found.runner_up,
         "warnings": [*recording.warnings, *found.warnings],
     }
 
 
-def separation_report(plan: Plan, start: float, numbers: Sequence[int], names: Sequence[str]) -> dict[str, Any]:
+def separation_report(
+    plan: Plan, trust: Trust, start: float, numbers: Sequence[int], names: Sequence[str]
+) -> dict[str, Any]:
     """`start` is where, in seconds, the separated part lies in its file."""
     return {
         **_shared_entries(plan.job.recording, plan.method.name, plan.model),
@@ -28,9 +32,11 @@ def separation_report(plan: Plan, start: float, numbers: Sequence[int], names: S
         "names": [name or title for name, title in zip(names, plan.titles, strict=True)],
         "roles": list(plan.roles),
         "paths": [path and _path_entries(path) for path in plan.paths],
+        "estimated_sdr": list(trust.sdrs),
+        "runner_up": trust.runner_up,
         "reason": plan.reason,
         "parameters": plan.parameters,
-        "warnings": list(plan.warnings),
+        "warnings": [*plan.warnings, *trust.warnings(numbers)],
     }
 
 

@@ -1,5 +1,6 @@
 """All that the user has chosen, with undo."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -8,6 +9,8 @@ from PySide6.QtCore import QObject, Signal
 from unweave.core.settings import Settings
 from unweave.workspace.state import Interval, Marker, RunRecord, State
 from unweave_gui.document.history import History
+
+NO_CORRECTIONS: dict[str, Any] = {"moves": (), "merges": (), "gifts": (), "splits": ()}
 
 
 class Choices(QObject):
@@ -49,6 +52,11 @@ class Choices(QObject):
 
     def hold(self, holding: bool) -> None:
         self.history.hold(holding)
+
+    def try_instead(self, changes: Mapping[str, Any]) -> None:
+        """Another N or method finds other sources, so what fixed or corrected the old ones goes."""
+        freed = {"directions": None, "paths": None, "pitches": None, **NO_CORRECTIONS}
+        self.change_settings(**(freed if changes.keys() & {"sources", "method"} else {}), **changes)
 
     def change_settings(self, **changes: Any) -> None:
         self.apply(replace(self.state, settings=self.settings.changed(**changes)))

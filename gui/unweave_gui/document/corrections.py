@@ -15,10 +15,9 @@ from unweave.pipeline.checks import checked_directions
 from unweave.pipeline.edits import group_indices
 from unweave.views.picks import NotePick, PatchPick
 from unweave.workspace.state import RESIDUAL
+from unweave_gui.document.choices import NO_CORRECTIONS
 from unweave_gui.document.document import Document
 from unweave_gui.document.run import Run, inherit_numbers
-
-NO_CORRECTIONS: dict[str, Any] = {"moves": (), "merges": (), "gifts": (), "splits": ()}
 
 
 class SourceLine(NamedTuple):

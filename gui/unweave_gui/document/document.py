@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from unweave import FileError
@@ -98,5 +99,15 @@ class Document:
             self.messages.say(opened.note, passing=True)
 
     def _warn(self) -> None:
-        if (run := self.result.run) and run.plan.warnings:
-            self.messages.say(" ".join(run.plan.warnings), "warning", passing=True)
+        if (run := self.result.run) is None:
+            return
+        rough, remedy = (run.trust.warnings(run.numbers), run.trust.remedy) if run.trust else ((), None)
+        offer = (
+            (f"Try {remedy.title}", partial(self.choices.try_instead, remedy.changes))
+            if remedy and remedy.changes
+            else None
+        )
+        # The button says what to try, and a mismatch needs saying only once.
+        said = [text.rpartition(" Try ")[0] if offer else text for text in rough]
+        if warnings := [text for text in run.plan.warnings if not (rough and "will do poorly" in text)] + said:
+            self.messages.say(" ".join(warnings), "warning", offer, passing=True)

@@ -9,9 +9,9 @@ from unweave import Progress
 from unweave.core.arrays import FloatArray
 from unweave.core.spans import block_spans
 from unweave.files.staging import staged_file
-from unweave.files.writing import write_audio, write_sources
+from unweave.files.writing import write_audio
+from unweave.pipeline.exporting import export
 from unweave.pipeline.rendering import render_blocks
-from unweave.pipeline.report import separation_report
 from unweave.workspace.state import State
 from unweave_gui.common.program import mix_program
 from unweave_gui.document.heard import heard_program, lane_routings
@@ -24,10 +24,17 @@ _BLOCK_FRAMES = 1 << 18
 
 def export_sources(opened: Opened, run: Run, state: State, folder: Path, kind: str, progress: Progress) -> Saved:
     names = [run.name(number, state) for number in run.numbers]
-    report = separation_report(run.plan, run.start, run.numbers, names)
-    recording, blocks, inputs = run.plan.job.recording, render_blocks(run.plan, progress), opened.origin.paths
-    levels = write_sources(
-        folder, recording, blocks, report, progress, numbers=run.numbers, kind=kind, inputs=inputs, names=names
+    inputs = opened.origin.paths
+    levels, _ = export(
+        run.plan,
+        folder,
+        progress,
+        start=run.start,
+        numbers=run.numbers,
+        names=names,
+        kind=kind,
+        inputs=inputs,
+        names_on_files=True,
     )
     return Saved(folder, levels.note)
 

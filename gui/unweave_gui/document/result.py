@@ -77,4 +77,4 @@ class Result(QObject):
 
 
 def _gist(run: Run | None) -> object:
-    return run and (run.plan, run.numbers, run.scores, run.is_preview)
+    return run and (run.plan, run.numbers, run.scores, run.trust, run.is_preview)

@@ -13,6 +13,7 @@ from unweave.core.notes import note_name
 from unweave.core.results import Model
 from unweave.core.settings import Settings
 from unweave.pipeline.plan import Plan
+from unweave.pipeline.trust.advice import Trust
 from unweave.workspace.state import RESIDUAL, Interval, State
 from unweave_gui.document.stems import Stems
 
@@ -32,6 +33,7 @@ class Run:
     scores: Mapping[int, Score]  # by lane number, if the truth is known
     names: Mapping[int, str]  # of the sources that are known to be something
     true_count: int = 0
+    trust: Trust | None = None  # once it is no preview
 
     @property
     def lanes(self) -> tuple[int, ...]:
@@ -82,6 +84,10 @@ class Run:
     @property
     def start(self) -> float:
         return self.interval[0] if self.interval else 0.0
+
+    def estimate(self, number: int) -> float | None:
+        """The SDR that this source is expected to have."""
+        return self.trust.sdrs[self.numbers.index(number)] if self.trust and number in self.numbers else None
 
     def name(self, number: int, state: State) -> str:
         """The user's, or else the one that is known, or none."""

@@ -11,7 +11,8 @@ from unweave.core.settings import Settings
 from unweave.lab.truth import compare
 from unweave.pipeline.plan import LEARNING_SHARE, Plan
 from unweave.pipeline.planning import make_plan
-from unweave.pipeline.rendering import is_rendered, plan_spans, recipe, render_span
+from unweave.pipeline.rendering import evidence_in, is_rendered, plan_spans, recipe, render_span
+from unweave.pipeline.trust.advice import assess
 from unweave.workspace.state import Interval, RunRecord
 from unweave_gui.document.opened import Opened
 from unweave_gui.document.run import Run, number_sources
@@ -80,7 +81,14 @@ def _grown(run: Run, order: Order, index: int, progress: Progress, *, preview: b
     first, last = (edge - stems.spans[index].start for edge in stems.edges[index : index + 2])
     powers = step_powers(sources[:, first:last], span.start + first, stems.rate)
     progress.check()
-    piece = Piece.of(lanes, powers, recipe(plan, span), preview, None if fits else order.opened.shelf)
+    piece = Piece.of(
+        lanes,
+        powers,
+        evidence_in(plan, span, sources),
+        recipe(plan, span),
+        preview,
+        None if fits else order.opened.shelf,
+    )
     return _with_stems(run, stems.with_piece(index, piece))
 
 
@@ -101,8 +109,10 @@ def _with_stems(run: Run, stems: Stems) -> Run:
 
 
 def _scored(run: Run, opened: Opened, pieces: range) -> Run:
-    """Over all of it or, while it is unfinished or if it is long, over these pieces."""
+    """The estimate goes by all that is there. The truth's scores go by these pieces, if it is unfinished or long."""
     stems, truth = run.stems, opened.truth
+    if not run.is_preview and (evidence := [piece.evidence for piece in stems.pieces if piece]):
+        run = replace(run, trust=assess(run.plan, evidence))
     if truth is None or not all(stems.pieces[index] for index in pieces):
         return run
     pieces = range(len(stems.spans)) if all(stems.pieces) and _fits_memory(run.plan) else pieces

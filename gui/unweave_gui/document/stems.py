@@ -10,6 +10,7 @@ import numpy as np
 
 from unweave import Progress
 from unweave.core.arrays import FloatArray
+from unweave.pipeline.trust.evidence import Evidence
 from unweave.views.waveform import BUCKET, Outline, outline_of, summarise, windows_of
 from unweave.workspace.state import Interval
 from unweave_gui.common.program import faded
@@ -24,12 +25,19 @@ class Piece:
     scales: FloatArray  # (lanes,), which bring the samples to their true level
     summary: FloatArray  # (lanes, low and high, buckets)
     powers: FloatArray  # for the activity meter
+    evidence: Evidence
     recipe: Hashable
     is_preview: bool
 
     @classmethod
     def of(
-        cls, lanes: list[FloatArray], powers: FloatArray, recipe: Hashable, is_preview: bool, shelf: Shelf | None
+        cls,
+        lanes: list[FloatArray],
+        powers: FloatArray,
+        evidence: Evidence,
+        recipe: Hashable,
+        is_preview: bool,
+        shelf: Shelf | None,
     ) -> "Piece":
         """On a shelf it has 16 bits, which do for listening; exports are produced anew."""
         summary = np.array([[(found := summarise(lane, 1, 0, Progress())).low, found.high] for lane in lanes])
@@ -37,7 +45,7 @@ class Piece:
         samples = np.empty((len(lanes[0]), len(lanes), lanes[0].shape[1]), np.int16 if shelf else np.float32)
         for index, lane in enumerate(lanes):
             samples[:, index] = np.rint(lane / scales[index]) if shelf else lane
-        return cls(shelf.put(samples) if shelf else samples, scales, summary, powers, recipe, is_preview)
+        return cls(shelf.put(samples) if shelf else samples, scales, summary, powers, evidence, recipe, is_preview)
 
     @property
     def is_there(self) -> bool:

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 from unweave.methods import AUTO_SUMMARY, MAX_SOURCES, METHODS, PARAMETERS, Method
 from unweave.modal.sizes import mode_limits, window_limits
 from unweave_gui.common.watched import follow
-from unweave_gui.document.corrections import NO_CORRECTIONS, choose_method
+from unweave_gui.document.corrections import choose_method
 from unweave_gui.document.document import Document
 from unweave_gui.panels.options import Options
 from unweave_gui.widgets.controls import chooser, label, show_choice, small_button
@@ -36,6 +36,7 @@ class ParameterPanel(QWidget):
         for name, control in self.controls.items():
             control.chosen.connect(partial(self._choose, name))
             control.held.connect(document.choices.hold)
+            control.term_wanted.connect(document.layout.term_wanted)
         sources, modes, window = self.controls.values()
         method = row(label("Method", "heading"), self.method, self.more, spacing=4)
         self.setLayout(row(method, sources, (modes, 3), (window, 3), spacing=9))
@@ -48,9 +49,7 @@ class ParameterPanel(QWidget):
         self.options.focusNextChild()
 
     def _choose(self, name: str, value: object) -> None:
-        # A new N takes over from the directions or pitches that fixed it, and from corrections that name sources.
-        freed = {"directions": None, "paths": None, "pitches": None, **NO_CORRECTIONS} if name == "sources" else {}
-        self._document.choices.change_settings(**{name: value, **freed})
+        self._document.choices.try_instead({name: value})
 
     def _method_in_use(self) -> Method | None:
         run = self._document.result.run

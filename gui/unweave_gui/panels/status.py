@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar, QWidget
 
 from unweave.lab.truth import mean_sdr
+from unweave.pipeline.trust.advice import grade
 from unweave_gui.common.watched import follow
 from unweave_gui.common.wording import clock_text, plural, worded
 from unweave_gui.document.document import Document
@@ -30,7 +31,18 @@ class StatusLine(QStatusBar):
         self.bar.setFixedWidth(100)
         self.bar.setAccessibleName("Progress")
         self.cancel = small_button("Cancel", "Stop this work (Esc).", document.cancel, role="small")
-        parts = self.bar, self.cancel, again, self.activity, self.caveat, why, (self.reading, 1), (self.sound, 1)
+        self.runner_up = small_button("Runner-up", "The count was a close call: try the other.", self._recount, "link")
+        parts = (
+            self.bar,
+            self.cancel,
+            again,
+            self.activity,
+            self.caveat,
+            self.runner_up,
+            why,
+            (self.reading, 1),
+            (self.sound, 1),
+        )
         line = boxed(row(*parts, *bars, self.facts, spacing=10))
         line.setContentsMargins(6, 0, 6, 0)
         line.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -64,12 +76,19 @@ class StatusLine(QStatusBar):
         self.cancel.setVisible(working)
         self.again.setVisible(unfinished and not working)
         self.why.setVisible(run is not None and not (working or unfinished or document.picks.value))
+        other = run.trust.runner_up if run and run.trust else None
+        self.runner_up.setVisible(bool(other) and self.why.isVisibleTo(self))
+        self.runner_up.setText(f"Or are there {other}?" if other != 1 else "Or is there one?")
         if not working:
             self.activity.setText("Stopped." if unfinished else self._outcome())
         self.caveat.setText(self._caveat())
         self.sound.setText(trouble := self._player.trouble)
         explained(self.sound, "Sound", trouble)
         self.facts.setText("" if document.picks.value else self._facts())
+
+    def _recount(self) -> None:
+        if (run := self._document.result.run) and run.trust:
+            self._document.choices.try_instead({"sources": run.trust.runner_up})
 
     def _caveat(self) -> str:
         if self._document.result.out_of_date:
@@ -88,7 +107,7 @@ class StatusLine(QStatusBar):
         pinned = f"Run {letters}: " if result.record and (letters := result.runs.letters(result.record.serial)) else ""
         outcome = f"{pinned}{plural(run.plan.count, 'source')}{part}"
         if not (truth and (scores := run.scores.values())):
-            return outcome
+            return f"{outcome}, probably {_grades(run.trust.sdrs)}" if run.trust else outcome
         true_count, channels = truth.directions.shape
         missed = f", {true_count - len(scores)} of {true_count} missed" if len(scores) < true_count else ""
         angle = f", angle error {fmean(score.degrees for score in scores):.2f}°" if channels > 1 else ""
@@ -103,3 +122,7 @@ class StatusLine(QStatusBar):
             layout = f"channel{'s' * (len(chosen) > 1)} {', '.join(str(k + 1) for k in chosen)}"
         length = f"{recording.seconds:.1f} s" if recording.seconds < 120 else clock_text(recording.seconds)
         return f"{layout}, {recording.rate / 1000:g} kHz, {length}"
+
+
+def _grades(sdrs: Sequence[float]) -> str:
+    return " to ".join(dict.fromkeys((grade(min(sdrs)), grade(max(sdrs)))))

@@ -10,6 +10,7 @@ from unweave_gui.common.watched import follow
 from unweave_gui.document.document import Document
 from unweave_gui.tracks.branch import INDENT_PIXELS
 from unweave_gui.tracks.header import Header
+from unweave_gui.tracks.lane_marks import estimate_text
 from unweave_gui.widgets.controls import Line, explained, label, show_value, slider, small_button, toggle
 from unweave_gui.widgets.icons import icon
 from unweave_gui.widgets.layouts import boxed, column, row
@@ -109,7 +110,8 @@ class LaneHeader(Header):
         self.setContentsMargins(
             INDENT_PIXELS * len(run.plan.lineage[run.numbers.index(number)]) if number else 0, 0, 0, 0
         )
-        explained(self.title, text, f"{text}: double-click to rename." if number else "What belongs to no source.")
+        tip = f"{text}. {estimate_text(run, number)}Double-click to rename."
+        explained(self.title, text, tip if number else "What belongs to no source.")
         self.solo.setChecked(lane.solo)
         self.mute.setChecked(lane.mute)
         show_value(self.gain, round(lane.gain))

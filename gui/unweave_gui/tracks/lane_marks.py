@@ -1,6 +1,8 @@
 """What a lane shows over its waveform and over its spectrogram alike."""
 
+from unweave.pipeline.trust.advice import grade
 from unweave_gui.common.theme import translucent
+from unweave_gui.document.run import Run
 from unweave_gui.drawing.plot import Plot
 
 
@@ -18,8 +20,17 @@ def draw_lane_marks(plot: Plot, number: int) -> None:
         f"{lane.gain:+.0f} dB" if lane.gain else "",
         f"{'LR'[lane.pan > 0]} {abs(lane.pan):.0%}" if lane.pan else "",
         f"SDR {score.sdr:z.1f} dB" if score else "",
+        word := "" if (estimate := run.estimate(number)) is None else grade(estimate),
     ]
-    canvas.corner_text(", ".join(filter(None, figures)).replace("-", "−"), theme.text, translucent(theme.plot, 0.75))
+    colour = theme.warning if word == "rough" else theme.text
+    canvas.corner_text(", ".join(filter(None, figures)).replace("-", "−"), colour, translucent(theme.plot, 0.75))
+
+
+def estimate_text(run: Run | None, number: int) -> str:
+    """For hovering."""
+    if run is None or (estimate := run.estimate(number)) is None:
+        return ""
+    return f"Probably {grade(estimate)}: an estimated SDR of {estimate:.0f} dB. "
 
 
 def lane_legend(plot: Plot, lane: int | None) -> dict[int, str]:

@@ -8,7 +8,7 @@ from unweave_gui.common.theme import Look, translucent
 from unweave_gui.document.document import Document
 from unweave_gui.drawing.axes import Axis
 from unweave_gui.drawing.plot import Table
-from unweave_gui.tracks.lane_marks import draw_lane_marks, lane_legend
+from unweave_gui.tracks.lane_marks import draw_lane_marks, estimate_text, lane_legend
 from unweave_gui.tracks.time_plot import TimePlot
 
 
@@ -50,7 +50,8 @@ class WaveformPlot(TimePlot):
 
     def describe(self, x: float, y: float) -> str:
         run, truth = self.document.result.run, self.document.recording.truth
+        estimate = estimate_text(run, self.lane or 0)
         if run and truth and self.lane and (score := run.scores.get(self.lane)):
             figures = f"SDR {score.sdr:z.1f} dB, NMSE {score.nmse:z.1f} dB, {score.degrees:.2f}° off"
-            return f"{x:z.3f} s. Against {truth.names[score.reference]}: {figures}"
-        return f"{x:z.3f} s. Shaded where this source sounds" if self.lane else super().describe(x, y)
+            return f"{x:z.3f} s. {estimate}Against {truth.names[score.reference]}: {figures}"
+        return f"{x:z.3f} s. {estimate}Shaded where this source sounds" if self.lane else super().describe(x, y)

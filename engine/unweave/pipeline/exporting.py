@@ -1,0 +1,37 @@
+"""Writing a plan's sources and their report, as the window and the command line both do."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from unweave.core.progress import Progress
+from unweave.files.writing import Levels, write_sources
+from unweave.pipeline.plan import Plan
+from unweave.pipeline.rendering import render_blocks
+from unweave.pipeline.report import separation_report
+from unweave.pipeline.trust.advice import Trust, assess
+from unweave.pipeline.trust.evidence import Evidence
+
+
+def export(
+    plan: Plan,
+    folder: Path,
+    progress: Progress,
+    *,
+    start: float,
+    numbers: Sequence[int],
+    names: Sequence[str],
+    kind: str,
+    inputs: Iterable[Path],
+    names_on_files: bool = False,
+) -> tuple[Levels, Trust]:
+    evidence: list[Evidence] = []
+
+    def report() -> dict[str, Any]:
+        return separation_report(plan, assess(plan, evidence), start, numbers, names)
+
+    blocks, on_files = render_blocks(plan, progress, evidence=evidence), names if names_on_files else ()
+    levels = write_sources(
+        folder, plan.job.recording, blocks, report, progress, numbers=numbers, kind=kind, inputs=inputs, names=on_files
+    )
+    return levels, assess(plan, evidence)

@@ -1,0 +1,108 @@
+"""A result's estimates in words: how good, why not better, and what to try."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import reduce
+from operator import add
+from typing import Any
+
+import numpy as np
+
+from unweave.core.directions import degrees_between
+from unweave.core.margins import runner_up
+from unweave.methods import METHODS
+from unweave.pipeline.kinds import Kind
+from unweave.pipeline.plan import Plan
+from unweave.pipeline.trust.estimate import decibels, weighted_errors
+from unweave.pipeline.trust.evidence import Evidence
+
+CLEAN, USABLE = 12.0, 5.0  # decibels
+_ONE_PLACE_DEGREES = 6
+
+
+@dataclass(frozen=True)
+class Remedy:
+    title: str  # completes "Try"
+    changes: Mapping[str, Any] = field(default_factory=dict)  # of the settings; none if it takes more than that
+
+
+@dataclass(frozen=True)
+class Trust:
+    sdrs: tuple[float, ...]
+    runner_up: int | None  # a count that nearly won
+    cause: str = ""  # of the roughest source's error, if any is rough
+    remedy: Remedy | None = None
+
+    def warnings(self, numbers: Sequence[int]) -> tuple[str, ...]:
+        rough = sorted((number, sdr) for number, sdr in zip(numbers, self.sdrs, strict=True) if sdr < USABLE)
+        if not (rough and self.remedy):
+            return ()
+        *others, last = (str(number) for number, _ in rough)
+        which = f"Sources {', '.join(others)} and {last} are" if others else f"Source {last} is"
+        figures = " to ".join(dict.fromkeys(f"{pick(sdr for _, sdr in rough):.0f}" for pick in (min, max)))
+        return (f"{which} probably rough (about {figures} dB). Likely cause: {self.cause}. Try {self.remedy.title}.",)
+
+
+def grade(sdr: float) -> str:
+    return "clean" if sdr >= CLEAN else "usable" if sdr >= USABLE else "rough"
+
+
+def assess(plan: Plan, blocks: Sequence[Evidence]) -> Trust:
+    errors = weighted_errors(plan, reduce(add, blocks))
+    sdrs, root = np.floor(10 * decibels(errors)) / 10, plan.root
+    close = None if plan.job.settings.sources else runner_up(root.learnt.margins, len(root.learnt.directions))
+    if sdrs[worst := int(sdrs.argmin())] >= USABLE:
+        return Trust(tuple(sdrs.tolist()), close)
+    kind = "unsuited" if root.mismatch else max(errors, key=lambda kind: errors[kind][worst])
+    return Trust(tuple(sdrs.tolist()), close, *_diagnosis(plan, kind, worst))
+
+
+def _diagnosis(plan: Plan, kind: str, worst: int) -> tuple[str, Remedy]:
+    root = plan.root
+    count, model, channels = len(root.learnt.directions), plan.model, plan.job.recording.channels
+    if kind == "unsuited":
+        return _unsuited(root)
+    if kind == "missed":
+        return "too many sources for the count, so that some share a lane", _counted(count + 1)
+    if kind == "doubtful":
+        return "fewer sources than lanes, so that one is cut in two", _counted(count - 1)
+    if kind == "residual" and "modes" in model.parameters:
+        return "too much sound for L modes, which leave it in the residual", _by("spatial")
+    if kind == "residual":
+        return "noise, or other sound that went to the residual", Remedy("a part in which the sources are louder")
+    apart = np.delete(degrees_between(model.directions[[worst]], model.directions)[0], worst).min(initial=90)
+    if model.paths:
+        cause = "movement, as paths come close"
+    elif plan.method.name in ("room", "hall", "studio") and count <= channels + 1:
+        cause = "echo, which blurs the places"
+    elif model.roles or (model.delays is None and apart < _ONE_PLACE_DEGREES):
+        cause = "the sources are in one place"
+    else:
+        cause = f"too many sources at once for {channels} channels"
+    if "quality" in plan.method.parameters and plan.job.settings.quality != "best":
+        return cause, Remedy("the best quality", {"quality": "best"})
+    if plan.method.counter == "peaks" and plan.method.name != "spatial":
+        return cause, _by("spatial")
+    if count > 2 and plan.parent is None:
+        return cause, _counted(2 if model.roles else count - 1)
+    return cause, Remedy("a part in which fewer sound at once")
+
+
+def _unsuited(plan: Plan) -> tuple[str, Remedy]:
+    if plan.mismatch is Kind.MOVING:
+        return "movement, which this method does not follow", _by("moving")
+    if plan.mismatch is Kind.PRODUCED:
+        return "the parts of a song are in one place", _by("song")
+    if plan.mismatch:
+        return "echo and delay, which this method does not allow for", _by("auto")
+    if plan.method.sound == "speech":
+        return "this method is for speech, and the sound holds notes", _by("auto")
+    return "this method goes by pitch, and the sound holds no notes", _by("auto")
+
+
+def _by(method: str) -> Remedy:
+    return Remedy(f"the method “{METHODS[method].title if method in METHODS else 'Automatic'}”", {"method": method})
+
+
+def _counted(count: int) -> Remedy:
+    return Remedy(f"N = {count}", {"sources": count})

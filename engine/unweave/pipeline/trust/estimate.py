@@ -1,0 +1,52 @@
+"""Each source's SDR, as the sum of the errors that can be told without the truth."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from unweave.core.arrays import FloatArray
+from unweave.pipeline.kinds import Kind
+from unweave.pipeline.plan import Plan
+from unweave.pipeline.trust.evidence import Evidence
+from unweave.pipeline.trust.weights import OTHERS, OVERLAP
+
+LEAST_ERROR = 1e-4  # 40 dB: beyond it, no one hears the difference and nothing here can tell it
+_STEEPNESS, _MISSED_FROM, _DOUBTFUL_FROM = 6, 0.85, 0.9  # margins at which the count is as often wrong as right
+
+Errors = Mapping[str, FloatArray]  # by kind, each source's error over its energy
+
+
+def raw_errors(plan: Plan, evidence: Evidence) -> Errors:
+    """Before their weights."""
+    root, energies = plan.root, evidence.lanes[:-1] + 1e-12 * evidence.lanes.sum() + 1e-300
+    count, margins, each = len(root.learnt.directions), root.learnt.margins, np.ones(plan.count)
+    # Whoever splits or merges has dealt with the count.
+    more = max(margins.get(count + 1, 0.0), 0.0) if plan.count <= count else 0.0
+    kept = max(margins.get(count, np.inf), 0.0) if plan.count >= count > 1 else np.inf
+    return {
+        "overlap": evidence.variances.min(0) / energies,
+        "residual": np.minimum(evidence.lanes[-1] / energies, 1),
+        "missed": each * (1 - 1 / (1 + (more / _MISSED_FROM) ** _STEEPNESS)),
+        "doubtful": energies.min() / energies / (1 + (kept / _DOUBTFUL_FROM) ** _STEEPNESS),
+        "unsuited": each * (root.mismatch not in (None, Kind.STUDIO) or root.is_wrong_sound),  # reverb shows as overlap
+    }
+
+
+def makers(plan: Plan) -> list[str]:
+    """For each source, the method that last separated it. The ways to split are those of `song`."""
+    made: list[str] = []
+    step: Plan | None = plan
+    while step and step.parent:
+        made.insert(0, step.inner.method.name if step.inner else "song")
+        step = step.parent
+    return [made[splits[-1]] if splits else plan.method.name for splits in plan.lineage]
+
+
+def weighted_errors(plan: Plan, evidence: Evidence) -> Errors:
+    weights = {"overlap": np.array([OVERLAP.get(name, OVERLAP[""]) for name in makers(plan)]), **OTHERS}
+    return {kind: weights[kind] * errors for kind, errors in raw_errors(plan, evidence).items()}
+
+
+def decibels(errors: Errors) -> FloatArray:
+    """From 0, which silence would score, to 40."""
+    return -10 * np.log10(np.clip(sum(errors.values()), LEAST_ERROR, 1)) + 0.0

@@ -1,0 +1,85 @@
+"""What separated sources show of their own errors.
+
+Each lane, the residual too, is taken for a Gaussian with its own power at every point and its own spatial covariance.
+The mix then leaves each a posterior variance (Duong, Vincent and Gribonval, 2010): none where a source sounds alone or
+the channels tell it from the others, and much where they do not. This needs the sound alone, so it suits any method.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from unweave.core.arrays import ComplexArray, FloatArray
+from unweave.core.parallel import single_threaded_blas
+from unweave.core.stft import window_size
+
+_MILLISECONDS, _TOP_HERTZ = 128, 10_000
+_MOST_CHANNELS, _MOST_SAMPLES, _POINTS = 4, 700_000, 2500
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """Energies, which add up over the blocks of a recording."""
+
+    lanes: FloatArray  # (sources + 1,); the last is the residual's
+    variances: FloatArray  # (2, sources), if places vary with frequency, as in a room, or with time
+
+    def __add__(self, other: "Evidence") -> "Evidence":
+        return Evidence(self.lanes + other.lanes, self.variances + other.variances)
+
+
+def gather(sources: FloatArray, mix: FloatArray, rate: int, channels: list[int]) -> Evidence:
+    """From one block's `sources` (sources, frames, channels), in some of these `channels`."""
+    spectra, share = _sampled_spectra(sources, mix, rate, channels)
+    scale = float(abs(spectra).max()) or 1.0
+    spectra /= np.float32(scale)
+    powers = (spectra.real**2 + spectra.imag**2).sum(1)
+    energies = powers.sum((1, 2), dtype=np.float64)
+    # Points are drawn by the lanes' magnitudes, so that a weak source has its say.
+    odds = np.sqrt((powers / (energies[:, None, None] + 1e-30).astype(np.float32)).sum(0)).ravel() + np.float32(1e-12)
+    ladder = np.cumsum(odds, dtype=np.float64)
+    points, draws = np.unique(
+        np.searchsorted(ladder, (np.arange(_POINTS) + 0.5) / _POINTS * ladder[-1]), return_counts=True
+    )
+    (columns, bins), weights = np.unravel_index(points, powers.shape[1:]), draws / odds[points]
+    own = powers[:, columns, bins].astype(np.float64)
+    with single_threaded_blas():
+        by_bin = _covariances(spectra.transpose(0, 3, 1, 2), bins)
+        by_column = _covariances(spectra.transpose(0, 2, 1, 3), columns).real
+        shares = np.array([_posterior(own, each) @ weights for each in (by_bin, by_column)]) / (
+            own[:-1] @ weights + 1e-30
+        )
+    energies *= scale**2 / share
+    return Evidence(energies, shares.clip(0, 1) * energies[:-1])
+
+
+def _sampled_spectra(
+    sources: FloatArray, mix: FloatArray, rate: int, channels: list[int]
+) -> tuple[ComplexArray, float]:
+    """(lanes, channels, columns, bins) of frames that do not overlap, and the share of the block that they cover."""
+    size, channels = min(window_size(_MILLISECONDS, rate), len(mix)), channels[:: -(-len(channels) // _MOST_CHANNELS)]
+    count = min(len(mix) // size, max(_MOST_SAMPLES // (size * len(channels)), 8))
+    frames = np.empty((len(sources) + 1, len(channels), count, size), np.float32)
+    for column, start in enumerate(np.linspace(0, len(mix) - size, count).astype(int)):
+        for row, channel in enumerate(channels):
+            frames[:-1, row, column] = sources[:, start : start + size, channel]
+            frames[-1, row, column] = mix[start : start + size, channel]
+    frames[-1] -= frames[:-1].sum(0)
+    frames *= np.sin(np.pi * (np.arange(size, dtype=np.float32) + 0.5) / size) ** 2
+    return scipy.fft.rfft(frames)[..., 2 : 3 + _TOP_HERTZ * size // rate].copy(), count * size / len(mix)
+
+
+def _covariances(spectra: ComplexArray, rows: np.ndarray) -> ComplexArray:
+    """Of trace 1, (lanes, rows, channels, channels), from (lanes, all rows, channels, values)."""
+    used, places = np.unique(rows, return_inverse=True)
+    chosen = spectra[:, used].astype(np.complex128)
+    sums = chosen @ chosen.conj().mT
+    return (sums / (np.trace(sums, axis1=2, axis2=3).real + 1e-60)[..., None, None])[:, places]
+
+
+def _posterior(powers: FloatArray, covariances: ComplexArray) -> FloatArray:
+    """The trace of C - C S^-1 C for each source's C, where S is the sum of all: (sources, points)."""
+    each = powers[..., None, None] * covariances
+    inverse = np.linalg.inv(each.sum(0) + (1e-7 * powers.sum(0) + 1e-30)[:, None, None] * np.eye(each.shape[-1]))
+    return powers[:-1] - np.einsum("spij,spji->sp", each[:-1] @ inverse, each[:-1]).real
