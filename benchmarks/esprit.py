@@ -12,7 +12,7 @@ from unweave.modal.hankel import HankelCovariance
 from unweave.modal.modes import analyse_frame
 
 LENGTH, WINDOW, CHANNELS, MODES = 10_000, 5000, 3, 30
-LEAST_RATIO, TOLERANCE = 75, 1e-8
+LEAST_RATIO, TOLERANCE = 250, 1e-8
 
 
 def mixture() -> FloatArray:
@@ -31,7 +31,7 @@ def dense_poles(samples: FloatArray) -> ComplexArray:
 
 def main() -> int:
     samples, times = mixture(), []
-    for _ in range(5):
+    for _ in range(9):
         start = time.perf_counter()
         poles = analyse_frame(samples, MODES, WINDOW, Progress()).poles
         times.append(time.perf_counter() - start)

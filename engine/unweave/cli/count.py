@@ -27,11 +27,9 @@ def run(arguments: argparse.Namespace) -> int:
         recording = options.load_input(file, arguments, progress.part(0, 0.2))
         counting = progress.part(0.2, 1, "Counting")
         found = count(recording, method=arguments.method, sources=arguments.sources, progress=counting)
-        report = (
-            count_report(recording, found)
-            | {"file": readable(str(file))}
-            | ({"runner_up": None} if arguments.sources else {})
-        )
+        report = count_report(recording, found) | {"file": readable(str(file))}
+        if arguments.sources:
+            report["runner_up"] = None
         return Outcome(json.dumps(report) if arguments.json else _as_text(report), report["warnings"])
 
     return run_batch(arguments.files, count_file)

@@ -65,8 +65,13 @@ def single_threaded_blas() -> Iterator[None]:
                 _in_passing_thread(outermost.restore_original_limits)
 
 
-def parallel_map(function: Callable[[Item], Result], items: Sequence[Item], progress: Progress) -> list[Result]:
-    """`function` of each item, in order, computed in threads. A nested call runs in its caller's thread."""
+def parallel_map(
+    function: Callable[[Item], Result], items: Sequence[Item], progress: Progress, *, quiet: bool = False
+) -> list[Result]:
+    """`function` of each item, in order, computed in threads. A nested call runs in its caller's thread.
+
+    A `quiet` one is a small part of its step, and only checks `progress`.
+    """
 
     def run(item: Item) -> Result:
         _thread.is_worker = True
@@ -77,7 +82,7 @@ def parallel_map(function: Callable[[Item], Result], items: Sequence[Item], prog
         collected = []
         for result in results:
             collected.append(result)
-            progress.report(len(collected) / len(items))
+            progress.check() if quiet else progress.report(len(collected) / len(items))
         return collected
 
     with single_threaded_blas():

@@ -5,6 +5,7 @@ import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 
 from unweave.core.arrays import FloatArray
+from unweave.core.parallel import parallel_map
 from unweave.core.progress import Progress
 from unweave.modal.products import product
 
@@ -13,6 +14,7 @@ _DENSE_SAMPLES = 1 << 14
 _SPARE_VECTORS = 16  # iterated beyond those wanted: the last of a block converge slowly
 _FFT_BATCH = 1 << 16  # samples transformed at a time: stays in cache, and spaces the checks for cancelling
 _ROUNDING = 1e-13  # eigenvalues below this share of the largest are rounding error
+_SETTLED = 1e-3  # the last eigenvalue of the block over the last one wanted, by which each pass shrinks the error
 
 
 class HankelCovariance:
@@ -36,17 +38,24 @@ class HankelCovariance:
 
     def times(self, vectors: FloatArray, progress: Progress) -> FloatArray:
         """The product with each row of `vectors` (count, window). H v and H' v are both correlations with x."""
-        products = np.empty_like(vectors)
-        step = max(1, _FFT_BATCH // self._size)
-        for start in range(0, len(vectors), step):
-            batch = scipy.fft.rfft(vectors[start : start + step], self._size).conj()
-            total = np.zeros_like(batch)
-            for spectrum in self._spectra:
+        products, step = (
+            np.empty(vectors.shape),
+            4 * max(1, _FFT_BATCH // self._size // 4),
+        )  # the FFT takes four at once
+        spectra = self._spectra.astype(np.result_type(vectors, np.complex64))  # in the precision of the vectors
+
+        def multiply(start: int) -> None:
+            batch = scipy.fft.rfft(vectors[start : start + step], self._size)
+            total = np.zeros_like(np.conjugate(batch, out=batch))
+            for spectrum in spectra:
                 progress.check()
                 halfway = scipy.fft.irfft(spectrum * batch, self._size)
                 halfway[:, self.columns :] = 0
-                total += spectrum * scipy.fft.rfft(halfway).conj()
+                back = scipy.fft.rfft(halfway)
+                total += np.multiply(np.conjugate(back, out=back), spectrum, out=back)
             products[start : start + step] = scipy.fft.irfft(total, self._size)[:, : self.window]
+
+        parallel_map(multiply, range(0, len(vectors), step), progress, quiet=True)
         return products
 
     def strongest_cosines(self, count: int, progress: Progress) -> FloatArray:
@@ -70,30 +79,40 @@ def signal_subspace(
 ) -> tuple[FloatArray, FloatArray]:
     """The leading left singular vectors (window, at most `size`), and their singular values with a few more.
 
-    There are fewer vectors if the rank is lower. `passes` is the number of block iterations, where those are used.
+    There are fewer vectors if the rank is lower. `passes` is the most block iterations, where those are used.
     """
-    covariance = HankelCovariance(samples, window)
+    scale = float(abs(samples).max()) or 1.0  # so that single precision holds it
+    covariance = HankelCovariance(samples / scale, window)
     block = min(size + _SPARE_VECTORS, window)
     if window <= _DENSE_ROWS and samples.size <= _DENSE_SAMPLES:
         values, vectors = _descending_eigh(covariance.dense())
     else:
-        factor = _iterate(covariance, block, passes, progress)
-        values, rotation = _descending_eigh(product(factor, factor.T, progress))
-        scale = np.sqrt(np.maximum(values, _ROUNDING * values[0]))
-        vectors = product((rotation / scale).T, factor, progress).T
+        factor, gram = _iterate(covariance, size, block, passes, progress)
+        values, rotation = _descending_eigh(gram)
+        lengths = np.sqrt(np.maximum(values, _ROUNDING * values[0]))
+        vectors = product((rotation / lengths).T[:size], factor, progress).T
     rank = np.count_nonzero(values > _ROUNDING * values[0])
-    return vectors[:, : min(size, rank)], np.sqrt(values[:block])
+    return vectors[:, : min(size, rank)], scale * np.sqrt(values[:block])
 
 
-def _iterate(covariance: HankelCovariance, block: int, passes: int, progress: Progress) -> FloatArray:
-    """F (block, window) such that F' F approximates the covariance: block iteration, in Nystrom's form."""
+def _iterate(
+    covariance: HankelCovariance, size: int, block: int, passes: int, progress: Progress
+) -> tuple[FloatArray, FloatArray]:
+    """F (block, window) such that F' F approximates the covariance, and F F': block iteration, in Nystrom's form."""
     basis = covariance.strongest_cosines(block, progress)
-    for remaining in reversed(range(passes)):
-        products = covariance.times(basis, progress)
-        factor = product(_whitener(product(products, basis.T, progress)), products, progress)
-        if remaining:
-            basis = product(_whitener(product(factor, factor.T, progress)), factor, progress)
-    return factor
+    for done in range(1, passes + 1):
+        is_rough = done == 1 < passes  # so rough a start needs only single precision
+        products = covariance.times(basis.astype(np.float32) if is_rough else basis, progress)
+        seen = product(products, basis.T, progress)
+        if is_rough:  # a shift as large as the rounding, which shows as asymmetry, keeps what that would swamp
+            shift = np.linalg.norm(seen - seen.T) - 2 * min(np.linalg.eigvalsh(seen)[0], 0)
+            products, seen = products + shift * basis, seen + shift * np.eye(block)
+        factor = product(_whitener(seen), products, progress)
+        values = np.linalg.eigvalsh(gram := product(factor, factor.T, progress))
+        if done == passes or (done > 1 and values[0] < _SETTLED * values[-min(size, block)]):
+            break
+        basis = product(_whitener(gram), factor, progress)
+    return factor, gram
 
 
 def _whitener(gram: FloatArray) -> FloatArray:
