@@ -1,4 +1,4 @@
-"""Panned mixtures that are harder than the scorer's, made from its recordings.
+"""Panned mixtures that are harder than the usual ones.
 
     .venv/bin/python benchmarks/mixtures.py DATA [--method NAME] [--quality NAME] [--seed n]
 

@@ -1,6 +1,6 @@
 """Single-link streaming of scores whose staves are known, and how its time grows.
 
-    .venv/bin/python benchmarks/streams.py [DATA] [--alpha a] [--beta b]
+    .venv/bin/python benchmarks/streams.py DATA [--alpha a] [--beta b]
 
 DATA is the folder of public recordings. An error is a note that follows, in its stream, a note of the other staff.
 """
@@ -37,7 +37,7 @@ def seconds_to_link(score: Sequence[Note], count: int, alpha: float | None, beta
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("data", type=Path, nargs="?", default=Path("../shared/data"))
+    parser.add_argument("data", type=Path)
     parser.add_argument("--alpha", type=float)
     parser.add_argument("--beta", type=float)
     arguments = parser.parse_args()

@@ -2,14 +2,20 @@
 
 # Of the posterior variance, by method. Any other takes that of "".
 OVERLAP = {
-    "": 1.0,
-    "spatial": 2.5,
-    "studio": 1.2,
-    "song": 2.0,
-    "room": 1.0,
-    "hall": 2.0,
-    "moving": 1.4,
-    "turns": 3.3,
-    "harmonic": 4.0,
+    "": 3.5,
+    "spatial": 4.6,
+    "studio": 2.0,
+    "song": 3.4,
+    "room": 2.3,
+    "hall": 6.1,
+    "moving": 3.7,
+    "turns": 3.9,
+    "harmonic": 7.3,
+    "periodic": 3.3,
 }
-OTHERS = {"residual": 0.66, "missed": 0.3, "doubtful": 0.1, "unsuited": 0.4}
+OTHERS = {
+    "residual": 0.34,
+    "missed": 0.089,
+    "doubtful": 0.24,
+    "unsuited": 0.51,
+}
