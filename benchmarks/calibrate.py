@@ -42,7 +42,7 @@ OTHER_METHODS = {
     "ensemble": ("periodic", "turns", "periodic"),
     "moving": ("spatial", "spatial", "room"),
 }
-BOAST = 1.25  # an estimate that is too high costs so much more than one that is too low
+BOAST = 1.1  # an estimate that is too high costs so much more than one that is too low
 
 
 class Row(NamedTuple):
@@ -74,6 +74,8 @@ def rows_of(arguments: argparse.Namespace, task: tuple[str, int]) -> list[Row]:
     for scene, options in trials(*task, draw_one(task[0], arguments.data, arguments.seed, task[1])):
         with suppress(RecordingError):
             plan, evidence = make_plan(scene.recording, Settings.of(**options), cache, Progress()), []
+            if plan.model.track and plan.model.track.streamer == "hands" and plan.count != len(scene.images):
+                continue  # it parts hands, and the truth holds instruments
             sources = np.concatenate([block for _, block in render_blocks(plan, Progress(), evidence=evidence)], 1)
             errors, sdrs = raw_errors(plan, reduce(add, evidence)), true_sdrs(scene, sources, plan.roles)
             for k in (known := np.flatnonzero(np.isfinite(sdrs))):
@@ -91,8 +93,10 @@ def fit(rows: list[Row]) -> tuple[dict[str, float], dict[str, float], float]:
     terms = np.c_[overlaps, [[row.errors[kind] for kind in others] for row in rows]]
     true, says = np.clip([row.sdr for row in rows], 0, 40), [row.weight for row in rows]
 
+    missed = np.array([row.errors["missed"] for row in rows])  # which has no weight to fit
+
     def misses(logs: FloatArray) -> FloatArray:
-        return -10 * np.log10(terms @ np.exp(logs) + LEAST_ERROR) - true
+        return -10 * np.log10(terms @ np.exp(logs) + missed + LEAST_ERROR) - true
 
     def cost(logs: FloatArray) -> float:
         miss = misses(logs)

@@ -13,3 +13,10 @@ def runner_up(margins: Margins, count: int) -> int | None:
     """The count that nearly won instead, if any did."""
     fewer, more = margins.get(count, 9.0) if count > 1 else 9.0, 1 / max(margins.get(count + 1, 0.0), 0.1)
     return None if min(fewer, more) > _CLOSE else count - 1 if fewer < more else count + 1
+
+
+def count_warnings(counted: int, kept: int, things: str, nothing: str) -> tuple[str, ...]:
+    """Of a counter that believes in `counted` things and was made to keep `kept`. With none, `nothing` is said."""
+    if not counted:
+        return (nothing,)
+    return (f"Only {counted} of the {kept} {things} stand out; the others may be no sources.",) * (counted < kept)

@@ -39,3 +39,7 @@ def istft(spectra: ComplexArray, size: int, hop: int, frames: int, shape: str = 
     for shift in range(overlap):
         signals[..., shift : shift + columns, :] += pieces[..., shift * hop : (shift + 1) * hop]
     return signals.reshape(*spectra.shape[:-2], -1)[..., size - hop : size - hop + frames]
+
+
+def power_of(spectra: ComplexArray) -> FloatArray:
+    return spectra.real**2 + spectra.imag**2

@@ -7,7 +7,7 @@ import numpy as np
 from unweave.core.arrays import FloatArray
 from unweave.core.directions import direction_order, directions_from_angles
 from unweave.core.job import Job
-from unweave.core.margins import Margins
+from unweave.core.margins import Margins, count_warnings
 from unweave.core.parallel import single_threaded_blas
 from unweave.core.progress import Progress
 from unweave.core.results import SourceCount
@@ -34,12 +34,9 @@ def count(job: Job, progress: Progress) -> SourceCount:
     peaks, scores = job.remember("scored peaks", lambda: _scored_peaks(job, progress))
     margins, wanted = _margins(scores), job.settings.sources
     significant = next((rank - 1 for rank, margin in margins.items() if margin < 1), len(scores))
-    warnings = [] if significant else [NO_DIRECTION]
-    if _channels_are_identical(job):
-        significant, warnings = 0, [IDENTICAL]
+    is_identical = _channels_are_identical(job)
+    significant *= not is_identical
     kept = min(wanted or significant, len(peaks))
-    if 0 < significant < kept:
-        warnings.append(f"Only {significant} of the {kept} directions stand out; the others may be no sources.")
     order = direction_order(peaks[:kept])
     progress.report(1)
     return SourceCount(
@@ -47,7 +44,7 @@ def count(job: Job, progress: Progress) -> SourceCount:
         directions=peaks[order],
         confidences=np.array([erf(max(score - 0.5, 0) / sqrt(2)) for score in scores[order]]),
         rejected=peaks[kept:][scores[kept:] > 0],
-        warnings=tuple(warnings),
+        warnings=count_warnings(significant, kept, "directions", IDENTICAL if is_identical else NO_DIRECTION),
         margins=margins,
     )
 

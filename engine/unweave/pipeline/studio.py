@@ -12,7 +12,7 @@ from unweave.core.arrays import FloatArray
 from unweave.core.directions import directions_from_angles
 from unweave.core.errors import RecordingError
 from unweave.core.job import Job
-from unweave.core.margins import Margins
+from unweave.core.margins import Margins, count_warnings
 from unweave.core.parallel import single_threaded_blas
 from unweave.core.progress import Progress
 from unweave.core.results import Model, SourceCount
@@ -85,11 +85,6 @@ def count(job: Job, progress: Progress) -> SourceCount:
     """The plain pans or, with N given, the N plainest; from left to right."""
     found, wanted = survey(job, progress), job.settings.sources
     kept = sorted(found.candidates[: wanted or len(found.plain)], key=lambda pan: pan.degrees)
-    warnings = [] if found.plain else [NO_DIRECTION]
-    if 0 < len(found.plain) < len(kept):
-        warnings.append(
-            f"Only {len(found.plain)} of the {len(kept)} directions stand out; the others may be no sources."
-        )
     delays = np.reshape([(0, pan.delay) for pan in kept], (-1, 2))
     rejected = [pan.degrees for pan in found.candidates[len(kept) :] if not pan.delay and pan.share > _PLAIN / 8]
     return SourceCount(
@@ -98,7 +93,7 @@ def count(job: Job, progress: Progress) -> SourceCount:
         confidences=1 - 0.5 ** np.array([pan.share / _PLAIN for pan in kept]),
         rejected=directions_from_angles(rejected).reshape(-1, 2),
         delays=delays if delays.any() else None,
-        warnings=tuple(warnings),
+        warnings=count_warnings(len(found.plain), len(kept), "directions", NO_DIRECTION),
         margins=found.margins,
     )
 

@@ -8,8 +8,8 @@ from unweave.core.arrays import FloatArray, IntArray
 from unweave.core.job import Job
 from unweave.core.progress import Progress
 from unweave.core.resampling import resample
-from unweave.core.stft import istft, stft, window_size
-from unweave.room.hermitian import adjoint, power_of
+from unweave.core.stft import istft, power_of, stft, window_size
+from unweave.room.hermitian import adjoint
 
 MOST_CHANNELS = 4
 _RATE = 16000

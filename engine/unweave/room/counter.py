@@ -9,6 +9,7 @@ import numpy as np
 from unweave.core.arrays import ComplexArray, FloatArray, IntArray
 from unweave.core.directions import pair_up, unit_directions
 from unweave.core.job import Job
+from unweave.core.margins import count_warnings
 from unweave.core.moments import Moments, likeness_map
 from unweave.core.parallel import parallel_map, single_threaded_blas
 from unweave.core.progress import Progress
@@ -74,16 +75,13 @@ def _find(job: Job, progress: Progress) -> Places:
         measured = measure_paths(onsets, onsets.unfolded(fit.shares[:, :, 1:] ** 2 / (mixture.weights + 1e-9)), every)
     directions = unit_directions(measured.gains)
     order = np.arange(kept) if given else _numbering(mixture, fit, paths, measured)[: wanted or counted]
-    warnings = [] if counted else [NO_PLACE]
-    if 0 < counted < len(order):
-        warnings.append(f"Only {counted} of the {len(order)} places stand out; the others may be no sources.")
     found = SourceCount(
         method="places",
         directions=directions[order],
         confidences=heard * (1 - 0.5 ** np.maximum(census.margins(fit)[order], float(kept <= counted))),
         rejected=directions[:0],
         delays=measured.delays[order],
-        warnings=tuple(warnings),
+        warnings=count_warnings(counted, len(order), "places", NO_PLACE),
         margins={} if given else dict.fromkeys(range(1, counted + 1), 2.0) | census.weighed,
     )
     covariances = np.pad(mixture.covariances(fit)[:, order], [(onsets.first_bin, 1), *[(0, 0)] * 3], "edge")

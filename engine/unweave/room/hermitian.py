@@ -10,6 +10,7 @@ from math import isqrt
 import numpy as np
 
 from unweave.core.arrays import ComplexArray, FloatArray
+from unweave.core.stft import power_of
 
 _ROOT_TWO = 2**0.5
 
@@ -112,7 +113,3 @@ def _upper(packed: FloatArray) -> ComplexArray:
     np.divide(real, _ROOT_TWO, out=upper.real)
     np.divide(imaginary, _ROOT_TWO, out=upper.imag)
     return upper
-
-
-def power_of(values: ComplexArray) -> FloatArray:
-    return values.real**2 + values.imag**2

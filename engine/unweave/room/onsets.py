@@ -7,8 +7,8 @@ import scipy
 
 from unweave.core.arrays import ComplexArray, FloatArray, IntArray
 from unweave.core.progress import Progress
-from unweave.core.stft import stft, window_size
-from unweave.room.hermitian import adjoint, outer, power_of
+from unweave.core.stft import power_of, stft, window_size
+from unweave.room.hermitian import adjoint, outer
 from unweave.room.noise import above, noise_floor, stands_out
 
 FOLDS, RUN = 4, 8  # a run of this many columns, a quarter of a second, goes to each fold in turn

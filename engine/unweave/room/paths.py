@@ -8,8 +8,9 @@ import scipy
 
 from unweave.core.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from unweave.core.directions import unit_directions
+from unweave.core.stft import power_of
 from unweave.directions.delays.cues import LONGEST_DELAY
-from unweave.room.hermitian import adjoint, conditioned, pack, power_of
+from unweave.room.hermitian import adjoint, conditioned, pack
 from unweave.room.onsets import Onsets, onset_spectrum
 
 _OVERSAMPLING = 8

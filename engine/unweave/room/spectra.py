@@ -6,8 +6,8 @@ import numpy as np
 
 from unweave.core.arrays import BoolArray, ComplexArray, FloatArray
 from unweave.core.progress import Progress
-from unweave.core.stft import istft, stft, window_size
-from unweave.room.hermitian import adjoint, outer, pack, power_of, trace, unit_inverse
+from unweave.core.stft import istft, power_of, stft, window_size
+from unweave.room.hermitian import adjoint, outer, pack, trace, unit_inverse
 from unweave.room.noise import above, broad_share, quiet_points
 from unweave.room.paths import Paths
 

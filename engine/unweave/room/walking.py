@@ -10,8 +10,8 @@ from unweave.core.job import Job
 from unweave.core.parallel import single_threaded_blas
 from unweave.core.paths import SourcePath
 from unweave.core.progress import Progress
+from unweave.core.stft import power_of
 from unweave.room.band import model_channels, model_rate, narrowed, widened
-from unweave.room.hermitian import power_of
 from unweave.room.masks import following_echoes
 from unweave.room.onsets import MILLISECONDS
 from unweave.room.refinement import Effort, refined

@@ -5,7 +5,8 @@ import scipy
 
 from unweave.core.arrays import ComplexArray, FloatArray
 from unweave.core.progress import Progress
-from unweave.song.sheet import TINY, Sheet, blurred, log_ratio, power_of
+from unweave.core.stft import power_of
+from unweave.song.sheet import TINY, Sheet, blurred, log_ratio
 
 _LIKE_COLUMNS, _APART_SECONDS, _LIKENESS_HERTZ = 12, 0.5, 5000
 _SPECTRA, _ROUNDS, _MODELLED_HERTZ = 24, 18, 6000

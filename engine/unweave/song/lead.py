@@ -6,9 +6,10 @@ import numpy as np
 
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
+from unweave.core.stft import power_of
 from unweave.song import cues
 from unweave.song.melody import Melody, follow_melody, glide
-from unweave.song.sheet import TINY, Sheet, log_ratio, power_of, running_median, sigmoid
+from unweave.song.sheet import TINY, Sheet, log_ratio, running_median, sigmoid
 
 MILLISECONDS = 93
 _LEAST_GLIDE = 0.2  # cents a column

@@ -12,12 +12,13 @@ from unweave.core.parallel import parallel_map, single_threaded_blas
 from unweave.core.progress import Progress
 from unweave.core.resampling import resample
 from unweave.core.results import REST, Model
+from unweave.core.stft import power_of
 from unweave.directions.pans import RATE as PAN_RATE
 from unweave.directions.pans import find_pans
 from unweave.song import traits
 from unweave.song.lead import MILLISECONDS, Lead, find_lead
 from unweave.song.rhythm import bass_line, percussive
-from unweave.song.sheet import TINY, Sheet, blurred, power_of
+from unweave.song.sheet import TINY, Sheet, blurred
 
 NO_SINGER = "No singer was found, so there is no lead. Split a part again to go further."
 _CONTEXT_SECONDS = 1.0

@@ -4,8 +4,9 @@ import numpy as np
 
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
+from unweave.core.stft import power_of
 from unweave.song.melody import follow_melody
-from unweave.song.sheet import TINY, Sheet, blurred, power_of, running_median
+from unweave.song.sheet import TINY, Sheet, blurred, running_median
 
 _DRUM_MILLISECONDS, _HELD_SECONDS, _PARTIAL_HERTZ = 80, 0.25, 120
 _TONAL = 0.08  # how much a peak across frequency counts against a drum; less under the hertz at which kicks ring

@@ -8,7 +8,7 @@ import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 
 from unweave.core.arrays import ComplexArray, FloatArray
-from unweave.core.stft import istft, stft, window_size
+from unweave.core.stft import istft, power_of, stft, window_size
 
 TINY = np.float32(1e-9)
 _OVERLAP = 4
@@ -63,10 +63,6 @@ class Sheet:
 
     def masked(self, mask: FloatArray) -> FloatArray:
         return self.restore(np.concatenate([self.spectra * mask, self.above(mask)], axis=-1))
-
-
-def power_of(spectra: ComplexArray) -> FloatArray:
-    return spectra.real**2 + spectra.imag**2
 
 
 def blurred(values: FloatArray, bins: float, columns: float) -> FloatArray:

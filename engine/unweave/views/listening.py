@@ -7,7 +7,7 @@ import scipy
 
 from unweave.core.arrays import BoolArray, ComplexArray, FloatArray
 from unweave.core.recording import Recording
-from unweave.core.stft import istft, stft, window_size
+from unweave.core.stft import istft, power_of, stft, window_size
 from unweave.modal.modes import principal_axes, synthesize
 from unweave.pipeline.edits import PATCH_MILLISECONDS
 from unweave.views.picks import DirectionPick, ModePick, PatchPick, Pick
@@ -85,7 +85,7 @@ def _stretch(pick: Pick, around: tuple[float, float]) -> tuple[float, float]:
 def _mask(pick: Pick, spectra: _Spectra) -> BoolArray:
     """(columns, bins)."""
     if isinstance(pick, DirectionPick):
-        power = (spectra.values.real**2 + spectra.values.imag**2).sum(0)
+        power = power_of(spectra.values).sum(0)
         mask = power > 1e-8 * power.max()  # most points are inaudible, and not worth an angle
         mask[mask] = pick.covers(principal_axes(spectra.values[:, mask].T)[0])
         return mask

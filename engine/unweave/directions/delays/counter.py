@@ -5,6 +5,7 @@ import numpy as np
 from unweave.core.arrays import FloatArray, IntArray
 from unweave.core.directions import stereo_angles, unit_directions
 from unweave.core.job import Job
+from unweave.core.margins import count_warnings
 from unweave.core.progress import Progress
 from unweave.core.results import SourceCount
 from unweave.directions.delays.search import Candidates, find_candidates
@@ -20,9 +21,6 @@ def count(job: Job, progress: Progress) -> SourceCount:
     ranks = np.argsort(-found.scores, kind="stable")
     significant = int(np.count_nonzero(found.scores >= found.bar))
     kept = ranks[: job.settings.sources or significant]
-    warnings = [] if significant else [NO_DELAY]
-    if 0 < significant < len(kept):
-        warnings.append(f"Only {significant} of the {len(kept)} delays stand out; the others may be no sources.")
     directions, delays = unit_directions(found.gains[kept]), found.delays[kept]
     order = delay_order(directions, delays)
     progress.report(1)
@@ -32,7 +30,7 @@ def count(job: Job, progress: Progress) -> SourceCount:
         confidences=1 - 0.5 ** ((found.scores[kept][order] / found.bar) ** 2),
         rejected=np.zeros((0, job.recording.channels)),
         delays=delays[order],
-        warnings=tuple(warnings),
+        warnings=count_warnings(significant, len(kept), "delays", NO_DELAY),
     )
 
 

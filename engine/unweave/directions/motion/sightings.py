@@ -6,6 +6,7 @@ import numpy as np
 import scipy
 
 from unweave.core.arrays import ComplexArray, FloatArray
+from unweave.core.stft import power_of
 
 _MOST = 6  # sightings a step
 _FINE_DEGREES = 0.25
@@ -31,7 +32,7 @@ def pan_evidence(spectra: ComplexArray, weights: FloatArray, half_sure: float, b
     A region of confidence `half_sure` has about half a vote, which is `blur` degrees wide.
     """
     cross = spectra[0] * spectra[1].conj()
-    products = np.array([*(spectra.real**2 + spectra.imag**2), cross.real], float)
+    products = np.array([*power_of(spectra), cross.real], float)
     left, right, shared = products[..., :-2] + products[..., 1:-1] + products[..., 2:]
     power, spread = left + right + 1e-20, np.hypot(left - right, 2 * shared)
     doubt = (power - spread) / (power + spread)
@@ -45,7 +46,7 @@ def pan_evidence(spectra: ComplexArray, weights: FloatArray, half_sure: float, b
 
 def onset_weights(spectra: ComplexArray) -> FloatArray:
     """How far each point of (channels, columns, bins) rises over its past: there the direct sound leads its echoes."""
-    power = (spectra.real**2 + spectra.imag**2).sum(0) + np.float32(1e-20)
+    power = power_of(spectra).sum(0) + np.float32(1e-20)
     past = np.pad(scipy.ndimage.uniform_filter1d(power, 3), [(3, 0), (0, 0)], "edge")
     floor = np.maximum(np.maximum(past[:-3], past[1:-2]), 5 * np.quantile(power, 0.1, axis=0))
     return np.maximum(1 - floor / power, 0).astype(np.float32) ** 2

@@ -66,9 +66,9 @@ def _diagnosis(plan: Plan, kind: str, worst: int) -> tuple[str, Remedy]:
         return "too many sources for the count, so that some share a lane", _counted(count + 1)
     if kind == "doubtful":
         return "fewer sources than lanes, so that one is cut in two", _counted(count - 1)
-    if kind == "residual" and "modes" in model.parameters:
+    if kind in ("noise", "residual") and "modes" in model.parameters:
         return "too much sound for L modes, which leave it in the residual", _by("spatial")
-    if kind == "residual":
+    if kind in ("noise", "residual"):
         return "noise, or other sound that went to the residual", Remedy("a part in which the sources are louder")
     apart = np.delete(degrees_between(model.directions[[worst]], model.directions)[0], worst).min(initial=90)
     if model.paths:

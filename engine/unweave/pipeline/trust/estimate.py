@@ -11,7 +11,8 @@ from unweave.pipeline.trust.evidence import Evidence
 from unweave.pipeline.trust.weights import OTHERS, OVERLAP
 
 LEAST_ERROR = 1e-4  # 40 dB: beyond it, no one hears the difference and nothing here can tell it
-_STEEPNESS, _MISSED_FROM, _DOUBTFUL_FROM = 6, 0.85, 0.9  # margins at which the count is as often wrong as right
+_STEEPNESS, _MISSED_FROM, _DOUBTFUL_FROM = 20, 1.0, 0.9  # margins at which the count is as often wrong as right
+_SURE, _EMPTY = 9.0, 1e-7
 
 Errors = Mapping[str, FloatArray]  # by kind, each source's error over its energy
 
@@ -21,12 +22,13 @@ def raw_errors(plan: Plan, evidence: Evidence) -> Errors:
     root, energies = plan.root, evidence.lanes[:-1] + 1e-12 * evidence.lanes.sum() + 1e-300
     count, margins, each = len(root.learnt.directions), root.learnt.margins, np.ones(plan.count)
     # Whoever splits or merges has dealt with the count.
-    more = max(margins.get(count + 1, 0.0), 0.0) if plan.count <= count else 0.0
-    kept = max(margins.get(count, np.inf), 0.0) if plan.count >= count > 1 else np.inf
+    more = np.clip(margins.get(count + 1, 0), 0, _SURE) if plan.count <= count else 0.0
+    kept = np.clip(margins.get(count, _SURE), 0, _SURE) if plan.count >= count > 1 else _SURE
     return {
-        "overlap": evidence.variances.min(0) / energies,
-        "residual": np.minimum(evidence.lanes[-1] / energies, 1),
-        "missed": each * (1 - 1 / (1 + (more / _MISSED_FROM) ** _STEEPNESS)),
+        "overlap": np.where(energies > _EMPTY * energies.sum(), evidence.variances.min(0) / energies, 1),
+        "noise": evidence.buried / energies,
+        "residual": np.minimum(evidence.lanes[-1] / energies, 1) ** 2,
+        "missed": each / count * (1 - 1 / (1 + (more / _MISSED_FROM) ** _STEEPNESS)),  # it is spread over the lanes
         "doubtful": energies.min() / energies / (1 + (kept / _DOUBTFUL_FROM) ** _STEEPNESS),
         "unsuited": each * (root.mismatch not in (None, Kind.STUDIO) or root.is_wrong_sound),  # reverb shows as overlap
     }
@@ -43,7 +45,7 @@ def makers(plan: Plan) -> list[str]:
 
 
 def weighted_errors(plan: Plan, evidence: Evidence) -> Errors:
-    weights = {"overlap": np.array([OVERLAP.get(name, OVERLAP[""]) for name in makers(plan)]), **OTHERS}
+    weights = {"overlap": np.array([OVERLAP.get(name, OVERLAP[""]) for name in makers(plan)]), "missed": 1.0, **OTHERS}
     return {kind: weights[kind] * errors for kind, errors in raw_errors(plan, evidence).items()}
 
 

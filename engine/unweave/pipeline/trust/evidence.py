@@ -12,7 +12,7 @@ import scipy
 
 from unweave.core.arrays import ComplexArray, FloatArray
 from unweave.core.parallel import single_threaded_blas
-from unweave.core.stft import window_size
+from unweave.core.stft import power_of, window_size
 
 _MILLISECONDS, _TOP_HERTZ = 128, 10_000
 _MOST_CHANNELS, _MOST_SAMPLES, _POINTS = 4, 700_000, 2500
@@ -24,9 +24,10 @@ class Evidence:
 
     lanes: FloatArray  # (sources + 1,); the last is the residual's
     variances: FloatArray  # (2, sources), if places vary with frequency, as in a room, or with time
+    buried: FloatArray  # (sources,): what of each lies under the residual
 
     def __add__(self, other: "Evidence") -> "Evidence":
-        return Evidence(self.lanes + other.lanes, self.variances + other.variances)
+        return Evidence(self.lanes + other.lanes, self.variances + other.variances, self.buried + other.buried)
 
 
 def gather(sources: FloatArray, mix: FloatArray, rate: int, channels: list[int]) -> Evidence:
@@ -34,7 +35,7 @@ def gather(sources: FloatArray, mix: FloatArray, rate: int, channels: list[int])
     spectra, share = _sampled_spectra(sources, mix, rate, channels)
     scale = float(abs(spectra).max()) or 1.0
     spectra /= np.float32(scale)
-    powers = (spectra.real**2 + spectra.imag**2).sum(1)
+    powers = power_of(spectra).sum(1)
     energies = powers.sum((1, 2), dtype=np.float64)
     # Points are drawn by the lanes' magnitudes, so that a weak source has its say.
     odds = np.sqrt((powers / (energies[:, None, None] + 1e-30).astype(np.float32)).sum(0)).ravel() + np.float32(1e-12)
@@ -47,11 +48,11 @@ def gather(sources: FloatArray, mix: FloatArray, rate: int, channels: list[int])
     with single_threaded_blas():
         by_bin = _covariances(spectra.transpose(0, 3, 1, 2), bins)
         by_column = _covariances(spectra.transpose(0, 2, 1, 3), columns).real
-        shares = np.array([_posterior(own, each) @ weights for each in (by_bin, by_column)]) / (
-            own[:-1] @ weights + 1e-30
-        )
+        errors = [_posterior(own, by_bin), _posterior(own, by_column), own[:-1] * own[-1] / (own.sum(0) + 1e-60)]
+        shares = np.array(errors) @ weights / (own[:-1] @ weights + 1e-30)
     energies *= scale**2 / share
-    return Evidence(energies, shares.clip(0, 1) * energies[:-1])
+    *variances, buried = shares.clip(0, 1) * energies[:-1]
+    return Evidence(energies, np.array(variances), buried)
 
 
 def _sampled_spectra(

@@ -15,7 +15,7 @@ OVERLAP = {
 }
 OTHERS = {
     "residual": 0.34,
-    "missed": 0.089,
+    "noise": 0.089,
     "doubtful": 0.24,
     "unsuited": 0.51,
 }

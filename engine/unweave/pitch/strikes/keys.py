@@ -10,6 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from unweave.core.arrays import FloatArray, IntArray
 from unweave.core.notes import hertz_to_midi, midi_to_hertz
 from unweave.core.progress import Progress
+from unweave.core.stft import power_of
 
 RATE, WINDOW, HOP, _SIZE = 12_000, 1440, 240, 2400
 KEYS = np.arange(21, 109)
@@ -32,7 +33,7 @@ def powers_at(signals: FloatArray, centres: IntArray, window: int = WINDOW, size
     margin, taper = RATE // 2, np.hanning(window).astype(np.float32)
     frames = sliding_window_view(np.pad(signals, [(0, 0), (margin, margin)]), window, axis=1)
     spectra = (scipy.fft.rfft(channel[centres + margin - window // 2] * taper, size) for channel in frames)
-    return np.sum([spectrum.real**2 + spectrum.imag**2 for spectrum in spectra], 0) / window
+    return np.sum([power_of(spectrum) for spectrum in spectra], 0) / window
 
 
 def tuning_of(powers: FloatArray) -> complex:

@@ -6,8 +6,7 @@ import numpy as np
 import scipy
 
 from unweave.core.arrays import BoolArray, FloatArray
-from unweave.core.stft import stft, window_size
-from unweave.room.hermitian import power_of
+from unweave.core.stft import power_of, stft, window_size
 from unweave.room.noise import above
 
 _MILLISECONDS = 64
