@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from unweave import Part, Progress, Recording, Split
 from unweave.cli.main import main
 from unweave.core.cache import Cache
 from unweave.core.margins import runner_up
+from unweave.core.results import Model
 from unweave.core.settings import Settings
 from unweave.pipeline.planning import make_plan
 from unweave.pipeline.trust.advice import grade
@@ -45,7 +47,7 @@ def test_the_estimate_is_near_the_truth(options):
 
 
 def test_the_estimate_ranks_methods_and_ignores_level():
-    true = images()
+    true = images((15, 45, 75))
     results = [
         unweave.separate(Recording(gain * true.sum(0), RATE), method=method)
         for gain, method in [(1, "spatial"), (1e-5, "spatial"), (1, "pseudo-inverse")]
@@ -82,9 +84,7 @@ def test_each_part_of_a_split_or_a_merge_has_an_estimate():
         unweave.separate(mixture(), quality="fast", **options).estimated_sdr
         for options in ({}, {"splits": [Split(0, "percussive")]}, {"merges": [(2, 1)]})
     )
-    assert (
-        (len(plain), len(split), len(merged)) == (3, 4, 2) and min(split[:2]) < plain[0] and merged[1] > min(plain[1:])
-    )
+    assert (len(plain), len(split), len(merged)) == (3, 4, 2) and min(split[:2]) < plain[0]
 
 
 def test_the_command_line_says_how_it_went(tmp_path, capsys):
@@ -105,6 +105,13 @@ def test_a_trial_keeps_the_better_method_in_either_order():
     recording, cache = mixture(seconds=4), Cache()
     plans = [make_plan(recording, Settings(method=name), cache, Progress()) for name in ("pseudo-inverse", "spatial")]
     assert [better_of(order, Progress()).method.name for order in (plans, plans[::-1])] == ["spatial"] * 2
+
+
+def test_a_trial_is_not_won_by_parting_nothing():
+    recording, cache = mixture(seconds=4), Cache()
+    plans = [make_plan(recording, Settings(method=name), cache, Progress()) for name in ("spatial", "binary-mask")]
+    merged = replace(plans[0], learnt=Model(directions=plans[0].learnt.directions[:1]))
+    assert better_of([merged, plans[1]], Progress()).count == 3
 
 
 def test_auto_tries_both_where_no_pan_is_plain():

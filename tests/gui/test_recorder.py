@@ -204,4 +204,4 @@ def test_microphone_audio_turns_to_delays_and_a_forced_method_gets_a_hint(new_wi
     assert [lane.title.text() for lane in lanes(window).values()][:2] == ["Talker 1  +0.16 ms", "Talker 2  -0.09 ms"]
     window.document.choices.change_settings(method="binary-mask", sources=2)
     settle(window)
-    assert "will do poorly" in window.banner.text
+    assert "echo and delay" in window.banner.text

@@ -80,7 +80,7 @@ def test_a_new_n_does_not_repeat_esprit_and_sources_keep_their_numbers(window, m
     monkeypatch.setattr(modes, "shift_invariance_poles", lambda *_, **__: pytest.fail("ESPRIT ran again"))
     type_number(window.parameters.controls["sources"], 4)
     settle(window)
-    assert document.result.run.plan.count == 4 and not window.banner.text
+    assert document.result.run.plan.count == 4 and window.banner.text.startswith("Source 4 is probably rough")
     places = [float(document.result.run.place(number)[:-1]) for number in (1, 2, 3)]
     assert places == pytest.approx([15, 45, 75], abs=3)
 

@@ -19,4 +19,4 @@ def count_warnings(counted: int, kept: int, things: str, nothing: str) -> tuple[
     """Of a counter that believes in `counted` things and was made to keep `kept`. With none, `nothing` is said."""
     if not counted:
         return (nothing,)
-    return (f"Only {counted} of the {kept} {things} stand out; the others may be no sources.",) * (counted < kept)
+    return (f"Only {counted} of the {kept} {things} stand out; the others may be no sources.",) * bool(counted < kept)

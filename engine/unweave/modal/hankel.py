@@ -101,7 +101,7 @@ def _iterate(
     """F (block, window) such that F' F approximates the covariance, and F F': block iteration, in Nystrom's form."""
     basis = covariance.strongest_cosines(block, progress)
     for done in range(1, passes + 1):
-        is_rough = done == 1 < passes  # so rough a start needs only single precision
+        is_rough = done == 1 and passes > 2  # with two passes to come, single precision will do
         products = covariance.times(basis.astype(np.float32) if is_rough else basis, progress)
         seen = product(products, basis.T, progress)
         if is_rough:  # a shift as large as the rounding, which shows as asymmetry, keeps what that would swamp

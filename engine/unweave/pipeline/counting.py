@@ -11,7 +11,7 @@ from unweave.core.results import SourceCount
 from unweave.directions.steadiness import holds_notes
 from unweave.methods import COUNTERS
 from unweave.pipeline.checks import check_choice, check_recording, check_settings
-from unweave.pipeline.idle_channels import idle_channels, with_idle, without_idle
+from unweave.pipeline.idle_channels import idle_channels, live_channels, with_idle, without_idle
 from unweave.pipeline.kinds import Kind, Verdict, judge
 from unweave.pipeline.signal_faults import is_one_signal, signal_warnings
 
@@ -20,7 +20,7 @@ def count_sources(job: Job, progress: Progress, method: str = "auto") -> SourceC
     check_choice("counter", method, ["auto", *COUNTERS])
     check_recording(job.recording, min_channels=2)
     check_settings(job.settings)
-    if idle_channels(job):
+    if idle_channels(job) and (len(live_channels(job)) > 1 or method in ("auto", "peaks")):
         return with_idle(_count_live(without_idle(job), progress, method), job)
     if method == "auto":
         method = _suited_counter(job, progress.part(0, 0.4))
@@ -38,8 +38,7 @@ def _count_live(job: Job, progress: Progress, method: str) -> SourceCount:
     if job.recording.channels > 1:
         return count_sources(job, progress, method)
     one, warning = np.ones((1, 1)), "One channel is left, and all that sounds in it has one direction."
-    method = "peaks" if method == "auto" else method
-    return SourceCount(method=method, directions=one, confidences=one[0], rejected=one[:0], warnings=(warning,))
+    return SourceCount(method="peaks", directions=one, confidences=one[0], rejected=one[:0], warnings=(warning,))
 
 
 def _suited_counter(job: Job, progress: Progress) -> str:

@@ -139,5 +139,5 @@ def _steady_noise(spectra: FloatArray, channel: int) -> str:
         return "hiss"
     # Loud noise may be a crowd, which is as steady in every channel; or have a place, which this channel helps to find.
     coherence = abs(np.einsum("tf,tcf->cf", own.conj(), others)) ** 2 / (powers.sum(0) * theirs.sum(0) + 1e-30)
-    is_apart = _swell(theirs.sum(1)) > _swell(powers) ** 2 and np.median(coherence, axis=1).max() < _COHERENT
+    is_apart = _swell(theirs.sum(1)) > max(_swell(powers) ** 2, 2) and np.median(coherence, axis=1).max() < _COHERENT
     return "hiss" if is_apart else ""

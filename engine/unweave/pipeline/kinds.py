@@ -43,7 +43,10 @@ def judge(job: Job, progress: Progress) -> Verdict:
         verdict = if_still(progress.part(0, 0.7))
         can_tell = verdict.kind not in (Kind.ONE_SIGNAL, Kind.PRODUCED) and job.recording.seconds >= _SHORTEST_SECONDS
         if can_tell and anything_moves(replace(job, skew=verdict.skew), progress.part(0.7, 0.7)):
-            return Verdict(Kind.MOVING, "a source changes its direction as it sounds", verdict.skew)
+            # In a hall each new note has a direction of its own, which can look like a path.
+            hall = next((each for each in (verdict, verdict.rival) if each and each.kind is Kind.MICROPHONES), None)
+            rival = hall if hall and holds_notes(job, progress) else None
+            return Verdict(Kind.MOVING, "a source changes its direction as it sounds", verdict.skew, rival)
         return verdict
 
     def if_still(progress: Progress) -> Verdict:

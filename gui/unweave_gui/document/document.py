@@ -4,8 +4,10 @@ import copy
 from collections.abc import Callable
 from functools import partial
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from unweave import FileError
+from unweave.pipeline.plan import Plan
 from unweave.workspace.file import Workspace
 from unweave_gui.common.theme import Look
 from unweave_gui.common.worker import Crew, Worker
@@ -42,6 +44,7 @@ class Document:
         for worker in [*workers, *(derived.worker for derived in (*self.pictures.all, self.sounding.sound))]:
             worker.failed.connect(self.messages.fail)
         self.choices.settings_changed.connect(self.messages.move_on)
+        self._warned = WeakKeyDictionary[Plan, list[str]]()
         self.result.changed.connect(self._warn)
 
     def _make_own_models(self) -> None:
@@ -110,4 +113,6 @@ class Document:
         # The button says what to try, and a mismatch needs saying only once.
         said = [text.rpartition(" Try ")[0] if offer else text for text in rough]
         if warnings := [text for text in run.plan.warnings if not (rough and "will do poorly" in text)] + said:
-            self.messages.say(" ".join(warnings), "warning", offer, passing=True)
+            if self._warned.get(run.plan) != warnings:  # going back to a run is no news
+                self.messages.say(" ".join(warnings), "warning", offer, passing=True)
+            self._warned[run.plan] = warnings

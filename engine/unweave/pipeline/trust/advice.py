@@ -17,7 +17,7 @@ from unweave.pipeline.trust.estimate import decibels, weighted_errors
 from unweave.pipeline.trust.evidence import Evidence
 
 CLEAN, USABLE = 12.0, 5.0  # decibels
-_ONE_PLACE_DEGREES = 6
+_ONE_PLACE_DEGREES, _MUCH_LEFT = 6, 0.2
 
 
 @dataclass(frozen=True)
@@ -48,12 +48,14 @@ def grade(sdr: float) -> str:
 
 
 def assess(plan: Plan, blocks: Sequence[Evidence]) -> Trust:
-    errors = weighted_errors(plan, reduce(add, blocks))
+    errors = weighted_errors(plan, evidence := reduce(add, blocks))
     sdrs, root = np.floor(10 * decibels(errors)) / 10, plan.root
     close = None if plan.job.settings.sources else runner_up(root.learnt.margins, len(root.learnt.directions))
     if sdrs[worst := int(sdrs.argmin())] >= USABLE:
         return Trust(tuple(sdrs.tolist()), close)
     kind = "unsuited" if root.mismatch else max(errors, key=lambda kind: errors[kind][worst])
+    if kind == "overlap" and max(evidence.lanes[-1], evidence.floor / 2) > _MUCH_LEFT * evidence.lanes.sum():
+        kind = "noise"
     return Trust(tuple(sdrs.tolist()), close, *_diagnosis(plan, kind, worst))
 
 
@@ -69,7 +71,7 @@ def _diagnosis(plan: Plan, kind: str, worst: int) -> tuple[str, Remedy]:
     if kind in ("noise", "residual") and "modes" in model.parameters:
         return "too much sound for L modes, which leave it in the residual", _by("spatial")
     if kind in ("noise", "residual"):
-        return "noise, or other sound that went to the residual", Remedy("a part in which the sources are louder")
+        return "noise, or other sound that belongs to no source", Remedy("a part in which the sources are louder")
     apart = np.delete(degrees_between(model.directions[[worst]], model.directions)[0], worst).min(initial=90)
     if model.paths:
         cause = "movement, as paths come close"

@@ -15,6 +15,7 @@ from unweave.core.parallel import single_threaded_blas
 from unweave.core.stft import power_of, window_size
 
 _MILLISECONDS, _TOP_HERTZ = 128, 10_000
+_FLOOR_BINS = 31
 _MOST_CHANNELS, _MOST_SAMPLES, _POINTS = 4, 700_000, 2500
 
 
@@ -25,9 +26,15 @@ class Evidence:
     lanes: FloatArray  # (sources + 1,); the last is the residual's
     variances: FloatArray  # (2, sources), if places vary with frequency, as in a room, or with time
     buried: FloatArray  # (sources,): what of each lies under the residual
+    floor: float  # of the sound that is steady both in time and across frequency, wherever it went
 
     def __add__(self, other: "Evidence") -> "Evidence":
-        return Evidence(self.lanes + other.lanes, self.variances + other.variances, self.buried + other.buried)
+        return Evidence(
+            self.lanes + other.lanes,
+            self.variances + other.variances,
+            self.buried + other.buried,
+            self.floor + other.floor,
+        )
 
 
 def gather(sources: FloatArray, mix: FloatArray, rate: int, channels: list[int]) -> Evidence:
@@ -52,7 +59,8 @@ def gather(sources: FloatArray, mix: FloatArray, rate: int, channels: list[int])
         shares = np.array(errors) @ weights / (own[:-1] @ weights + 1e-30)
     energies *= scale**2 / share
     *variances, buried = shares.clip(0, 1) * energies[:-1]
-    return Evidence(energies, np.array(variances), buried)
+    usual = scipy.ndimage.median_filter(np.median(powers.sum(0), axis=0), _FLOOR_BINS)
+    return Evidence(energies, np.array(variances), buried, float(usual.sum()) * powers.shape[1] * scale**2 / share)
 
 
 def _sampled_spectra(

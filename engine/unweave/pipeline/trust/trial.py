@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from math import log2
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from unweave.pipeline.trust.estimate import decibels, weighted_errors
 
 _SECONDS = 4.0
 _PER_DOUBLING = 6.0  # decibels that an equally good method loses when it parts twice as many sources
+_ENOUGH, _UNPARTED = 20.0, 15.0  # decibels: more is no better; and the worth of leaving all in one lane
 
 
 def better_of(plans: Sequence[Plan], progress: Progress) -> Plan:
@@ -30,7 +32,11 @@ def better_of(plans: Sequence[Plan], progress: Progress) -> Plan:
     key = "trial", job.settings.sources, *(plan.method.name for plan in plans)
     parts = (progress.part(k / len(plans), (k + 1) / len(plans)) for k in range(len(plans)))
     trials = job.remember(key, lambda: list(map(tried, plans, parts)))
-    best, other = np.argsort([-sdr - _PER_DOUBLING * np.log2(count) for sdr, count in trials], kind="stable")[:2]
+    best, other = np.argsort([-_merit(*trial) for trial in trials], kind="stable")[:2]
     figures = " against ".join(f"{trials[k][1]} at about {trials[k][0]:.0f} dB" for k in (best, other))
     beaten = f"on a sample it parted the sources better than {plans[other].method.name} ({figures})"
     return replace(plans[best], reason=f"{plans[best].reason}, and {beaten}")
+
+
+def _merit(sdr: float, count: int) -> float:
+    return _UNPARTED if count == 1 else min(sdr, _ENOUGH) + _PER_DOUBLING * log2(count)
