@@ -16,11 +16,13 @@ def draw_lane_marks(plot: Plot, number: int) -> None:
     if state.heard != "mix" and number not in state.audible(run.lanes):
         canvas.stretches([(0, plot.document.recording.seconds)], translucent(theme.plot, 0.7))
     lane, score = state.lane(number), run.scores.get(number)
+    sdr = score.sdr if score else run.estimate(number)  # a word beside the true figure must agree with it
+    word = "" if sdr is None else grade(sdr)
     figures = [
         f"{lane.gain:+.0f} dB" if lane.gain else "",
         f"{'LR'[lane.pan > 0]} {abs(lane.pan):.0%}" if lane.pan else "",
         f"SDR {score.sdr:z.1f} dB" if score else "",
-        word := "" if (estimate := run.estimate(number)) is None else grade(estimate),
+        word,
     ]
     colour = theme.warning if word == "rough" else theme.text
     canvas.corner_text(", ".join(filter(None, figures)).replace("-", "−"), colour, translucent(theme.plot, 0.75))

@@ -2,20 +2,20 @@
 
 # Of the posterior variance, by method. Any other takes that of "".
 OVERLAP = {
-    "": 3.5,
-    "spatial": 4.6,
+    "": 3.4,
+    "spatial": 5.0,
     "studio": 2.0,
     "song": 3.4,
-    "room": 2.3,
-    "hall": 6.1,
-    "moving": 3.7,
-    "turns": 3.9,
-    "harmonic": 7.3,
-    "periodic": 3.3,
+    "room": 2.5,
+    "hall": 5.7,
+    "moving": 3.2,
+    "turns": 3.7,
+    "harmonic": 5.2,
+    "periodic": 3.2,
 }
 OTHERS = {
-    "residual": 0.34,
-    "noise": 0.089,
-    "doubtful": 0.24,
-    "unsuited": 0.51,
+    "residual": 0.55,
+    "noise": 1.7,
+    "doubtful": 0.39,
+    "unsuited": 0.44,
 }
