@@ -6,16 +6,16 @@ OVERLAP = {
     "spatial": 5.0,
     "studio": 2.0,
     "song": 3.4,
-    "room": 2.5,
+    "room": 2.3,
     "hall": 5.7,
-    "moving": 3.2,
+    "moving": 3.1,
     "turns": 3.7,
     "harmonic": 5.2,
     "periodic": 3.2,
 }
 OTHERS = {
-    "residual": 0.55,
-    "noise": 1.7,
+    "residual": 0.57,
+    "noise": 1.6,
     "doubtful": 0.39,
-    "unsuited": 0.44,
+    "unsuited": 0.45,
 }
