@@ -1,4 +1,4 @@
-"""Every pitch estimator with every streamer, on chorales whose pitches are known.
+"""The estimators and streamers for held notes, on chorales whose pitches are known.
 
 python benchmarks/pitch.py FOLDER, where each subfolder holds mix.flac and pitches.csv (time, then hertz per voice).
 """
@@ -16,8 +16,9 @@ from unweave.core.directions import pair_up
 from unweave.core.job import Job
 from unweave.core.pitches import FRAME_SECONDS
 from unweave.core.settings import Settings
-from unweave.methods import ESTIMATORS, STREAMERS
 from unweave.pipeline.tracking import find_voices
+
+ESTIMATORS, STREAMERS = ("ensemble", "acf", "nls", "music", "capon"), ("voices", "single-link", "htc")
 
 
 def accuracies(table: FloatArray, track: PitchTrack) -> tuple[float, float]:

@@ -27,7 +27,7 @@ class Effort:
 
 EFFORTS = {
     "fast": Effort((), 0),
-    "normal": Effort(((256, 160), (384, 216)), 26),
+    "normal": Effort(((256, 160), (384, 216)), 19),
     "best": Effort(((256, 160, 320, 128), (384, 216, 512, 192)), 32),
 }
 

@@ -6,7 +6,7 @@ OVERLAP = {
     "spatial": 5.0,
     "studio": 2.0,
     "song": 3.4,
-    "room": 2.3,
+    "room": 2.4,
     "hall": 5.7,
     "moving": 3.1,
     "turns": 3.7,
@@ -14,8 +14,8 @@ OVERLAP = {
     "periodic": 3.2,
 }
 OTHERS = {
-    "residual": 0.57,
-    "noise": 1.6,
+    "residual": 0.55,
+    "noise": 1.7,
     "doubtful": 0.39,
-    "unsuited": 0.45,
+    "unsuited": 0.44,
 }
