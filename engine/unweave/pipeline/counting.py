@@ -12,7 +12,7 @@ from unweave.directions.steadiness import holds_notes
 from unweave.methods import COUNTERS
 from unweave.pipeline.checks import check_choice, check_recording, check_settings
 from unweave.pipeline.idle_channels import idle_channels, live_channels, with_idle, without_idle
-from unweave.pipeline.kinds import Kind, Verdict, judge
+from unweave.pipeline.kinds import Kind, Verdict, judge, movement
 from unweave.pipeline.signal_faults import is_one_signal, signal_warnings
 
 
@@ -67,7 +67,9 @@ def locate(counter: str, job: Job, progress: Progress) -> SourceCount:
 
 def mismatch(counter: str | None, job: Job, progress: Progress) -> Verdict | None:
     """What this recording is, if a method with this counter will do poorly on it."""
-    if counter not in ("peaks", "pans", "places"):
+    if counter == "places":  # only movement matters then, which is quicker to tell
+        return movement(job, progress)
+    if counter not in ("peaks", "pans"):
         return None
     verdict = judge(job, progress)
     is_blurred = counter == "peaks" and verdict.kind not in (Kind.PANNED, Kind.ONE_SIGNAL)

@@ -36,17 +36,16 @@ _WITH_REVERB = Verdict(Kind.STUDIO, "the sources are panned, and share a reverb"
 
 def judge(job: Job, progress: Progress) -> Verdict:
     """A late channel is believed only if the rest is no microphone audio: one talker at a pair has a delay too."""
-    from unweave.directions.motion.following import anything_moves
     from unweave.directions.skew import find_skew
 
     def compute() -> Verdict:
         verdict = if_still(progress.part(0, 0.7))
-        can_tell = verdict.kind not in (Kind.ONE_SIGNAL, Kind.PRODUCED) and job.recording.seconds >= _SHORTEST_SECONDS
-        if can_tell and anything_moves(replace(job, skew=verdict.skew), progress.part(0.7, 0.7)):
+        can_tell = verdict.kind not in (Kind.ONE_SIGNAL, Kind.PRODUCED)
+        if can_tell and (moving := movement(replace(job, skew=verdict.skew), progress.part(0.7, 0.7))):
             # In a hall each new note has a direction of its own, which can look like a path.
             hall = next((each for each in (verdict, verdict.rival) if each and each.kind is Kind.MICROPHONES), None)
             rival = hall if hall and holds_notes(job, progress) else None
-            return Verdict(Kind.MOVING, "a source changes its direction as it sounds", verdict.skew, rival)
+            return replace(moving, rival=rival)
         return verdict
 
     def if_still(progress: Progress) -> Verdict:
@@ -60,6 +59,14 @@ def judge(job: Job, progress: Progress) -> Verdict:
 
     job = replace(job, skew=0.0)
     return job.remember("verdict", compute)
+
+
+def movement(job: Job, progress: Progress) -> Verdict | None:
+    from unweave.directions.motion.following import anything_moves
+
+    if job.recording.seconds >= _SHORTEST_SECONDS and not is_one_signal(job) and anything_moves(job, progress):
+        return Verdict(Kind.MOVING, "a source changes its direction as it sounds", job.skew)
+    return None
 
 
 def why_microphones(job: Job, progress: Progress) -> str | None:
