@@ -23,12 +23,13 @@ class Effort:
     chains: tuple[tuple[int, ...], ...]  # milliseconds; a window starts from those before it in its chain
     rounds: int
     trust: float = 0.65  # the exponent on the powers that a window starts from
+    crowded: int = 0  # further rounds for more sources than channels, which settle slowly
 
 
 EFFORTS = {
     "fast": Effort((), 0),
-    "normal": Effort(((256, 160), (384, 216)), 19),
-    "best": Effort(((256, 160, 320, 128), (384, 216, 512, 192)), 32),
+    "normal": Effort(((256, 160), (384, 216)), 11, crowded=8),
+    "best": Effort(((256, 160, 320, 128), (384, 216, 512, 192)), 20, crowded=12),
 }
 
 
@@ -39,18 +40,16 @@ def refined(clip: Clip, images: FloatArray, effort: Effort, progress: Progress) 
     progress.report(0.3)
     if len(images) == 1 or not effort.chains:
         return images
-    rate = min(clip.rate, _LOW_RATE)
+    rate, rounds = min(clip.rate, _LOW_RATE), effort.rounds + effort.crowded * (len(images) > len(clip.signals))
     low, rough = (
         replace(clip, signals=at_rate(clip.signals, clip.rate, rate), rate=rate),
         at_rate(images, clip.rate, rate),
     )
 
     def follow(chain: tuple[int, ...]) -> FloatArray:
-        results = [_filtered(low, rough, scale * chain[0], effort.rounds, effort.trust, progress)]
+        results = [_filtered(low, rough, scale * chain[0], rounds, effort.trust, progress)]
         for milliseconds in chain[1:]:
-            results.append(
-                _filtered(low, np.mean(results, 0), scale * milliseconds, effort.rounds, effort.trust, progress)
-            )
+            results.append(_filtered(low, np.mean(results, 0), scale * milliseconds, rounds, effort.trust, progress))
         return np.mean(results, 0)
 
     fine = np.mean(parallel_map(follow, effort.chains, progress.part(0.3, 1)), 0)

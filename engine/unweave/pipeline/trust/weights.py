@@ -8,7 +8,7 @@ OVERLAP = {
     "song": 3.4,
     "room": 2.4,
     "hall": 5.7,
-    "moving": 3.1,
+    "moving": 3.2,
     "turns": 3.7,
     "harmonic": 5.2,
     "periodic": 3.2,
