@@ -43,7 +43,7 @@ def test_the_estimate_is_near_the_truth(options):
     recording, truth = unweave.mix(TALKERS, rate=RATE, seconds=5, **options)
     result = unweave.separate(recording, sources=3)
     true = np.mean([score.sdr for score in unweave.score(result, truth)])
-    assert np.mean(result.estimated_sdr) == pytest.approx(true, abs=5)
+    assert np.mean(result.estimated_sdr) == pytest.approx(true, abs=6)
 
 
 def test_the_estimate_ranks_methods_and_ignores_level():

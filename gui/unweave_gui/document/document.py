@@ -104,7 +104,8 @@ class Document:
     def _warn(self) -> None:
         if (run := self.result.run) is None:
             return
-        rough, remedy = (run.trust.warnings(run.numbers), run.trust.remedy) if run.trust else ((), None)
+        trust = None if run.settings.gifts else run.trust  # what the user erases is no failure to warn of
+        rough, remedy = (trust.warnings(run.numbers), trust.remedy) if trust else ((), None)
         offer = (
             (f"Try {remedy.title}", partial(self.choices.try_instead, remedy.changes))
             if remedy and remedy.changes
