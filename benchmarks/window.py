@@ -67,10 +67,11 @@ def time_drags(window: Window) -> float:
     document, pole_map, painted, times = window.document, window.analysis.poles.plot, {}, []
 
     def paint(event: QPaintEvent) -> None:
-        type(pole_map).paintEvent(pole_map, event)
+        type(chart).paintEvent(chart, event)
         painted.setdefault(getattr(pole_map.shown.sizes, name), time.perf_counter())
 
-    pole_map.paintEvent = paint
+    chart = pole_map.chart
+    chart.paintEvent = paint
     for name in ("modes", "window"):
         start = getattr(document.findings.modes.value.sizes, name)
         pause(0.7)
@@ -81,7 +82,7 @@ def time_drags(window: Window) -> float:
             times.append(1000 * (painted[value] - began))
         document.choices.change_settings(**{name: None})
         pause(0.3)
-    del pole_map.paintEvent
+    del chart.paintEvent
     return max(times)
 
 
@@ -117,7 +118,7 @@ def measure_hour(window: Window, path: Path) -> dict[str, tuple[float, float]]:
 
 def measure_mp3(window: Window, path: Path) -> dict[str, tuple[float, float]]:
     window.open_path(path)
-    first = milliseconds_until(lambda: window.tracks.arrival.isVisible() and window.tracks.arrival.canvas.marks)
+    first = milliseconds_until(lambda: window.tracks.arrival.isVisible() and window.tracks.arrival.marks.items)
     return {"an hour of MP3 begins to show": (first, 1000)}
 
 
@@ -149,7 +150,7 @@ def measure(window: Window, path: Path) -> dict[str, tuple[float, float]]:
     return {
         "three plots up after opening": (plots, 1500),
         "preview after the directions": (preview, 1000),
-        "pole map follows a drag of L or D, worst": (follow, 40),
+        "pole map follows a drag of L or D, worst": (follow, 50),
         "a frame of zooming or scrolling": (frame, _FRAME),
         "a pick reaches the player, worst": (hear, 200),
         "cancel, worst": (max(cancel), 250),

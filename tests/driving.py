@@ -63,7 +63,7 @@ def type_number(control, value):
 
 
 def pixel(plot, x, y):
-    return plot.placed().transform.map(QPointF(x, y)).toPoint()
+    return plot.chart.to_pixels.map(QPointF(x, y)).toPoint()
 
 
 def click_at(plot, x, y, button=LEFT, modifier=PLAIN):

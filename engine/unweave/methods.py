@@ -83,9 +83,9 @@ PARAMETERS = {
         Parameter("quality", "Quality", "how much time to spend on a cleaner result"),
         Parameter("estimator", "Find pitches by", "how the pitches of each moment are found"),
         Parameter("streamer", "Join notes by", "how notes are joined into voices"),
-        Parameter("amplitude", "Follow level by", "how periodic follows each note's level"),
-        Parameter("alpha", "Weight of time", "single-link's weight of the time between notes, per second"),
-        Parameter("beta", "Weight of pitch", "single-link's weight of the step between notes, per semitone"),
+        Parameter("amplitude", "Follow level by", "how the periodic model follows each note's level"),
+        Parameter("alpha", "Weight of time", "how much the time between notes keeps them apart, per second"),
+        Parameter("beta", "Weight of pitch", "how much the step between notes keeps them apart, per semitone"),
     ]
 }
 
@@ -187,7 +187,7 @@ METHODS = {
         Method(
             "modal-shared",
             "unweave.modal.shared",
-            "Like modal, but splits each damped sinusoid between the pair of directions that fits it best.",
+            "Fits damped sinusoids to all channels, and splits each between the pair of directions that fits it best.",
             ("sources", "directions", *ModalOptions.names()),
             title="Modes, shared",
         ),
@@ -324,3 +324,8 @@ def choice_title(name: str) -> str:
     """The plain name of an option's value."""
     tool = ESTIMATORS.get(name) or STREAMERS.get(name)
     return tool.title if tool else name.replace("-", " ").capitalize()
+
+
+def mention(name: str) -> str:
+    """A method, for a message: its plain name, and in brackets what the command line calls it."""
+    return f"“{METHODS[name].title}” (--method {name})"

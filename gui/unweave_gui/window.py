@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
 from PySide6.QtWidgets import QAbstractButton, QMainWindow, QPushButton, QSizePolicy, QWidget
 
-from unweave.workspace.lessons import POINTS, SUFFIX
+from unweave.workspace.lessons import POINTS, SUFFIX, lessons
 from unweave_gui.arrangement import Arrangement
 from unweave_gui.commands.menus import Commands
 from unweave_gui.common.preferences import Preferences
@@ -33,7 +33,7 @@ from unweave_gui.plots.analysis import AnalysisPanel
 from unweave_gui.plots.comparison import Comparison
 from unweave_gui.sound.recorder import Recorder
 from unweave_gui.tracks.panel import Tracks
-from unweave_gui.widgets.controls import Line, menu_button
+from unweave_gui.widgets.controls import Line, label, menu_button
 from unweave_gui.widgets.layouts import boxed, column, row
 
 FIRST_DEMO = "quartet"
@@ -56,14 +56,14 @@ class Window(QMainWindow):
         self.pages = Pages(
             self.arrangement, document, look, preferences, self.recorder, self.commands.recording.rescan.run
         )
-        body = column(self.pages)
-        body.setContentsMargins(8, 0, 8, 0)
-        self.setCentralWidget(central := boxed(body))
-        self.setStatusBar(self._status_line())
-        self.banner = Banner(document.messages, central)
-        self.pointer = Pointer(self, document, look, dict(zip(POINTS, self._pointed_at(), strict=True)), self.banner)
-        self.arrangement.restore(preferences)
-
+        self.banner = Banner(document)
+        self.purposes = [self.commands.actions.button(each, "small") for each in self.commands.layouts.purposes]
+        status = row((self._status_line(), 1), row(*self.purposes, spacing=2), spacing=10)
+        body = column((self.pages, 1), status, self.banner, spacing=2)
+        body.setContentsMargins(8, 0, 8, 2)
+        self.setCentralWidget(boxed(body))
+        self.pointer = Pointer(self, document, look, dict(zip(POINTS, self._pointed_at(), strict=True)))
+        self.arrangement.restore()
         follow(self._show_title, document.recording.replaced)
         follow(lambda: self.transport.setEnabled(document.layout.page.value is Page.MAIN), document.layout.page.changed)
         self.setAcceptDrops(True)
@@ -78,7 +78,8 @@ class Window(QMainWindow):
             self.commands.files.open_given([path, *more])
 
     def open_demo(self, name: str = FIRST_DEMO) -> None:
-        self.commands.lessons.open_ours(name)
+        """In the user's own layout, whatever its first step would show."""
+        self.document.teaching.go(lessons()[name], keep_layout=True)
 
     def _top_line(self) -> QWidget:
         commands, button, play = self.commands, self.commands.actions.button, self.commands.play
@@ -110,8 +111,19 @@ class Window(QMainWindow):
         controls = boxed(
             row((self.parameters, 1), self.hear_model, actions.button(commands.view.tables, "small"), spacing=4)
         )
+        self.presented = [actions.button(command) for command in commands.layouts.panels]
+        large_type = actions.button(commands.view.present)
+        presenting = boxed(row(label("Show", "heading"), *self.presented, None, large_type, spacing=4))
         return Arrangement(
-            document.layout, controls, self.lesson, self.tracks, self.tables, self.analysis, self.comparison
+            document.layout,
+            self.preferences,
+            controls=controls,
+            lesson=self.lesson,
+            tracks=self.tracks,
+            tables=self.tables,
+            plots=self.analysis,
+            presenting=presenting,
+            comparison=self.comparison,
         )
 
     def _status_line(self) -> StatusLine:
@@ -154,12 +166,15 @@ class Window(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         files = self.commands.files
+        if not self.commands.quitting.may_quit():
+            event.ignore()
+            return
         if not files.autosave.flush():
             event.ignore()
             files.ask_before_losing("Quit anyway", self.close)
             return
         files.autosave.leave()
-        self.arrangement.remember(self.preferences)
+        self.arrangement.remember()
         self.recorder.close()
         self.player.close()
         self.document.crew.close()

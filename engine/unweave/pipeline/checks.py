@@ -71,7 +71,9 @@ def _check_pitch(options: PitchOptions) -> None:
     check_choice("streamer", options.streamer, STREAMERS)
     for name, weight in (("alpha", options.alpha), ("beta", options.beta)):
         if weight is not None and not 0 <= weight < np.inf:
-            raise ParameterError(f"{name} cannot be {weight}. Give a number from 0, or leave it out.")
+            raise ParameterError(
+                f"{PARAMETERS[name].symbol} ({name}) cannot be {weight}. Give a number from 0, or leave it out."
+            )
     if options.pitches is not None and not (options.pitches and all(20 <= hertz <= 5000 for hertz in options.pitches)):
         raise ParameterError("Pitches must be from 20 to 5000 Hz. Give one or more in that range, or leave them out.")
     for edit in options.edits:

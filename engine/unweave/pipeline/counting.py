@@ -9,7 +9,7 @@ from unweave.core.job import Job
 from unweave.core.progress import Progress
 from unweave.core.results import SourceCount
 from unweave.directions.steadiness import holds_notes
-from unweave.methods import COUNTERS
+from unweave.methods import COUNTERS, mention
 from unweave.pipeline.checks import check_choice, check_recording, check_settings
 from unweave.pipeline.idle_channels import idle_channels, live_channels, with_idle, without_idle
 from unweave.pipeline.kinds import Kind, Verdict, judge, movement
@@ -58,9 +58,7 @@ def locate(counter: str, job: Job, progress: Progress) -> SourceCount:
     found = count_sources(job, progress, counter)
     if not found.count:
         missing = "the directions" if job.settings.sources else "N or the directions"
-        remedy = (
-            mismatch_hint(mismatch(counter, job, progress)) or f"Give {missing}, or separate by pitch with harmonic."
-        )
+        remedy = mismatch_hint(mismatch(counter, job, progress)) or f"Give {missing}, or try {mention('harmonic')}."
         raise RecordingError(" ".join([*found.warnings, remedy]))
     return found
 
@@ -80,8 +78,7 @@ def mismatch_hint(verdict: Verdict | None) -> str:
     if verdict is None:
         return ""
     if verdict.kind is Kind.MOVING:
-        return f"This method takes the sources for still, and will do poorly: {verdict.evidence}. Try moving."
-    better = {Kind.MICROPHONES: "room or hall", Kind.STUDIO: "studio", Kind.PRODUCED: "song"}[verdict.kind]
-    return (
-        f"This method takes each source for one gain a channel, and will do poorly: {verdict.evidence}. Try {better}."
-    )
+        return f"This method takes the sources for still, but {verdict.evidence}. {mention('moving')} suits it better."
+    names = {Kind.MICROPHONES: ("room", "hall"), Kind.STUDIO: ("studio",), Kind.PRODUCED: ("song",)}[verdict.kind]
+    better = " or ".join(map(mention, names))
+    return f"This method takes each source for one gain a channel, but {verdict.evidence}. {better} suits it better."

@@ -15,12 +15,13 @@ from unweave.directions.counter import NO_DIRECTION
 from unweave.directions.motion.axis import Cue
 from unweave.directions.motion.following import Following, follow
 from unweave.directions.motion.lifting import lifted
+from unweave.methods import mention
 from unweave.panned import method as panned
 from unweave.room import refinement, walking
 
 TOO_FAST = (
-    "Something moves too fast to be followed, so its part is rough and leaks into the others. "
-    "If the sources differ in pitch or role, try harmonic or song."
+    "Something moves too fast to be followed, so its part leaks into the others. "
+    f"If the sources differ in pitch or role, try {mention('harmonic')} or {mention('song')}."
 )
 _STEP_SECONDS = 0.02
 
@@ -50,7 +51,7 @@ def count(job: Job, progress: Progress) -> SourceCount:
 def learn(job: Job, progress: Progress) -> Model:
     ways, found = _ways(job, progress), count(job, progress.part(1, 1))
     if not found.count:
-        raise RecordingError(f"{NO_DIRECTION} Give N or the paths, or separate by pitch with harmonic.")
+        raise RecordingError(f"{NO_DIRECTION} Give N or the paths, or try {mention('harmonic')}.")
     return Model(
         directions=found.directions,
         delays=found.delays,

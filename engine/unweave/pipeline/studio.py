@@ -19,6 +19,7 @@ from unweave.core.results import Model, SourceCount
 from unweave.core.spans import loud_spans
 from unweave.directions.counter import NO_DIRECTION
 from unweave.directions.pans import RATE, Pan, find_pans, find_widened
+from unweave.methods import mention
 from unweave.panned.reverb import LONGEST_SECONDS, Reverb, learn_reverb
 from unweave.room.band import at_rate, model_rate, narrowed, widened
 from unweave.room.masks import direct_masks
@@ -76,7 +77,9 @@ def survey(job: Job, progress: Progress) -> Survey:
         return Survey(reverb, sorted(plain, key=lambda pan: -pan.share) + others, plain, dict(enumerate(ranked, 1)))
 
     if job.recording.channels != 2:
-        raise RecordingError("Pans and a shared reverb are found in stereo only. Choose two channels, or use spatial.")
+        raise RecordingError(
+            f"Pans and a shared reverb are found in stereo only. Choose two channels, or try {mention('spatial')}."
+        )
     with single_threaded_blas():
         return job.remember("studio survey", compute)
 

@@ -21,10 +21,11 @@ from unweave.lab.sounds import SOUNDS
 from unweave.pipeline.checks import check_choice, check_settings
 from unweave.workspace.state import Interval
 
-FORMAT = 1
+FORMAT = 2
 SUFFIX = ".lesson"
 HEARD = ("mix", "sources", "truth", "model", "left out", "notes")
 POINTS = ("method", "N", "L", "D", "hear model", "mix", "lanes", "left plot", "middle plot", "right plot", "score")
+PANELS = ("mix", "left plot", "middle plot", "right plot")
 PLOTS = (
     *("spectrogram", "waveform", "piano roll", "directions"),
     *("damping", "z-plane", "singular values", "intrinsic modes"),
@@ -32,6 +33,15 @@ PLOTS = (
     *("demix confidence", "gain and delay", "moments", "note", "lead cue"),
 )
 _MOST_BYTES = 20e6
+
+
+@dataclass(frozen=True)
+class Zoom:
+    """The part of a plot that a step shows, in the units of its ticks. An axis that is left out is shown whole."""
+
+    plot: str  # one of PLOTS
+    x: Interval | None = None
+    y: Interval | None = None
 
 
 @dataclass(frozen=True)
@@ -48,6 +58,8 @@ class Step:
     settings: Settings | None = None  # left out, they are the scene's
     part: Interval | None = None  # the only one to separate
     plots: tuple[str, ...] = ()
+    large: tuple[str, ...] = ()  # one or two of PANELS, which are then shown alone
+    zoom: tuple[Zoom, ...] = ()
     loop: Interval | None = None
     frame: float | None = None  # the seconds at which the modes are taken
     hear: str = ""  # one of HEARD; left out, the sources if any is soloed or muted, and else the mix
@@ -83,6 +95,8 @@ def add_step(path: Path, step: Step) -> Lesson:
     """At the end of this lesson, which is made if it is new. What the file says already stays as it is written."""
     folder = path.absolute().parent
     text = _read_text(path) if path.exists() else f"format = {FORMAT}\ntitle = {_toml(path.stem)}\n"
+    if step.large or step.zoom:  # an older Unweave should then say that it is too old, not that a key is wrong
+        text = re.sub(r"(?m)^(\s*format\s*=\s*)1\b", rf"\g<1>{FORMAT}", text, count=1)
     if step.scene:
         parts = tuple(replace(part, sound=_seen_from(folder, part.sound)) for part in step.scene.parts)
         step = replace(step, scene=replace(step.scene, parts=parts))
@@ -140,12 +154,21 @@ def _parse(text: str, path: Path) -> Lesson:
 def _checked(step: Step, before: Step | None, folder: Path) -> Step:
     step = replace(step, plots=tuple(name.strip().lower() for name in step.plots), text=step.text.strip())
     named = [("point", step.point, POINTS), ("hear", step.hear, HEARD), ("demo", step.demo, scenes())]
-    for key, name, choices in [*named, *(("plots", name, PLOTS) for name in step.plots)]:
+    step = replace(step, zoom=tuple(replace(zoom, plot=zoom.plot.strip().lower()) for zoom in step.zoom))
+    named += [("plots", name, PLOTS) for name in step.plots]
+    named += [("large", name or " ", PANELS) for name in step.large]
+    named += [("plot", zoom.plot or " ", PLOTS) for zoom in step.zoom]
+    for key, name, choices in named:
         if name:
             check_choice(f"value of '{key}'", name, choices)
     for key in ("loop", "part"):
         if (span := getattr(step, key)) and not 0 <= span[0] < span[1]:
             raise ValueError(f"{key} cannot be {list(span)}. Give its start and then its end, in seconds")
+    if len(step.large) > 2:
+        raise ValueError("large names more than two plots. Choose one or two")
+    for span in (span for zoom in step.zoom for span in (zoom.x, zoom.y) if span):
+        if not span[0] < span[1]:
+            raise ValueError(f"a zoom cannot be {list(span)}. Give its lower end first")
     if min(step.channels or [1]) < 1:
         raise ValueError("channels are counted from 1")
     if (given := bool(step.demo) + bool(step.scene) + bool(step.audio)) > 1 or not (given or before):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from unweave import FileError, PitchTrack, Progress
 from unweave.files.names import safe_stem
@@ -22,8 +22,10 @@ from unweave_gui.document.run import Run
 from unweave_gui.document.transfers import Saved
 from unweave_gui.drawing.pane import pane_of
 from unweave_gui.drawing.plot import Plot
-from unweave_gui.drawing.slide import slide_image, slide_svg, write_table
+from unweave_gui.drawing.slide import LONGEST_CAPTION, Slide, write_table
 from unweave_gui.widgets.command import Command, Menu
+from unweave_gui.widgets.controls import explained
+from unweave_gui.widgets.dialogs import ask
 from unweave_gui.widgets.files import ask_for_file, ask_for_new_folder, ask_for_path
 
 
@@ -35,14 +37,37 @@ class ExportCommands:
             for name, kind in FORMATS.items()
         ]
         self.notes = Command("&Notes as MIDI and CSV…", self._notes)
-        heard, plots = (
-            Command("What is &heard…", self._heard, ("Ctrl+Shift+E",)),
-            Menu("A &plot, or its data", self._plots),
-        )
-        self.menu = Menu("&Export", [*sources, heard, self.notes, plots])
+        heard = Command("What is &heard…", self._heard, ("Ctrl+Shift+E",))
+        plots = Menu("A &plot, or its data", partial(self._plots, self.plot))
+        slides = Menu("A plot with a &caption", partial(self._plots, self.captioned))
+        self.menu = Menu("&Export", [*sources, heard, self.notes, plots, slides])
         self.score = Command("&Join a score's notes into voices…", self._streamed_score)
 
-    def plot(self, plot: Plot) -> None:
+    def captioned(self, plot: Plot) -> None:
+        """Ask for a slide's caption first. That of the lesson's step, or else the plot's own, is offered."""
+        step = self._document.teaching.step if self._document.layout.lesson.value else None
+        offered = step.text if step and plot.of_recording else plot.caption()
+        caption = QLineEdit(offered[:LONGEST_CAPTION], maxLength=LONGEST_CAPTION, cursorPosition=0)
+        explained(caption, "Caption", "These words stand under the plot.")
+        caption.setMinimumWidth(30 * caption.fontMetrics().height())
+        values = self._values() if plot.of_recording and not plot.read_only else ""
+        with_values = explained(QCheckBox(values), "Values", "Put these beside the title.")
+        with_values.setChecked(bool(values))
+
+        def export() -> None:
+            self.plot(plot, caption.text(), values if with_values.isChecked() else "")
+
+        fields = [caption, with_values] if values else [caption]
+        ask(self._window, "Export a slide", fields, partial(self._document.messages.attempt, export))
+
+    def _values(self) -> str:
+        """L, D and N as the controls show them."""
+        modes, run = self._document.findings.modes.value, self._document.result.run
+        sizes = [f"L = {modes.sizes.modes}", f"D = {modes.sizes.window}"] if modes else []
+        count = [f"N = {len(run.plan.root.learnt.directions)}"] if run else []
+        return ",  ".join([*sizes, *count])
+
+    def plot(self, plot: Plot, caption: str = "", values: str = "") -> None:
         kinds = {"PNG picture": ".png", "SVG drawing": ".svg"} | ({"CSV table": ".csv"} if plot.table() else {})
         suggestion = suggested_path(self._document, self._preferences, f"-{plot.name.lower().replace(' ', '-')}")
         if (chosen := ask_for_path(self._window, f"Export: {plot.name}", suggestion, kinds)) is None:
@@ -50,8 +75,10 @@ class ExportCommands:
         opened, path, suffix = self._document.recording.opened, chosen[0], kinds[chosen[1]]
         title = f"{plot.name}: {opened.recording.name}" if opened and plot.of_recording else plot.caption() or plot.name
         # Painting needs the widget, so it is done here; coding and writing are not.
-        image = slide_image(plot, title) if suffix == ".png" else None
-        drawing, table = slide_svg(plot, title) if suffix == ".svg" else None, plot.table()
+        slide = Slide(plot, title, caption, values)
+        image = slide.image() if suffix == ".png" else None
+        drawing = slide.svg() if suffix == ".svg" else None
+        table = plot.table()
 
         def write(progress: Progress) -> Saved:
             with staged_file(path, inputs=opened.origin.paths if opened else []) as scratch:
@@ -65,9 +92,9 @@ class ExportCommands:
 
         self._document.transfers.write(write)
 
-    def _plots(self) -> list[Command]:
+    def _plots(self, export: Callable[[Plot], None]) -> list[Command]:
         shown = (plot for plot in self._window.findChildren(Plot) if plot.isVisible() and pane_of(plot))
-        return [Command(f"{plot.name}…", partial(self.plot, plot)) for plot in shown]
+        return [Command(f"{plot.name}…", partial(export, plot)) for plot in shown]
 
     def _sources(self, kind: str) -> None:
         (opened, run), state = self._result(), self._document.choices.state
@@ -86,7 +113,7 @@ class ExportCommands:
     def _notes(self) -> None:
         voices, opened = self._document.findings.voices(), self._document.recording.opened
         if voices is None or opened is None:
-            self._document.layout.mix_view.set(MixView.PIANO_ROLL)
+            self._document.layout.show_mix_as(MixView.PIANO_ROLL)
             self._document.messages.say("There are no notes yet. Export again when they show in the piano roll.")
         else:
             self._write_notes(opened.recording.name, lambda: voices.track, voices.origin)

@@ -9,12 +9,13 @@ from unweave import FileError
 from unweave.workspace.lessons import PLOTS, POINTS, SUFFIX, Lesson, Step, add_step, lessons, read_lesson
 from unweave_gui.common.preferences import Preferences
 from unweave_gui.document.document import Document
+from unweave_gui.document.layout import Purpose
 from unweave_gui.document.teaching import MADE
-from unweave_gui.drawing.card import Card
+from unweave_gui.drawing.plot import Plot
 from unweave_gui.widgets.command import Command, Menu, literal
 from unweave_gui.widgets.controls import chooser, explained
 from unweave_gui.widgets.dialogs import ask
-from unweave_gui.widgets.files import ask_for_file
+from unweave_gui.widgets.files import ask_for_file, with_ending
 
 _KINDS = f"Lessons (*{SUFFIX});;All files (*)"
 
@@ -27,16 +28,18 @@ class LessonCommands:
         self.open = Command("&Open a lesson…", self._ask_to_open)
         self.add = Command("&Add this view as a step…", self._ask_for_words)
         self.menu = Menu("&Lessons", lambda: [*self._ours(), None, self.open, self.add])
-        turning = partial(Command, watch=(teaching.changed,))
+        turning = partial(
+            Command, watch=(teaching.changed, document.layout.lesson.changed, document.layout.page.changed)
+        )
         self.back = turning(
-            "Step &back", partial(teaching.turn, -1), ("PgUp",), short="Back", enabled=lambda: teaching.index
+            "Step &back", partial(teaching.turn, -1), ("PgUp",), short="Back", enabled=partial(teaching.can_turn, -1)
         )
         self.next = turning(
             "&Next step",
             partial(teaching.turn, 1),
             ("PgDown",),
             short="Next",
-            enabled=lambda: teaching.lesson and teaching.index + 1 < len(teaching.lesson.steps),
+            enabled=partial(teaching.can_turn, 1),
         )
 
     def open_ours(self, name: str) -> None:
@@ -82,8 +85,8 @@ class LessonCommands:
             name = QFileDialog.getSaveFileName(self._window, "Add to a lesson", str(suggestion), _KINDS, "", adds)[0]
             if not name:
                 return
-            path = Path(name if name.lower().endswith(SUFFIX) else name + SUFFIX)
-        self._worker.submit(lambda _: add_step(path, step), self._show_added)
+            path = with_ending(Path(name), SUFFIX, [SUFFIX])
+        self._document.transfers.write(lambda _: add_step(path, step), self._show_added)
 
     def _show_added(self, lesson: Lesson) -> None:
         self._document.teaching.hold(lesson, len(lesson.steps) - 1)
@@ -93,8 +96,9 @@ class LessonCommands:
         document = self._document
         assert document.recording.opened
         origin, state, view = document.recording.opened.origin, document.choices.state, document.view
-        cards = (card.plot.name for card in self._window.findChildren(Card) if card.isVisible())
-        shown = (name.lower() for name in (document.layout.mix_view.value.value, *cards))
+        plots = [plot for plot in self._window.findChildren(Plot) if plot.isVisible() and plot.lesson_name in PLOTS]
+        setup = document.layout.setup.value
+        large = setup.presented if setup.purpose is Purpose.PRESENT else ()
         return Step(
             text,
             listen,
@@ -104,7 +108,9 @@ class LessonCommands:
             channels=origin.channels and tuple(k + 1 for k in origin.channels),
             settings=state.settings,
             part=state.selection,
-            plots=tuple(name for name in shown if name in PLOTS),
+            plots=tuple(plot.lesson_name for plot in plots),
+            large=tuple(panel.value for panel in large),
+            zoom=tuple(filter(None, (plot.present_zoom() for plot in plots))),
             loop=view.loop.value,
             frame=view.cursor.value,
             hear=next((name for name, made in MADE.items() if made is view.made.value), state.heard),

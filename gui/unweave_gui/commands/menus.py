@@ -10,9 +10,11 @@ from unweave_gui.commands.exports import ExportCommands
 from unweave_gui.commands.files import FileCommands
 from unweave_gui.commands.help import desktop_commands, show_about, show_shortcuts
 from unweave_gui.commands.lab import LabCommands
+from unweave_gui.commands.layouts import LayoutCommands
 from unweave_gui.commands.lessons import LessonCommands
 from unweave_gui.commands.picks import PickCommands
 from unweave_gui.commands.play import PlayCommands
+from unweave_gui.commands.quitting import Quitting
 from unweave_gui.commands.recording import RecordingCommands
 from unweave_gui.commands.view import ViewCommands
 from unweave_gui.common.preferences import Preferences
@@ -51,6 +53,8 @@ class Commands:
             RecordingCommands(document, player, recorder),
         )
         self.lessons = LessonCommands(window, document, preferences)
+        self.layouts = LayoutCommands(document.layout)
+        self.quitting = Quitting(window, document)
         self.menus = self._menus(window)
         self.bar, self.plot_menu = QMenuBar(), QMenu(window)
         self._made = {menu.text: self.bar.addMenu(self.actions.menu(menu)) for menu in self.menus}
@@ -91,6 +95,7 @@ class Commands:
                 [edit.escape],
             ],
             "&View": [
+                [*self.layouts.purposes, self.layouts.presented],
                 [*view.zooms, view.show_all, view.enlarge],
                 [view.roll, view.paths, view.lanes, view.tables, view.lesson, view.lens],
                 [view.present, view.full_screen, view.themes],
@@ -137,5 +142,6 @@ class Commands:
             text = "Go back" if document.layout.enlarged.value else "Fill the window"
             entries += [Command(text, partial(document.layout.enlarge, pane))]
             entries += [Command("Export this plot…", partial(self.exports.plot, plot))]
+            entries += [Command("Export it with a caption…", partial(self.exports.captioned, plot))]
         self.actions.refill(self.plot_menu, entries)
         self.plot_menu.popup(stroke.pixel)

@@ -118,7 +118,7 @@ class PickCommands:
         self._document.picks.sound_wanted.emit(pick, rest)
 
     def _step_note(self, by: int) -> None:
-        self._document.layout.mix_view.set(MixView.PIANO_ROLL)
+        self._document.layout.show_mix_as(MixView.PIANO_ROLL)
         if voices := self._document.findings.voices():
             notes, pick = voices.track.notes, self._document.picks.value
             pick = pick.among(notes, voices.origin) if isinstance(pick, NotePick) else None

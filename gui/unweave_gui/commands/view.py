@@ -10,7 +10,7 @@ from unweave_gui.common.preferences import Preferences
 from unweave_gui.common.theme import Look
 from unweave_gui.common.watched import Switch
 from unweave_gui.document.document import Document
-from unweave_gui.document.layout import MixView
+from unweave_gui.document.layout import MixView, Panel
 from unweave_gui.drawing.pane import Pane, pane_of
 from unweave_gui.widgets.command import Command, Menu
 
@@ -52,7 +52,14 @@ class ViewCommands:
         )
         self.lens = _switching("Local &scatter under the pointer", layout.lens)
         present, looks = lambda: look.present(not look.presenting), (look.changed,)
-        self.present = Command("P&resentation mode", present, ("F5",), checked=lambda: look.presenting, watch=looks)
+        self.present = Command(
+            "La&rge type",
+            present,
+            ("F5",),
+            "Large type and thick lines, for a projector",
+            checked=lambda: look.presenting,
+            watch=looks,
+        )
         self.full_screen = Command(
             "&Full screen", self._toggle_full_screen, ("Ctrl+Meta+F" if sys.platform == "darwin" else "F11",)
         )
@@ -78,10 +85,15 @@ class ViewCommands:
             self._document.layout.enlarge(pane)
 
     def _showing(self, text: str, kind: MixView, key: str) -> Command:
-        shown = self._document.layout.mix_view
+        layout, shown = self._document.layout, self._document.layout.mix_view
+
+        def toggle() -> None:
+            is_up = shown.value is kind and layout.setup.value.shows(Panel.MIX)
+            layout.show_mix_as(MixView.SPECTROGRAM if is_up else kind)
+
         return Command(
             text,
-            lambda: shown.set(MixView.SPECTROGRAM if shown.value is kind else kind),
+            toggle,
             (key,),
             checked=lambda: shown.value is kind,
             watch=(shown.changed,),

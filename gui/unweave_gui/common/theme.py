@@ -111,7 +111,9 @@ def style_sheet(theme: Theme) -> str:
     #heading {{ font-weight: 600; }}
     #note {{ color: {theme.muted}; }}
     #warning {{ color: {theme.warning}; }}
-    #banner {{ background: {theme.plot}; border: 1px solid {theme.accent}; border-left-width: 5px; }}
+    #banner {{ border: 1px solid transparent; border-left-width: 5px; }}
+    #banner[kind="note"], #banner[kind="warning"], #banner[kind="error"] {{ background: {theme.plot}; }}
+    #banner[kind="note"] {{ border-color: {theme.accent}; }}
     #banner[kind="warning"] {{ border-color: {theme.warning}; }}
     #banner[kind="error"] {{ border-color: {theme.error}; }}
     QPushButton, QToolButton {{
@@ -148,7 +150,6 @@ def style_sheet(theme: Theme) -> str:
     QTabBar::tab:selected {{ color: {theme.text}; border-color: {theme.accent}; }}
     QTabBar::tab:focus {{ color: {theme.accent}; }}
     QTableView {{ border: none; }}
-    QTableView::item {{ padding-right: 10px; }}
     QTableView::item:selected {{ background: {theme.accent}; color: {theme.plot}; }}
     QHeaderView::section {{ background: {theme.plot}; color: {theme.muted}; border: none; padding: 2px 10px 2px 3px;
         border-bottom: 1px solid {theme.line}; }}
@@ -164,6 +165,5 @@ def style_sheet(theme: Theme) -> str:
     QScrollBar::add-line, QScrollBar::sub-line {{ width: 0; height: 0; border: none; }}
     QScrollBar::add-page, QScrollBar::sub-page {{ background: transparent; }}
     QAbstractScrollArea::corner {{ background: transparent; border: none; }}
-    QStatusBar::item {{ border: none; }}
     QMenuBar {{ background: {theme.window}; }}
     """

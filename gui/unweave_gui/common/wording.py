@@ -1,8 +1,10 @@
 """How times and keys are written."""
 
+import re
 import sys
 
 _MAC_KEYS = {"Ctrl+": "⌘", "Shift+": "⇧", "Alt+": "⌥", "Ctrl": "⌘", "Enter": "Return"}
+_FLAGS = re.compile(r" \(--(?:method|start)[ ,][a-z ,-]+\)")
 
 
 def clock_text(seconds: float) -> str:
@@ -19,3 +21,8 @@ def worded(text: str) -> str:
 
 def plural(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def without_flags(text: str) -> str:
+    """The engine's messages put the command line's words in brackets, after the plain ones."""
+    return _FLAGS.sub("", text)

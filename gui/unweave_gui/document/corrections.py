@@ -14,7 +14,7 @@ from unweave.methods import METHODS
 from unweave.pipeline.checks import checked_directions
 from unweave.pipeline.edits import group_indices
 from unweave.views.picks import NotePick, PatchPick
-from unweave.workspace.state import RESIDUAL
+from unweave.workspace.state import RESIDUAL, State
 from unweave_gui.document.choices import NO_CORRECTIONS
 from unweave_gui.document.document import Document
 from unweave_gui.document.run import Run, inherit_numbers
@@ -81,6 +81,10 @@ def unmerge(document: Document, number: int) -> None:
 
 def give(document: Document, patches: Sequence[PatchPick], number: int, share: float = 1.0) -> None:
     """This share of each patch goes to lane `number`: from the patch's own lane or, if it has none, from all."""
+    document.choices.apply(_after_giving(document, patches, number, share))
+
+
+def _after_giving(document: Document, patches: Sequence[PatchPick], number: int, share: float) -> State:
     run = current_run(document)
     if any(patch.lane is not None and patch.lane not in run.numbers for patch in patches):
         raise ParameterError("Sound is taken from sources only. Draw in the mix, or in the lane of a source.")
@@ -93,17 +97,17 @@ def give(document: Document, patches: Sequence[PatchPick], number: int, share: f
         for p in patches
         if p.lane != number
     ]
-    if gifts:
-        _correct(document, gifts=(*document.choices.settings.gifts, *gifts))
+    state = document.choices.state
+    return _corrected(document, gifts=(*state.settings.gifts, *gifts)) if gifts else state
 
 
 def take_out(document: Document, patches: Sequence[PatchPick], share: float) -> None:
     """The lanes always add up to the mix, so what is taken out goes to the residual, and that is muted."""
-    give(document, patches, RESIDUAL, share)
-    document.choices.hear("sources")
-    if not document.choices.state.lane(RESIDUAL).mute:
-        document.choices.change_lane(RESIDUAL, mute=True)
-        document.messages.say("What you take out goes to the residual, which is now muted.")
+    was_muted = document.choices.state.lane(RESIDUAL).mute
+    state = replace(_after_giving(document, patches, RESIDUAL, share), heard="sources")
+    document.choices.apply(state.with_lane(RESIDUAL, mute=True))  # as one step, so that Undo takes back all of it
+    if not was_muted:
+        document.messages.say("What you take out goes to the residual, which is now muted.", passing=True)
 
 
 def move_note(document: Document, note: Note, number: int) -> None:
@@ -173,7 +177,11 @@ def keeping_directions(document: Document) -> Settings:
 
 
 def _correct(document: Document, **changes: Any) -> None:
-    document.choices.apply(replace(document.choices.state, settings=replace(keeping_directions(document), **changes)))
+    document.choices.apply(_corrected(document, **changes))
+
+
+def _corrected(document: Document, **changes: Any) -> State:
+    return replace(document.choices.state, settings=replace(keeping_directions(document), **changes))
 
 
 def _directions(document: Document) -> list[FloatArray]:

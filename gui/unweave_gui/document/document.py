@@ -2,12 +2,9 @@
 
 import copy
 from collections.abc import Callable
-from functools import partial
 from typing import Any
-from weakref import WeakKeyDictionary
 
 from unweave import FileError
-from unweave.pipeline.plan import Plan
 from unweave.workspace.file import Workspace
 from unweave_gui.common.theme import Look
 from unweave_gui.common.worker import Crew, Worker
@@ -18,6 +15,7 @@ from unweave_gui.document.messages import Messages
 from unweave_gui.document.opened import Opened
 from unweave_gui.document.picks import Picks
 from unweave_gui.document.pictures import Pictures
+from unweave_gui.document.quality import QualityMessage
 from unweave_gui.document.recording import OpenRecording
 from unweave_gui.document.result import Result
 from unweave_gui.document.runs import RunList
@@ -44,8 +42,7 @@ class Document:
         for worker in [*workers, *(derived.worker for derived in (*self.pictures.all, self.sounding.sound))]:
             worker.failed.connect(self.messages.fail)
         self.choices.settings_changed.connect(self.messages.move_on)
-        self._warned = WeakKeyDictionary[Plan, list[str]]()
-        self.result.changed.connect(self._warn)
+        self.quality = QualityMessage(self.result, self.choices, self.messages)
 
     def _make_own_models(self) -> None:
         self.choices = Choices()
@@ -71,6 +68,8 @@ class Document:
 
     def cancel(self) -> None:
         worker = self.foremost()
+        if worker is self.transfers.writer:
+            self.messages.say("The export was cancelled.")
         worker.cancel() if worker and worker not in self.separator.workers else self.separator.cancel()
 
     def attempt(self, change: Callable[..., object], *arguments: Any) -> None:
@@ -100,20 +99,3 @@ class Document:
         self.teaching.take_up(opened)
         if opened.note:
             self.messages.say(opened.note, passing=True)
-
-    def _warn(self) -> None:
-        if (run := self.result.run) is None:
-            return
-        trust = None if run.settings.gifts else run.trust  # what the user erases is no failure to warn of
-        rough, remedy = (trust.warnings(run.numbers), trust.remedy) if trust else ((), None)
-        offer = (
-            (f"Try {remedy.title}", partial(self.choices.try_instead, remedy.changes))
-            if remedy and remedy.changes
-            else None
-        )
-        # The button says what to try, and a mismatch needs saying only once.
-        said = [text.rpartition(" Try ")[0] if offer else text for text in rough]
-        if warnings := [text for text in run.plan.warnings if not (rough and "will do poorly" in text)] + said:
-            if self._warned.get(run.plan) != warnings:  # going back to a run is no news
-                self.messages.say(" ".join(warnings), "warning", offer, passing=True)
-            self._warned[run.plan] = warnings

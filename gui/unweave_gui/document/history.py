@@ -1,6 +1,7 @@
 """Undo and redo."""
 
 from dataclasses import replace
+from typing import Any, NamedTuple
 
 from unweave.workspace.state import Lane, State
 
@@ -13,16 +14,31 @@ def _edits(state: State) -> object:
     return state.settings, state.selection, lanes, state.markers
 
 
-def _heard_as(state: State, now: State) -> State:
-    numbers = {*state.lanes, *now.lanes}
-    lanes = {n: replace(state.lane(n), solo=now.lane(n).solo, mute=now.lane(n).mute) for n in numbers}
-    return replace(state, heard=now.heard, lanes=lanes)
+class _Step(NamedTuple):
+    """An edit, in the direction in which taking it would go."""
+
+    start: State
+    end: State
+
+    def taken_from(self, now: State) -> State:
+        """The way of listening stays as it is now, except where the edit itself changed it, as Erase does."""
+
+        def chosen(start: Any, end: Any, present: Any) -> Any:
+            return present if start == end else end
+
+        lanes = {}
+        for number in {*self.start.lanes, *self.end.lanes, *now.lanes}:
+            three = self.start.lane(number), self.end.lane(number), now.lane(number)
+            solo = chosen(*(lane.solo for lane in three))
+            mute = chosen(*(lane.mute for lane in three))
+            lanes[number] = replace(self.end.lane(number), solo=solo, mute=mute)
+        return replace(self.end, heard=chosen(self.start.heard, self.end.heard, now.heard), lanes=lanes)
 
 
 class History:
     def __init__(self) -> None:
-        self.past: list[State] = []
-        self.future: list[State] = []
+        self.past: list[_Step] = []
+        self.future: list[_Step] = []
         self._holding = self._begun = False
 
     def hold(self, holding: bool) -> None:
@@ -33,8 +49,9 @@ class History:
         """Whether this was an edit."""
         if _edits(before) == _edits(after):
             return False
-        if not self._begun:
-            self.past = [*self.past[-_MOST_STEPS:], before]
+        if self._begun and self.past:
+            before = self.past.pop().end
+        self.past = [*self.past[-_MOST_STEPS:], _Step(after, before)]
         self.future, self._begun = [], self._holding
         return True
 
@@ -42,5 +59,6 @@ class History:
         source, sink = (self.past, self.future) if back else (self.future, self.past)
         if not source:
             return now
-        sink.append(now)
-        return _heard_as(source.pop(), now)
+        step = source.pop()
+        sink.append(_Step(step.end, step.start))
+        return step.taken_from(now)

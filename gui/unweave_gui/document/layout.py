@@ -1,5 +1,6 @@
 """Which parts of the window are up."""
 
+from dataclasses import dataclass, replace
 from enum import Enum
 
 from PySide6.QtCore import QObject, Signal
@@ -8,6 +9,7 @@ from unweave_gui.common.watched import Switch, Watched
 
 Page = Enum("Page", "MAIN RECORDER MIXER EXPERIMENTS")
 Tool = Enum("Tool", "LOOP BOX LASSO BRUSH COMB")  # what a drag in a spectrogram makes
+_MOST_PRESENTED = 2
 
 
 class MixView(Enum):
@@ -17,10 +19,58 @@ class MixView(Enum):
     PATHS = "Directions"
 
 
+class Purpose(Enum):
+    EXPLORE = "Explore"
+    LISTEN = "Listen"
+    PRESENT = "Present"
+
+
+class Panel(Enum):
+    """By the names that lessons and the settings use."""
+
+    MIX = "mix"
+    LANES = "lanes"
+    POLES = "left plot"
+    MODES = "middle plot"
+    DIRECTIONS = "right plot"
+
+
+CARDS = (Panel.POLES, Panel.MODES, Panel.DIRECTIONS)
+
+
+@dataclass(frozen=True)
+class Setup:
+    """One of the three layouts."""
+
+    purpose: Purpose = Purpose.EXPLORE
+    presented: tuple[Panel, ...] = (Panel.POLES, Panel.MODES)  # what Present shows; the newest choice is last
+
+    def shows(self, panel: Panel) -> bool:
+        if self.purpose is Purpose.PRESENT:
+            return panel in self.presented
+        return self.purpose is Purpose.EXPLORE or panel not in CARDS
+
+    def toggled(self, panel: Panel) -> "Setup":
+        """A third panel takes the place of the oldest, and the last one stays."""
+        if panel in self.presented:
+            return replace(self, presented=tuple(each for each in self.presented if each is not panel) or (panel,))
+        return replace(self, presented=(*self.presented, panel)[-_MOST_PRESENTED:])
+
+    def showing(self, panel: Panel) -> "Setup":
+        """With the least change that brings this panel up."""
+        if self.shows(panel):
+            return self
+        if self.purpose is Purpose.PRESENT and panel is not Panel.LANES:
+            return self.toggled(panel)
+        return replace(self, purpose=Purpose.EXPLORE)
+
+
 class Layout(QObject):
     menu_wanted = Signal(object, object)  # a plot, and the stroke that asks for its menu
     term_wanted = Signal(str)  # of the glossary; "" for its start
     plot_wanted = Signal(str)  # by its name; "" for all those that suit the audio and the method
+    zoom_wanted = Signal(object)  # a lesson's `Zoom`
+    rearranged = Signal()  # the setup, or what is enlarged
 
     def __init__(self) -> None:
         super().__init__()
@@ -28,13 +78,30 @@ class Layout(QObject):
         self.page_is_held = False  # while a take is recorded
         self.mix_view = Watched(MixView.SPECTROGRAM)
         self.tool = Watched(Tool.LOOP)
-        self.tables, self.lesson, self.side_by_side, self.lens = (
-            Switch(False),
-            Switch(False),
-            Switch(False),
-            Switch(True),
-        )
+        self.tables = Switch(False)
+        self.lesson = Switch(False)
+        self.side_by_side = Switch(False)
+        self.lens = Switch(True)
+        self.chosen = Watched(Setup())  # by the user, and remembered
+        self.setup = Watched(Setup())  # in force: the chosen one, unless a lesson's step needs another
         self.enlarged = Watched[QObject | None](None)  # the pane that fills the window
+        for watched in (self.setup, self.enlarged):
+            watched.changed.connect(self.rearranged)
+
+    def choose(self, setup: Setup) -> None:
+        self.chosen.set(setup)
+        self.arrange(setup)
+
+    def arrange(self, setup: Setup) -> None:
+        self.enlarged.set(None)
+        self.side_by_side.set(False)
+        self.setup.set(setup)
+
+    def show_mix_as(self, view: MixView) -> None:
+        """For a command, which would seem to do nothing while the mix is out of sight."""
+        self.mix_view.set(view)
+        if not self.setup.value.shows(Panel.MIX):
+            self.choose(self.setup.value.showing(Panel.MIX))
 
     def turn_to(self, page: Page) -> None:
         if not self.page_is_held:

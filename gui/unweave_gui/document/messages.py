@@ -11,6 +11,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from unweave import UnweaveError
 from unweave_gui.common.faults import explain
 from unweave_gui.common.watched import Watched
+from unweave_gui.common.wording import without_flags
 
 Kind = Literal["note", "warning", "error"]
 Offer = tuple[str, Callable[[], object]]
@@ -34,7 +35,7 @@ class Messages(QObject):
         self.reading = Watched("")  # the values under the pointer
 
     def say(self, text: str, kind: Kind = "note", offer: Offer | None = None, *, passing: bool = False) -> None:
-        self.shown.set(Message(text, kind, offer, passing))
+        self.shown.set(Message(without_flags(text), kind, offer, passing))
 
     def fail(self, error: BaseException, offer: Offer | None = None) -> None:
         if not isinstance(error, UnweaveError):

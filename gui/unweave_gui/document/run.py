@@ -89,6 +89,10 @@ class Run:
         """The SDR that this source is expected to have."""
         return self.trust.sdrs[self.numbers.index(number)] if self.trust and number in self.numbers else None
 
+    def sdr(self, number: int) -> float | None:
+        """What every word on this source's quality goes by: its true SDR if that is known, and else the estimate."""
+        return float(np.floor(10 * score.sdr)) / 10 if (score := self.scores.get(number)) else self.estimate(number)
+
     def name(self, number: int, state: State) -> str:
         """The user's, or else the one that is known, or none."""
         return (

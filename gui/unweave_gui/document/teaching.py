@@ -11,7 +11,7 @@ from unweave.files.wanted import Watcher
 from unweave.workspace.lessons import Lesson, Step
 from unweave.workspace.state import Lane, State
 from unweave_gui.document.choices import Choices
-from unweave_gui.document.layout import Layout, Page
+from unweave_gui.document.layout import Layout, Page, Panel, Purpose, Setup
 from unweave_gui.document.opened import Opened, open_file, open_scene
 from unweave_gui.document.picks import Picks
 from unweave_gui.document.recording import OpenRecording
@@ -40,14 +40,17 @@ class Teaching(QObject):
         self._view, self._picks, self._layout = view, picks, layout
         self.lesson: Lesson | None = None
         self.index, self._awaits_run = 0, False
+        self._keeps_layout = False
         result.changed.connect(self._follow_run)
+        layout.lesson.changed.connect(self._follow_closing)
 
     @property
     def step(self) -> Step | None:
         return self.lesson.steps[self.index] if self.lesson else None
 
-    def go(self, lesson: Lesson, index: int = 0) -> None:
+    def go(self, lesson: Lesson, index: int = 0, *, keep_layout: bool = False) -> None:
         """If the step has another sound, all stays as it is until that has been read."""
+        self._keeps_layout = keep_layout
         if (opened := self._recording.opened) and _has_sound_of(opened, lesson.steps[index]):
             self._transfers.reader.cancel()
             self._choices.apply(_state(lesson.steps[index], self._choices.state), is_own=False)
@@ -55,8 +58,13 @@ class Teaching(QObject):
         else:
             self._transfers.open(partial(_open, lesson, index))
 
+    def can_turn(self, by: int) -> bool:
+        """Only a lesson that is in sight: a stray key must not replace the user's own recording."""
+        is_up = self._layout.lesson.value and self._layout.page.value is Page.MAIN
+        return is_up and self.lesson is not None and 0 <= self.index + by < len(self.lesson.steps)
+
     def turn(self, by: int) -> None:
-        if self.lesson and 0 <= self.index + by < len(self.lesson.steps):
+        if self.lesson and self.can_turn(by):
             self.go(self.lesson, self.index + by)
 
     def take_up(self, opened: Opened) -> None:
@@ -66,7 +74,6 @@ class Teaching(QObject):
         elif (scene := opened.origin.scene) and scene.lesson:
             self.hold(Lesson(scene.title, (Step(scene.lesson, scene=scene),)), 0)
         else:
-            self._awaits_run = False
             self._layout.lesson.set(False)
 
     def hold(self, lesson: Lesson, index: int) -> None:
@@ -79,8 +86,7 @@ class Teaching(QObject):
         step, view, layout = lesson.steps[index], self._view, self._layout
         self._picks.point_at(None)
         layout.turn_to(Page.MAIN)
-        layout.enlarged.set(None)
-        layout.side_by_side.set(False)
+        layout.arrange(layout.chosen.value if self._keeps_layout else _setup(step, layout.chosen.value))
         view.show_all()
         view.set_loop(step.loop)
         view.seek(step.frame if step.frame is not None else (step.loop or step.part or (0.0,))[0])
@@ -88,7 +94,14 @@ class Teaching(QObject):
         view.made.set(MADE.get(step.hear))
         self._awaits_run = self._result.run is None or self._result.out_of_date
         self._show_plots(("", *step.plots))
+        for zoom in step.zoom:
+            layout.zoom_wanted.emit(zoom)
         self.hold(lesson, index)
+
+    def _follow_closing(self) -> None:
+        if not self._layout.lesson.value:
+            self._awaits_run = False
+            self._layout.setup.set(self._layout.chosen.value)
 
     def _follow_run(self) -> None:
         """A new result turns to the plots that suit it, and then the step's own must come back."""
@@ -99,6 +112,15 @@ class Teaching(QObject):
     def _show_plots(self, names: tuple[str, ...]) -> None:
         for name in names:
             self._layout.plot_wanted.emit(name)
+
+
+def _setup(step: Step, chosen: Setup) -> Setup:
+    """The user's own layout, unless the step has large plots or points at something that it hides."""
+    if step.large:
+        return Setup(Purpose.PRESENT, tuple(map(Panel, step.large)))
+    if step.point in ("L", "D", "hear model") and chosen.purpose is Purpose.LISTEN:
+        return replace(chosen, purpose=Purpose.EXPLORE)
+    return next((chosen.showing(panel) for panel in Panel if panel.value == step.point), chosen)
 
 
 def _state(step: Step, before: State) -> State:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
 
@@ -14,6 +14,7 @@ from unweave_gui.document.messages import Messages
 from unweave_gui.document.opened import Opened
 from unweave_gui.document.recording import OpenRecording
 
+Written = TypeVar("Written")
 Reading = Callable[[Progress, Watcher], Opened]
 
 
@@ -24,6 +25,7 @@ class Saved(NamedTuple):
 
 class Transfers(QObject):
     read = Signal(object)  # what has been opened
+    finishing = Signal()  # a file has been written, and the user is about to be told
     _arrived = Signal(object, object)
 
     def __init__(self, crew: Crew, recording: OpenRecording, messages: Messages) -> None:
@@ -40,11 +42,16 @@ class Transfers(QObject):
             self.read.emit,
         )
 
-    def write(self, task: Callable[[Progress], Saved]) -> None:
-        """Unlike other work, a newer request must not replace one that is saving."""
+    def write(self, task: Callable[[Progress], Written], then: Callable[[Written], None] | None = None) -> None:
+        """A newer request never replaces this one. With no `then`, the task gives a `Saved`, which is reported."""
         if self.writer.busy:
             raise FileError("Another export is still running. Wait for it, or cancel it.")
-        self.writer.submit(task, self._report)
+
+        def finish(written: Any) -> None:
+            self.finishing.emit()
+            (then or self._report)(written)
+
+        self.writer.submit(task, finish)
 
     def _report(self, saved: Saved) -> None:
         self._messages.say(f"Saved to {saved.path}. {saved.note}".strip(), "warning" if saved.note else "note")

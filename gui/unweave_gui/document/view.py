@@ -95,6 +95,12 @@ class View(QObject):
         low, high = whole.hertz([bottom, bottom + height]).tolist()
         self.band.set(whole if height > 0.999 else Band(low, high, band.log))
 
+    def look_at_band(self, low: float, high: float) -> None:
+        """In hertz, as far as the recording has them."""
+        whole = Band.whole(self._recording.rate, self.band.value.log)
+        low, high = max(low, whole.low), min(high, whole.high)
+        self.band.set(Band(low, high, whole.log) if low < high else whole)
+
     def use_log_axis(self, log: bool) -> None:
         band, rate = self.band.value, self._recording.rate
         whole = Band.whole(rate, log)

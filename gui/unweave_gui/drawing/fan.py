@@ -6,6 +6,7 @@ import numpy as np
 from PySide6.QtGui import QPen
 
 from unweave.core.arrays import FloatArray
+from unweave_gui.drawing.labels import Label
 from unweave_gui.drawing.plot import Plot
 
 
@@ -23,14 +24,16 @@ def draw_fan(plot: Plot, rings: dict[float, str], left: str, right: str) -> None
     plot.set_frame((-1.12, 1.12), (-0.18, 1.36), square=True)
     faint, zoom = plot.pen(plot.theme.line), plot.magnification
     for radius, label in rings.items():
-        plot.canvas.line(*on_fan(np.linspace(-45, 135, 181), radius), faint)
+        plot.marks.line(*on_fan(np.linspace(-45, 135, 181), radius), faint)
         plot.text(label, radius, 0, anchor=(0.6, 0))
     names = {-45: "", 0: f"{left} 0°", 90: f"90° {right}", 135: ""}
-    for degrees in range(-45, 136, 45 if zoom < 1.6 else 15 if zoom < 4 else 5 if zoom < 15 else 1):
-        draw_ray(plot, degrees, faint)
+    angles = np.arange(-45, 136, 45 if zoom < 1.6 else 15 if zoom < 4 else 5 if zoom < 15 else 1)
+    plot.marks.line(*on_fan(angles.repeat(2), np.tile([0.0, 1.0], len(angles))), faint, pairs=True)
+    for degrees in angles.tolist():
         anchor = (0.5 + (45 - degrees) / 90, 0.9) if zoom < 1.6 else (0.5, -1)  # under the badges
-        plot.text(names.get(degrees, f"{degrees}°"), *on_fan(degrees, 1.17), anchor, foot=(0, 0))
+        name = names.get(degrees, f"{degrees}°")
+        plot.marks.label(Label(name, on_fan(degrees, 1.17), anchor, plot.theme.muted, foot=(0, 0)))
 
 
 def draw_ray(plot: Plot, degrees: float, pen: QPen) -> None:
-    plot.canvas.line(*on_fan(degrees, np.array([0, 1.0])), pen)
+    plot.marks.line(*on_fan(degrees, np.array([0, 1.0])), pen)

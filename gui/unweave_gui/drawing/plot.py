@@ -1,37 +1,32 @@
-"""What every plot shares: theme, axes, zoom, gestures, and marks that are redrawn from the document."""
+"""What every plot shares: a pyqtgraph chart that is redrawn from the document, and our gestures."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
+import pyqtgraph as pg
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, Signal, SignalInstance
-from PySide6.QtGui import (
-    QColor,
-    QMouseEvent,
-    QNativeGestureEvent,
-    QPainter,
-    QPaintEvent,
-    QPen,
-    QPixmap,
-    QShowEvent,
-    QWheelEvent,
-)
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal, SignalInstance
+from PySide6.QtGui import QColor, QMouseEvent, QNativeGestureEvent, QPen, QResizeEvent, QShowEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 from shiboken6 import isValid
 
 from unweave.core.arrays import FloatArray
+from unweave.workspace.lessons import Zoom
 from unweave_gui.common.theme import Look, Theme, rgb
 from unweave_gui.document.document import Document
-from unweave_gui.drawing.axes import Axis, Frame, Placed, Range
-from unweave_gui.drawing.badges import Label, Point
-from unweave_gui.drawing.canvas import Canvas, Extent
+from unweave_gui.drawing.axes import Axis
+from unweave_gui.drawing.chart import Chart
+from unweave_gui.drawing.items import Range
+from unweave_gui.drawing.labels import Label, Point
+from unweave_gui.drawing.layer import Extent, Layer
 from unweave_gui.drawing.redraws import redraws
 from unweave_gui.widgets.command import Command
 
 DASHED, DOTTED, SOLID = Qt.PenStyle.DashLine, Qt.PenStyle.DotLine, Qt.PenStyle.SolidLine
 Table = Mapping[str, ArrayLike]  # columns by their headings
-_CLICK_PIXELS, _MOST_ZOOM = 4, 2000
+_CLICK_PIXELS = 4  # a press that moves further is a drag
+_ZOOM_PER_NOTCH = 1.3
 _Keys = Qt.KeyboardModifier
 
 
@@ -61,27 +56,23 @@ class Plot(QWidget):
     def __init__(self, document: Document, look: Look, name: str, purpose: str) -> None:
         super().__init__()
         self.document, self.look, self.name, self.purpose = document, look, name, purpose
-        self.canvas, self.sketch = Canvas(), Canvas()  # the second shows a gesture under way
         self.read_only = False
-        self._home, self._zoomed = Frame(), tuple[Range, ...]()
+        self._chart: Chart | None = None
         self._stroke: Stroke | None = None
-        self._stale, self._picture = True, QPixmap()
-        self._painted: object = None  # what the picture was painted for
+        self._stale = True
+        self._wanted_zoom: Zoom | None = None  # a lesson's; it holds through new ranges, until the user zooms
         self.setAccessibleName(name)
         self.setAccessibleDescription(purpose)
         self.setMinimumSize(100, 40)
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
-        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.redraw_on(document.recording.replaced, look.changed)
         for signal in (document.recording.replaced, document.view.all_shown):
             signal.connect(self.go_home)
+        document.layout.zoom_wanted.connect(self._consider_zoom)
 
     def draw(self) -> None:
         raise NotImplementedError
-
-    def overlay(self, canvas: Canvas) -> None:
-        """Marks that move often. They are made anew for each paint, over a kept picture of the rest."""
 
     def caption(self) -> str:
         """A line on what is shown."""
@@ -111,84 +102,123 @@ class Plot(QWidget):
 
     def offers(self, stroke: Stroke) -> list[Command]:
         """What a right click here offers, besides what it does everywhere."""
-        return [Command("Reset the zoom", self.go_home)] if self._zoomed else []
+        return [Command("Reset the zoom", self.go_home)] if self.magnification > 1 else []
+
+    def to_axes(self, x: ArrayLike, y: ArrayLike) -> tuple[ArrayLike, ArrayLike]:
+        """The places of these values, for a plot whose axes are not linear in what their ticks say."""
+        return x, y
+
+    def from_axes(self, x: ArrayLike, y: ArrayLike) -> tuple[ArrayLike, ArrayLike]:
+        return x, y
+
+    @property
+    def chart(self) -> Chart:
+        """Made when first needed: most plots wait behind another, and would slow the start."""
+        if self._chart is None:
+            self._chart = self.make_chart()
+        return self._chart
+
+    def make_chart(self) -> Chart:
+        chart = Chart(self.look)
+        chart.setParent(self)
+        chart.setGeometry(self.rect())
+        chart.lower()
+        chart.show()
+        return chart
+
+    @property
+    def marks(self) -> Layer:
+        return self.chart.marks
+
+    @property
+    def sketch(self) -> Layer:
+        """For a gesture that is under way."""
+        return self.chart.sketch
+
+    @property
+    def lesson_name(self) -> str:
+        return self.name.lower()
 
     @property
     def theme(self) -> Theme:
         return self.look.theme
 
     def pen(self, colour: str | QColor, width: float = 1, style: Qt.PenStyle = SOLID) -> QPen:
-        return QPen(QColor(colour), width * self.look.weight, style)
+        density = 1 if self.chart.is_slide else self.devicePixelRatio()  # pyqtgraph's pens are in device pixels
+        return pg.mkPen(QColor(colour), width=width * self.look.weight * density, style=style)
 
-    def text(self, text: str, x: float, y: float, anchor: Point = (0.5, 0.5), foot: Point | None = None) -> None:
-        self.canvas.text(text, x, y, self.theme.muted, anchor, foot)
+    def text(self, text: str, x: float, y: float, anchor: Point = (0.5, 0.5)) -> None:
+        self.marks.text(text, x, y, self.theme.muted, anchor)
 
     def badge(self, number: int, x: float, y: float, anchor: Point = (0.5, 0.5), foot: Point | None = None) -> None:
         """A source's number on its colour."""
-        self.canvas.badges.append(Label(str(number), (x, y), anchor, self.theme.plot, self.theme.source(number), foot))
+        self.marks.label(Label(str(number), (x, y), anchor, self.theme.plot, self.theme.source(number), foot))
 
     def shade(self, shades: FloatArray, extent: Extent, colour: str = "") -> None:
         """An image of values from 0 to 1, in this colour or that of text."""
         pixels = np.empty((*shades.shape, 4), np.uint8)
         pixels[..., :3], pixels[..., 3] = rgb(colour or self.theme.text), 235 * shades
-        self.canvas.image(pixels, extent)
+        self.marks.image(pixels, extent)
 
     def say(self, text: str) -> None:
         """In place of a plot."""
         self.set_frame((0, 1), (0, 1))
-        self.text(text, 0.5, 0.5)
+        self.marks.remark(text, self.theme.muted)
 
     def set_frame(
         self, x: Range, y: Range, bottom: Axis | None = None, left: Axis | None = None, *, square: bool = False
     ) -> None:
-        """The user's zoom stays for as long as the ranges do."""
-        if (x, y) != (self._home.x, self._home.y):
-            self._zoomed = ()
-        self._home = Frame(x, y, bottom, left, square)
-
-    def frame(self, *, alone: bool = False) -> Frame:
-        """What is in view. `alone` is for a slide, where no neighbour lends it an axis."""
-        return replace(self._home, x=self._zoomed[0], y=self._zoomed[1]) if self._zoomed else self._home
+        self.chart.set_frame(x, y, bottom, left, square=square)
+        if (zoom := self._wanted_zoom) and not self.chart.is_slide:
+            across, up = (tuple(ends) for ends in np.array(self.to_axes(zoom.x or (1, 1), zoom.y or (1, 1))).tolist())
+            self.chart.look_at(zoom.x and across, zoom.y and up)
 
     @property
     def magnification(self) -> float:
-        return float(np.ptp(self._home.x) / np.ptp(self.frame().x))
-
-    def placed(self) -> Placed:
-        return Placed.within(self.frame(), QRectF(self.rect()), self.fontMetrics())
+        return self._chart.magnification if self._chart else 1.0
 
     def place_of(self, pixel: QPointF) -> Point:
-        point = self.placed().transform.inverted()[0].map(pixel)
+        point = self.chart.to_pixels.inverted()[0].map(pixel)
         return point.x(), point.y()
 
     def pixels_apart(self, x: ArrayLike, y: ArrayLike) -> FloatArray:
         """The length on the screen of these offsets."""
-        transform = self.placed().transform
+        transform = self.chart.to_pixels
         return np.hypot(np.multiply(x, transform.m11()), np.multiply(y, transform.m22()))
 
+    def _consider_zoom(self, zoom: Zoom) -> None:
+        if zoom.plot == self.lesson_name:
+            self.zoom_to(zoom)
+
+    def zoom_to(self, zoom: Zoom) -> None:
+        self._wanted_zoom = zoom
+        self.request_redraw()
+
+    def present_zoom(self) -> Zoom | None:
+        """As a lesson would give it."""
+        if self.magnification <= 1:
+            return None
+        x, y = (
+            (float(f"{low:.6g}"), float(f"{high:.6g}")) for low, high in np.array(self.from_axes(*self.chart.ranges))
+        )
+        return Zoom(self.lesson_name, x, y)
+
     def go_home(self) -> None:
-        if self._zoomed:
-            self._zoomed = ()
+        self._wanted_zoom = None
+        if self.magnification > 1:
+            self.chart.go_home()
             self.request_redraw()
 
     def zoom(self, factor: float, around: Point, *, upright: bool = False) -> None:
-        factor, frame = min(factor, _MOST_ZOOM / self.magnification), self.frame()
-        if self.zooms and factor * self.magnification > 1:
-            self._look_at(
-                *(at + (np.array(ends) - at) / factor for at, ends in zip(around, (frame.x, frame.y), strict=True))
-            )
-        else:
-            self.go_home()
+        if self.zooms:
+            self._wanted_zoom = None
+            self.chart.zoom(factor, around)
+            self.request_redraw()
 
     def pan(self, x: float, y: float) -> None:
-        if self._zoomed:
-            self._look_at(np.add(self._zoomed[0], x), np.add(self._zoomed[1], y))
-
-    def _look_at(self, *ranges: FloatArray) -> None:
-        kept = zip(ranges, (self._home.x, self._home.y), strict=True)
-        shifted = (ends + max(low - ends[0], 0) + min(high - ends[1], 0) for ends, (low, high) in kept)
-        self._zoomed = tuple((float(low), float(high)) for low, high in shifted)
-        self.request_redraw()
+        if self.magnification > 1:
+            self._wanted_zoom = None
+            self.chart.pan(x, y)
 
     def redraw_on(self, *signals: SignalInstance) -> None:
         for signal in signals:
@@ -202,33 +232,38 @@ class Plot(QWidget):
     def _redraw(self) -> None:
         if not (isValid(self) and self._stale and self.isVisible()):
             return
-        self._stale, self._painted, self.canvas.weight = False, None, self.look.weight
-        self.canvas.clear()
-        if self.needs_directions and self.document.recording.channels < 2:
-            self.say("One channel has no directions.")
-        else:
-            self.draw()
-        self.update()
+        self._stale = False
+        self._draw_marks()
         self.drawn.emit()
+
+    def _draw_marks(self) -> None:
+        with self.marks.redrawn():
+            if self.needs_directions and self.document.recording.channels < 2:
+                self.say("One channel has no directions.")
+            else:
+                self.draw()
+
+    def draw_on(self, slide: Chart) -> None:
+        """Once, with the same zoom."""
+        own = self.chart
+        slide.look_as(own)
+        self._chart = slide
+        try:
+            self._draw_marks()
+        finally:
+            self._chart = own
 
     def showEvent(self, event: QShowEvent) -> None:
         redraws().ask(self._redraw)
 
-    def paintEvent(self, event: QPaintEvent) -> None:
-        placed, ratio, moving = self.placed(), self.devicePixelRatio(), Canvas()
-        if (wanted := (placed.transform, self.size(), ratio)) != self._painted:
-            self._painted, self._picture = wanted, QPixmap(self.size() * ratio)
-            self._picture.setDevicePixelRatio(ratio)
-            self._picture.fill(QColor(self.theme.plot))
-            with QPainter(self._picture) as painter:
-                painter.setFont(self.font())
-                placed.paint_axes(painter, QRectF(self.rect()), self.theme)
-                self.canvas.paint(painter, placed)
-        self.overlay(moving)
-        with QPainter(self) as painter:
-            painter.drawPixmap(0, 0, self._picture)
-            for canvas in (moving, self.sketch):
-                canvas.paint(painter, placed)
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if self._chart:
+            self._chart.setGeometry(self.rect())
+            self.request_redraw()
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.FontChange:
+            self.request_redraw()
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QNativeGestureEvent) and event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture:
@@ -238,15 +273,15 @@ class Plot(QWidget):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         """A trackpad's swipe is never quite straight, so the stronger of its two ways counts."""
-        turn, keys, frame = event.angleDelta(), event.modifiers(), self.frame()
+        turn, keys = event.angleDelta(), event.modifiers()
         sideways = abs(turn.x()) > abs(turn.y())
         notches = (turn.x() if sideways else turn.y()) / 120
         if keys & _Keys.AltModifier:  # with which some systems turn the wheel sideways
-            self.zoom(1.3**notches, self.place_of(event.position()), upright=True)
+            self.zoom(_ZOOM_PER_NOTCH**notches, self.place_of(event.position()), upright=True)
         elif sideways or keys & _Keys.ShiftModifier:
-            self.pan(-notches / 10 * (frame.x[1] - frame.x[0]), 0)
+            self.pan(-notches / 10 * float(np.ptp(self.chart.ranges[0])), 0)
         else:
-            self.zoom(1.3**notches, self.place_of(event.position()))
+            self.zoom(_ZOOM_PER_NOTCH**notches, self.place_of(event.position()))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         keys = (bool(event.modifiers() & key) for key in (_Keys.ShiftModifier, _Keys.ControlModifier))
@@ -259,14 +294,13 @@ class Plot(QWidget):
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         place = self.place_of(event.position())
         if (stroke := self._stroke) is None:
-            self.hovered.emit(self.describe(*place) if self.placed().area.contains(event.position()) else "")
+            self.hovered.emit(self.describe(*place) if self.chart.area.contains(event.position()) else "")
             return
         stroke.moved |= (event.globalPosition().toPoint() - stroke.pixel).manhattanLength() > _CLICK_PIXELS
         if stroke.moved and stroke.left:
             stroke.points.append(place)
-            self.sketch.clear()
-            self.dragged(stroke)
-            self.update()
+            with self.sketch.redrawn():
+                self.dragged(stroke)
         elif stroke.moved:
             self.pan(*np.subtract(stroke.points[0], place).tolist())
 
@@ -280,7 +314,6 @@ class Plot(QWidget):
         elif not stroke.moved:
             self.document.layout.menu_wanted.emit(self, stroke)
         self.sketch.clear()
-        self.update()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:

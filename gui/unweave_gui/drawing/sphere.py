@@ -16,7 +16,7 @@ _TURN = np.linspace(0, 2 * np.pi, 91)
 def draw_hemisphere(plot: Plot) -> None:
     """The rim, and a mark for each channel alone."""
     for radius, colour in ((1, plot.theme.muted), (np.sqrt(2) * np.sin(np.pi / 8), plot.theme.line)):
-        plot.canvas.line(*ring(0, 0, radius), plot.pen(colour))
+        plot.marks.line(*ring(0, 0, radius), plot.pen(colour))
     for channel, (x, y) in enumerate(hemisphere(np.eye(plot.document.recording.channels)), 1):
         plot.text(f"ch {channel}", x, y)
     plot.set_frame((-1.08, 1.08), (-1.08, 1.08), square=True)
@@ -28,11 +28,11 @@ def ring(x: float, y: float, radius: float = 0.09) -> tuple[FloatArray, FloatArr
 
 def ring_sources(plot: Plot) -> None:
     for x, y in hemisphere(true_directions(plot)):
-        plot.canvas.line(*ring(x, y, 0.05), plot.pen(plot.theme.text, 1.6, DOTTED))
+        plot.marks.line(*ring(x, y, 0.05), plot.pen(plot.theme.text, 1.6, DOTTED))
     labels = hemisphere(np.eye(plot.document.recording.channels))
     for number, direction in _lines(plot):
         x, y = hemisphere(direction[None])[0]
-        plot.canvas.line(*ring(x, y), plot.pen(plot.theme.source(number), 1.5))
+        plot.marks.line(*ring(x, y), plot.pen(plot.theme.source(number), 1.5))
         # The badge takes the side that is further from any channel's label.
         right, left = (np.linalg.norm(labels - (x + step, y), axis=1).min() for step in (0.2, -0.2))
         side = 1 if right >= left else -1

@@ -7,8 +7,9 @@ import numpy as np
 from unweave.core.arrays import FloatArray
 from unweave_gui.common.theme import Look, translucent
 from unweave_gui.document.document import Document
-from unweave_gui.drawing.axes import Axis, marked
+from unweave_gui.drawing.axes import Axis
 from unweave_gui.drawing.plot import Plot, Table
+from unweave_gui.drawing.ticks import marked
 
 if TYPE_CHECKING:
     from unweave.lab.experiments.outcome import Outcome
@@ -44,11 +45,11 @@ class Curves(Plot):
         )
         for number, (name, y) in enumerate(curves.items(), 1):
             colour, known = self.theme.source(number), np.isfinite(y)
-            self.canvas.line(x[known], y[known], self.pen(colour, 2))
-            self.canvas.dots(x[known], y[known], np.full(known.sum(), 7), translucent(colour, 1))
+            self.marks.line(x[known], y[known], self.pen(colour, 2))
+            self.marks.dots(x[known], y[known], np.full(known.sum(), 7), translucent(colour, 1))
             left, row = x[-1] + 0.05 * width, high - 0.06 * height * (number - 1)
             self.badge(number, left, row)
-            self.canvas.text(f"   {name}", left, row, self.theme.text, anchor=(0, 0.5))
+            self.marks.text(f"   {name}", left, row, self.theme.text, anchor=(0, 0.5))
             if known.any():
                 self.badge(number, x[known][(number - 1) % known.sum()], y[known][(number - 1) % known.sum()])
 

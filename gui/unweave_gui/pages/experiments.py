@@ -1,5 +1,6 @@
 """The page on which the papers' Monte-Carlo experiments are run."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -23,6 +24,7 @@ class ExperimentPage(QWidget):
         super().__init__()
         self._messages, self.worker = document.messages, document.crew.hire("experiment")
         self.worker.failed.connect(document.messages.fail)
+        self._transfers = document.transfers
         self._folder: Path | None = None
         self.choice = explained(QComboBox(), "Experiment", "Which figure of the papers to make.")
         self.choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
@@ -92,7 +94,7 @@ class ExperimentPage(QWidget):
 
     def _save(self) -> None:
         if (outcome := self.curves.outcome) and (name := QFileDialog.getExistingDirectory(self, "Save to")):
-            self.worker.submit(
-                lambda _: save_outcome(outcome, Path(name)),
-                lambda paths: self._messages.say(f"Saved {' and '.join(map(str, paths))}"),
-            )
+            self._messages.attempt(self._transfers.write, lambda _: save_outcome(outcome, Path(name)), self._say_saved)
+
+    def _say_saved(self, paths: Sequence[Path]) -> None:
+        self._messages.say(f"Saved {' and '.join(map(str, paths))}")

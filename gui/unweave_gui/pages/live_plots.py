@@ -1,13 +1,12 @@
 """What the microphone hears, moving from right to left."""
 
-from PySide6.QtCore import QRectF
-
 from unweave.views.live import MOST_DELAY_MILLISECONDS
 from unweave.views.spectrogram import Band
 from unweave_gui.common.theme import Look
 from unweave_gui.document.document import Document
-from unweave_gui.drawing.axes import Axis, Placed, Ticker, hertz_ticks, marked
+from unweave_gui.drawing.axes import Axis
 from unweave_gui.drawing.plot import Plot
+from unweave_gui.drawing.ticks import Ticker, hertz_ticks, marked
 from unweave_gui.sound.capture import RECENT_SECONDS
 from unweave_gui.sound.recorder import Recorder
 
@@ -22,10 +21,9 @@ class LivePlot(Plot):
 
     def draw_axes(self, label: str, ticks: Ticker, bottom: float, top: float) -> None:
         ago = marked({-s: f"{s} s ago" if s else "now" for s in range(0, round(RECENT_SECONDS), 2)})
-        self.set_frame((-RECENT_SECONDS, 0), (bottom, top), Axis(ticks=ago), Axis(label, ticks, grid=True))
-
-    def placed(self) -> Placed:
-        return Placed.within(self.frame(), QRectF(self.rect()), self.fontMetrics(), 3.8 * self.fontMetrics().height())
+        gutter = 3.8 * self.chart.fontMetrics().height()
+        axes = Axis(ticks=ago), Axis(label, ticks, grid=True)
+        self.chart.set_frame((-RECENT_SECONDS, 0), (bottom, top), *axes, gutter=gutter)
 
     def caption(self) -> str:
         return self.purpose
@@ -39,7 +37,7 @@ class LiveSpectrogram(LivePlot):
         picture = self.recorder.picture
         self.draw_axes("Frequency (Hz)", hertz_ticks(Band.whole(picture.rate if picture else 48000)), 0, 1)
         if picture:
-            self.canvas.image(picture.spectrogram, (-RECENT_SECONDS, 0, 0, 1))
+            self.marks.image(picture.spectrogram, (-RECENT_SECONDS, 0, 0, 1))
 
 
 class LiveDirection(LivePlot):

@@ -44,10 +44,10 @@ class Stage(Plot):
     def _draw_way(self, index: int, start: float, end: float) -> None:
         colour = self.theme.source(index + 1)
         draw_ray(self, end, self.pen(colour, 1, Qt.PenStyle.DotLine))
-        self.canvas.line(*on_fan(np.linspace(start, end, 90), _radius(index)), self.pen(colour, 3))
+        self.marks.line(*on_fan(np.linspace(start, end, 90), _radius(index)), self.pen(colour, 3))
         x, y = on_fan(np.array([end]), _radius(index))
         for diameter, fill in ((15, colour), (8, self.theme.plot)):
-            self.canvas.dots(x, y, np.array([diameter]), QColor(fill))
+            self.marks.dots(x, y, np.array([diameter]), QColor(fill))
 
     def caption(self) -> str:
         if not self.isEnabled():

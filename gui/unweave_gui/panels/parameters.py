@@ -10,6 +10,7 @@ from unweave.modal.sizes import mode_limits, window_limits
 from unweave_gui.common.watched import follow
 from unweave_gui.document.corrections import choose_method
 from unweave_gui.document.document import Document
+from unweave_gui.document.layout import Purpose
 from unweave_gui.panels.options import Options
 from unweave_gui.widgets.controls import chooser, label, show_choice, small_button
 from unweave_gui.widgets.layouts import row
@@ -39,9 +40,15 @@ class ParameterPanel(QWidget):
             control.term_wanted.connect(document.layout.term_wanted)
         sources, modes, window = self.controls.values()
         method = row(label("Method", "heading"), self.method, self.more, spacing=4)
-        self.setLayout(row(method, sources, (modes, 3), (window, 3), spacing=9))
+        self.setLayout(row(method, sources, (modes, 100), (window, 100), None, spacing=9))
+        follow(self._follow_layout, document.layout.setup.changed)
         changes = document.choices.settings_changed, document.result.changed, document.findings.modes.changed
         follow(self._refresh, document.recording.replaced, *changes)
+
+    def _follow_layout(self) -> None:
+        """L and D act on the plots, which Listen does not show."""
+        for name in ("modes", "window"):
+            self.controls[name].setVisible(self._document.layout.setup.value.purpose is not Purpose.LISTEN)
 
     def _show_options(self) -> None:
         self.options.move(self.more.mapToGlobal(self.more.rect().bottomLeft()))

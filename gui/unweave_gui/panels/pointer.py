@@ -13,17 +13,14 @@ _MOVES = (QEvent.Type.Move, QEvent.Type.Resize, QEvent.Type.Show, QEvent.Type.Hi
 
 
 class Pointer(QWidget):
-    def __init__(
-        self, window: QWidget, document: Document, look: Look, targets: Mapping[str, QWidget], under: QWidget
-    ) -> None:
+    def __init__(self, window: QWidget, document: Document, look: Look, targets: Mapping[str, QWidget]) -> None:
         super().__init__(window)
         self._document, self._look, self.targets = document, look, targets
-        self._under = under
         self._settling = QTimer(self, singleShot=True, interval=0)
         self._settling.timeout.connect(self._place)
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.hide()
-        for widget in (*targets.values(), window, under):
+        for widget in (*targets.values(), window):
             widget.installEventFilter(self)
         for signal in (document.teaching.changed, document.layout.lesson.changed, look.changed):
             signal.connect(self._settling.start)
@@ -42,9 +39,7 @@ class Pointer(QWidget):
                 QRect(target.mapTo(window, QPoint()), target.size()).adjusted(-3, -3, 3, 3) & window.rect()
             )
             # Only the rim, so that the plot within is not painted twice.
-            rim = QRegion(self.rect()) - QRegion(self.rect().adjusted(7, 7, -7, -7))
-            covered = QRect(self._under.mapTo(window, QPoint()) - self.pos(), self._under.size())
-            self.setMask(rim - QRegion(covered) if self._under.isVisible() else rim)
+            self.setMask(QRegion(self.rect()) - QRegion(self.rect().adjusted(7, 7, -7, -7)))
             self.raise_()
 
     def paintEvent(self, event: QPaintEvent) -> None:

@@ -1,10 +1,10 @@
-"""The bottom line: what is being done or came out, what is picked or pointed at, and what is open."""
+"""The status line: what is being done or came out, and what is picked or pointed at."""
 
 from collections.abc import Sequence
 from statistics import fmean
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar, QWidget
+from PySide6.QtWidgets import QProgressBar, QSizePolicy, QWidget
 
 from unweave.lab.truth import mean_sdr
 from unweave.pipeline.trust.advice import grade
@@ -12,18 +12,19 @@ from unweave_gui.common.watched import follow
 from unweave_gui.common.wording import clock_text, plural, worded
 from unweave_gui.document.document import Document
 from unweave_gui.playback.player import Player
-from unweave_gui.widgets.controls import Line, explained, label, small_button
-from unweave_gui.widgets.layouts import boxed, row
+from unweave_gui.widgets.controls import Line, explained, small_button
+from unweave_gui.widgets.layouts import row
 
 
-class StatusLine(QStatusBar):
+class StatusLine(QWidget):
     def __init__(
         self, document: Document, player: Player, bars: Sequence[QWidget], again: QWidget, why: QWidget
     ) -> None:
-        super().__init__(sizeGripEnabled=False)
+        super().__init__()
         self._document, self._player, self.again, self.why = document, player, again, why
         self.activity, self.caveat, self.sound = Line(), Line(role="warning"), Line(role="warning")
-        self.reading, self.facts = Line(role="note"), label(role="note")
+        self.reading = Line(role="note")
+        self._was_doing = ""
         for spare in (self.reading, self.sound):  # they have the room that the others leave
             spare.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.sound.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
@@ -43,10 +44,8 @@ class StatusLine(QStatusBar):
             (self.reading, 1),
             (self.sound, 1),
         )
-        line = boxed(row(*parts, *bars, self.facts, spacing=10))
-        line.setContentsMargins(6, 0, 6, 0)
-        line.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.addWidget(line, 1)
+        self.setLayout(row(*parts, *bars, spacing=10))
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         transfers, result, reading = document.transfers, document.result, document.messages.reading
         for worker in (transfers.reader, transfers.writer, *document.separator.workers):
             worker.progressed.connect(self._show_progress)
@@ -58,7 +57,11 @@ class StatusLine(QStatusBar):
     def _show_progress(self, fraction: float, stage: str) -> None:
         if self.sender() is self._document.foremost():
             self.bar.setValue(round(1000 * fraction))
-            self.activity.setText(f"{stage or 'Working'}… {fraction:.0%}")
+            self.activity.setText(f"{self._doing(stage)}… {fraction:.0%}")
+
+    def _doing(self, stage: str = "") -> str:
+        """An export produces the sources anew, so its own stages would say "Separating"."""
+        return "Exporting" if self._document.transfers.writer.busy else stage or "Working"
 
     def _show_reading(self) -> None:
         self.reading.setText(reading := worded(self._document.messages.reading.value))
@@ -69,9 +72,10 @@ class StatusLine(QStatusBar):
         document, run = self._document, self._document.result.run
         self.activity.setMinimumHeight(self.fontMetrics().height() + 8)  # so that buttons come and go in place
         working, unfinished = document.separator.busy or document.foremost() is not None, document.separator.unfinished
-        if working != self.bar.isVisibleTo(self):
+        if (doing := self._doing() if working else "") != self._was_doing:
+            self._was_doing = doing
             self.bar.setValue(0)
-            self.activity.setText("Working…")
+            self.activity.setText(f"{doing}…")
         self.bar.setVisible(working)
         self.cancel.setVisible(working)
         self.again.setVisible(unfinished and not working)
@@ -84,7 +88,6 @@ class StatusLine(QStatusBar):
         self.caveat.setText(self._caveat())
         self.sound.setText(trouble := self._player.trouble)
         explained(self.sound, "Sound", trouble)
-        self.facts.setText("" if document.picks.value else self._facts())
 
     def _recount(self) -> None:
         if (run := self._document.result.run) and run.trust:
@@ -112,16 +115,6 @@ class StatusLine(QStatusBar):
         missed = f", {true_count - len(scores)} of {true_count} missed" if len(scores) < true_count else ""
         angle = f", angle error {fmean(score.degrees for score in scores):.2f}°" if channels > 1 else ""
         return f"{outcome}, mean SDR {mean_sdr(scores, true_count):z.1f} dB{angle}{missed}"
-
-    def _facts(self) -> str:
-        if (opened := self._document.recording.opened) is None:
-            return ""
-        recording = opened.recording
-        layout = {1: "mono", 2: "stereo"}.get(recording.channels, f"{recording.channels} channels")
-        if chosen := opened.origin.channels:
-            layout = f"channel{'s' * (len(chosen) > 1)} {', '.join(str(k + 1) for k in chosen)}"
-        length = f"{recording.seconds:.1f} s" if recording.seconds < 120 else clock_text(recording.seconds)
-        return f"{layout}, {recording.rate / 1000:g} kHz, {length}"
 
 
 def _grades(sdrs: Sequence[float]) -> str:

@@ -8,6 +8,7 @@ from unweave.views.projection import Projection
 from unweave_gui.common.theme import Look
 from unweave_gui.common.watched import follow
 from unweave_gui.document.document import Document
+from unweave_gui.document.layout import CARDS
 from unweave_gui.drawing.card import Card
 from unweave_gui.drawing.plot import Plot
 from unweave_gui.plots.confidence_plot import ConfidencePlot
@@ -28,6 +29,7 @@ class AnalysisPanel(QSplitter):
     def __init__(self, document: Document, look: Look, prefix: str = "") -> None:
         super().__init__(childrenCollapsible=False, handleWidth=6)
         self._document = document
+        self._is_compared = bool(prefix)  # then it has all three in any layout
         self._projections: list[Projection] = []
         self.projection = explained(QComboBox(), "Channels shown", "Show all channels at once, or one pair of them.")
         self.projection.activated.connect(lambda index: document.view.projection.set(self._projections[index]))
@@ -49,15 +51,17 @@ class AnalysisPanel(QSplitter):
         self.setSizes([1000] * 3)
         replaced = document.recording.replaced
         follow(self._list_projections, replaced, document.view.projection.changed)
-        follow(self._show_cards, document.layout.enlarged.changed)
+        follow(self._show_cards, document.layout.rearranged)
         follow(self._follow_channels, replaced)
         document.layout.plot_wanted.connect(self._show_named)
         follow(self._follow_method, replaced, document.choices.settings_changed)
         follow(self._follow_counter, document.findings.candidates.changed, document.result.changed)
 
     def _show_cards(self) -> None:
-        for card in self.cards:
-            card.setVisible(self._document.layout.leaves_room_for(card))
+        layout = self._document.layout
+        for card, panel in zip(self.cards, CARDS, strict=True):
+            is_wanted = self._is_compared or layout.setup.value.shows(panel)
+            card.setVisible(is_wanted and layout.leaves_room_for(card))
 
     def _follow_channels(self) -> None:
         """One channel has no directions to scatter."""

@@ -9,8 +9,8 @@ from unweave.views.picks import DirectionPick, ModePick, NotePick, PatchPick
 from unweave.views.projection import hemisphere
 from unweave_gui.common.theme import Look, translucent
 from unweave_gui.document.document import Document
-from unweave_gui.drawing.axes import Axis, marked
-from unweave_gui.drawing.canvas import Canvas
+from unweave_gui.drawing.axes import Axis
+from unweave_gui.drawing.layer import Layer
 from unweave_gui.drawing.plot import DASHED, DOTTED, Plot, Stroke, Table, image_table
 from unweave_gui.drawing.sphere import (
     draw_hemisphere,
@@ -21,6 +21,7 @@ from unweave_gui.drawing.sphere import (
     ring_sources,
     true_directions,
 )
+from unweave_gui.drawing.ticks import marked
 from unweave_gui.plots.handles import Handles
 from unweave_gui.widgets.command import Command
 
@@ -62,17 +63,17 @@ class ConfidencePlot(Plot):
         up = marked({value: str(value) for value in (0, 40, 80, 120)})
         self.set_frame((-45, 135), (0, TOP_DECIBELS), Axis("Direction (degrees)", across), Axis("20 log₁₀ T (dB)", up))
         for degrees in document.view.projection.value.angles(self._rejected()):
-            self.canvas.line(
+            self.marks.line(
                 [degrees] * 2, [0, 0.86 * TOP_DECIBELS], self.pen(translucent(self.theme.muted, 0.6), 1, DASHED)
             )
             self.text("×", degrees, TOP_DECIBELS, anchor=(0.5, 0))
         for number, degrees in line_angles(self):
-            self.canvas.line(
+            self.marks.line(
                 [degrees] * 2, [0, TOP_DECIBELS], self.pen(translucent(self.theme.source(number), 0.85), 1.3)
             )
             self.badge(number, degrees, TOP_DECIBELS, anchor=(0.5, 0))
         for degrees in document.view.projection.value.angles(true_directions(self)):
-            self.canvas.line([degrees] * 2, [0, 0.75 * TOP_DECIBELS], self.pen(self.theme.text, 1.6, DOTTED))
+            self.marks.line([degrees] * 2, [0, 0.75 * TOP_DECIBELS], self.pen(self.theme.text, 1.6, DOTTED))
 
     def _draw_density(self, density: Density) -> None:
         document, pick = self.document, self.document.picks.value
@@ -81,24 +82,25 @@ class ConfidencePlot(Plot):
         if lit:
             self.shade(lit.shades, lit.extent, self.theme.accent)
         elif isinstance(pick, DirectionPick) and pick.projection == document.view.projection.value:
-            self._draw_range(self.canvas, pick)
+            self._draw_range(self.marks, pick)
         elif isinstance(pick, ModePick):
             directions = pick.modes.directions[pick.chosen]
             if (
                 document.view.projection.value.pair
             ):  # a mode has an angle but no confidence, so it is a tick on the axis
                 x, y = document.view.projection.value.angles(directions).repeat(2), np.tile([0, 22], len(directions))
-                self.canvas.line(x, y, self.pen(self.theme.text, 1.3), pairs=True)
+                self.marks.line(x, y, self.pen(self.theme.text, 1.3), pairs=True)
             else:
                 x, y = hemisphere(directions).T
-                self.canvas.dots(x, y, np.full(len(x), 5), translucent(self.theme.text, 0.8))
+                self.marks.dots(x, y, np.full(len(x), 5), translucent(self.theme.text, 0.8))
 
-    def _draw_range(self, canvas: Canvas, pick: DirectionPick) -> None:
+    def _draw_range(self, marks: Layer, pick: DirectionPick) -> None:
         if pick.projection.pair:
-            extent = pick.centre[0] - pick.radius, pick.centre[0] + pick.radius, 0, TOP_DECIBELS
-            canvas.area(extent, translucent(self.theme.accent, 0.3))
+            marks.region(
+                (pick.centre[0] - pick.radius, pick.centre[0] + pick.radius), translucent(self.theme.accent, 0.3)
+            )
         else:
-            canvas.line(*ring(pick.centre[0], pick.centre[1], pick.radius), self.pen(self.theme.accent, 2))
+            marks.line(*ring(pick.centre[0], pick.centre[1], pick.radius), self.pen(self.theme.accent, 2))
 
     def clicked(self, stroke: Stroke) -> None:
         self.document.picks.point_at(None)

@@ -3,6 +3,7 @@
 from functools import partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from unweave.core.arrays import FloatArray
 from unweave.views.modes import ModeView
@@ -11,8 +12,9 @@ from unweave_gui.common.theme import Look, translucent
 from unweave_gui.document.document import Document
 from unweave_gui.document.owners import mode_owners
 from unweave_gui.document.view import Made
-from unweave_gui.drawing.axes import Axis, hertz_ticks
+from unweave_gui.drawing.axes import Axis
 from unweave_gui.drawing.plot import Plot, Stroke, Table
+from unweave_gui.drawing.ticks import hertz_ticks
 from unweave_gui.plots.mode_plot import ModePlot
 from unweave_gui.widgets.command import Command
 
@@ -48,7 +50,7 @@ class FrameSpectrum(ModePlot):
             pens = self.pen(translucent(self.theme.muted, 0.8)), self.pen(self.theme.accent)
             for levels, pen in zip(fit.decibels, pens, strict=True):
                 peaks = np.maximum.reduceat(levels, kept)
-                self.canvas.line(band.heights(fit.hertz[kept]), peaks.clip(-2 * _RANGE_DECIBELS), pen)
+                self.marks.line(band.heights(fit.hertz[kept]), peaks.clip(-2 * _RANGE_DECIBELS), pen)
 
     def places(self, modes: ModeView) -> tuple[FloatArray, FloatArray]:
         """The modes of other frames lie out of sight."""
@@ -66,6 +68,12 @@ class FrameSpectrum(ModePlot):
     def table(self) -> Table:
         fit = self.document.findings.frame_fit.value
         return {"hertz": fit.hertz, "frame_db": fit.decibels[0], "model_db": fit.decibels[1]} if fit else {}
+
+    def to_axes(self, x: ArrayLike, y: ArrayLike) -> tuple[ArrayLike, ArrayLike]:
+        return self._band().heights(np.maximum(x, 1)), y
+
+    def from_axes(self, x: ArrayLike, y: ArrayLike) -> tuple[ArrayLike, ArrayLike]:
+        return self._band().hertz(x), y
 
     def _band(self) -> Band:
         return Band(_LOWEST_HERTZ, self.document.recording.rate / 2)
@@ -86,13 +94,13 @@ class FrameWaveform(Plot):
         times, pick = 1000 * (fit.seconds[some] - fit.seconds[0]), self.document.picks.value
         self.set_frame((0, times[-1]), (-top, top), Axis("Time in the frame (ms)"), Axis("Level"))
         picked = np.flatnonzero(pick.includes(fit.view)[: len(fit.modes)]) if pick else np.zeros(0, int)
-        self.canvas.line(times, fit.samples[some], self.pen(translucent(self.theme.muted, 0.7), 1))
-        self.canvas.line(
+        self.marks.line(times, fit.samples[some], self.pen(translucent(self.theme.muted, 0.7), 1))
+        self.marks.line(
             times, fit.modes.sum(0)[some], self.pen(translucent(self.theme.accent, 0.3 if len(picked) else 1))
         )
         owners = mode_owners(self.document.result.run, fit.view)
         for mode in picked[np.argsort(-fit.view.decibels[picked])[:_MOST_WAVES]]:
-            self.canvas.line(times, fit.modes[mode, some], self.pen(self.theme.source(owners[mode])))
+            self.marks.line(times, fit.modes[mode, some], self.pen(self.theme.source(owners[mode])))
 
     def offers(self, stroke: Stroke) -> list[Command]:
         return [*_loop_the_frame(self.document), *super().offers(stroke)]

@@ -32,8 +32,8 @@ class GainDelayPlot(Plot):
             delays, levels = np.zeros_like(gains) if delays is None else delays, 20 * np.log10(abs(gains) + 1e-6)
             for number, delay, level in zip(run.numbers, delays, levels, strict=True):
                 x, y = 1000 * (delay[second] - delay[first]), np.clip(level[second] - level[first], bottom, top)
-                self.canvas.line([x, x], [y, top], self.pen(self.theme.source(number), 1.3))
-                self.canvas.dots(
+                self.marks.line([x, x], [y, top], self.pen(self.theme.source(number), 1.3))
+                self.marks.dots(
                     np.array([x]), np.array([y]), np.array([7]), self.pen(self.theme.source(number)).color()
                 )
                 self.badge(number, x, top, anchor=(0.5, 0))

@@ -29,7 +29,7 @@ class IntrinsicModes(Plot):
         self.set_frame((0, times[-1]), (0.4 - count, 0.6), Axis("Time (ms)"), rows)
         for k, signal in enumerate(found.signals[:count]):
             number = run.numbers[abs(run.directions @ found.directions[k]).argmax()] if run and run.is_panned else 0
-            self.canvas.line(
+            self.marks.line(
                 times, 0.48 * signal / max(abs(signal).max(), 1e-30) - k, self.pen(self.theme.source(number))
             )
 

@@ -1,12 +1,14 @@
 """What `song` goes by: how much each point speaks for the lead, with the melody that it followed."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from unweave.views.spectrogram import Band
 from unweave_gui.common.theme import Look
 from unweave_gui.document.document import Document
-from unweave_gui.drawing.axes import Axis, hertz_ticks, time_ticks
+from unweave_gui.drawing.axes import Axis
 from unweave_gui.drawing.plot import Plot, Stroke, Table
+from unweave_gui.drawing.ticks import hertz_ticks, time_ticks
 
 
 class LeadCuePlot(Plot):
@@ -35,7 +37,7 @@ class LeadCuePlot(Plot):
         heights = band.heights(np.where(cue.melody > 0, cue.melody, 1))
         joined = np.flatnonzero((cue.melody[:-1] > 0) & (abs(np.diff(heights)) < 0.03))
         ends = np.c_[joined, joined + 1].ravel()
-        self.canvas.line(cue.seconds[ends], heights[ends], self.pen(self.theme.text, 1.5), pairs=True)
+        self.marks.line(cue.seconds[ends], heights[ends], self.pen(self.theme.text, 1.5), pairs=True)
 
     def clicked(self, stroke: Stroke) -> None:
         if self.document.findings.lead_cue.value:
@@ -54,3 +56,11 @@ class LeadCuePlot(Plot):
     def table(self) -> Table:
         cue = self.document.findings.lead_cue.value
         return {"seconds": cue.seconds, "melody_hertz": cue.melody} if cue else {}
+
+    def to_axes(self, x: ArrayLike, y: ArrayLike) -> tuple[ArrayLike, ArrayLike]:
+        cue = self.document.findings.lead_cue.value
+        return x, cue.band.heights(np.maximum(y, 1)) if cue else y
+
+    def from_axes(self, x: ArrayLike, y: ArrayLike) -> tuple[ArrayLike, ArrayLike]:
+        cue = self.document.findings.lead_cue.value
+        return x, cue.band.hertz(y) if cue else y

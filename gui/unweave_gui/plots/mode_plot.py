@@ -49,13 +49,13 @@ class ModePlot(Plot):
         lit = pick.includes(modes) if pick else np.zeros(len(x), bool)
         for these, opacity in ((~lit, 0.2 if lit.any() else 0.85), (lit, 1.0)):
             if these is lit:
-                self.canvas.dots(
+                self.marks.dots(
                     x[lit], y[lit], sizes[lit] + (2 if lit.sum() > 5 else 5), translucent(self.theme.text, 1)
                 )
             for is_trusted, number in product((False, True), np.unique(numbers[these])):
                 own = these & (numbers == number) & ((modes.trust > _TRUSTED) == is_trusted)
                 colour = translucent(self.theme.source(number), opacity * (1 if is_trusted or these is lit else _FADED))
-                self.canvas.dots(x[own], y[own], sizes[own] * (1 if is_trusted else 0.75) + 0.5, colour)
+                self.marks.dots(x[own], y[own], sizes[own] * (1 if is_trusted else 0.75) + 0.5, colour)
         self.draw_labels()
 
     def clicked(self, stroke: Stroke) -> None:
@@ -101,10 +101,14 @@ class ModePlot(Plot):
         if (modes := self.shown) is None:
             return ""
         length = modes.sizes.frame / modes.rate
+        # L counts pairs of poles. Two real poles, which do not oscillate, may take the place of one mode.
+        real = int(np.count_nonzero(modes.poles.imag == 0))
+        found = plural(len(modes.poles) - real, "mode")
         if len(modes.frames) > 1:
-            return f"{len(modes.poles)} modes in {len(modes.frames)} frames; faint ones fit noise"
-        count = len(modes.poles)
-        found, view = plural(count, "mode") if count else "Silence", self.document.view
+            return f"{found} in {len(modes.frames)} frames; faint ones fit noise"
+        if real:
+            found += f" and {plural(real, 'real pole')}"
+        found, view = found if len(modes.poles) else "Silence", self.document.view
         hint = "" if view.playing or view.cursor.value is None else "; Esc shows all"
         return f"{found} in {1000 * length:.0f} ms at {modes.starts[0] + length / 2:.2f} s{hint}"
 

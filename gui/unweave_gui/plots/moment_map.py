@@ -39,12 +39,12 @@ class MomentMap(Plot):
         self.set_frame((left, right), (bottom, top), *map(Axis, moments.axes))
         clouds = {number: moments.places[moments.owners == index] for index, number in enumerate(run.numbers)}
         for number, cloud in clouds.items():
-            self.canvas.dots(
+            self.marks.dots(
                 cloud[:, 0], cloud[:, 1], np.full(len(cloud), 7), translucent(self.theme.source(number), 0.7)
             )
         if isinstance(pick := self.document.picks.value, PatchPick):
             lit = moments.places[abs(run.start + moments.spans.mean(1) - (pick.start + pick.end) / 2) < 1e-6]
-            self.canvas.dots(lit[:, 0], lit[:, 1], np.full(len(lit), 11), translucent(self.theme.text, 0.9))
+            self.marks.dots(lit[:, 0], lit[:, 1], np.full(len(lit), 11), translucent(self.theme.text, 0.9))
         for number, cloud in clouds.items():
             if len(cloud):
                 self.badge(number, float(np.median(cloud[:, 0])), float(np.quantile(cloud[:, 1], 0.9)), (0.5, 1.2))

@@ -21,7 +21,7 @@ class NoteCurvePlot(Plot):
         self.set_frame((0, 1), (0, 3))
         run = self.document.result.run
         if run is None or run.track is None:
-            self.text("Separate by pitch to see a note.", 0.5, 1.5)
+            self.say("Separate by pitch to see a note.")
             return
         if (found := self.document.findings.note_curves.get()) is None:
             return
@@ -29,7 +29,9 @@ class NoteCurvePlot(Plot):
         sounding = curves.hertz[curves.amplitude > 0.05 * curves.amplitude.max()]
         low, high = (sounding.min(), sounding.max()) if len(sounding) else (note.hertz, note.hertz)
         margin, peak = 0.003 * note.hertz, abs(curves.signature).max()
-        room = np.clip(0.9 - 3 * self.fontMetrics().height() / self.height(), 0.2, 0.58)  # what the label leaves
+        room = np.clip(
+            0.9 - 3 * self.chart.fontMetrics().height() / self.chart.height(), 0.2, 0.58
+        )  # what the label leaves
         for row, (label, values, bottom, top) in enumerate(
             [
                 (f"Frequency, {low:.1f} to {high:.1f} Hz", curves.hertz, low - margin, high + margin),
@@ -39,7 +41,7 @@ class NoteCurvePlot(Plot):
         ):
             heights = np.clip((values - bottom) / max(top - bottom, 1e-30), 0, 1)
             pen = self.pen(self.theme.source(run.numbers[note.voice]), 1.5)
-            self.canvas.line(np.linspace(0.01, 1, len(values)), row + 0.08 + room * heights, pen)
+            self.marks.line(np.linspace(0.01, 1, len(values)), row + 0.08 + room * heights, pen)
             self.text(label, 0, row + 1, anchor=(0, 0))
 
     def table(self) -> Table:

@@ -26,11 +26,11 @@ class SingularValues(Plot):
         self.decibels = 20 * np.log10(np.maximum(values / values[0], 1e-6))
         ranks, kept, lowest = np.arange(1, len(values) + 1), 2 * modes.sizes.modes, min(self.decibels.min(), -40) - 5
         self.set_frame((0, len(values) + 1), (lowest, 8), Axis("Rank"), Axis("Level (dB)"))
-        self.canvas.area((0, kept + 0.5, lowest, 8), translucent(self.theme.accent, 0.1))
-        self.canvas.line([kept + 0.5] * 2, [lowest, 8], self.pen(self.theme.accent, 1, DASHED))
-        self.canvas.text(f" L = {kept // 2} keeps {kept}", kept + 0.5, 8, self.theme.accent, anchor=(0, 0))
+        self.marks.stretches([(0, kept + 0.5)], translucent(self.theme.accent, 0.1))
+        self.marks.line([kept + 0.5] * 2, [lowest, 8], self.pen(self.theme.accent, 1, DASHED))
+        self.marks.text(f" L = {kept // 2} keeps {kept}", kept + 0.5, 8, self.theme.accent, anchor=(0, 0))
         for part, colour in ((slice(kept), self.theme.accent), (slice(kept, None), self.theme.muted)):
-            self.canvas.dots(ranks[part], self.decibels[part], np.full(len(ranks[part]), 4), translucent(colour, 1))
+            self.marks.dots(ranks[part], self.decibels[part], np.full(len(ranks[part]), 4), translucent(colour, 1))
 
     def table(self) -> Table:
         return {"rank": np.arange(1, len(self.decibels) + 1), "decibels": self.decibels}

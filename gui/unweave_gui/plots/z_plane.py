@@ -19,7 +19,7 @@ class ZPlane(ModePlot):
         axes = Axis("Real part", grid=True), Axis("Imaginary part", grid=True)
         self.set_frame((-1.1, 1.1), (-0.08, 1.1), *axes, square=True)
         turn = np.linspace(0, np.pi, 721)
-        self.canvas.line(np.cos(turn), np.sin(turn), self.pen(self.theme.muted))
+        self.marks.line(np.cos(turn), np.sin(turn), self.pen(self.theme.muted))
         if self.document.recording.opened:
             for share in (0.25, 0.5, 0.75):
                 label = f"{share * self.document.recording.opened.recording.rate / 2000:.1f} kHz"

@@ -4,8 +4,9 @@ from unweave.views.spectrogram import painted
 from unweave_gui.common.theme import Look, rgb
 from unweave_gui.common.wording import clock_text
 from unweave_gui.document.document import Document
-from unweave_gui.drawing.axes import Axis, hertz_ticks, time_ticks
+from unweave_gui.drawing.axes import Axis
 from unweave_gui.drawing.plot import Plot
+from unweave_gui.drawing.ticks import hertz_ticks, time_ticks
 
 
 class ArrivalPlot(Plot):
@@ -23,4 +24,4 @@ class ArrivalPlot(Plot):
             )
             self.set_frame((0, arrival.expected), (0, 1), *axes)
             image = painted(arrival.decibels, rgb(self.theme.muted)[None], 0, rgb(self.theme.plot))
-            self.canvas.image(image, (0, arrival.reached, 0, 1))
+            self.marks.image(image, (0, arrival.reached, 0, 1))

@@ -15,6 +15,7 @@ from unweave_gui.document.document import Document
 from unweave_gui.document.splitting import split
 from unweave_gui.drawing.pane import Pane
 from unweave_gui.tracks.lane_header import LaneHeader
+from unweave_gui.tracks.ruler import Ruler
 from unweave_gui.tracks.spectrogram_plot import SpectrogramPlot
 from unweave_gui.tracks.waveform_plot import WaveformPlot
 from unweave_gui.widgets.command import Actions, Command, Entries, Menu, literal
@@ -26,7 +27,7 @@ _GRIP_PIXELS = 4
 
 
 class Lane(Pane):
-    def __init__(self, number: int, document: Document, look: Look, actions: Actions) -> None:
+    def __init__(self, number: int, document: Document, look: Look, actions: Actions, ruler: Ruler) -> None:
         super().__init__(document.layout, look, f"lane {number}")
         self.number, self._document, self._actions = number, document, actions
         self._height: int | None = None  # the user's; otherwise the lanes share the room
@@ -35,6 +36,7 @@ class Lane(Pane):
         self.stack = QStackedWidget()
         for plot in (self.waveform, self.spectrogram):
             self.stack.addWidget(plot)
+            plot.link_to(ruler)
             plot.hovered.connect(document.messages.reading.set)
         self.header.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Ignored)
         self.enlarge.setParent(self)

@@ -16,6 +16,7 @@ from unweave_gui.widgets.icons import icon
 from unweave_gui.widgets.layouts import boxed, column, row
 
 _PAN_STEPS = 20
+_SPACING = 3
 
 
 class LaneHeader(Header):
@@ -42,15 +43,31 @@ class LaneHeader(Header):
         )
         self.pan = slider(f"Pan of {name}", f"Move {name} left or right.", -_PAN_STEPS, _PAN_STEPS, choices.hold)
         self.pan.valueChanged.connect(lambda step: choices.change_lane(number, pan=step / _PAN_STEPS))
-        self.second_line = boxed(row(None, label("Pan", "note"), label("L", "note"), self.pan, label("R", "note")))
+        self.second_line = boxed(row(None, label("Pan ", "note"), label("L", "note"), self.pan, label("R", "note")))
         self.second_line.hide()
         lines.addLayout(
-            row(self.badge, (self.title, 1), (self.name, 1), self.solo, self.mute, self.gain, self.more, spacing=3)
+            row(
+                self.badge,
+                (self.title, 1),
+                (self.name, 1),
+                self.solo,
+                self.mute,
+                self.gain,
+                self.more,
+                spacing=_SPACING,
+            )
         )
         lines.addWidget(self.second_line)
         lines.setAlignment(Qt.AlignmentFlag.AlignVCenter)
         self.controls = self.name, self.solo, self.mute, self.gain, self.more, self.pan
         follow(self._refresh, choices.lanes_changed, document.result.changed, look.changed)
+
+    def wanted_width(self) -> int:
+        """With room for the whole label."""
+        controls = sum(
+            part.maximumWidth() + _SPACING for part in (self.badge, self.solo, self.mute, self.gain, self.more)
+        )
+        return controls + self.contentsMargins().left() + self.title.sizeHint().width()
 
     def rename(self) -> None:
         if run := self._document.result.run:

@@ -1,5 +1,7 @@
 """What a lane shows over its waveform and over its spectrogram alike."""
 
+from math import floor
+
 from unweave.pipeline.trust.advice import grade
 from unweave_gui.common.theme import translucent
 from unweave_gui.document.run import Run
@@ -8,31 +10,33 @@ from unweave_gui.drawing.plot import Plot
 
 def draw_lane_marks(plot: Plot, number: int) -> None:
     """When it sounds, what is still to come, whether it is heard, and its figures."""
-    result, state, theme, canvas = plot.document.result, plot.document.choices.state, plot.theme, plot.canvas
+    result, state, theme, marks = plot.document.result, plot.document.choices.state, plot.theme, plot.marks
     if (run := result.run) is None:
         return
-    canvas.stretches(run.activity.get(number, ()), translucent(theme.source(number), 0.9), 2)
-    canvas.stretches(run.stems.gaps(), translucent(theme.line, 0.45))
+    marks.stretches(run.activity.get(number, ()), translucent(theme.source(number), 0.9), 2)
+    marks.stretches(run.stems.gaps(), translucent(theme.line, 0.45))
     if state.heard != "mix" and number not in state.audible(run.lanes):
-        canvas.stretches([(0, plot.document.recording.seconds)], translucent(theme.plot, 0.7))
+        marks.stretches([(0, plot.document.recording.seconds)], translucent(theme.plot, 0.7))
     lane, score = state.lane(number), run.scores.get(number)
-    sdr = score.sdr if score else run.estimate(number)  # a word beside the true figure must agree with it
+    sdr = run.sdr(number)
     word = "" if sdr is None else grade(sdr)
     figures = [
         f"{lane.gain:+.0f} dB" if lane.gain else "",
         f"{'LR'[lane.pan > 0]} {abs(lane.pan):.0%}" if lane.pan else "",
-        f"SDR {score.sdr:z.1f} dB" if score else "",
+        f"SDR {sdr:z.1f} dB" if score else "",
         word,
     ]
     colour = theme.warning if word == "rough" else theme.text
-    canvas.corner_text(", ".join(filter(None, figures)).replace("-", "−"), colour, translucent(theme.plot, 0.75))
+    marks.remark(", ".join(filter(None, figures)).replace("-", "−"), colour, translucent(theme.plot, 0.75))
 
 
 def estimate_text(run: Run | None, number: int) -> str:
     """For hovering."""
     if run is None or (estimate := run.estimate(number)) is None:
         return ""
-    return f"Probably {grade(estimate)}: an estimated SDR of {estimate:.0f} dB. "
+    if number in run.scores:  # the lane's word is then that of the true figure
+        return f"Without the true source, the SDR would be estimated at {floor(estimate)} dB. "
+    return f"Probably {grade(estimate)}: an estimated SDR of {floor(estimate)} dB. "
 
 
 def lane_legend(plot: Plot, lane: int | None) -> dict[int, str]:

@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QScrollArea
 
 from unweave import Split
@@ -11,14 +11,17 @@ from unweave_gui.document.document import Document
 from unweave_gui.drawing.redraws import redraws
 from unweave_gui.tracks.branch import Branch
 from unweave_gui.tracks.lane import Lane
+from unweave_gui.tracks.ruler import Ruler
 from unweave_gui.widgets.command import Actions
 from unweave_gui.widgets.layouts import boxed, column
 
 
 class Lanes(QScrollArea):
-    def __init__(self, document: Document, look: Look, actions: Actions) -> None:
+    arranged = Signal()
+
+    def __init__(self, document: Document, look: Look, actions: Actions, ruler: Ruler) -> None:
         super().__init__(widgetResizable=True)
-        self._document, self._look, self._actions = document, look, actions
+        self._document, self._look, self._actions, self._ruler = document, look, actions, ruler
         self.lanes: dict[int, Lane] = {}
         self._made: dict[int, Lane] = {}  # also those that are hidden until a source has their number again
         self.branches: list[Branch] = []
@@ -39,7 +42,7 @@ class Lanes(QScrollArea):
         run, layout = self._document.result.run, self._document.layout
         numbers = run.lanes if run else ()
         if unmade := [number for number in numbers if number not in self._made]:
-            self._made[unmade[0]] = Lane(unmade[0], self._document, self._look, self._actions)
+            self._made[unmade[0]] = Lane(unmade[0], self._document, self._look, self._actions, self._ruler)
             redraws().ask(self._refresh)  # all at once would stall the window
         numbers, splits = (
             tuple(number for number in numbers if number in self._made),
@@ -48,6 +51,7 @@ class Lanes(QScrollArea):
         if (numbers, splits) != (tuple(self.lanes), self._splits):
             self._splits = splits
             self._arrange(numbers)
+            self.arranged.emit()
         for branch in self.branches:
             branch.setVisible(layout.leaves_room_for(branch))
         if isinstance(enlarged := layout.enlarged.value, Lane) and enlarged.number not in self.lanes:

@@ -19,16 +19,16 @@ class Lens(Plot):
 
     def draw(self) -> None:
         self.set_frame((-1.3, 1.3), (-1.3, 1.3))
-        self.canvas.line([0, 0, -2, 2], [-2, 2, 0, 0], self.pen(self.theme.line), pairs=True)
-        self.canvas.line([-1.3, 1.3, 1.3, -1.3, -1.3], [-1.3, -1.3, 1.3, 1.3, -1.3], self.pen(self.theme.muted, 2))
+        self.marks.line([0, 0, -2, 2], [-2, 2, 0, 0], self.pen(self.theme.line), pairs=True)
+        self.marks.line([-1.3, 1.3, 1.3, -1.3, -1.3], [-1.3, -1.3, 1.3, 1.3, -1.3], self.pen(self.theme.muted, 2))
         if (scatter := self.document.findings.lens.value) is None:
             return
         turn, ends = np.radians(scatter.degrees), np.array([-1.1, 1.1])
-        self.canvas.line(ends * np.cos(turn), ends * np.sin(turn), self.pen(self.theme.accent, 1.5))
+        self.marks.line(ends * np.cos(turn), ends * np.sin(turn), self.pen(self.theme.accent, 1.5))
         x, y = scatter.points.T
-        self.canvas.dots(x, y, np.full(len(x), 5), translucent(self.theme.text, 0.9))
+        self.marks.dots(x, y, np.full(len(x), 5), translucent(self.theme.text, 0.9))
         across, up = pair_names(self)
         self.text(across, 1.3, 0, anchor=(1, 0))
         self.text(up, 0, 1.3, anchor=(0, 0))
-        self.canvas.text(f"{scatter.degrees:z.0f}°", -1.3, 1.3, self.theme.accent, anchor=(0, 0))
-        self.canvas.text(f"T {scatter.decibels:.0f} dB", 1.3, -1.3, self.theme.text, anchor=(1, 1))
+        self.marks.text(f"{scatter.degrees:z.0f}°", -1.3, 1.3, self.theme.accent, anchor=(0, 0))
+        self.marks.text(f"T {scatter.decibels:.0f} dB", 1.3, -1.3, self.theme.text, anchor=(1, 1))

@@ -74,7 +74,8 @@ class MixTrack(Pane):
             row(label("Hear", "heading"), *self.heard.values(), None, spacing=4),
             spacing=4,
         )
-        self.setLayout(row(Header(header), (self.stack, 1), spacing=0))
+        self.header = Header(header)
+        self.setLayout(row(self.header, (self.stack, 1), spacing=0))
         replaced = document.recording.replaced
         follow(self._refresh, layout.mix_view.changed, view.band.changed, view.shading.changed)
         follow(self._show_heard, replaced, choices.lanes_changed, document.result.changed)
@@ -119,8 +120,9 @@ class MixTrack(Pane):
 
     def _place_lens(self) -> None:
         """In the corner away from the pointer."""
-        view, area = self._document.view, self.spectrogram.placed().area.toRect()
+        view = self._document.view
         if pointer := view.pointer.value:
+            area = self.spectrogram.chart.area.toRect()
             side = min(area.height() - 8, 9 * self.fontMetrics().height())
             left = area.right() - side - 4 if 2 * pointer[0] < sum(view.span.value) else area.left() + 4
             self.lens.setGeometry(left, 4, side, side)

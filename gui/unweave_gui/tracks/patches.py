@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from pyqtgraph.functions import arrayToQPolygonF
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainterPath, QPainterPathStroker, QTransform
 
@@ -10,7 +11,6 @@ from unweave.core.arrays import FloatArray
 from unweave.core.shapes import Trace
 from unweave.views.picks import PatchPick
 from unweave_gui.document.layout import Tool
-from unweave_gui.drawing.canvas import polygon
 
 _BRUSH_PIXELS, _STEP_PIXELS = 14, 8
 _LOWEST_PITCH = 25.0
@@ -46,7 +46,7 @@ def patch_of(
 def _brushed(pixels: FloatArray) -> FloatArray:
     """The outline of a round brush that went this way."""
     way, brush = QPainterPath(), QPainterPathStroker()
-    way.addPolygon(polygon(*np.vstack([pixels, pixels[-1] + 0.1]).T))
+    way.addPolygon(arrayToQPolygonF(*np.vstack([pixels, pixels[-1] + 0.1]).T))
     brush.setWidth(_BRUSH_PIXELS)
     brush.setCapStyle(Qt.PenCapStyle.RoundCap)
     brush.setJoinStyle(Qt.PenJoinStyle.RoundJoin)

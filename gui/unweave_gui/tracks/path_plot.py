@@ -9,9 +9,11 @@ from unweave.directions.motion.axis import Cue
 from unweave.views.bearings import course
 from unweave_gui.common.theme import Look
 from unweave_gui.document.document import Document
+from unweave_gui.document.layout import MixView
 from unweave_gui.document.rerouting import can_reroute, redrawn, reroute, swap
-from unweave_gui.drawing.axes import Axis, marked
+from unweave_gui.drawing.axes import Axis
 from unweave_gui.drawing.plot import DASHED, DOTTED, Stroke, Table, image_table
+from unweave_gui.drawing.ticks import marked
 from unweave_gui.tracks.time_plot import TimePlot
 from unweave_gui.widgets.command import Command
 
@@ -30,24 +32,28 @@ class PathPlot(TimePlot):
         self.redraw_on(findings.bearings.changed, findings.stem_places.changed)
         self.redraw_on(document.result.changed, document.view.span.changed)
 
+    @property
+    def lesson_name(self) -> str:
+        return MixView.PATHS.value.lower()
+
     def draw(self) -> None:
         self.paths = {}
         if (seen := self.document.findings.bearings.get()) is None:
             return
         self._find_paths()
         if seen.axis.cue is Cue.DELAY:
-            self.set_frame((0, 1), (seen.extent[2], seen.extent[3]), left=Axis("Delay (ms)"))
+            self.set_heights((seen.extent[2], seen.extent[3]), Axis("Delay (ms)"))
         else:
             places = np.concatenate([[0, 90], *(path[:, 1] for path in self.paths.values())])
             ticks = marked({0: "L 0", 90: "R 90", 45: "45", -45: "−45", 135: "135"})
-            self.set_frame((0, 1), (places.min() - 10, places.max() + 10), left=Axis("Direction (degrees)", ticks))
+            self.set_heights((places.min() - 10, places.max() + 10), Axis("Direction (degrees)", ticks))
         self.shade(0.75 * seen.shades, seen.extent)
         truth, start = self.document.recording.truth, self.document.view.span.value[0]
         for true in filter(None, truth.paths if truth else ()):
             if (way := seen.axis.place(true.directions, true.delays)) is not None:
-                self.canvas.line(*self._in_view(np.c_[true.seconds, way]), self.pen(self.theme.muted, 1, DOTTED))
+                self.marks.line(*self._in_view(np.c_[true.seconds, way]), self.pen(self.theme.muted, 1, DOTTED))
         for number, path in self.paths.items():
-            self.canvas.line(*self._in_view(path), self.pen(self.theme.source(number), 2))
+            self.marks.line(*self._in_view(path), self.pen(self.theme.source(number), 2))
             self.badge(number, start, float(np.interp(start, *path.T)), anchor=(0, 0.5))
 
     def _find_paths(self) -> None:

@@ -14,8 +14,10 @@ from unweave_gui.document.corrections import toggle_pitch
 from unweave_gui.document.document import Document
 from unweave_gui.document.layout import Tool
 from unweave_gui.document.note_edits import SHORTEST_SECONDS, add_note, change_note
-from unweave_gui.drawing.axes import Axis, Ticks
+from unweave_gui.drawing.axes import Axis
+from unweave_gui.drawing.items import Bar
 from unweave_gui.drawing.plot import DASHED, Stroke, Table
+from unweave_gui.drawing.ticks import Ticks
 from unweave_gui.tracks.spectral_plot import SpectralPlot
 from unweave_gui.widgets.command import Command
 
@@ -47,20 +49,21 @@ class PianoRoll(SpectralPlot):
         )
         keys = self.heights([*(note.hertz for note, _, _ in notes), *given])
         low, high = (keys.min() - 3, keys.max() + 6) if len(keys) else (36, 88)
-        self.set_frame((0, 1), (low, high), left=Axis("Pitch", _key_ticks))
+        self.set_heights((low, high), Axis("Pitch", _key_ticks))
         if (picture := document.pictures.picture.value) and picture.spectrogram.cells.band.log:
-            self.canvas.image(picture.images[None], extent := self.extent(picture.spectrogram.cells))
-            self.canvas.area(extent, translucent(self.theme.plot, 0.62))
+            self.marks.image(picture.images[None], self.extent(picture.spectrogram.cells), opacity=0.38)
             self.draw_pick()
         for key in self.heights(given):
-            self.canvas.line([start, end], [key, key], self.pen(self.theme.text, 1, DASHED))
+            self.marks.line([start, end], [key, key], self.pen(self.theme.text, 1, DASHED))
         self._in_view = [n for n in notes if n[1] + n[0].end > start and n[1] + n[0].start < end][:_MOST_NOTES]
+        bars = []
         for note, origin, number in self._in_view:
             outline = self.theme.text if NotePick(note, origin) == document.picks.value else ""
             name, key = note_name(note.hertz) if len(self._in_view) < 150 else "", float(hertz_to_midi(note.hertz))
-            self.canvas.bar(origin + note.start, origin + note.end, key, self.theme.source(number), outline, name)
+            bars.append(Bar(origin + note.start, origin + note.end, key, self.theme.source(number), outline, name))
+        self.marks.notes(bars)
         if document.findings.found_voices.worker.busy and not notes:
-            self.canvas.corner_text("Finding the notes…", self.theme.text, translucent(self.theme.plot, 0.75))
+            self.marks.remark("Finding the notes…", self.theme.text, translucent(self.theme.plot, 0.75))
 
     def note_at(self, x: float, y: float) -> Note | None:
         reach = max(0.5, _REACH_PIXELS / float(self.pixels_apart(0, 1)))
@@ -98,7 +101,8 @@ class PianoRoll(SpectralPlot):
             shift = 0 if self.is_near(last_x, x) else max(shift, -start)  # going to another key keeps its time
             start, end, semitones = start + shift, end + shift, round(last_y - y)
         key = float(hertz_to_midi(note.hertz)) + semitones
-        self.sketch.bar(start, end, key, self.theme.muted, self.theme.text, note_name(float(midi_to_hertz(key))))
+        name = note_name(float(midi_to_hertz(key)))
+        self.sketch.notes([Bar(start, end, key, self.theme.muted, self.theme.text, name)])
         if stroke.done:
             self.document.attempt(change_note, note, origin, start, end, semitones)
 

@@ -1,21 +1,24 @@
 """Above the tracks: the whole recording in small, and the time axis with its markers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QTransform
 
 from unweave.workspace.state import Marker
-from unweave_gui.common.theme import Look, translucent
+from unweave_gui.common.theme import Look, Theme, translucent
 from unweave_gui.document.document import Document
 from unweave_gui.document.markers import markers_around, move_marker
-from unweave_gui.drawing.axes import Axis, Frame, Placed, time_ticks
-from unweave_gui.drawing.badges import Label, Point
-from unweave_gui.drawing.canvas import Canvas
+from unweave_gui.drawing.axes import Axis
+from unweave_gui.drawing.chart import Chart
+from unweave_gui.drawing.items import PixelItem
+from unweave_gui.drawing.labels import Point, paint_label
+from unweave_gui.drawing.layer import Layer
 from unweave_gui.drawing.plot import Stroke
+from unweave_gui.drawing.ticks import time_ticks
 from unweave_gui.tracks.time_plot import TimePlot
 from unweave_gui.widgets.command import Command
 from unweave_gui.widgets.dialogs import ask_for_name
@@ -26,22 +29,20 @@ _FLAG_PIXELS = 200
 class Overview(TimePlot):
     def __init__(self, document: Document, look: Look) -> None:
         super().__init__(document, look, "Overview")
-
-    def frame(self, *, alone: bool = False) -> Frame:
-        return replace(super().frame(alone=alone), x=(0.0, self.document.recording.seconds))
+        document.view.span.changed.connect(self.redraw_overlay)
 
     def draw(self) -> None:
         opened = self.document.recording.opened
-        peak = opened.waveform.peak if opened else 1.0
-        self.set_frame((0, 1), (-peak, peak))
+        peak = (opened.waveform.peak if opened else 0) or 1.0
+        self.chart.set_frame((0, self.document.recording.seconds), (-peak, peak), gutter=self.gutter)
         if opened:
-            self.canvas.waveform(opened.overview, translucent(self.theme.muted, 0.55))
+            self.marks.waveform(opened.overview, translucent(self.theme.muted, 0.55))
 
-    def overlay(self, canvas: Canvas) -> None:
-        super().overlay(canvas)
-        if (span := self.document.view.span.value) != self.frame().x:
-            canvas.stretches([span], translucent(self.theme.text, 0.22))
-            canvas.stretches([span], QColor(self.theme.text), 2)
+    def draw_overlay(self, marks: Layer) -> None:
+        super().draw_overlay(marks)
+        if (span := self.document.view.span.value) != (0, self.document.recording.seconds):
+            marks.stretches([span], translucent(self.theme.text, 0.22))
+            marks.stretches([span], QColor(self.theme.text), 2)
 
     def zoom(self, factor: float, around: Point, *, upright: bool = False) -> None:
         self.document.view.zoom(factor)
@@ -60,55 +61,63 @@ class Overview(TimePlot):
         return "The whole recording: drag to move the view"
 
 
+class _Flags(PixelItem):
+    """The markers' names. Each has the room up to the next marker."""
+
+    def set_markers(self, markers: Sequence[Marker], theme: Theme) -> None:
+        self._markers, self._theme = markers, theme
+        self.update()
+
+    def flags(self) -> Iterator[tuple[Marker, str, QRectF]]:
+        view, metrics = self.getViewBox(), self.metrics
+        area = view.rect()
+        edges = [*(view.childTransform().map(QPointF(m.seconds, 0)).x() for m in self._markers), area.right()]
+        for marker, left, right in zip(self._markers, edges, edges[1:], strict=False):
+            if area.left() - _FLAG_PIXELS < left <= area.right():
+                room = int(min(right - left - 9, _FLAG_PIXELS))
+                name = metrics.elidedText(marker.name, Qt.TextElideMode.ElideRight, room)
+                yield marker, name, QRectF(left, area.top() + 1, metrics.horizontalAdvance(name) + 8, area.height() - 2)
+
+    def paint_pixels(self, painter: QPainter, to_pixels: QTransform, area: QRectF) -> None:
+        for _, name, box in self.flags():
+            paint_label(painter, box, name, self._theme.plot, self._theme.warning)
+
+
 class Ruler(TimePlot):
+    """It follows the span in view, and the time axis of every track is linked to its own."""
+
     def __init__(self, document: Document, look: Look) -> None:
         super().__init__(document, look, "Ruler")
         self._held: tuple[Stroke, Marker | None] | None = None
-        document.findings.modes.changed.connect(self.update)
+        self._flags: _Flags | None = None
+        document.findings.modes.changed.connect(self.redraw_overlay)
+        for signal in (document.view.span.changed, document.recording.replaced):
+            signal.connect(self._follow_span)
+
+    def make_chart(self) -> Chart:
+        chart = super().make_chart()
+        chart.box.setXRange(*self.document.view.span.value)
+        return chart
+
+    def _follow_span(self) -> None:
+        self.chart.box.setXRange(*self.document.view.span.value)
 
     def draw(self) -> None:
-        self.set_frame((0, 1), (0, 1))
-        self.canvas.marks.append(self._paint_ticks)
+        self.set_heights((0, 1), bottom=Axis(ticks=time_ticks, inside=True))
+        self.chart.box.setBackgroundColor(translucent(self.theme.line, 0.3))
 
-    def overlay(self, canvas: Canvas) -> None:
-        super().overlay(canvas)
+    def draw_overlay(self, marks: Layer) -> None:
+        super().draw_overlay(marks)
         if (modes := self.document.findings.modes.value) is not None:
             frames = [(start, start + modes.sizes.frame / modes.rate) for start in sorted(modes.starts)]
-            canvas.stretches(frames, QColor(self.theme.accent), 3)
-        canvas.marks.append(self._paint_flags)
-
-    def _paint_ticks(self, painter: QPainter, placed: Placed) -> None:
-        area, metrics = placed.area, painter.fontMetrics()
-        ticks = replace(placed, frame=replace(placed.frame, bottom=Axis(ticks=time_ticks))).ticks(
-            metrics, upright=False
-        )
-        painter.fillRect(area, translucent(self.theme.line, 0.3))
-        painter.setPen(QColor(self.theme.muted))
-        for x, text in ticks.items():
-            painter.drawLine(QLineF(round(x) + 0.5, area.center().y(), round(x) + 0.5, area.bottom()))
-            if x + 4 + metrics.horizontalAdvance(text) < area.right():
-                painter.drawText(QRectF(x + 4, area.top(), 200, area.height()), Qt.AlignmentFlag.AlignVCenter, text)
-
-    def _flags(self, placed: Placed) -> Iterator[tuple[Marker, str, QRectF]]:
-        """Each name has the room up to the next marker."""
-        markers, metrics, area = self.document.choices.state.markers, self.fontMetrics(), placed.area
-        edges = [*(placed.transform.map(QPointF(marker.seconds, 0)).x() for marker in markers), area.right()]
-        for marker, left, right in zip(markers, edges, edges[1:], strict=False):
-            if area.left() - _FLAG_PIXELS < left <= area.right():
-                name = metrics.elidedText(
-                    marker.name, Qt.TextElideMode.ElideRight, int(min(right - left - 9, _FLAG_PIXELS))
-                )
-                yield marker, name, QRectF(left, area.top() + 1, metrics.horizontalAdvance(name) + 8, area.height() - 2)
-
-    def _paint_flags(self, painter: QPainter, placed: Placed) -> None:
-        for _, name, box in self._flags(placed):
-            Label(name, (0, 0), (0, 0), self.theme.plot, self.theme.warning).paint(painter, box)
+            marks.stretches(frames, QColor(self.theme.accent), 3)
+        self._flags = marks.take(_Flags)
+        self._flags.set_markers(self.document.choices.state.markers, self.theme)
 
     def marker_at(self, x: float) -> Marker | None:
-        pixel = self.placed().transform.map(QPointF(x, 0)).x()
-        return next(
-            (marker for marker, _, box in self._flags(self.placed()) if box.left() - 3 <= pixel <= box.right()), None
-        )
+        pixel = self.chart.box.childTransform().map(QPointF(x, 0)).x()
+        flags = self._flags.flags() if self._flags else ()
+        return next((marker for marker, _, box in flags if box.left() - 3 <= pixel <= box.right()), None)
 
     def clicked(self, stroke: Stroke) -> None:
         marker = self.marker_at(stroke.points[0][0])

@@ -11,7 +11,7 @@ from unweave.views.spectrogram import Cells
 from unweave_gui.common.theme import Look, rgb, translucent
 from unweave_gui.document.document import Document
 from unweave_gui.document.layout import Tool
-from unweave_gui.drawing.canvas import Canvas, Extent
+from unweave_gui.drawing.layer import Extent, Layer
 from unweave_gui.drawing.plot import DASHED, Stroke
 from unweave_gui.tracks.patches import patch_of
 from unweave_gui.tracks.time_plot import TimePlot
@@ -45,19 +45,17 @@ class SpectralPlot(TimePlot):
             cells, veil = veiled
             pixels = np.empty((*veil.shape, 4), np.uint8)
             pixels[..., :3], pixels[..., 3] = rgb(self.theme.plot), veil * np.uint8(170)
-            self.canvas.image(pixels, self.extent(cells))
+            self.marks.image(pixels, self.extent(cells))
         if isinstance(pick, PatchPick):
-            self._outline(self.canvas, pick, teeth=1)
+            self._outline(self.marks, pick, teeth=1)
 
-    def _outline(self, canvas: Canvas, patch: PatchPick, teeth: int) -> None:
+    def _outline(self, marks: Layer, patch: PatchPick, teeth: int) -> None:
         for corners in patch.polygons:
             seconds, hertz = np.array([*corners, corners[0]]).T
-            canvas.line(seconds, self.heights(np.maximum(hertz, 1)), self.pen(self.theme.text))
+            marks.line(seconds, self.heights(np.maximum(hertz, 1)), self.pen(self.theme.text))
         for seconds, hertz in (np.array(comb).T for comb in patch.combs):
             for k in range(1, teeth + 1):
-                canvas.line(
-                    seconds, self.heights(k * hertz), self.pen(translucent(self.theme.text, k**-0.4), 1, DASHED)
-                )
+                marks.line(seconds, self.heights(k * hertz), self.pen(translucent(self.theme.text, k**-0.4), 1, DASHED))
 
     def _tool(self, stroke: Stroke) -> Tool:
         return Tool.BOX if stroke.shift else self.document.layout.tool.value
@@ -77,7 +75,7 @@ class SpectralPlot(TimePlot):
             return
         recording, picks = self.document.recording, self.document.picks
         limits = recording.seconds, recording.rate / 2
-        if patch := patch_of(tool, np.array(stroke.points), self.placed().transform, self.hertz_at, limits, self.lane):
+        if patch := patch_of(tool, np.array(stroke.points), self.chart.to_pixels, self.hertz_at, limits, self.lane):
             self._outline(self.sketch, patch, _TEETH_SHOWN)
             before, adds = picks.value, stroke.control or tool is Tool.BRUSH
             if adds and isinstance(before, PatchPick) and before.lane == self.lane:

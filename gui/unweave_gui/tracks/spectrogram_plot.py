@@ -4,13 +4,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from unweave.core.arrays import FloatArray
-from unweave.views.spectrogram import NO_OWNER
+from unweave.views.spectrogram import NO_OWNER, Band
+from unweave.workspace.lessons import Zoom
 from unweave_gui.common.theme import Look
 from unweave_gui.document.document import Document
 from unweave_gui.document.layout import Tool
-from unweave_gui.drawing.axes import Axis, hertz_ticks
-from unweave_gui.drawing.badges import Point
+from unweave_gui.drawing.axes import Axis
+from unweave_gui.drawing.labels import Point
 from unweave_gui.drawing.plot import Stroke, Table
+from unweave_gui.drawing.ticks import hertz_ticks
 from unweave_gui.tracks.lane_marks import draw_lane_marks, lane_legend
 from unweave_gui.tracks.spectral_plot import SpectralPlot
 
@@ -32,9 +34,9 @@ class SpectrogramPlot(SpectralPlot):
 
     def draw(self) -> None:
         band, picture = self.document.view.band.value, self.document.pictures.picture.value
-        self.set_frame((0, 1), (0, 1), left=Axis("Frequency (Hz)", hertz_ticks(band)))
+        self.set_heights((0, 1), Axis("Frequency (Hz)", hertz_ticks(band)))
         if picture and self.lane in picture.images and picture.spectrogram.cells.band.log == band.log:
-            self.canvas.image(picture.images[self.lane], self.extent(picture.spectrogram.cells))
+            self.marks.image(picture.images[self.lane], self.extent(picture.spectrogram.cells))
             self.draw_pick()
         if self.lane is not None:
             draw_lane_marks(self, self.lane)
@@ -45,6 +47,17 @@ class SpectrogramPlot(SpectralPlot):
             self.document.view.zoom_band(factor, around[1])
         else:
             super().zoom(factor, around)
+
+    def zoom_to(self, zoom: Zoom) -> None:
+        super().zoom_to(zoom)
+        if zoom.y:
+            self.document.view.look_at_band(*zoom.y)
+
+    def present_zoom(self) -> Zoom | None:
+        zoom, band = super().present_zoom(), self.document.view.band.value
+        if band == Band.whole(self.document.recording.rate, band.log):
+            return zoom
+        return Zoom(self.lesson_name, zoom.x if zoom else None, (round(band.low, 1), round(band.high, 1)))
 
     def pan(self, x: float, y: float) -> None:
         super().pan(x, y)

@@ -3,20 +3,25 @@
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QRectF
+import pyqtgraph as pg
 
+from unweave.workspace.lessons import Zoom
 from unweave.workspace.state import Interval
 from unweave_gui.common.theme import Look, translucent
 from unweave_gui.document.document import Document
 from unweave_gui.document.markers import add_marker
-from unweave_gui.drawing.axes import Axis, Frame, Placed, time_ticks
-from unweave_gui.drawing.badges import Point
-from unweave_gui.drawing.canvas import Canvas
+from unweave_gui.drawing.axes import Axis
+from unweave_gui.drawing.chart import Chart
+from unweave_gui.drawing.items import Range
+from unweave_gui.drawing.labels import Point
+from unweave_gui.drawing.layer import Layer
 from unweave_gui.drawing.plot import DOTTED, Plot, Stroke
+from unweave_gui.drawing.ticks import time_ticks
 from unweave_gui.widgets.command import Command
 
-GUTTER_LINES = 2.4  # for the ticks on the left
+_GUTTER_LINES = 2.4  # for the ticks on the left
 _EDGE_PIXELS = 6
+_PLAYHEAD_DEPTH = 1e6  # a z value above every layer
 
 
 class TimePlot(Plot):
@@ -25,43 +30,82 @@ class TimePlot(Plot):
         self.lane = lane  # None for the mix
         self.setMinimumHeight(0)
         self._anchor: tuple[Stroke, float] | None = None
+        self._leader: TimePlot | None = None
+        self.playhead: pg.InfiniteLine | None = None
         view, choices = document.view, document.choices
+        view.playhead.changed.connect(self._move_playhead)
         for signal in (
-            view.span.changed,
-            view.playhead.changed,
+            self.drawn,
             view.loop.changed,
             view.repeating.changed,
             choices.markers_changed,
             document.result.dated,
             choices.part_changed,
         ):
-            signal.connect(self.update)
+            signal.connect(self.redraw_overlay)
 
-    def frame(self, *, alone: bool = False) -> Frame:
-        frame = replace(super().frame(), x=self.document.view.span.value)
-        if alone:
-            return replace(frame, bottom=Axis("Time", time_ticks))
-        return replace(frame, left=frame.left and replace(frame.left, label=""))
+    def link_to(self, leader: "TimePlot") -> None:
+        """Share its time axis, from when this plot is first drawn."""
+        self._leader = leader
 
-    def placed(self) -> Placed:
-        metrics = self.fontMetrics()
-        return Placed.within(self.frame(), QRectF(self.rect()), metrics, round(GUTTER_LINES * metrics.height()))
+    def make_chart(self) -> Chart:
+        chart = super().make_chart()
+        self.playhead = pg.InfiniteLine()
+        self.playhead.setZValue(_PLAYHEAD_DEPTH)
+        chart.box.addItem(self.playhead, ignoreBounds=True)
+        if self._leader:
+            chart.box.setXLink(self._leader.chart.box)
+        return chart
 
-    def overlay(self, canvas: Canvas) -> None:
+    @property
+    def gutter(self) -> int:
+        """The pixels left of the data."""
+        return round(_GUTTER_LINES * self.fontMetrics().height())
+
+    def set_heights(self, y: Range, left: Axis | None = None, bottom: Axis | None = None) -> None:
+        """In place of `set_frame`. On a slide there is no ruler, so the plot has its own time axis there."""
+        if self.chart.is_slide:
+            self.chart.set_frame(None, y, Axis("Time", time_ticks), left)
+        else:
+            self.chart.set_frame(None, y, bottom, left and replace(left, label=""), gutter=self.gutter)
+
+    def say(self, text: str) -> None:
+        self.set_heights((0, 1))
+        self.marks.remark(text, self.theme.muted)
+
+    def redraw_overlay(self) -> None:
+        if self.playhead is not None:
+            self.playhead.setPen(self.pen(self.theme.text))
+            self._move_playhead()
+            with self.chart.overlay.redrawn() as marks:
+                self.draw_overlay(marks)
+
+    def _move_playhead(self) -> None:
+        if self.playhead is not None:
+            self.playhead.setValue(self.document.view.playhead.value)
+
+    def draw_overlay(self, marks: Layer) -> None:
+        """What changes more often than the plot itself, and is on no slide."""
         view, state, theme = self.document.view, self.document.choices.state, self.theme
         if self.lane is not None and self.document.result.out_of_date:
-            canvas.stretches([view.span.value], translucent(theme.plot, 0.7))
+            marks.stretches([(0, self.document.recording.seconds)], translucent(theme.plot, 0.7))
         if part := state.selection:
             outside = [(-1, part[0]), (part[1], self.document.recording.seconds + 1)]
-            canvas.stretches(outside, translucent(theme.window, 0.6))
+            marks.stretches(outside, translucent(theme.window, 0.6))
         if loop := view.loop.value:
             colour = theme.accent if view.repeating.value else theme.muted
-            canvas.stretches([loop], translucent(colour, 0.14))
-            for edge in loop:
-                canvas.upright(edge, self.pen(colour))
+            marks.region(loop, translucent(colour, 0.14), self.pen(colour))
         for marker in state.markers:
-            canvas.upright(marker.seconds, self.pen(translucent(theme.warning, 0.8), 1, DOTTED))
-        canvas.upright(view.playhead.value, self.pen(theme.text))
+            marks.upright(marker.seconds, self.pen(translucent(theme.warning, 0.8), 1, DOTTED))
+
+    def zoom_to(self, zoom: Zoom) -> None:
+        if zoom.x:
+            self.document.view.look_at(*zoom.x)
+
+    def present_zoom(self) -> Zoom | None:
+        start, end = self.document.view.span.value
+        is_whole = end - start >= self.document.recording.seconds
+        return None if is_whole else Zoom(self.lesson_name, (round(start, 4), round(end, 4)))
 
     def zoom(self, factor: float, around: Point, *, upright: bool = False) -> None:
         self.document.view.zoom(factor, around[0])

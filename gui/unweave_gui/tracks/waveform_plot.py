@@ -31,11 +31,11 @@ class WaveformPlot(TimePlot):
             self.theme.source(self.lane or 0),
         )
         peak = (run.stems.peak if run and self.lane is not None else opened.waveform.peak if opened else 0) or 1.0
-        self.set_frame((0, 1), (-1.08 * peak, 1.08 * peak), left=Axis("Level") if self.lane is None else None)
+        self.set_heights((-1.08 * peak, 1.08 * peak), Axis("Level") if self.lane is None else None)
         if run and self.lane:
-            self.canvas.stretches(run.activity.get(self.lane, ()), translucent(colour, 0.13))
+            self.marks.stretches(run.activity.get(self.lane, ()), translucent(colour, 0.13))
         if outline := self._outline:
-            self.canvas.waveform(outline, QColor(colour))
+            self.marks.waveform(outline, QColor(colour))
         if self.lane is not None:
             draw_lane_marks(self, self.lane)
 
@@ -52,6 +52,6 @@ class WaveformPlot(TimePlot):
         run, truth = self.document.result.run, self.document.recording.truth
         estimate = estimate_text(run, self.lane or 0)
         if run and truth and self.lane and (score := run.scores.get(self.lane)):
-            figures = f"SDR {score.sdr:z.1f} dB, NMSE {score.nmse:z.1f} dB, {score.degrees:.2f}° off"
+            figures = f"SDR {run.sdr(self.lane):z.1f} dB, NMSE {score.nmse:z.1f} dB, {score.degrees:.2f}° off"
             return f"{x:z.3f} s. {estimate}Against {truth.names[score.reference]}: {figures}"
         return f"{x:z.3f} s. {estimate}Shaded where this source sounds" if self.lane else super().describe(x, y)

@@ -1,5 +1,6 @@
 """Asking for files."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QWidget
@@ -9,6 +10,10 @@ from unweave.files.gathering import AUDIO_SUFFIXES
 
 AUDIO = " ".join(f"*{suffix}" for suffix in AUDIO_SUFFIXES)
 AUDIO_FILTER = f"Audio and video ({AUDIO});;All files (*)"
+_OTHER_SUFFIXES = (
+    *(".png", ".svg", ".jpg", ".jpeg", ".gif", ".bmp", ".tif", ".tiff", ".webp", ".pdf", ".eps", ".emf", ".pptx"),
+    *(".csv", ".tsv", ".txt", ".json", ".toml", ".xlsx", ".mat", ".mid", ".midi", ".zip", ".unweave", ".lesson"),
+)
 
 
 def ask_for_file(parent: QWidget, title: str, folder: Path, kinds: str = AUDIO_FILTER) -> Path | None:
@@ -40,7 +45,17 @@ def ask_for_path(parent: QWidget, title: str, suggestion: Path, suffixes: dict[s
     path, kinds = Path(name), [filters.get(chosen, next(iter(suffixes))), *suffixes]
     if kind := next((kind for kind in kinds if suffixes[kind] == path.suffix.lower()), None):
         return path, kind
-    path = path.with_name(path.name + suffixes[kinds[0]])
+    path = with_ending(path, suffixes[kinds[0]], list(suffixes.values()))
     if path.exists():  # the dialog asked about another name
         raise FileError(f"{path.name} exists already. Choose it in the dialog to replace it, or give another name.")
     return path, kinds[0]
+
+
+def with_ending(path: Path, suffix: str, possible: Sequence[str]) -> Path:
+    """An ending that names another format is refused. One that names none, as in "take 1.5", is part of the name."""
+    if (typed := path.suffix.lower()) == suffix:
+        return path
+    if typed in AUDIO_SUFFIXES or typed in _OTHER_SUFFIXES:
+        endings = " or ".join(dict.fromkeys(possible))
+        raise FileError(f"This cannot be saved as {typed}, so {path.name} was not written. End the name in {endings}.")
+    return path.with_name(path.name + suffix)

@@ -10,6 +10,8 @@ from unweave_gui.widgets.controls import explained
 
 Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
+_MOST_LINES_WIDE = 28  # in heights of a line; a wider table scrolls sideways
+_PADDING = 15  # pixels of a cell beside its text
 
 
 class _Cells(QAbstractTableModel):
@@ -56,8 +58,8 @@ class Grid(QTableView):
         self.verticalHeader().setMinimumSectionSize(8)
         header = self.horizontalHeader()
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
-        header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        header.setResizeContentsPrecision(10)
+        header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.setHorizontalScrollMode(self.ScrollMode.ScrollPerPixel)
         header.setStretchLastSection(True)
         header.setHighlightSections(False)
 
@@ -70,6 +72,16 @@ class Grid(QTableView):
             cells.headings, cells.rows, cells.editable = headings, rows, editable
             cells.endResetModel()
             self.setCurrentIndex(cells.index(*current))
+        self._fit_columns()
+
+    def _fit_columns(self) -> None:
+        """By every row: Qt's own sizing looks at those in view only."""
+        metrics, cells = self.fontMetrics(), self.cells
+        columns = zip(cells.headings, *cells.rows, strict=True)
+        widths = [max(map(metrics.horizontalAdvance, set(texts))) + _PADDING for texts in columns]
+        for index, width in enumerate(widths):
+            self.setColumnWidth(index, width)
+        self.setMinimumWidth(min(sum(widths) + _PADDING, _MOST_LINES_WIDE * metrics.height()))
 
     def chosen_rows(self) -> list[int]:
         return sorted(index.row() for index in self.selectionModel().selectedRows())

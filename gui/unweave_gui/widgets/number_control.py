@@ -11,6 +11,7 @@ from unweave_gui.widgets.controls import TermLine, explained, show_value, slider
 from unweave_gui.widgets.layouts import row
 
 _STEPS = 200
+_WIDEST = 520  # pixels; a longer slider would take the number far from its name
 
 
 class NumberBox(QSpinBox):
@@ -80,12 +81,13 @@ class NumberControl(QWidget):
         self.slider.valueChanged.connect(self._slid)
         self.title = TermLine(parameter.symbol, "heading", parameter.symbol)
         explained(self.title, f"{parameter.symbol} in the glossary", f"{tip[:-1]}; click for the glossary.")
-        self.title.setSizePolicy(QSizePolicy.Policy.Minimum, QSizePolicy.Policy.Preferred)  # never shortened
+        self.title.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)  # never shortened
         self.title.term_wanted.connect(self.term_wanted)
         self.setLayout(row(self.title, (self.slider, 1), self.number, self.auto, spacing=4))
         self.slider.setMinimumWidth(36)
         self.number.setMaximum(99_999 if with_slider else 999)
-        self.setMaximumWidth(400)
+        self.setMaximumWidth(_WIDEST)
+        self.number.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         self.slider.setVisible(with_slider)
 
     def show_value(self, given: int | None, automatic: int | None, limits: tuple[int, int]) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
+from math import floor
 from operator import add
 from typing import Any
 
@@ -39,7 +40,7 @@ class Trust:
             return ()
         *others, last = (str(number) for number, _ in rough)
         which = f"Sources {', '.join(others)} and {last} are" if others else f"Source {last} is"
-        figures = " to ".join(dict.fromkeys(f"{pick(sdr for _, sdr in rough):.0f}" for pick in (min, max)))
+        figures = " to ".join(dict.fromkeys(str(floor(pick(sdr for _, sdr in rough))) for pick in (min, max)))
         return (f"{which} probably rough (about {figures} dB). Likely cause: {self.cause}. Try {self.remedy.title}.",)
 
 

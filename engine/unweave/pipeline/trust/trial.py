@@ -34,7 +34,7 @@ def better_of(plans: Sequence[Plan], progress: Progress) -> Plan:
     trials = job.remember(key, lambda: list(map(tried, plans, parts)))
     best, other = np.argsort([-_merit(*trial) for trial in trials], kind="stable")[:2]
     figures = " against ".join(f"{trials[k][1]} at about {trials[k][0]:.0f} dB" for k in (best, other))
-    beaten = f"on a sample it parted the sources better than {plans[other].method.name} ({figures})"
+    beaten = f"on a sample it parted the sources better than “{plans[other].method.title}” ({figures})"
     return replace(plans[best], reason=f"{plans[best].reason}, and {beaten}")
 
 

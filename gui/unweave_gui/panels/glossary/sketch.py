@@ -2,11 +2,11 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
+from pyqtgraph.functions import arrayToQPolygonF
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from unweave_gui.common.theme import Look
-from unweave_gui.drawing.canvas import polygon
 
 WIDE, HIGH = 30, 9
 Colour = str | QColor
@@ -51,4 +51,4 @@ class Sketch:
 
     def _points(self, x: ArrayLike, y: ArrayLike) -> QPolygonF:
         across, up = np.broadcast_arrays(np.atleast_1d(x), np.atleast_1d(y))
-        return polygon(across * self._unit, (HIGH - up) * self._unit)
+        return arrayToQPolygonF(across * self._unit, (HIGH - up) * self._unit)

@@ -1,0 +1,142 @@
+"""The pyqtgraph widget within each plot: its view box, its two axes and its layers of marks."""
+
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter, QTransform
+
+from unweave_gui.common.theme import Look
+from unweave_gui.drawing.axes import Axis, ThemedAxis
+from unweave_gui.drawing.items import Range
+from unweave_gui.drawing.labels import Point
+from unweave_gui.drawing.layer import Layer
+
+_MOST_ZOOM = 2000
+_LAYER_DEPTH = 10_000  # z values that one layer may use
+
+
+class _Box(pg.ViewBox):
+    def linkedViewChanged(self, view: pg.ViewBox | None, axis: int) -> None:
+        """Take over the leader's range as it is. pyqtgraph goes by screen positions, which lag behind a layout."""
+        if view is not None and view is self.linkedView(axis):
+            self.setXRange(*view.viewRange()[0], padding=0)
+
+
+class Chart(pg.PlotWidget):
+    """It takes no mouse events: the `Plot` around it turns those into our gestures."""
+
+    def __init__(self, look: Look, *, is_slide: bool = False) -> None:
+        box = _Box(enableMenu=False, enableMouse=False, defaultPadding=0)
+        axes = {side: ThemedAxis(side) for side in ("left", "bottom")}
+        super().__init__(background=look.theme.plot, viewBox=box, axisItems=axes, enableMenu=False)
+        self.box, self.axes, self.is_slide = box, axes, is_slide
+        self._look = look
+        self._home: tuple[Range | None, Range] = (0.0, 1.0), (0.0, 1.0)
+        self._background = look.theme.plot
+        self.marks, self.overlay, self.sketch = (Layer(box, look, k * _LAYER_DEPTH) for k in range(3))
+        box.setRange(xRange=(0, 1), yRange=(0, 1))
+        self.plotItem.hideButtons()
+        self.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.setAcceptDrops(False)  # a file that is dropped on a plot is for the window
+        self.set_frame((0.0, 1.0), (0.0, 1.0))
+
+    def set_frame(
+        self,
+        x: Range | None,
+        y: Range,
+        bottom: Axis | None = None,
+        left: Axis | None = None,
+        *,
+        square: bool = False,
+        gutter: float | None = None,
+    ) -> None:
+        """The whole ranges, and the axes. The user's zoom stays for as long as the ranges do.
+
+        `x` is None where that axis is linked to another plot's. With `square`, circles stay round. With a `gutter`
+        of so many pixels on the left, the data reach the other edges, and plots above each other line up.
+        """
+        if self._background != self._look.theme.plot:
+            self._background = self._look.theme.plot
+            self.setBackground(self._background)
+        if square != bool(self.box.state["aspectLocked"]):
+            self.box.setAspectLocked(square)
+        if (x, y) != self._home:
+            self._home = x, y
+            self.go_home()
+        for side, axis in (("bottom", bottom), ("left", left)):
+            if self.axes[side].isVisible() != (axis is not None):
+                self.plotItem.showAxis(side, axis is not None)
+            if axis:
+                self.axes[side].set_axis(axis, self._look.theme, self.font())
+        self._make_room(bottom is not None, left is not None, gutter)
+
+    def _make_room(self, has_bottom: bool, has_left: bool, gutter: float | None) -> None:
+        across, up = self.box.viewRange()
+        margins = (0, 3, 8, 0) if has_left else (0, 0, 0, 0)
+        if gutter is not None:
+            margins = (0 if has_left else round(gutter), 0, 0, 0)
+        if has_left:
+            width = self.axes["left"].breadth(up[0], up[1], self.height()) if gutter is None else gutter
+            self.axes["left"].setWidth(round(width))
+        if has_bottom:
+            self.axes["bottom"].setHeight(round(self.axes["bottom"].breadth(across[0], across[1], self.width())))
+        if margins != self.plotItem.layout.getContentsMargins():
+            self.plotItem.layout.setContentsMargins(*margins)
+        self.plotItem.layout.activate()
+
+    @property
+    def area(self) -> QRectF:
+        """Of the data, in the widget's pixels."""
+        return self.box.geometry()
+
+    @property
+    def to_pixels(self) -> QTransform:
+        """From the plot's own units to the widget's pixels."""
+        return self.box.childTransform() * QTransform.fromTranslate(self.box.x(), self.box.y())
+
+    @property
+    def ranges(self) -> tuple[Range, Range]:
+        """What is in view. A square plot may show more along one axis."""
+        across, up = self.box.targetRange()
+        return (float(across[0]), float(across[1])), (float(up[0]), float(up[1]))
+
+    @property
+    def magnification(self) -> float:
+        """Along the axis that is zoomed the most."""
+        zooms = [np.ptp(whole) / np.ptp(seen) for whole, seen in zip(self._home, self.ranges, strict=True) if whole]
+        return round(float(max(zooms)), 6)
+
+    def go_home(self) -> None:
+        self.box.setRange(xRange=self._home[0], yRange=self._home[1])
+
+    def look_at(self, x: Range | None, y: Range | None) -> None:
+        """None leaves that axis as it is."""
+        self.box.setRange(xRange=x or self.ranges[0], yRange=y or self.ranges[1])
+        self._stay_within_home()
+
+    def look_as(self, other: "Chart") -> None:
+        self._home = other._home
+        self.box.setRange(xRange=other.ranges[0], yRange=other.ranges[1])
+
+    def zoom(self, factor: float, around: Point) -> None:
+        shrinking = 1 / min(factor, _MOST_ZOOM / self.magnification)
+        self.box.scaleBy((shrinking, shrinking), QPointF(*around))
+        self._stay_within_home()
+
+    def pan(self, x: float, y: float) -> None:
+        self.box.translateBy((x, y))
+        self._stay_within_home()
+
+    def _stay_within_home(self) -> None:
+        """The view box's own limits would crop a square plot, whose view is wider than its range."""
+        kept: list[Any] = []
+        for (low, high), whole in zip(self.ranges, self._home, strict=True):
+            first, last = whole or (low, high)
+            width = min(high - low, last - first)
+            start = min(max(low, first), last - width)
+            kept.append((start, start + width))
+        self.box.setRange(xRange=kept[0], yRange=kept[1])
