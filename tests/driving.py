@@ -13,6 +13,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog
 
 from unweave_gui.common.program import mix_program
+from unweave_gui.drawing.labels import Labels
 from unweave_gui.drawing.redraws import redraws
 
 TESTS = Path(__file__).parent
@@ -64,6 +65,12 @@ def type_number(control, value):
 
 def pixel(plot, x, y):
     return plot.chart.to_pixels.map(QPointF(x, y)).toPoint()
+
+
+def badges(plot):
+    """The boxes of the sources' numbers, in the pixels of the plot's view box."""
+    [item] = [item for item in plot.marks.items if isinstance(item, Labels)]
+    return [box for label, box in zip(item.labels, item.boxes(), strict=True) if label.fill]
 
 
 def click_at(plot, x, y, button=LEFT, modifier=PLAIN):

@@ -82,7 +82,7 @@ def piano_roll(window: Window) -> None:
 
 
 def song(window: Window) -> None:
-    window.document.teaching.go(lessons()["song"], 1)
+    window.document.teaching.go(lessons()["song"], 2)
     save(window, "song")
 
 
@@ -96,6 +96,20 @@ def moving(window: Window) -> None:
 def model(window: Window) -> None:
     window.document.teaching.go(lessons()["model-order"])
     save(window, "model")
+
+
+def present(window: Window) -> None:
+    window.document.teaching.go(lessons()["close-partials"], 1)
+    save(window, "present")
+
+
+def listen(window: Window) -> None:
+    window.document.teaching.go(lessons()["song"], 2)
+    settle(window)
+    window.document.layout.lesson.set(False)
+    click(window.purposes[1])
+    save(window, "listen")
+    click(window.purposes[0])
 
 
 def talk(window: Window) -> None:
@@ -143,7 +157,8 @@ def main() -> None:
         window = Window()
         window.look.choose("dark")
         window.show()
-        for picture in (first_view, lab, pick, tracks, compare, piano_roll, song, moving, model, talk, recorder):
+        on_demos = first_view, lab, pick, tracks, compare, piano_roll, song, moving, model, present, listen
+        for picture in (*on_demos, talk, recorder):
             picture(window)
         window.close()
 

@@ -21,7 +21,7 @@ from unweave.pipeline.rendering import render_whole
 from unweave.views.frame_details import sift_frame, singular_values
 from unweave.views.model import fit_frame, model_sound
 from unweave.views.modes import inspect_modes
-from unweave.workspace.lessons import Step, add_step, lessons, read_lesson
+from unweave.workspace.lessons import Step, Zoom, add_step, lessons, read_lesson
 
 rendered = cache(lambda scene: (*scene.render(), Cache()))
 
@@ -120,13 +120,15 @@ CLAIMS = {  # one for each step; `s` is the whole lesson
     "model-order": [
         lambda s: len(s[0].trusted) == 3 and len(s[2].trusted) == 6,
         lambda s: (
-            (s[1].modes.sizes.modes, s[1].modes.sizes.knee) == (7, True) and s[1].singular[13] > s[1].singular[15] + 6
+            (s[1].modes.sizes.modes, s[1].modes.sizes.knee) == (6, True)
+            and s[1].singular[11] > s[1].singular[12] + 12
+            and len(s[1].trusted) == 6
         ),
         lambda s: s[2].mean > s[0].mean + 5 and s[2].left_out < -25,
     ],
     "close-partials": [
-        lambda s: near(s[0].trusted, [233], 8),
-        lambda s: near(s[1].trusted, [220, 247], 2) and s[1].humps == 1,
+        lambda s: near(s[0].trusted, [233], 8) and s[0].modes.hertz.max() > 1000,
+        lambda s: near(s[1].trusted, [220, 247], 2) and s[1].humps == 1 and (s[1].modes.damping > 0).all(),
         lambda s: s[2].left_out > s[1].left_out + 6,
     ],
     "registers": [
@@ -166,7 +168,7 @@ CLAIMS = {  # one for each step; `s` is the whole lesson
         lambda s: 6 < s[2].sdrs[0] <= s[2].sdrs.max() < 12,
     ],
     "moving": [
-        lambda s: s[0].sdrs.max() < 5 and "Try moving" in s[0].result.warnings[0],
+        lambda s: s[0].sdrs.max() < 5 and "--method moving" in s[0].result.warnings[0],
         lambda s: s[1].sdrs.min() > 10 and s[1].soloed == "flute",
         lambda s: "too fast" in s[2].result.warnings[0] and s[2].result.count == 2 and s[2].soloed == "flute",
     ],
@@ -214,11 +216,15 @@ def test_a_lesson_saved_on_windows_is_read(path, encoding):
         (OWN + "loop = [2, 1]", r"step 2 \(from line 9\): loop"),
         (OWN + "settings = { mode = 3 }", "unknown entry 'mode'"),
         (OWN + 'point = "moon"', "'point' called 'moon'"),
+        (OWN + 'large = ["mix", "left plot", "right plot"]', "one or two"),
+        (OWN + 'large = ["damping"]', "'large' called 'damping'"),
+        (OWN + 'zoom = [{ plot = "damping", x = [300, 200] }]', "lower end first"),
+        (OWN + 'zoom = [{ plot = "moon" }]', "'plot' called 'moon'"),
         (OWN + "frame = ", "end of document"),
         (OWN.replace("'sounds\\a.wav'", '"C:\\sounds"'), "line 7.*single quotes"),
         (OWN.replace("a.wav", "b.wav"), "b.wav' was not found"),
         (OWN.replace('text = "Three"', ""), "lacks the entry 'text'"),
-        (OWN.replace("format = 1", "format = 2"), "Update Unweave"),
+        (OWN.replace("format = 1", "format = 3"), "Update Unweave"),
         (OWN.replace("format = 1", ""), "'format' is missing"),
         (OWN.replace("Café", "Caf\udce9"), "line 2.*UTF-8"),
     ],
@@ -237,6 +243,13 @@ def test_an_added_step_comes_back_whole_and_leaves_the_rest_as_written(path):
     )
     assert add_step(path, step).steps[2] == step == read_lesson(path).steps[2]
     assert path.read_text("utf-8").startswith(before)
+
+
+def test_a_step_with_large_plots_raises_the_format_of_an_older_lesson(path):
+    path.write_text(OWN, "utf-8")
+    step = Step("Look", scene=scenes()["room"], large=("left plot",), zoom=(Zoom("damping", x=(200.0, 300.0)),))
+    assert add_step(path, step).steps[2] == step
+    assert path.read_text("utf-8").startswith(OWN.replace("format = 1", "format = 2"))
 
 
 def test_a_lesson_of_format_1_opens_whole():

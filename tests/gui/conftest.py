@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import QEvent, QSettings
 from PySide6.QtWidgets import QApplication
 
-from driving import settle
+from driving import settle, wait_for
 from unweave_gui.app import prepare
 from unweave_gui.sound import devices
 from unweave_gui.window import Window
@@ -36,6 +36,7 @@ def new_window(application, qtbot, tmp_path, monkeypatch):
 
     yield make
     for window in windows:
+        wait_for(lambda window=window: not window.document.transfers.is_writing)
         window.close()
         window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)  # or every later test would restyle them

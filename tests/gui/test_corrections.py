@@ -12,6 +12,7 @@ from driving import (
     LEFT,
     RIGHT,
     SHIFT,
+    badges,
     choose,
     click,
     click_at,
@@ -228,7 +229,7 @@ def test_a_and_b_differ_at_once_and_their_plots_stand_side_by_side(window):
     press(window, "Shift+X")
     settle(window)
     a, b = (side.plots for side in window.comparison.sides)
-    assert [len(plots.confidence.canvas.badges) for plots in (a, b)] == [3, 2]
+    assert [len(badges(plots.confidence)) for plots in (a, b)] == [3, 2]
     assert a.poles.plot.shown.sizes.modes > b.poles.plot.shown.sizes.modes == 5
     assert a.isVisible() and a.mapTo(window, a.rect().topRight()).x() < b.mapTo(window, b.rect().topLeft()).x()
     press(window, "Esc")

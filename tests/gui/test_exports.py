@@ -1,13 +1,17 @@
 import csv
+import threading
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 import soundfile
 from PySide6.QtGui import QColor, QImage
+from PySide6.QtWidgets import QApplication, QLineEdit
 
-from driving import RIGHT, choose, click_at, heard, press, save_as, settle
+from driving import RIGHT, choose, click, click_at, heard, press, save_as, settle, wait_for
 from mixtures import RATE, images
+from unweave import FileError
+from unweave_gui.document.transfers import Saved
 
 
 def test_what_is_heard_is_exported_with_a_gain_if_it_would_clip(window, tmp_path, monkeypatch):
@@ -65,3 +69,51 @@ def test_every_plot_gives_svg_and_csv(new_window, tmp_path, monkeypatch):
         header, first, *_ = csv.reader((tmp_path / "plot.csv").read_text().splitlines())
         assert header == list(plot.table())
         assert list(map(float, first)) == pytest.approx([column[0] for column in plot.table().values()], rel=1e-6)
+
+
+def test_a_slide_carries_a_caption_and_the_values_and_is_made_of_vectors(window, tmp_path, monkeypatch):
+    save_as(monkeypatch, path := tmp_path / "slide.svg")
+    window.commands.exports.captioned(plot := window.analysis.scatter.plot)
+    dialog = QApplication.activeModalWidget()
+    dialog.findChild(QLineEdit).setText("<b>Three & rays")
+    dialog.accept()
+    settle(window)
+    root, sizes = ElementTree.parse(path).getroot(), plot.shown.sizes
+    words = " ".join("".join(root.itertext()).split())
+    assert "<b>Three & rays" in words and f"L = {sizes.modes}, D = {sizes.window}, N = 3" in words
+    tags = [element.tag.rpartition("}")[2] for element in root.iter()]
+    assert "image" not in tags and tags.count("path") > len(plot.shown.poles)
+
+
+@pytest.mark.parametrize(("name", "written"), [("karaoke.mp3", []), ("take 1.5", ["take 1.5.wav"])])
+def test_an_ending_of_another_format_is_refused(window, tmp_path, monkeypatch, name, written):
+    (folder := tmp_path / "out").mkdir()
+    save_as(monkeypatch, folder / name)
+    press(window, "Ctrl+Shift+E")
+    settle(window)
+    assert [path.name for path in folder.iterdir()] == written
+    assert written or "End the name in .wav or .flac" in window.banner.text
+
+
+@pytest.mark.parametrize("ending", ["written", "failed", "dropped", "taken back"])
+def test_quitting_waits_for_an_export(new_window, tmp_path, ending):
+    window, go_on = new_window(), threading.Event()
+
+    def export(progress):
+        while not go_on.wait(0.01):
+            progress.part(0, 1, "Separating").report(0.5)
+        if ending == "failed":
+            raise FileError("The disk is full.")
+        return Saved(tmp_path)
+
+    window.document.transfers.write(export)
+    wait_for(lambda: "50%" in window.status.activity.text())
+    assert window.status.activity.text().startswith("Exporting")
+    assert not window.close() and "still running" in window.banner.text
+    if ending == "dropped":
+        click(window.banner.offer)
+    elif ending == "taken back":
+        window.document.messages.shown.set(None)
+    go_on.set()
+    settle(window)
+    assert window.isVisible() == (ending in ("failed", "taken back"))

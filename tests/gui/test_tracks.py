@@ -11,6 +11,7 @@ from driving import (
     ALT,
     LEFT,
     RIGHT,
+    badges,
     choose,
     click,
     click_at,
@@ -35,8 +36,9 @@ from unweave.workspace.state import Marker
 def test_all_tracks_share_one_time_axis_which_scrolling_zooms_and_a_swipe_moves(window):
     view, tracks = window.document.view, window.tracks
     plots = [tracks.ruler, tracks.mix.spectrogram, *(lane.waveform for lane in tracks.lanes.lanes.values())]
-    assert tracks.mix.spectrogram.placed().area.height() >= 180
-    assert all(card.width() >= 342 and card.height() >= 243 for card in window.analysis.cards)
+    assert tracks.mix.spectrogram.chart.area.height() >= 170
+    assert all(card.width() >= 342 and card.height() >= 240 for card in window.analysis.cards)
+    assert all(plot.chart.box.linkedView(0) is tracks.ruler.chart.box for plot in plots[1:])
     scroll(plots[2], 1, 0, up=4, sideways=0.3)
     assert view.span.value == pytest.approx((0.65, 1.35), abs=0.01)
     scroll(plots[1], 1, 0.5, up=0.3, sideways=-2)
@@ -144,7 +146,7 @@ def test_a_lane_shows_its_spectrogram_and_is_resized_and_twelve_stay_usable(wind
     assert len({window.look.theme.source(number) for number in lanes(window)}) == 13
     assert not last.header.solo.visibleRegion().isEmpty() and last.height() >= last.header.solo.height()
     for plot in (window.analysis.confidence, window.analysis.scatter.plot):
-        boxes = plot.canvas.badge_boxes(plot.fontMetrics(), plot.placed())
+        boxes = badges(plot)
         assert len(boxes) == 12 and sum(one.intersects(other) for one in boxes for other in boxes) == 12
 
 
@@ -155,10 +157,9 @@ def test_a_plot_fills_the_window_and_keeps_its_ticks_and_badges_when_zoomed(wind
     scroll(plot, 30, 30, up=12)
     scroll(window.analysis.scatter.plot, 0, 0.5, up=5)
     settle(window)
-    placed, metrics = plot.placed(), plot.fontMetrics()
-    assert card.width() > 1200 and card.height() > 600 and placed.seen.width() < 10
-    assert min(len(placed.ticks(metrics, upright=upright)) for upright in (False, True)) >= 3
-    assert sum(map(placed.area.adjusted(-1, -1, 1, 1).contains, plot.canvas.badge_boxes(metrics, placed))) == 3
+    assert card.width() > 1200 and card.height() > 600 and np.ptp(plot.chart.ranges[0]) < 10
+    assert min(len(axis.shown) for axis in plot.chart.axes.values()) >= 3
+    assert sum(map(plot.chart.box.rect().adjusted(-1, -1, 1, 1).contains, badges(plot))) == 3
     press(window, "F")
     press(window, "Ctrl+F")
     settle(window)
@@ -183,10 +184,15 @@ def test_a_digit_solos_unless_a_number_is_being_typed_and_a_banner_moves_nothing
     for keys in ("Return", "7", "Esc", "Return", "9", "Return"):
         press(window, keys)
     assert choices.settings.modal.modes == 9
+    window.document.messages.say("A short story.")
+    settle(window)
+    assert window.banner.text and window.tracks.geometry() == place
     window.document.messages.say("A long story. " * 30)
     settle(window)
-    assert window.banner.isVisible() and window.tracks.geometry() == place
+    message = window.banner.message
     assert window.centralWidget().rect().contains(window.banner.geometry())
+    assert window.banner.y() > window.pages.geometry().bottom()
+    assert message.height() >= message.heightForWidth(message.width()) > 2 * message.fontMetrics().height()
 
 
 def test_known_names_are_in_the_lanes_and_on_the_exported_files(window, tmp_path, monkeypatch):

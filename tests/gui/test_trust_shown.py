@@ -1,8 +1,11 @@
 """How the window says how well it did."""
 
 from dataclasses import replace
+from math import floor
 
 from driving import click, settle
+from unweave import Score
+from unweave.methods import mention
 
 
 def test_a_rough_result_warns_and_one_click_mends_it(window):
@@ -15,7 +18,7 @@ def test_a_rough_result_warns_and_one_click_mends_it(window):
     number = min(run.numbers, key=run.estimate)
     lane = window.tracks.lanes.lanes[number]
     for text in (lane.header.title.toolTip(), lane.waveform.describe(1, 0)):
-        assert f"rough: an estimated SDR of {run.estimate(number):.0f} dB" in text
+        assert f"rough: an estimated SDR of {floor(run.estimate(number))} dB" in text
     click(window.banner.offer)
     settle(window)
     assert min(document.result.run.trust.sdrs) > 5 and not window.banner.text
@@ -29,3 +32,25 @@ def test_a_close_count_offers_its_runner_up(window):
     click(window.status.runner_up)
     settle(window)
     assert result.run.plan.count == 2
+
+
+def test_the_message_follows_the_lanes_when_the_true_figures_differ_from_the_estimate(window):
+    result = window.document.result
+    window.document.choices.change_settings(sources=2)
+    settle(window)
+    assert "rough" in window.banner.text
+
+    def scored(*sdrs):
+        blank = dict.fromkeys(Score.__dataclass_fields__, 0)
+        scores = {k + 1: Score(**blank | {"source": k, "reference": k, "sdr": sdr}) for k, sdr in enumerate(sdrs)}
+        result.show(replace(result.run, scores=scores, true_count=2))
+        return window.banner.text
+
+    assert scored(4.97, 20).startswith("Source 1 is probably rough (about 4 dB)")
+    assert scored(20, 3).startswith("Source 2 is")
+    assert not scored(20, 20)
+
+
+def test_messages_name_methods_as_the_menu_does(window):
+    window.document.messages.say(f"Try {mention('spatial')}, or read a part (--start, --end, --channels).")
+    assert window.banner.text == "Try “Panned mix”, or read a part."

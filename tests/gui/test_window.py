@@ -37,7 +37,7 @@ def test_opening_shows_plots_and_lanes(window):
     assert [lane.title.text()[:2] for lane in lanes(window).values()] == ["15", "45", "75", "Re"]
     assert len(document.findings.modes.value.poles) > 50 and document.findings.density.value.counts.sum() > 1000
     assert set(np.unique(document.pictures.picture.value.spectrogram.owners)) >= {1, 2, 3}
-    assert window.status.facts.text() == "stereo, 8 kHz, 2.0 s"
+    assert window.banner.facts.text() == "stereo, 8 kHz, 2.0 s"
     assert window.minimumSizeHint().width() <= 960 and window.minimumSizeHint().height() <= 500  # 200 % of 1080p
 
 

@@ -147,7 +147,7 @@ def test_channels_are_chosen(window):
     QTest.keyClick(field, Qt.Key.Key_Return)
     settle(window)
     assert np.array_equal(window.document.recording.opened.recording.samples, mixture().samples[:, ::-1])
-    assert window.status.facts.text().startswith("channels 2, 1")
+    assert window.banner.facts.text().startswith("channels 2, 1")
 
 
 def test_help_lists_the_keys_and_presenting_enlarges(window):

@@ -4,6 +4,7 @@ Arguments, flags, reports and stored files name every setting on one level, so n
 """
 
 from dataclasses import dataclass, field, fields, replace
+from functools import cache
 from typing import Any
 
 from unweave.core.corrections import Gift, NoteEdit, Split
@@ -17,6 +18,7 @@ AMPLITUDES = ("least-squares", "energy")  # the periodic paper's versions 2 and 
 @dataclass(frozen=True, kw_only=True)
 class Options:
     @classmethod
+    @cache
     def names(cls) -> tuple[str, ...]:
         return tuple(each.name for each in fields(cls))
 

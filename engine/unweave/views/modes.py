@@ -91,11 +91,9 @@ def inspect_modes(
         sizes = choose_sizes(job, progress)
         starts = _frame_starts(job, sizes, at)
         frames = (job.read(slice(start, start + sizes.frame)) for start in starts)
-        return view(
-            sizes,
-            starts,
-            [analyse_frame(f, sizes.modes, sizes.window, progress, passes=1, drifts=True) for f in frames],
-        )
+        passes = 2 if len(starts) == 1 else 1  # one pass may miss a faint partial, which shows in a frame alone
+        found = [analyse_frame(f, sizes.modes, sizes.window, progress, passes=passes, drifts=True) for f in frames]
+        return view(sizes, starts, found)
 
     at = None if cursor is None else cursor - origin
     with single_threaded_blas():  # once, since setting it takes a tenth as long as the draft

@@ -16,7 +16,7 @@ class Quitting:
 
     def may_quit(self) -> bool:
         """If not, the user has been told what happens instead."""
-        if self._is_forced or not self._transfers.writer.busy:
+        if self._is_forced or not self._transfers.is_writing:
             return True
         text = "An export is still running. Unweave quits when it is done; close this message to stay."
         self._messages.say(text, "warning", ("Drop it and quit", self._force))

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 
-# Not within a word, nor a key ("Shift+L", "press Q"), nor the other kind of mode.
-_NOT_AFTER = r"(?<![\w+⇧⌘-])(?<![Pp]ress )(?<![Pp]resentation )"
+# Not within a word, nor a key ("Shift+L", "press Q"), nor the other kind of mode or image.
+_NOT_AFTER = r"(?<![\w+⇧⌘-])(?<![Pp]ress )(?<![Pp]resentation )(?<![Mm]irror )"
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,19 @@ _SECONDS_BETWEEN_REPORTS = 0.05
 _PATIENCE = 10
 
 
+class _Deferring(Progress):
+    """Its work waits at each check for as long as `delay` says."""
+
+    def __init__(self, listener: Callable[[float, str], None], delay: Callable[[], float]) -> None:
+        super().__init__(listener)
+        self._delay = delay
+
+    def check(self) -> None:
+        while (seconds := self._delay()) > 0 and not self.cancelled:
+            time.sleep(min(seconds, _SECONDS_BETWEEN_REPORTS))
+        super().check()
+
+
 @dataclass(frozen=True, eq=False)
 class _Request:
     task: Callable[[Progress], Iterable[Any]]
@@ -40,6 +53,7 @@ class Worker(QObject):
         self._waiting: _Request | None = None
         self._closing = False
         self._reported_at = 0.0
+        self._resume_at = 0.0
         self._wake = threading.Condition()
         self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
         self._thread = threading.Thread(target=self._serve, name=f"unweave {name}", daemon=True)
@@ -59,11 +73,19 @@ class Worker(QObject):
         if self._thread.ident is None:
             self._thread.start()
         self.cancel()
-        request: _Request = _Request(task, receive, Progress(lambda *report: self._report(request, *report)))
+        progress = _Deferring(lambda *report: self._report(request, *report), self._delay)
+        request: _Request = _Request(task, receive, progress)
         with self._wake:
             self._newest = self._waiting = request
             self._wake.notify()
         self.busy_changed.emit(True)
+
+    def give_way(self, seconds: float) -> None:
+        """Pause. Even a patient thread takes the interpreter from the window, hundreds of times in each frame."""
+        self._resume_at = time.monotonic() + seconds
+
+    def _delay(self) -> float:
+        return self._resume_at - time.monotonic()
 
     def cancel(self) -> None:
         if self._newest:

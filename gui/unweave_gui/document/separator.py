@@ -16,6 +16,7 @@ from unweave_gui.document.separating import Order, separate
 from unweave_gui.document.view import View
 
 _SETTLE_MILLISECONDS = 200  # while a slider is moving, the cores go to the pole map
+_FRAME_SECONDS = 0.08  # longer than from one step of a zoom to the next
 
 
 class Separator(QObject):
@@ -38,6 +39,7 @@ class Separator(QObject):
         recording.replaced.connect(self._start_over)
         recording.truth_changed.connect(self._score_again)
         choices.settings_changed.connect(self._follow_change)
+        view.span.changed.connect(self._give_way)
         for signal in (view.playhead.changed, view.span.changed, result.listed, result.changed):
             signal.connect(self._follow_focus)
 
@@ -113,6 +115,12 @@ class Separator(QObject):
             kept = result.runs.run_of(record)
             if not (record == result.record or self.pins.busy or self._pins_failed or is_ready(kept)):
                 self._order(self.pins, record.settings, record.selection, kept)
+
+    def _give_way(self) -> None:
+        """To a zoom or a scroll, but not while it plays: the sound ahead may be wanted."""
+        if not self._view.playing:
+            for worker in (self.worker, self.pins):
+                worker.give_way(_FRAME_SECONDS)
 
     def _give_up_pins(self) -> None:
         self._pins_failed = True

@@ -32,8 +32,13 @@ class Transfers(QObject):
         super().__init__()
         self._recording, self._messages = recording, messages
         self.reader, self.writer = crew.hire("reader"), crew.hire("writer", patient=True)
+        self._is_written = False
         self._arrived.connect(self._show_arrival, Qt.ConnectionType.QueuedConnection)
         self.reader.busy_changed.connect(lambda: recording.arrival.set(None))
+
+    @property
+    def is_writing(self) -> bool:
+        return self.writer.busy and not self._is_written
 
     def open(self, reading: Reading) -> None:
         """What is open stays until `reading` has succeeded."""
@@ -47,7 +52,10 @@ class Transfers(QObject):
         if self.writer.busy:
             raise FileError("Another export is still running. Wait for it, or cancel it.")
 
+        self._is_written = False
+
         def finish(written: Any) -> None:
+            self._is_written = True
             self.finishing.emit()
             (then or self._report)(written)
 

@@ -15,7 +15,7 @@ _TICK_PIXELS = 3
 _LABEL_MARGIN = 4  # pixels that Qt leaves around a text item
 _GRID_OPACITY = 0.7
 _BELOW_THE_DATA = -1000  # a z value
-_OVERHANG_PIXELS = 200  # pyqtgraph leaves out a tick's text if it passes the axis's end by more
+_OVERHANG_PIXELS = 60
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,6 @@ class Axis:
     label: str = ""
     ticks: Ticker = round_ticks
     grid: bool = False
-    inside: bool = False  # as on a ruler: the ticks and their texts stand within the plot
 
 
 class ThemedAxis(pg.AxisItem):
@@ -38,49 +37,51 @@ class ThemedAxis(pg.AxisItem):
 
     def set_axis(self, axis: Axis, theme: Theme, font: QFont) -> None:
         self._axis = axis
-        self.picture = None  # pyqtgraph's record of the ticks
-        self.update()
-        if (style := (axis.label, axis.grid, axis.inside, theme, font)) == self._style:
+        if self._fitting(self.range[0], self.range[1], self._length) != self.shown:
+            self.picture = None  # pyqtgraph's record of the ticks
+            self.update()
+        if (style := (axis.label, axis.grid, theme, font)) == self._style:
             return
         self._style = style
         self._metrics = QFontMetrics(font)
-        has_line = bool(axis.label) or not (self._upright or axis.inside)
+        has_line = bool(axis.label) or not self._upright
         self.setPen(QPen(QColor(theme.line)) if has_line else QPen(Qt.PenStyle.NoPen))
-        self.setTickPen(QPen(QColor(theme.muted if axis.inside else theme.line)))
+        self.setTickPen(QPen(QColor(theme.line)))
         self.setTextPen(QPen(QColor(theme.muted)))
         self.setGrid(255 if axis.grid else False)
         self.setStyle(
             tickFont=font,
-            tickLength=-self._metrics.height() // 2 if axis.inside else _TICK_PIXELS,
+            tickLength=_TICK_PIXELS,
             tickTextOffset=2 if self._upright else 0,
             tickAlpha=_GRID_OPACITY if axis.grid else 1.0,
-            hideOverlappingLabels=_OVERHANG_PIXELS,
         )
         self.setZValue(_BELOW_THE_DATA)
         self.label.setFont(font)
         self.setLabel(html.escape(axis.label))
 
+    @property
+    def _length(self) -> float:
+        return self.height() if self._upright else self.width()
+
     def breadth(self, low: float, high: float, length: float) -> float:
         """The pixels that the ticks of this range, and the label, take across the axis."""
         line = self._metrics.height()
-        if self._axis.inside:
-            return 0
         if not self._upright:
             return line * (1.3 + bool(self._axis.label))
         widest = max(map(self._metrics.horizontalAdvance, self._fitting(low, high, length).values()), default=0)
         return widest + 8 + 1.15 * line * bool(self._axis.label)
 
     def tickValues(self, low: float, high: float, length: float) -> list[tuple[float, list[float]]]:
-        self.shown = self._fitting(low, high, self.height() if self._upright else self.width())
+        self.shown = self._fitting(low, high, self._length)
         return [(1.0, list(self.shown))]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         return [self.shown[value] for value in values]
 
     def boundingRect(self) -> QRectF:
-        """All of the plot, so that a text at the axis's end is neither left out nor cut."""
-        margin = _OVERHANG_PIXELS
-        return super().boundingRect().adjusted(-margin, -margin, margin, margin)
+        """Longer than the axis, so that a text at its end is neither left out nor cut."""
+        along = (0, _OVERHANG_PIXELS) if self._upright else (_OVERHANG_PIXELS, 0)
+        return super().boundingRect().adjusted(-along[0], -along[1], along[0], along[1])
 
     def generateDrawSpecs(self, painter: QPainter) -> Any:
         """As pyqtgraph's, with each text moved into the plot if it sticks out."""
@@ -88,11 +89,6 @@ class ThemedAxis(pg.AxisItem):
             return None
         line, ticks, texts = specs
         whole = self.mapRectFromScene(self.parentItem().sceneBoundingRect())
-        if self._axis.inside:
-            for box, _, _ in texts:
-                box.moveLeft(box.center().x() + 4)
-                box.moveTop(whole.center().y() - self._metrics.height() / 2)
-            return line, ticks, [text for text in texts if text[0].right() < whole.right()]
         for box, _, _ in texts:
             box.moveLeft(min(max(box.left(), whole.left()), whole.right() - box.width()))
             box.moveTop(min(max(box.top(), whole.top()), whole.bottom() - box.height()))

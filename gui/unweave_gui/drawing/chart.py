@@ -6,6 +6,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QTransform
+from PySide6.QtWidgets import QGraphicsScene
 
 from unweave_gui.common.theme import Look
 from unweave_gui.drawing.axes import Axis, ThemedAxis
@@ -24,20 +25,33 @@ class _Box(pg.ViewBox):
             self.setXRange(*view.viewRange()[0], padding=0)
 
 
-class Chart(pg.PlotWidget):
-    """It takes no mouse events: the `Plot` around it turns those into our gestures."""
+class Chart(pg.GraphicsView):
+    """It takes no mouse events: the `Plot` around it turns those into our gestures.
 
-    def __init__(self, look: Look, *, is_slide: bool = False) -> None:
-        box = _Box(enableMenu=False, enableMouse=False, defaultPadding=0)
-        axes = {side: ThemedAxis(side) for side in ("left", "bottom")}
-        super().__init__(background=look.theme.plot, viewBox=box, axisItems=axes, enableMenu=False)
-        self.box, self.axes, self.is_slide = box, axes, is_slide
+    Without `has_axes` the view box stands alone. A plot item takes 15 ms to make, and a run may bring a dozen lanes.
+    """
+
+    def __init__(self, look: Look, *, has_axes: bool = True, is_slide: bool = False) -> None:
+        super().__init__(background=look.theme.plot)
+        self.box = box = _Box(enableMenu=False, enableMouse=False, defaultPadding=0)
+        self.axes = {side: ThemedAxis(side) for side in ("left", "bottom")} if has_axes else {}
+        self.is_slide = is_slide
         self._look = look
         self._home: tuple[Range | None, Range] = (0.0, 1.0), (0.0, 1.0)
         self._background = look.theme.plot
         self.marks, self.overlay, self.sketch = (Layer(box, look, k * _LAYER_DEPTH) for k in range(3))
+        if has_axes:
+            self.setCentralItem(pg.PlotItem(viewBox=box, axisItems=self.axes, enableMenu=False))
+            self.centralWidget.hideButtons()
+            for side in ("left", "right", "top", "bottom"):
+                self._show_axis(side, False)
+        else:
+            self.setCentralItem(pg.GraphicsLayout())
+            self.centralWidget.addItem(box)
         box.setRange(xRange=(0, 1), yRange=(0, 1))
-        self.plotItem.hideButtons()
+        self.scene().setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)  # few items, and they all move
+        # pyqtgraph would move the items only as it begins to paint, which makes Qt paint them a second time.
+        box.sigRangeChanged.connect(lambda *_: box.updateMatrix())
         self.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
@@ -59,20 +73,31 @@ class Chart(pg.PlotWidget):
         `x` is None where that axis is linked to another plot's. With `square`, circles stay round. With a `gutter`
         of so many pixels on the left, the data reach the other edges, and plots above each other line up.
         """
-        if self._background != self._look.theme.plot:
-            self._background = self._look.theme.plot
-            self.setBackground(self._background)
+        theme = self._look.theme
+        if self._background != theme.plot:
+            self._background = theme.plot
+            self.setBackground(theme.plot)
         if square != bool(self.box.state["aspectLocked"]):
             self.box.setAspectLocked(square)
         if (x, y) != self._home:
             self._home = x, y
             self.go_home()
-        for side, axis in (("bottom", bottom), ("left", left)):
-            if self.axes[side].isVisible() != (axis is not None):
-                self.plotItem.showAxis(side, axis is not None)
+        for side, item in self.axes.items():
+            axis = left if side == "left" else bottom
+            if item.isVisible() != (axis is not None):
+                self._show_axis(side, axis is not None)
             if axis:
-                self.axes[side].set_axis(axis, self._look.theme, self.font())
+                item.set_axis(axis, theme, self.font())
         self._make_room(bottom is not None, left is not None, gutter)
+
+    def _show_axis(self, side: str, shown: bool) -> None:
+        """A hidden axis is unlinked too, or it would do its work at every zoom."""
+        axis = self.centralWidget.getAxis(side)
+        self.centralWidget.showAxis(side, shown)
+        axis.unlinkFromView()
+        if shown:
+            axis.linkToView(self.box)
+            axis.linkedViewChanged(self.box)
 
     def _make_room(self, has_bottom: bool, has_left: bool, gutter: float | None) -> None:
         across, up = self.box.viewRange()
@@ -81,12 +106,15 @@ class Chart(pg.PlotWidget):
             margins = (0 if has_left else round(gutter), 0, 0, 0)
         if has_left:
             width = self.axes["left"].breadth(up[0], up[1], self.height()) if gutter is None else gutter
-            self.axes["left"].setWidth(round(width))
+            if round(width) != self.axes["left"].fixedWidth:
+                self.axes["left"].setWidth(round(width))
         if has_bottom:
-            self.axes["bottom"].setHeight(round(self.axes["bottom"].breadth(across[0], across[1], self.width())))
-        if margins != self.plotItem.layout.getContentsMargins():
-            self.plotItem.layout.setContentsMargins(*margins)
-        self.plotItem.layout.activate()
+            height = self.axes["bottom"].breadth(across[0], across[1], self.width())
+            if round(height) != self.axes["bottom"].fixedHeight:
+                self.axes["bottom"].setHeight(round(height))
+        if margins != self.centralWidget.layout.getContentsMargins():
+            self.centralWidget.layout.setContentsMargins(*margins)
+        self.centralWidget.layout.activate()
 
     @property
     def area(self) -> QRectF:

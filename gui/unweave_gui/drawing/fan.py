@@ -25,7 +25,7 @@ def draw_fan(plot: Plot, rings: dict[float, str], left: str, right: str) -> None
     faint, zoom = plot.pen(plot.theme.line), plot.magnification
     for radius, label in rings.items():
         plot.marks.line(*on_fan(np.linspace(-45, 135, 181), radius), faint)
-        plot.text(label, radius, 0, anchor=(0.6, 0))
+        plot.marks.label(Label(label, (radius, 0), (0.6, 0), plot.theme.muted))
     names = {-45: "", 0: f"{left} 0°", 90: f"90° {right}", 135: ""}
     angles = np.arange(-45, 136, 45 if zoom < 1.6 else 15 if zoom < 4 else 5 if zoom < 15 else 1)
     plot.marks.line(*on_fan(angles.repeat(2), np.tile([0.0, 1.0], len(angles))), faint, pairs=True)

@@ -6,13 +6,34 @@ from typing import Any, NamedTuple
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPen, QTransform
+from PySide6.QtWidgets import QGraphicsLineItem
 
 Range = tuple[float, float]
+_BEYOND_ANY_SCREEN = 20_000  # pixels
+_CENTRED = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
 _THINNEST_NOTE, _THICKEST_NOTE = 5, 12  # pixels
 
 
-class PixelItem(pg.GraphicsObject):
-    """Spans the view. A subclass gives `paint_pixels`, and paints in the pixels of the view box."""
+class SpansTheView:
+    """For an item whose bounds are simply the view's. Qt asks for them often, and exact ones are slow to find."""
+
+    _view_bounds: QRectF | None = None
+
+    def boundingRect(self: Any) -> QRectF:
+        if self._view_bounds is None:
+            if not isinstance(box := self.getViewBox(), pg.ViewBox):
+                return QRectF()
+            self._view_bounds = box.viewRect()
+        return self._view_bounds
+
+    def viewTransformChanged(self: Any) -> None:
+        self.prepareGeometryChange()
+        pg.GraphicsItem.viewTransformChanged(self)
+        self._view_bounds = None
+
+
+class PixelItem(SpansTheView, pg.GraphicsObject):
+    """A subclass gives `paint_pixels`, and paints in the pixels of the view box."""
 
     def paint_pixels(self, painter: QPainter, to_pixels: QTransform, area: QRectF) -> None:
         raise NotImplementedError
@@ -21,23 +42,14 @@ class PixelItem(pg.GraphicsObject):
     def metrics(self) -> QFontMetrics:
         return self.getViewWidget().fontMetrics()
 
-    def boundingRect(self) -> QRectF:
-        box = self.getViewBox()
-        return box.viewRect() if isinstance(box, pg.ViewBox) else QRectF()
-
-    def viewTransformChanged(self) -> None:
-        super().viewTransformChanged()
-        self.prepareGeometryChange()
-
     def paint(self, painter: QPainter, *_: Any) -> None:
         box = self.getViewBox()
-        painter.setWorldTransform(box.childTransform().inverted()[0], combine=True)
-        painter.setFont(self.getViewWidget().font())
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        self.paint_pixels(painter, box.childTransform(), box.rect())
+        to_pixels = box.childTransform()
+        painter.setWorldTransform(to_pixels.inverted()[0], True)
+        self.paint_pixels(painter, to_pixels, box.rect())
 
 
-class Curve(pg.PlotCurveItem):
+class Curve(SpansTheView, pg.PlotCurveItem):
     def paint(self, painter: QPainter, *rest: Any) -> None:
         """On a slide the line has a true width: many programs ignore SVG's `non-scaling-stroke`."""
         if not self.getViewWidget().is_slide:
@@ -50,6 +62,24 @@ class Curve(pg.PlotCurveItem):
         painter.setPen(pen)
         painter.setBrush(self.opts["brush"] if self.opts["fillLevel"] else Qt.BrushStyle.NoBrush)
         painter.drawPath(to_pixels.map(self.getPath()))
+
+
+class Dots(SpansTheView, pg.ScatterPlotItem):
+    pass
+
+
+class Playhead(QGraphicsLineItem):
+    """A line that Qt paints by itself: pyqtgraph's infinite line costs a third of a millisecond a track and frame."""
+
+    def __init__(self, box: pg.ViewBox) -> None:
+        super().__init__(box)
+        self._box, self.seconds = box, 0.0
+        self.setLine(0, 0, 0, _BEYOND_ANY_SCREEN)
+        box.sigTransformChanged.connect(lambda _: self.move_to(self.seconds))
+
+    def move_to(self, seconds: float) -> None:
+        self.seconds, to_pixels = seconds, self._box.childGroup.transform()
+        self.setX(min(max(to_pixels.m11() * seconds + to_pixels.dx(), -10), _BEYOND_ANY_SCREEN))
 
 
 class Stretches(PixelItem):
@@ -89,6 +119,7 @@ class Notes(PixelItem):
         self.update()
 
     def paint_pixels(self, painter: QPainter, to_pixels: QTransform, area: QRectF) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for bar in self._bars:
             box = to_pixels.mapRect(QRectF(bar.start, bar.key - 0.5, bar.end - bar.start, 1))
             spare = (min(max(box.height(), _THINNEST_NOTE), _THICKEST_NOTE) - box.height()) / 2
@@ -115,4 +146,4 @@ class Remark(PixelItem):
             box.moveTopRight(area.topRight())
             painter.fillRect(box, self._fill)
         painter.setPen(QColor(self._colour))
-        painter.drawText(box, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self.text)
+        painter.drawText(box, _CENTRED, self.text)

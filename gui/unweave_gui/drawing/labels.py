@@ -59,6 +59,7 @@ class Labels(PixelItem):
 
 def paint_label(painter: QPainter, box: QRectF, text: str, colour: str, fill: str) -> None:
     if fill:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(QColor(fill))
         painter.drawRoundedRect(box, 4, 4)

@@ -15,11 +15,13 @@ from PySide6.QtGui import QBrush, QColor, QPen
 from unweave.core.arrays import FloatArray, IntArray
 from unweave.views.waveform import Outline
 from unweave_gui.common.theme import Look
-from unweave_gui.drawing.items import Bar, Curve, Notes, Range, Remark, Stretches
+from unweave_gui.drawing.items import Bar, Curve, Dots, Notes, Range, Remark, Stretches
 from unweave_gui.drawing.labels import Label, Labels, Point
 
 Extent = tuple[float, float, float, float]  # left, right, bottom, top
 Item = TypeVar("Item", bound=pg.GraphicsObject)
+_USUAL_HEIGHT = 250  # pixels
+_MOST_GROWTH = 1.6
 NO_PEN = QPen(Qt.PenStyle.NoPen)
 
 
@@ -31,16 +33,20 @@ class Layer:
         self.items: list[Any] = []  # those that are shown
         self._spare: defaultdict[type, list[Any]] = defaultdict(list)
         self._labels: list[Label] = []
+        self._dots: dict[Dots, list[tuple[FloatArray, ...]]] = {}
 
     @contextmanager
     def redrawn(self) -> Iterator["Layer"]:
         """What is drawn within replaces all that was there."""
         for item in reversed(self.items):
             self._spare[type(item)].append(item)
-        self.items, self._labels = [], []
+        self.items, self._labels, self._dots = [], [], {}
         try:
             yield self
         finally:
+            for scatter, groups in self._dots.items():
+                x, y, sizes, brushes = map(np.concatenate, zip(*groups, strict=True))
+                scatter.setData(x=x, y=y, size=sizes, brush=brushes)
             if self._labels:
                 self.take(Labels).set_labels(self._labels)
             for spare in self._spare.values():
@@ -97,12 +103,15 @@ class Layer:
         curve.setData(across, up, pen=colour, brush=colour, connect="all", antialias=False, fillLevel="enclosed")
 
     def dots(self, x: FloatArray, y: FloatArray, diameters: FloatArray, colour: QColor) -> None:
-        """Diameters are in pixels, and rounded, so that pyqtgraph has few symbols to make."""
-        if len(x):
-            sizes = np.round(diameters * self._look.weight**0.6)
-            scatter = self.take(pg.ScatterPlotItem, pen=None)
-            scatter.opts["brush"] = _brush(colour.rgba())
-            scatter.setData(x=x, y=y, size=sizes)
+        """Diameters are in pixels, and rounded, so that pyqtgraph has few symbols to make.
+
+        Calls that follow each other fill one item, which is several times quicker than an item for each colour.
+        """
+        if not (self.items and isinstance(self.items[-1], Dots)):
+            self._dots[self.take(Dots, pen=None)] = []
+        growth = min(max(self._box.height() / _USUAL_HEIGHT, 1) ** 0.5, _MOST_GROWTH)  # no specks in a large plot
+        sizes = np.round(diameters * max(self._look.weight**0.6, growth))
+        self._dots[self.items[-1]].append((x, y, sizes, np.full(len(x), _brush(colour.rgba()), object)))
 
     def image(self, pixels: IntArray, extent: Extent, opacity: float = 1.0) -> None:
         """RGBA bytes, shape (rows, columns, 4), the bottom row first."""
@@ -117,10 +126,13 @@ class Layer:
 
     def text(self, text: str, x: float, y: float, colour: str, anchor: Point = (0.5, 0.5)) -> None:
         item = self.take(pg.TextItem)
-        item.textItem.document().setDocumentMargin(2)
-        item.setFont(self._box.getViewWidget().font())
-        item.setText(text, colour)
-        item.setAnchor(anchor)
+        font = self._box.getViewWidget().font()
+        if (style := (text, colour, anchor, font)) != getattr(item, "style", None):  # laying out a text is slow
+            item.style = style
+            item.textItem.document().setDocumentMargin(2)
+            item.setFont(font)
+            item.setText(text, colour)
+            item.setAnchor(anchor)
         item.setPos(x, y)
 
     def label(self, label: Label) -> None:
@@ -131,7 +143,14 @@ class Layer:
             self.take(Remark).set_text(text, colour, fill)
 
 
+class _Brush(QBrush):
+    """pyqtgraph compares each dot's brush with None, and Qt's own comparison is slow to refuse that."""
+
+    __eq__ = object.__eq__
+    __hash__ = object.__hash__
+
+
 @lru_cache(256)
 def _brush(rgba: int) -> QBrush:
     """pyqtgraph keeps its symbols by the brush's identity, so one colour must be one object."""
-    return QBrush(QColor.fromRgba(rgba))
+    return _Brush(QColor.fromRgba(rgba))

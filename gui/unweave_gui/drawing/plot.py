@@ -51,6 +51,7 @@ class Plot(QWidget):
     needs_directions = False
     of_recording = True
     zooms = True
+    has_axes = True
     heading = ""  # in place of its panel's, if that does not fit it
 
     def __init__(self, document: Document, look: Look, name: str, purpose: str) -> None:
@@ -119,7 +120,7 @@ class Plot(QWidget):
         return self._chart
 
     def make_chart(self) -> Chart:
-        chart = Chart(self.look)
+        chart = Chart(self.look, has_axes=self.has_axes)
         chart.setParent(self)
         chart.setGeometry(self.rect())
         chart.lower()
@@ -224,6 +225,14 @@ class Plot(QWidget):
         for signal in signals:
             signal.connect(self.request_redraw)
 
+    def redraw_on_picks(self) -> None:
+        """A pick is heard first, and lit after: only the plot in which it was made does not wait."""
+        picks = self.document.picks
+        picks.changed.connect(
+            lambda: self.request_redraw() if self.underMouse() or not picks.awaits_sound.value else None
+        )
+        self.redraw_on(picks.awaits_sound.changed)
+
     def request_redraw(self) -> None:
         self._stale = True
         if self.isVisible():
@@ -231,6 +240,10 @@ class Plot(QWidget):
 
     def _redraw(self) -> None:
         if not (isValid(self) and self._stale and self.isVisible()):
+            return
+        if self._chart is None:  # making it is enough for one turn
+            self._chart = self.make_chart()
+            redraws().ask(self._redraw, first=True)
             return
         self._stale = False
         self._draw_marks()

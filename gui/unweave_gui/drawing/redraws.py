@@ -14,9 +14,9 @@ class Redraws:
         self._timer = QTimer(singleShot=True, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._next)
 
-    def ask(self, redraw: Callable[[], None]) -> None:
+    def ask(self, redraw: Callable[[], None], *, first: bool = False) -> None:
         if redraw not in self.waiting:
-            self.waiting.append(redraw)
+            self.waiting.insert(0 if first else len(self.waiting), redraw)
         if not self._timer.isActive():
             self._timer.start(0)
 

@@ -9,6 +9,7 @@ import numpy as np
 from PySide6.QtCore import QBuffer, QPointF, QRect, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QFont, QImage, QPainter
 from PySide6.QtSvg import QSvgGenerator
+from PySide6.QtWidgets import QStyleOptionGraphicsItem
 
 from unweave import Progress
 from unweave_gui.drawing.chart import Chart
@@ -108,14 +109,31 @@ class Slide:
             chart.resize(room.size())
             chart.show()
             self.plot.draw_on(chart)
-            for item in chart.marks.items:  # in export mode a scatter is circles, not copies of a bitmap
-                item.setExportMode(True, {"antialias": True, "resolutionScale": painter.worldTransform().m11()})
-            painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-            chart.scene().prepareForPaint()
-            chart.scene().render(painter, QRectF(room), QRectF(chart.rect()))
+            _paint_items(painter, chart, room)
         finally:
             chart.hide()
             chart.deleteLater()
+
+
+def _paint_items(painter: QPainter, chart: Chart, room: QRect) -> None:
+    """One by one, each under its own clip: Qt's SVG generator misplaces the nested clips of `scene().render`."""
+    chart.scene().prepareForPaint()
+    for item in chart.marks.items:  # in export mode a scatter is circles, not copies of a bitmap
+        item.setExportMode(True, {"antialias": True, "resolutionScale": painter.worldTransform().m11()})
+    painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+    painter.setFont(chart.font())
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    for item in chart.scene().items(Qt.SortOrder.AscendingOrder):
+        if item.isVisible():
+            option = QStyleOptionGraphicsItem()
+            option.exposedRect = item.boundingRect()
+            painter.save()
+            painter.translate(room.topLeft())
+            if chart.box.isAncestorOf(item):
+                painter.setClipRect(chart.area)
+            painter.setWorldTransform(item.sceneTransform(), True)
+            item.paint(painter, option, None)
+            painter.restore()
 
 
 def write_table(path: Path, table: Table, progress: Progress) -> None:

@@ -41,9 +41,8 @@ class ConfidencePlot(Plot):
             document.result.changed,
             document.view.projection.changed,
         )
-        self.redraw_on(
-            document.choices.guides_changed, document.picks.changed, document.findings.picked_density.changed
-        )
+        self.redraw_on(document.choices.guides_changed, document.findings.picked_density.changed)
+        self.redraw_on_picks()
         follow_movement(self)
         heights = np.linspace(0, TOP_DECIBELS, 200)
         self.handles = Handles(self, lambda x, _: x, lambda degrees: (np.full_like(heights, degrees), heights))

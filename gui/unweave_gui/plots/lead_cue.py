@@ -44,7 +44,7 @@ class LeadCuePlot(Plot):
             self.document.view.seek(stroke.points[0][0])
 
     def caption(self) -> str:
-        return "Coloured: like a voice. Line: the melody followed" if self.document.findings.lead_cue.value else ""
+        return "Coloured: like singing. Line: the melody followed" if self.document.findings.lead_cue.value else ""
 
     def describe(self, x: float, y: float) -> str:
         if (cue := self.document.findings.lead_cue.value) is None:

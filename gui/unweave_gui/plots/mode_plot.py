@@ -27,7 +27,8 @@ class ModePlot(Plot):
     def __init__(self, document: Document, look: Look, name: str, purpose: str) -> None:
         super().__init__(document, look, name, f"{purpose} Click a dot, or draw around several, to hear them.")
         self.shown: ModeView | None = None
-        self.redraw_on(document.findings.modes.changed, document.result.changed, document.picks.changed)
+        self.redraw_on(document.findings.modes.changed, document.result.changed)
+        self.redraw_on_picks()
 
     def draw_frame(self) -> None:
         raise NotImplementedError

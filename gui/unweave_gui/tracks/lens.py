@@ -10,6 +10,8 @@ from unweave_gui.drawing.sphere import pair_names
 
 
 class Lens(Plot):
+    has_axes = False
+
     def __init__(self, document: Document, look: Look) -> None:
         super().__init__(document, look, "Local scatter", "Where one source sounds alone, the points lie on a line.")
         self.setMinimumSize(0, 0)

@@ -19,7 +19,7 @@ from unweave_gui.widgets.command import Actions
 from unweave_gui.widgets.layouts import boxed, column, row
 
 _SCROLL_BAR = 10  # pixels, as the style sheet has it
-_WIDEST_HEADER = 0.4  # of the tracks' width; a longer label is shortened
+_WIDEST_HEADER = 0.55  # of the tracks' width; a longer label is shortened
 _ROW_STEP = 40  # so that resizing does not ask for a picture at every pixel
 
 

@@ -5,14 +5,13 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QTransform
 
 from unweave.workspace.state import Marker
 from unweave_gui.common.theme import Look, Theme, translucent
 from unweave_gui.document.document import Document
 from unweave_gui.document.markers import markers_around, move_marker
-from unweave_gui.drawing.axes import Axis
 from unweave_gui.drawing.chart import Chart
 from unweave_gui.drawing.items import PixelItem
 from unweave_gui.drawing.labels import Point, paint_label
@@ -27,6 +26,8 @@ _FLAG_PIXELS = 200
 
 
 class Overview(TimePlot):
+    has_axes = False
+
     def __init__(self, document: Document, look: Look) -> None:
         super().__init__(document, look, "Overview")
         document.view.span.changed.connect(self.redraw_overlay)
@@ -61,6 +62,27 @@ class Overview(TimePlot):
         return "The whole recording: drag to move the view"
 
 
+class _Ticks(PixelItem):
+    """Each with its time beside it. pyqtgraph's axis takes 4 ms to lay these out, at every step of a zoom."""
+
+    def set_theme(self, theme: Theme) -> None:
+        self._fill, self._ink = translucent(theme.line, 0.3), QColor(theme.muted)
+        self.update()
+
+    def paint_pixels(self, painter: QPainter, to_pixels: QTransform, area: QRectF) -> None:
+        metrics, (start, end) = self.metrics, self.getViewBox().viewRange()[0]
+        baseline = area.center().y() + (metrics.ascent() - metrics.descent()) / 2
+        painter.fillRect(area, self._fill)
+        painter.setPen(self._ink)
+        free_from = 0.0
+        for seconds, text in time_ticks(start, end, max(area.width(), 1) / metrics.height() / 4.5).items():
+            x = round(to_pixels.m11() * seconds + to_pixels.dx()) + 0.5
+            painter.drawLine(QLineF(x, area.center().y(), x, area.bottom()))
+            if x >= free_from and (text_end := x + 4 + metrics.horizontalAdvance(text)) < area.right():
+                painter.drawText(QPointF(x + 4, baseline), text)
+                free_from = text_end
+
+
 class _Flags(PixelItem):
     """The markers' names. Each has the room up to the next marker."""
 
@@ -86,6 +108,8 @@ class _Flags(PixelItem):
 class Ruler(TimePlot):
     """It follows the span in view, and the time axis of every track is linked to its own."""
 
+    has_axes = False
+
     def __init__(self, document: Document, look: Look) -> None:
         super().__init__(document, look, "Ruler")
         self._held: tuple[Stroke, Marker | None] | None = None
@@ -103,8 +127,8 @@ class Ruler(TimePlot):
         self.chart.box.setXRange(*self.document.view.span.value)
 
     def draw(self) -> None:
-        self.set_heights((0, 1), bottom=Axis(ticks=time_ticks, inside=True))
-        self.chart.box.setBackgroundColor(translucent(self.theme.line, 0.3))
+        self.set_heights((0, 1))
+        self.marks.take(_Ticks).set_theme(self.theme)
 
     def draw_overlay(self, marks: Layer) -> None:
         super().draw_overlay(marks)

@@ -3,8 +3,6 @@
 from dataclasses import replace
 from functools import partial
 
-import pyqtgraph as pg
-
 from unweave.workspace.lessons import Zoom
 from unweave.workspace.state import Interval
 from unweave_gui.common.theme import Look, translucent
@@ -12,7 +10,7 @@ from unweave_gui.document.document import Document
 from unweave_gui.document.markers import add_marker
 from unweave_gui.drawing.axes import Axis
 from unweave_gui.drawing.chart import Chart
-from unweave_gui.drawing.items import Range
+from unweave_gui.drawing.items import Playhead, Range
 from unweave_gui.drawing.labels import Point
 from unweave_gui.drawing.layer import Layer
 from unweave_gui.drawing.plot import DOTTED, Plot, Stroke
@@ -21,7 +19,6 @@ from unweave_gui.widgets.command import Command
 
 _GUTTER_LINES = 2.4  # for the ticks on the left
 _EDGE_PIXELS = 6
-_PLAYHEAD_DEPTH = 1e6  # a z value above every layer
 
 
 class TimePlot(Plot):
@@ -31,7 +28,7 @@ class TimePlot(Plot):
         self.setMinimumHeight(0)
         self._anchor: tuple[Stroke, float] | None = None
         self._leader: TimePlot | None = None
-        self.playhead: pg.InfiniteLine | None = None
+        self.playhead: Playhead | None = None
         view, choices = document.view, document.choices
         view.playhead.changed.connect(self._move_playhead)
         for signal in (
@@ -50,9 +47,7 @@ class TimePlot(Plot):
 
     def make_chart(self) -> Chart:
         chart = super().make_chart()
-        self.playhead = pg.InfiniteLine()
-        self.playhead.setZValue(_PLAYHEAD_DEPTH)
-        chart.box.addItem(self.playhead, ignoreBounds=True)
+        self.playhead = Playhead(chart.box)
         if self._leader:
             chart.box.setXLink(self._leader.chart.box)
         return chart
@@ -62,12 +57,12 @@ class TimePlot(Plot):
         """The pixels left of the data."""
         return round(_GUTTER_LINES * self.fontMetrics().height())
 
-    def set_heights(self, y: Range, left: Axis | None = None, bottom: Axis | None = None) -> None:
+    def set_heights(self, y: Range, left: Axis | None = None) -> None:
         """In place of `set_frame`. On a slide there is no ruler, so the plot has its own time axis there."""
         if self.chart.is_slide:
             self.chart.set_frame(None, y, Axis("Time", time_ticks), left)
         else:
-            self.chart.set_frame(None, y, bottom, left and replace(left, label=""), gutter=self.gutter)
+            self.chart.set_frame(None, y, None, left and replace(left, label=""), gutter=self.gutter)
 
     def say(self, text: str) -> None:
         self.set_heights((0, 1))
@@ -82,7 +77,7 @@ class TimePlot(Plot):
 
     def _move_playhead(self) -> None:
         if self.playhead is not None:
-            self.playhead.setValue(self.document.view.playhead.value)
+            self.playhead.move_to(self.document.view.playhead.value)
 
     def draw_overlay(self, marks: Layer) -> None:
         """What changes more often than the plot itself, and is on no slide."""

@@ -15,6 +15,7 @@ from unweave_gui.tracks.time_plot import TimePlot
 class WaveformPlot(TimePlot):
     def __init__(self, document: Document, look: Look, lane: int | None = None) -> None:
         super().__init__(document, look, "Waveform" if lane is None else f"Waveform of lane {lane}", lane)
+        self.has_axes = lane is None
         self.redraw_on(document.pictures.outlines.changed)
         if lane is not None:
             self.redraw_on(document.choices.lanes_changed, document.result.changed)
