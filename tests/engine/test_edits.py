@@ -59,6 +59,13 @@ def test_a_workspace_of_the_first_format_opens_whole(tmp_path):
     assert unweave.reproduce(FIRST_FORMAT).sources.shape == (2, 8000, 2)
 
 
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_workspace_of_each_later_release_opens_whole(version):
+    """Each is the first format's file, as that release saved it again."""
+    workspace, found_version = read_workspace(FIRST_FORMAT.with_name(f"format-{version}.unweave"))
+    assert (workspace, found_version) == (read_workspace(FIRST_FORMAT)[0], version)
+
+
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [

@@ -175,6 +175,15 @@ def test_settings_of_the_first_format_are_taken_up(new_window, tmp_path):
     assert (tracks / plots, mix / lanes) == pytest.approx((420 / 207, 250 / 170), rel=0.03)
 
 
+def test_settings_of_the_second_format_are_taken_up(new_window, tmp_path):
+    (folder := tmp_path / "config" / "unweave").mkdir(parents=True)
+    (folder / "unweave.ini").write_text((TESTS / "gui" / "settings-2.ini").read_text())
+    window = new_window()
+    settle(window)
+    tracks, plots = window.arrangement.rows.sizes()
+    assert window.look.choice == "dark" and window.tables.isVisible() and tracks == pytest.approx(plots, abs=4)
+
+
 def test_unsaved_work_is_never_evicted_and_goes_on_in_its_own_file(window, mix_file):
     recovery_folder().mkdir(parents=True)
     for k in range(15):
