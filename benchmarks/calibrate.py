@@ -25,7 +25,7 @@ from unweave import Progress, Recording, RecordingError
 from unweave.core.arrays import FloatArray
 from unweave.core.cache import Cache
 from unweave.core.parallel import core_count
-from unweave.core.settings import Settings
+from unweave.core.values.settings import Settings
 from unweave.pipeline.planning import make_plan
 from unweave.pipeline.rendering import render_blocks
 from unweave.pipeline.trust import weights

@@ -5,11 +5,11 @@ import time
 
 import numpy as np
 
+from unweave.analysis.modes.esprit import shift_invariance_poles
+from unweave.analysis.modes.hankel import HankelCovariance
+from unweave.analysis.modes.modes import analyse_frame
 from unweave.core.arrays import ComplexArray, FloatArray
 from unweave.core.progress import Progress
-from unweave.modal.esprit import shift_invariance_poles
-from unweave.modal.hankel import HankelCovariance
-from unweave.modal.modes import analyse_frame
 
 LENGTH, WINDOW, CHANNELS, MODES = 10_000, 5000, 3, 30
 LEAST_RATIO, TOLERANCE = 250, 1e-8

@@ -14,7 +14,7 @@ import soundfile
 from scipy.signal import resample_poly
 
 import unweave
-from unweave.core.directions import degrees_between, directions_from_angles, pair_up, unit_directions
+from unweave.core.values.directions import degrees_between, directions_from_angles, pair_up, unit_directions
 
 RATE = 16000
 

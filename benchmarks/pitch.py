@@ -10,13 +10,13 @@ from pathlib import Path
 import numpy as np
 
 from unweave import PitchTrack, Progress, load
+from unweave.analysis.job import Job
+from unweave.analysis.pitch.tracking import find_voices
 from unweave.core.arrays import FloatArray
 from unweave.core.cache import Cache
-from unweave.core.directions import pair_up
-from unweave.core.job import Job
-from unweave.core.pitches import FRAME_SECONDS
-from unweave.core.settings import Settings
-from unweave.pipeline.tracking import find_voices
+from unweave.core.values.directions import pair_up
+from unweave.core.values.pitches import FRAME_SECONDS
+from unweave.core.values.settings import Settings
 
 ESTIMATORS, STREAMERS = ("ensemble", "acf", "nls", "music", "capon"), ("voices", "single-link", "htc")
 

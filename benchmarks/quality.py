@@ -22,8 +22,8 @@ from scipy.stats import spearmanr
 
 import unweave
 from unweave.core.arrays import BoolArray, FloatArray
-from unweave.core.directions import pair_up
-from unweave.core.notes import hertz_to_midi
+from unweave.core.values.directions import pair_up
+from unweave.core.values.notes import hertz_to_midi
 from unweave.lab.metrics import sdr
 
 FOLDERS: dict[str, tuple[str, bool, str]] = {  # the folder, whether N is given, and the method

@@ -15,7 +15,7 @@ from scipy.optimize import linear_sum_assignment
 
 import unweave
 from unweave.core.arrays import FloatArray
-from unweave.core.stft import istft, stft, window_size
+from unweave.dsp.stft import istft, stft, window_size
 
 
 def fast_mnmf(samples: FloatArray, rate: int, sources: int, iterations: int) -> FloatArray:

@@ -15,7 +15,7 @@ from scipy.signal import fftconvolve, lfilter
 
 from unweave import Progress, Recording, load
 from unweave.core.arrays import FloatArray
-from unweave.core.resampling import resample
+from unweave.dsp.resampling import resample
 from unweave.lab.devices import DEVICES
 from unweave.lab.metrics import sdr
 from unweave.lab.mixer import pan

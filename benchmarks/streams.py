@@ -12,9 +12,9 @@ from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
-from unweave.core.pitches import Note
+from unweave.analysis.pitch.streamers.single_link import link_notes
+from unweave.core.values.pitches import Note
 from unweave.files.scores import read_notes
-from unweave.pitch.single_link import link_notes
 
 
 def crossings(score: Sequence[Note], linked: Sequence[Note]) -> int:

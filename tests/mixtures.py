@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from unweave import Recording
-from unweave.core.directions import directions_from_angles
+from unweave.core.values.directions import directions_from_angles
 
 RATE = 8000
 

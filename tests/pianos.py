@@ -3,7 +3,7 @@
 import numpy as np
 
 from unweave import Recording
-from unweave.core.notes import hertz_to_midi, midi_to_hertz
+from unweave.core.values.notes import hertz_to_midi, midi_to_hertz
 
 RATE = 16000
 

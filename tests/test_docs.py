@@ -12,7 +12,7 @@ import soundfile
 import unweave
 from mixtures import RATE, mixture
 from unweave.cli.main import main
-from unweave.methods import METHODS, Method
+from unweave.methods.table import METHODS, Method
 from unweave.workspace.lessons import read_lesson
 
 ROOT = Path(__file__).parents[1]

@@ -7,13 +7,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from unweave.core.corrections import Gift, NoteEdit, Split
     from unweave.core.errors import Cancelled, FileError, ParameterError, RecordingError, UnweaveError
-    from unweave.core.paths import SourcePath
-    from unweave.core.pitches import Note, PitchTrack
     from unweave.core.progress import Progress
-    from unweave.core.recording import Recording
-    from unweave.core.results import Separation, SourceCount
+    from unweave.core.values.corrections import Gift, NoteEdit, Split
+    from unweave.core.values.notices import Notice
+    from unweave.core.values.paths import SourcePath
+    from unweave.core.values.pitches import Note, PitchTrack
+    from unweave.core.values.recording import Recording
+    from unweave.core.values.results import Separation, SourceCount
     from unweave.files.reading import load
     from unweave.lab.api import experiment, score
     from unweave.lab.mixer import Part, mix
@@ -27,6 +28,7 @@ __all__ = [
     "Gift",
     "Note",
     "NoteEdit",
+    "Notice",
     "ParameterError",
     "Part",
     "PitchTrack",
@@ -53,12 +55,13 @@ __all__ = [
 
 _HOMES = {
     "core.errors": "Cancelled FileError ParameterError RecordingError UnweaveError",
-    "core.corrections": "Gift NoteEdit Split",
-    "core.paths": "SourcePath",
-    "core.pitches": "Note PitchTrack",
+    "core.values.corrections": "Gift NoteEdit Split",
+    "core.values.notices": "Notice",
+    "core.values.paths": "SourcePath",
+    "core.values.pitches": "Note PitchTrack",
     "core.progress": "Progress",
-    "core.recording": "Recording",
-    "core.results": "Separation SourceCount",
+    "core.values.recording": "Recording",
+    "core.values.results": "Separation SourceCount",
     "files.reading": "load",
     "lab.api": "experiment score",
     "lab.mixer": "Part mix",

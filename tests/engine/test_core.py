@@ -6,12 +6,12 @@ from threadpoolctl import ThreadpoolController, threadpool_info
 
 import unweave
 from unweave import Cancelled, ParameterError, Progress, Recording, RecordingError
+from unweave.analysis.job import Job
 from unweave.core.cache import Cache
-from unweave.core.directions import degrees_between, directions_from_angles, stereo_angles
-from unweave.core.job import Job
 from unweave.core.parallel import parallel_map, single_threaded_blas
-from unweave.core.spans import block_spans, spread_spans
-from unweave.core.stft import istft, stft
+from unweave.core.values.directions import degrees_between, directions_from_angles, stereo_angles
+from unweave.dsp.spans import block_spans, spread_spans
+from unweave.dsp.stft import istft, stft
 
 
 @pytest.mark.parametrize("seed", range(8))

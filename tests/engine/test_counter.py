@@ -8,8 +8,8 @@ from scipy.signal import fftconvolve
 
 import unweave
 from mixtures import RATE, chatter, images, mixture, sdr
-from unweave.core.directions import degrees_between, stereo_angles, unit_directions
-from unweave.directions.peaks import Votes, significance
+from unweave.analysis.directions.peaks import Votes, significance
+from unweave.core.values.directions import degrees_between, stereo_angles, unit_directions
 
 
 def angles_in(samples, **options):

@@ -7,14 +7,14 @@ import soundfile
 from mixtures import chatter, delayed_images, mixture
 from recordings import DATA, needs_recordings
 from unweave import Recording
-from unweave.core.directions import stereo_angles
+from unweave.analysis.directions.acoustics import microphone_evidence
+from unweave.analysis.directions.delays import counter as delays
+from unweave.analysis.directions.delays.plots import delay_profile, gain_delay_map
+from unweave.analysis.job import Job
 from unweave.core.errors import Cancelled
-from unweave.core.job import Job
 from unweave.core.progress import Progress
-from unweave.core.settings import Settings
-from unweave.directions.acoustics import microphone_evidence
-from unweave.directions.delays import counter as delays
-from unweave.directions.delays.plots import delay_profile, gain_delay_map
+from unweave.core.values.directions import stereo_angles
+from unweave.core.values.settings import Settings
 
 RATE = 16000
 

@@ -4,8 +4,8 @@ import pytest
 import unweave
 from mixtures import RATE, images, mixture
 from recordings import DATA, needs_recordings
-from unweave.core.directions import degrees_between, stereo_angles, unit_directions
-from unweave.directions.confidence import angular_deviation, principal_axes
+from unweave.analysis.directions.confidence import angular_deviation, principal_axes
+from unweave.core.values.directions import degrees_between, stereo_angles, unit_directions
 
 
 @pytest.mark.parametrize("channels", [2, 3, 5])

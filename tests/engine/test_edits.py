@@ -9,7 +9,7 @@ import pytest
 import unweave
 from mixtures import RATE, mixture
 from unweave import FileError, Gift, ParameterError, Progress
-from unweave.core.directions import unit_directions
+from unweave.core.values.directions import unit_directions
 from unweave.views.projection import Projection, hemisphere
 from unweave.workspace.file import Origin, Workspace, read_workspace, save_workspace
 from unweave.workspace.links import link_to

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from unweave.analysis.modes.sifting import intrinsic_modes
 from unweave.core.errors import Cancelled
 from unweave.core.progress import Progress
-from unweave.modal.sifting import intrinsic_modes
 
 T = np.arange(2000)
 

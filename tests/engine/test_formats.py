@@ -9,9 +9,9 @@ import pytest
 
 import unweave
 from unweave.cli.main import main
-from unweave.core.activity import ActivityMeter
 from unweave.core.progress import Progress
-from unweave.core.settings import Settings
+from unweave.core.values.activity import ActivityMeter
+from unweave.core.values.settings import Settings
 from unweave.files.writing import write_sources
 from unweave.workspace.file import read_workspace, save_workspace
 from unweave.workspace.migration import pinned

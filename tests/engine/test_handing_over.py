@@ -14,13 +14,13 @@ import soundfile
 import unweave
 from encoding import convert, ffmpeg, needs_ffmpeg
 from mixtures import RATE, mixture
+from unweave.analysis.idle_channels import idle_channels
+from unweave.analysis.job import Job
 from unweave.cli.main import main
 from unweave.core import parallel
-from unweave.core.job import Job
 from unweave.files import names
 from unweave.files.placement import timecode_seconds
 from unweave.files.staging import staged_folder
-from unweave.pipeline.idle_channels import idle_channels
 
 
 def separate(*words):

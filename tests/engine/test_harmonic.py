@@ -6,12 +6,12 @@ import pytest
 import unweave
 from mixtures import sdr
 from unweave import Recording, RecordingError
-from unweave.core.directions import directions_from_angles, stereo_angles
-from unweave.core.notes import hertz_to_midi, midi_to_hertz, note_name
-from unweave.core.pitches import FramePitches
-from unweave.core.resampling import delayed
+from unweave.analysis.pitch.note_events import find_notes
+from unweave.core.values.directions import directions_from_angles, stereo_angles
+from unweave.core.values.notes import hertz_to_midi, midi_to_hertz, note_name
+from unweave.core.values.pitches import FramePitches
+from unweave.dsp.resampling import delayed
 from unweave.lab.instruments import play
-from unweave.pitch.note_events import find_notes
 
 RATE = 16000
 TRIO = {"cello": "C3:1 A2 F2 G2", "clarinet": "E4:1 C4 D4 B3", "singer": "B4:1 G4 B4 F5"}

@@ -8,7 +8,7 @@ import unweave
 from mixtures import chatter
 from unweave import Part
 from unweave.cli.main import main
-from unweave.core.resampling import resample
+from unweave.dsp.resampling import resample
 from unweave.lab.metrics import nmse, sdr
 
 

@@ -10,10 +10,10 @@ import soundfile
 
 import unweave
 from unweave import FileError, Gift, Progress
+from unweave.analysis.directions.delays.plots import gain_delay_map
+from unweave.analysis.job import Job
 from unweave.core.cache import Cache
-from unweave.core.job import Job
-from unweave.core.settings import Settings
-from unweave.directions.delays.plots import gain_delay_map
+from unweave.core.values.settings import Settings
 from unweave.lab.scenes import scenes
 from unweave.lab.truth import compare, mean_sdr
 from unweave.pipeline.planning import make_plan

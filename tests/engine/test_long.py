@@ -9,14 +9,16 @@ import soundfile
 import unweave
 from mixtures import RATE, delayed_images, images, sdr
 from unweave import FileError, ParameterError, Recording, RecordingError
+from unweave.analysis.content import kinds
+from unweave.analysis.job import Job
+from unweave.analysis.sampling import varied_spans
 from unweave.cli.main import main
-from unweave.core import memory, recording
-from unweave.core.directions import unit_directions
-from unweave.core.job import Job
-from unweave.core.spans import block_spans
-from unweave.directions.sampling import varied_spans
+from unweave.core import memory
+from unweave.core.values import recording
+from unweave.core.values.directions import unit_directions
+from unweave.dsp.spans import block_spans
 from unweave.lab.instruments import play
-from unweave.pipeline import kinds, planning, rendering
+from unweave.pipeline import planning, rendering
 
 
 def pair(method):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from unweave import FileError
-from unweave.core.notes import hertz_to_midi
+from unweave.core.values.notes import hertz_to_midi
 from unweave.files.midi import read_midi
 
 END = "00 FF 2F 00"

@@ -9,8 +9,8 @@ import soundfile
 import unweave
 from unweave import Part
 from unweave.cli.main import main
-from unweave.core.directions import stereo_angles
 from unweave.core.records import as_entries, from_entries
+from unweave.core.values.directions import stereo_angles
 from unweave.lab.devices import DEVICES
 from unweave.lab.metrics import sdr
 from unweave.lab.scenes import Scene

@@ -5,16 +5,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from unweave.core.directions import directions_from_angles, stereo_angles
+from unweave.analysis.job import Job
+from unweave.analysis.modes.framing import Framing
+from unweave.analysis.modes.sizes import choose_sizes, mode_limits, window_limits
 from unweave.core.errors import ParameterError, RecordingError
-from unweave.core.job import Job
 from unweave.core.progress import Progress
-from unweave.core.recording import Recording
-from unweave.core.results import SourceCount
-from unweave.core.settings import Settings
-from unweave.modal import joint
-from unweave.modal.framing import Framing
-from unweave.modal.sizes import choose_sizes, mode_limits, window_limits
+from unweave.core.values.directions import directions_from_angles, stereo_angles
+from unweave.core.values.recording import Recording
+from unweave.core.values.results import SourceCount
+from unweave.core.values.settings import Settings
+from unweave.methods.modal import joint
 
 ANGLES = [10, 45, 100]
 
@@ -62,14 +62,14 @@ def test_dc_silence_and_a_dead_channel_do_no_harm():
 def test_one_direction_gives_one_source_and_a_warning(gains):
     mix = np.outer(images().sum((0, 2)), gains)
     found, model = run(job_for(mix))
-    assert len(found) == len(model.warnings) == 1
+    assert len(found) == len(model.notices) == 1
     assert_close(found[0], mix)
 
 
 def test_more_sources_than_modes():
     found, model = run(job_for(images(0.1).sum(0), sources=6, modes=1))
     assert len(found) <= 2
-    assert model.warnings
+    assert model.notices
 
 
 @pytest.mark.parametrize("length", [16, 17, 100, 4500])
@@ -105,10 +105,11 @@ def test_new_count_directions_or_span_do_not_repeat_esprit(monkeypatch):
     np.testing.assert_array_equal(part, found[:, 1001:3003])
 
 
-def test_the_counter_supplies_a_missing_count():
+def test_the_counter_supplies_a_missing_count(monkeypatch):
     directions = directions_from_angles([12, 40, 95])
     count = SourceCount(method="test", directions=directions, confidences=np.ones(3), rejected=directions[:0])
-    _, model = run(replace(job_for(images().sum(0), sources=None), counter=lambda job, progress: count))
+    monkeypatch.setattr("unweave.methods.modal.learning.locate", lambda job, progress: count)
+    _, model = run(job_for(images().sum(0), sources=None))
     np.testing.assert_allclose(stereo_angles(model.directions), ANGLES, atol=0.1)
 
 

@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 
 import unweave
-from unweave.core.directions import degrees_between, directions_from_angles, unit_directions
+from unweave.analysis.job import Job
+from unweave.analysis.modes.modes import analyse_frame, synthesize
+from unweave.analysis.modes.order import model_order
+from unweave.analysis.modes.vandermonde import ridge_solve, waveforms
 from unweave.core.errors import Cancelled, ParameterError
-from unweave.core.job import Job
 from unweave.core.progress import Progress
-from unweave.core.settings import Settings
-from unweave.modal.assignment import refine_labels
-from unweave.modal.grouping import group_directions, nearest
-from unweave.modal.modes import analyse_frame, synthesize
-from unweave.modal.order import model_order
-from unweave.modal.vandermonde import ridge_solve, waveforms
+from unweave.core.values.directions import degrees_between, directions_from_angles, unit_directions
+from unweave.core.values.settings import Settings
+from unweave.methods.modal.assignment import refine_labels
+from unweave.methods.modal.grouping import group_directions, nearest
 from unweave.views.modes import inspect_modes
 
 POLES = np.exp(np.array([-2e-3 + 0.2j, -1e-3 + 0.5j, 1e-3 + 1.1j, -4e-3 + 2.5j]))

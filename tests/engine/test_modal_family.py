@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from unweave.core.directions import directions_from_angles, stereo_angles, unit_directions
-from unweave.core.job import Job
+from unweave.analysis.job import Job
 from unweave.core.progress import Progress
-from unweave.core.recording import Recording
-from unweave.core.settings import Settings
-from unweave.modal import empirical, joint, per_sensor, shared
+from unweave.core.values.directions import directions_from_angles, stereo_angles, unit_directions
+from unweave.core.values.recording import Recording
+from unweave.core.values.settings import Settings
+from unweave.methods.modal import empirical, joint, per_sensor, shared
 
 RATE = 8000
 ANGLES = [10, 45, 100]

@@ -4,9 +4,9 @@ import pytest
 import unweave
 from mixtures import mixture
 from unweave import Progress, Recording
-from unweave.core.job import Job
-from unweave.core.settings import Settings
-from unweave.modal.sizes import choose_sizes
+from unweave.analysis.job import Job
+from unweave.analysis.modes.sizes import choose_sizes
+from unweave.core.values.settings import Settings
 from unweave.views.modes import inspect_modes
 
 

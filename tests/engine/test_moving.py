@@ -7,9 +7,9 @@ import soundfile
 import unweave
 from mixtures import RATE, chatter, mixture, sdr
 from unweave import Part, Recording
+from unweave.analysis.directions.motion import tracing
 from unweave.cli.main import main
-from unweave.core.directions import directions_from_angles, stereo_angles
-from unweave.directions.motion import tracing
+from unweave.core.values.directions import directions_from_angles, stereo_angles
 from unweave.pipeline import rendering
 
 SECONDS = 6.0

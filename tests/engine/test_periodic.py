@@ -6,14 +6,13 @@ import numpy as np
 import pytest
 
 from unweave import Recording
+from unweave.analysis.job import Job
 from unweave.core.errors import Cancelled
-from unweave.core.job import Job
-from unweave.core.pitches import Note, PitchTrack, voice_table
 from unweave.core.progress import Progress
-from unweave.core.results import Model
-from unweave.core.settings import AMPLITUDES, Settings
-from unweave.periodic.extraction import learn, note_curves, render
-from unweave.pipeline.tracking import track_voices
+from unweave.core.values.pitches import Note, PitchTrack, voice_table
+from unweave.core.values.results import Model
+from unweave.core.values.settings import AMPLITUDES, Settings
+from unweave.methods.periodic.method import learn, note_curves, render
 
 RATE = 8000
 WEIGHTS = np.array([1, 0.7, 0.3, 0.4, 0.2, 0.1])
@@ -33,7 +32,7 @@ def tone(hertz, onset=0.0, end=np.inf, *, vibrato=0.0, delay=0.0, dulling=0.0, s
 
 def job_of(samples, *pitches, rate=RATE, noise=0.01, **settings):
     noisy = samples + noise * np.random.default_rng(0).standard_normal(samples.shape)
-    return Job(Recording(noisy, rate), Settings.of(pitches=pitches, **settings), tracker=track_voices)
+    return Job(Recording(noisy, rate), Settings.of(pitches=pitches, **settings))
 
 
 def model_of(notes, count, seconds=1.0):
@@ -111,10 +110,10 @@ def test_a_voice_is_the_sum_of_its_notes_in_any_span():
     assert not empty.any()
 
 
-def test_learns_a_voice_that_the_evenly_spread_sample_misses():
+def test_learns_a_voice_that_the_evenly_spread_sample_misses(monkeypatch):
     notes = [Note(3.5, 3.8, 200)]
     job = job_of(np.outer(tone(200, 3.5, 3.8, seconds=30), [0.6, 0.8]))
-    job = Job(job.recording, tracker=lambda *_: model_of(notes, 1, 30).track)
+    monkeypatch.setattr("unweave.methods.periodic.method.track_voices", lambda *_: model_of(notes, 1, 30).track)
     assert learn(job, Progress()).directions[0] == pytest.approx([0.6, 0.8], abs=0.01)
 
 

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
+from unweave.analysis.job import Job
+from unweave.analysis.pitch.estimators import acf, capon, music, nls
 from unweave.core.errors import Cancelled
-from unweave.core.job import Job
-from unweave.core.pitches import frame_count
 from unweave.core.progress import Progress
-from unweave.core.recording import Recording
-from unweave.core.settings import Settings
-from unweave.pitch import acf, capon, music, nls
+from unweave.core.values.pitches import frame_count
+from unweave.core.values.recording import Recording
+from unweave.core.values.settings import Settings
 
 pytestmark = pytest.mark.parametrize("estimator", [acf, nls, music, capon], ids=["acf", "nls", "music", "capon"])
 RATE = 16000

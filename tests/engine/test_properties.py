@@ -6,7 +6,7 @@ import pytest
 import unweave
 from mixtures import RATE, images, sdr
 from unweave import Recording, RecordingError
-from unweave.methods import METHODS
+from unweave.methods.table import METHODS
 
 EVERY_METHOD = pytest.mark.parametrize("method", ["auto", *METHODS])
 

@@ -10,15 +10,16 @@ import unweave
 from mixtures import delayed_images, sdr
 from rooms import RATE, TURNS, conversation, ensemble, heard, response, speech, take_turns, with_hiss
 from unweave import Recording, RecordingError
+from unweave.analysis.directions.places import counter
+from unweave.analysis.job import Job
 from unweave.core.errors import Cancelled
-from unweave.core.job import Job
 from unweave.core.progress import Progress
-from unweave.core.resampling import resample
-from unweave.core.settings import Settings
-from unweave.room import counter, method
-from unweave.room.hermitian import adjoint, invert, outer, pack, times, unit_inverse, unpack
-from unweave.room.masks import alignment
-from unweave.room.noise import noise_floor
+from unweave.core.values.settings import Settings
+from unweave.dsp.hermitian import adjoint, invert, outer, pack, times, unit_inverse, unpack
+from unweave.dsp.noise_floor import noise_floor
+from unweave.dsp.resampling import resample
+from unweave.methods.room import method
+from unweave.methods.room.masks import alignment
 
 DELAYS = np.array([[0, 1.5], [0, 0.0], [0, -1.5]])  # samples
 
@@ -135,7 +136,7 @@ def test_a_brief_talker_is_found_in_a_long_meeting_and_numbers_hold():
     usual = np.tile(images[:2].sum(0), (14, 1))
     start = 7 * images.shape[1]
     usual[start : start + images.shape[1]] += images[2]
-    job = Job(Recording(with_hiss(usual[None]), RATE), Settings(quality="fast"), counter=counter.count)
+    job = Job(Recording(with_hiss(usual[None]), RATE), Settings(quality="fast"))
     model = method.learn(job, Progress())
     np.testing.assert_allclose(model.delays[:, 1], [2e-4, 0, -2e-4], atol=2e-5)
     for first, count in ((0, 2), (start, 3), (13 * images.shape[1], 2)):

@@ -5,7 +5,7 @@ import soundfile
 
 import unweave
 from unweave.cli.main import main
-from unweave.core.notes import note_name
+from unweave.core.values.notes import note_name
 from unweave.files.scores import read_notes
 from unweave.lab.scenes import scenes
 

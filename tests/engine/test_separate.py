@@ -3,7 +3,7 @@ import pytest
 
 import unweave
 from mixtures import RATE, images, mixture, sdr
-from unweave.core.directions import directions_from_angles, stereo_angles
+from unweave.core.values.directions import directions_from_angles, stereo_angles
 from unweave.lab.scenes import scenes
 from unweave.pipeline import rendering
 

@@ -6,15 +6,15 @@ import pytest
 import unweave
 from mixtures import RATE, images, sdr
 from unweave import Recording
-from unweave.core.directions import directions_from_angles, unit_directions
+from unweave.analysis.job import Job
 from unweave.core.errors import Cancelled
-from unweave.core.job import Job
 from unweave.core.progress import Progress
-from unweave.core.results import Model
-from unweave.core.settings import Settings
-from unweave.panned import method as panned
-from unweave.panned.noise import noise_power
-from unweave.panned.wiener import Mixing, wiener
+from unweave.core.values.directions import directions_from_angles, unit_directions
+from unweave.core.values.results import Model
+from unweave.core.values.settings import Settings
+from unweave.dsp.wiener.instantaneous import Mixing, wiener
+from unweave.methods.spatial import method as panned
+from unweave.methods.spatial.noise import noise_power
 
 THREE = directions_from_angles([15, 45, 75])
 

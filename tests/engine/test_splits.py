@@ -11,7 +11,7 @@ from mixtures import RATE, images, mixture, sdr
 from studios import song, with_reverb
 from unweave import Gift, ParameterError, Part, Recording, Split
 from unweave.cli.main import main
-from unweave.core.directions import directions_from_angles
+from unweave.core.values.directions import directions_from_angles
 from unweave.lab.sounds import synthesize_sound
 from unweave.pipeline import rendering, splits
 

@@ -5,16 +5,16 @@ import numpy as np
 import pytest
 
 from recordings import DATA, needs_recordings
-from unweave.core.job import Job
-from unweave.core.notes import hertz_to_midi, midi_to_hertz
-from unweave.core.pitches import Note
+from unweave.analysis.job import Job
+from unweave.analysis.pitch.streamers import htc, single_link
+from unweave.analysis.pitch.streamers.fragments import Events
+from unweave.analysis.pitch.streamers.single_link import link_notes
 from unweave.core.progress import Progress
-from unweave.core.recording import Recording
-from unweave.core.settings import Settings
+from unweave.core.values.notes import hertz_to_midi, midi_to_hertz
+from unweave.core.values.pitches import Note
+from unweave.core.values.recording import Recording
+from unweave.core.values.settings import Settings
 from unweave.files.scores import read_notes
-from unweave.pitch import htc, single_link
-from unweave.pitch.fragments import Events
-from unweave.pitch.single_link import link_notes
 
 RATE = 8000
 

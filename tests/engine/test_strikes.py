@@ -9,10 +9,10 @@ from mixtures import sdr
 from pianos import LEFT, RATE, RIGHT, piano, rows, share_found
 from rooms import ensemble
 from unweave import NoteEdit, Recording
+from unweave.analysis.pitch.strikes import estimator
 from unweave.cli.main import main
-from unweave.core.notes import midi_to_hertz
+from unweave.core.values.notes import midi_to_hertz
 from unweave.files.scores import read_notes
-from unweave.pitch.strikes import estimator
 
 
 @pytest.mark.parametrize("cents", [0, -38, 27])

@@ -8,9 +8,9 @@ import unweave
 from mixtures import RATE, images, sdr
 from studios import studio
 from unweave import Progress, Recording
-from unweave.core.directions import stereo_angles
-from unweave.core.resampling import delayed
-from unweave.panned.reverb import learn_reverb
+from unweave.analysis.directions.reverb import learn_reverb
+from unweave.core.values.directions import stereo_angles
+from unweave.dsp.resampling import delayed
 
 
 def test_the_reverb_is_taken_off_and_can_be_put_back():

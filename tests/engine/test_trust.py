@@ -13,9 +13,9 @@ from mixtures import RATE, images, mixture, sdr
 from unweave import Part, Progress, Recording, Split
 from unweave.cli.main import main
 from unweave.core.cache import Cache
-from unweave.core.margins import runner_up
-from unweave.core.results import Model
-from unweave.core.settings import Settings
+from unweave.core.values.margins import runner_up
+from unweave.core.values.results import Model
+from unweave.core.values.settings import Settings
 from unweave.pipeline.planning import make_plan
 from unweave.pipeline.trust.advice import grade
 from unweave.pipeline.trust.evidence import gather

@@ -9,11 +9,11 @@ import unweave
 from mixtures import sdr
 from rooms import RATE, TURNS, conversation, ensemble, heard, response, take_turns, with_hiss
 from unweave import Recording
-from unweave.core.job import Job
+from unweave.analysis.job import Job
 from unweave.core.progress import Progress
-from unweave.core.resampling import resample
-from unweave.room.turns import method
-from unweave.room.turns.diarising import turn_shares
+from unweave.dsp.resampling import resample
+from unweave.methods.turns import method
+from unweave.methods.turns.diarising import turn_shares
 
 
 def separate(samples, rate=RATE, **options):

@@ -29,7 +29,7 @@ from driving import (
     wait_for,
 )
 from mixtures import RATE, images, mixture
-from unweave.core.directions import directions_from_angles, stereo_angles
+from unweave.core.values.directions import directions_from_angles, stereo_angles
 from unweave.views.picks import PatchPick
 from unweave.workspace.state import Lane
 from unweave_gui.document import corrections

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFileDialog
 
 from driving import click_at, drag, heard, opened, pixel, press, settle
 from pianos import RATE, piano, rows
-from unweave.core.notes import hertz_to_midi
+from unweave.core.values.notes import hertz_to_midi
 from unweave.files.scores import read_notes
 
 

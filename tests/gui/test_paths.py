@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication
 import unweave
 from driving import choose, click_at, drag, opened, press, save_as, settle, sources, wait_for
 from mixtures import RATE, chatter, sdr
-from unweave.core.directions import directions_from_angles
+from unweave.core.values.directions import directions_from_angles
 from unweave_gui.drawing.sphere import line_angles
 
 TIME = np.arange(4 * RATE) / RATE

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QFileDialog
 
 from driving import auditions, click_at, press, settle, sources, wait_for
 from unweave import Part
-from unweave.core.notes import hertz_to_midi
-from unweave.core.settings import Settings
+from unweave.core.values.notes import hertz_to_midi
+from unweave.core.values.settings import Settings
 from unweave.files.scores import read_notes
 from unweave.lab.scenes import Scene, scenes
 from unweave_gui.document.opened import open_scene

@@ -23,8 +23,8 @@ from driving import (
     wait_for,
 )
 from mixtures import RATE, images, sdr
-from unweave.core.directions import stereo_angles, unit_directions
-from unweave.core.stft import stft
+from unweave.core.values.directions import stereo_angles, unit_directions
+from unweave.dsp.stft import stft
 from unweave.views.projection import hemisphere
 from unweave_gui.drawing.fan import on_fan
 

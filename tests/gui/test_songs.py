@@ -6,7 +6,7 @@ import soundfile
 import unweave
 from driving import choose, click, lanes, opened, press, save_as, settle, sources, wait_for
 from studios import RATE, song
-from unweave.core.notes import hertz_to_midi
+from unweave.core.values.notes import hertz_to_midi
 
 
 def test_a_song_has_named_lanes_and_shows_the_melody_that_was_followed(new_window, tmp_path):

@@ -28,7 +28,7 @@ from driving import (
     type_number,
 )
 from mixtures import RATE, images
-from unweave.core.directions import directions_from_angles
+from unweave.core.values.directions import directions_from_angles
 from unweave.views.spectrogram import Band
 from unweave.workspace.state import Marker
 

@@ -5,7 +5,7 @@ from math import floor
 
 from driving import click, settle
 from unweave import Score
-from unweave.methods import mention
+from unweave.methods.table import mention
 
 
 def test_a_rough_result_warns_and_one_click_mends_it(window):

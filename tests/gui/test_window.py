@@ -27,8 +27,8 @@ from driving import (
 )
 from mixtures import RATE, images, mixture, sdr
 from recordings import DATA, needs_recordings
-from unweave.core.directions import unit_directions
-from unweave.modal import modes
+from unweave.analysis.modes import modes
+from unweave.core.values.directions import unit_directions
 from unweave_gui.common.theme import LIGHT
 
 

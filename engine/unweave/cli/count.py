@@ -5,11 +5,11 @@ import json
 from pathlib import Path
 from typing import Any
 
+from unweave.analysis.tools import COUNTERS
 from unweave.cli import options
 from unweave.cli.batch import Outcome, run_batch
 from unweave.core.progress import Progress
 from unweave.files.names import readable
-from unweave.methods import COUNTERS
 from unweave.pipeline.api import count
 from unweave.pipeline.report import count_report
 

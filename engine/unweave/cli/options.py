@@ -7,12 +7,13 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+from unweave.analysis.tools import ESTIMATORS, STREAMERS
 from unweave.core.errors import FileError
 from unweave.core.progress import Progress
-from unweave.core.recording import Recording
+from unweave.core.values.recording import Recording
 from unweave.files.gathering import STANDARD_INPUT, as_file, files_meant
 from unweave.files.reading import load
-from unweave.methods import ESTIMATORS, PARAMETERS, STREAMERS
+from unweave.methods.table import PARAMETERS
 
 
 def add_input(parser: argparse.ArgumentParser) -> None:

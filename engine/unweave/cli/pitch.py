@@ -3,17 +3,17 @@
 import argparse
 from pathlib import Path
 
+from unweave.analysis.idle_channels import idle_notices
+from unweave.analysis.job import Job
+from unweave.analysis.pitch.tracking import stream_score
 from unweave.cli import options
 from unweave.cli.batch import Outcome, result_folders, run_batch
 from unweave.core.errors import ParameterError
-from unweave.core.job import Job
 from unweave.core.progress import Progress
-from unweave.core.settings import Settings
+from unweave.core.values.settings import Settings
 from unweave.files.scores import is_score, read_notes, write_track
 from unweave.pipeline.api import track_pitch
 from unweave.pipeline.checks import check_settings
-from unweave.pipeline.idle_channels import idle_warnings
-from unweave.pipeline.tracking import stream_score
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -39,7 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
         else:
             recording = options.load_input(file, arguments, progress.part(0, 0.05))
             track = track_pitch(recording, **choices, progress=progress.part(0.05, 1))
-            warnings = (*recording.warnings, *idle_warnings(Job(recording)))
+            warnings = (*recording.warnings, *(notice.text for notice in idle_notices(Job(recording))))
         write_track(
             folders[file], track, start=0.0 if is_score(file) else arguments.start or 0.0, inputs=arguments.files
         )

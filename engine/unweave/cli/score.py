@@ -7,7 +7,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from unweave.core.errors import FileError
-from unweave.core.recording import Recording
+from unweave.core.values.recording import Recording
 from unweave.files.reading import load
 from unweave.lab.truth import compare, mean_sdr, truth_from_references
 

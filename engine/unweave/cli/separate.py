@@ -7,19 +7,20 @@ from pathlib import Path
 from unweave.cli import options
 from unweave.cli.batch import Outcome, result_folders, run_batch
 from unweave.core.cache import Cache
-from unweave.core.corrections import Split
-from unweave.core.directions import directions_from_angles
 from unweave.core.errors import ParameterError
 from unweave.core.progress import Progress
-from unweave.core.settings import AMPLITUDES, QUALITIES, Settings
-from unweave.core.shapes import Trace
+from unweave.core.values.corrections import Split
+from unweave.core.values.directions import directions_from_angles
+from unweave.core.values.notices import Notice
+from unweave.core.values.settings import AMPLITUDES, QUALITIES, Settings
+from unweave.core.values.shapes import Trace
 from unweave.files.writing import FORMATS, check_format
-from unweave.methods import AUTO_SUMMARY, METHODS, PARAMETERS, WAYS
+from unweave.methods.table import AUTO_SUMMARY, METHODS, PARAMETERS, WAYS
 from unweave.pipeline.checks import check_settings
 from unweave.pipeline.exporting import export
 from unweave.pipeline.plan import LEARNING_SHARE
 from unweave.pipeline.planning import make_plan
-from unweave.pipeline.trust.advice import Trust, grade
+from unweave.pipeline.trust.advice import grade
 from unweave.workspace.file import Origin, Workspace, is_workspace
 from unweave.workspace.opening import selected_part
 
@@ -127,9 +128,11 @@ def _separate(
     text += "; probably " + ", ".join(f"{grade(sdr)} ({sdr:.0f} dB)" for sdr in trust.sdrs)
     if trust.runner_up:
         text += f"; the count was a close call, with -N {trust.runner_up} as the runner-up"
-    rough = [f"{warning[:-1]}{_as_flags(trust)}." for warning in trust.warnings(numbers)]
-    return Outcome(text, [*warnings, *plan.warnings, *rough, *filter(None, [levels.note])])
+    warnings += [notice.text for notice in plan.notices]
+    warnings += [_with_flags(notice) for notice in trust.notices(numbers)]
+    return Outcome(text, [*warnings, *filter(None, [levels.note])])
 
 
-def _as_flags(trust: Trust) -> str:
-    return "".join(f" (--{name} {value})" for name, value in trust.remedy.changes.items()) if trust.remedy else ""
+def _with_flags(notice: Notice) -> str:
+    flags = "".join(f" (--{name} {value})" for name, value in notice.remedy.items())
+    return f"{notice.text.removesuffix('.')}{flags}."

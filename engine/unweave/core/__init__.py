@@ -1,1 +1,1 @@
-"""Types and tools that every method shares."""
+"""What all the engine rests on: errors, progress, threads and the cache."""

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from unweave.core.errors import FileError
-from unweave.core.notes import hertz_to_midi, midi_to_hertz
-from unweave.core.pitches import Note, PitchTrack
+from unweave.core.values.notes import hertz_to_midi, midi_to_hertz
+from unweave.core.values.pitches import Note, PitchTrack
 
 _TICKS_PER_SECOND = 960  # 480 a beat, at MIDI's default of 120 beats a minute
 _DRUM_CHANNEL = 9

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from unweave.core.errors import FileError, RecordingError
 from unweave.core.progress import Progress
-from unweave.core.recording import Recording
+from unweave.core.values.recording import Recording
 from unweave.files.containers.part import Part
 from unweave.files.containers.survey import parts_of
 from unweave.files.gathering import as_file

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from unweave.core.errors import FileError
-from unweave.core.notes import note_name
-from unweave.core.pitches import Note, PitchTrack
+from unweave.core.values.notes import note_name
+from unweave.core.values.pitches import Note, PitchTrack
 from unweave.files.midi import is_midi, read_midi, write_midi
 from unweave.files.staging import staged_folder
 

@@ -7,7 +7,7 @@ from math import inf
 from unweave.core.arrays import FloatArray
 from unweave.core.errors import ParameterError
 from unweave.core.memory import check_room
-from unweave.core.recording import check_limits, frame_range
+from unweave.core.values.recording import check_limits, frame_range
 
 # Is shown the samples so far, which it must not keep, their rate, and how many seconds there may be in all.
 Watcher = Callable[[FloatArray, int, float], None]

@@ -15,11 +15,11 @@ from typing import Any
 import numpy as np
 import soundfile
 
-from unweave.core.activity import Activity, ActivityMeter
 from unweave.core.arrays import FloatArray
 from unweave.core.errors import ParameterError
 from unweave.core.progress import Progress
-from unweave.core.recording import Recording
+from unweave.core.values.activity import Activity, ActivityMeter
+from unweave.core.values.recording import Recording
 from unweave.files.names import for_libsndfile
 from unweave.files.placement import tag_flac
 from unweave.files.staging import staged_folder

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from unweave.core.errors import RecordingError
 from unweave.core.progress import Progress
-from unweave.core.recording import Recording
-from unweave.core.results import Separation
+from unweave.core.values.recording import Recording
+from unweave.core.values.results import Separation
 from unweave.lab.truth import Score, Truth, compare, truth_from_references
 
 if TYPE_CHECKING:

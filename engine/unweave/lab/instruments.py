@@ -9,7 +9,7 @@ import numpy as np
 
 from unweave.core.arrays import FloatArray
 from unweave.core.errors import ParameterError
-from unweave.core.notes import midi_to_hertz, note_number
+from unweave.core.values.notes import midi_to_hertz, note_number
 
 Instrument = Callable[[float, float, int, "np.random.Generator"], FloatArray]
 

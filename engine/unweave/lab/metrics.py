@@ -3,7 +3,7 @@
 import numpy as np
 
 from unweave.core.arrays import FloatArray
-from unweave.core.directions import degrees_between, pair_up
+from unweave.core.values.directions import degrees_between, pair_up
 
 _TINY = 1e-30
 

@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from unweave.core.arrays import FloatArray
-from unweave.core.directions import unit_directions
 from unweave.core.errors import ParameterError, RecordingError
-from unweave.core.paths import SourcePath
 from unweave.core.progress import Progress
-from unweave.core.recording import Recording
-from unweave.core.resampling import delayed, resample
+from unweave.core.values.directions import unit_directions
+from unweave.core.values.paths import SourcePath
+from unweave.core.values.recording import Recording
+from unweave.dsp.resampling import delayed, resample
 from unweave.files.reading import load
 from unweave.lab.devices import DEVICES
 from unweave.lab.instruments import play

@@ -6,9 +6,9 @@ from functools import cache
 from importlib.resources import files
 
 from unweave.core.progress import Progress
-from unweave.core.recording import Recording
 from unweave.core.records import from_entries
-from unweave.core.settings import Settings
+from unweave.core.values.recording import Recording
+from unweave.core.values.settings import Settings
 from unweave.lab.mixer import Part, mix
 from unweave.lab.truth import Truth
 

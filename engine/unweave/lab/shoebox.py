@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 
 from unweave.core.arrays import FloatArray
-from unweave.core.directions import unit_directions
 from unweave.core.progress import Progress
+from unweave.core.values.directions import unit_directions
 from unweave.lab.convolution import add_convolved
 from unweave.lab.devices import Device, heading
 from unweave.lab.travel import Travel

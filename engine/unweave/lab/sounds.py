@@ -3,7 +3,7 @@
 import numpy as np
 
 from unweave.core.arrays import FloatArray
-from unweave.core.notes import midi_to_hertz
+from unweave.core.values.notes import midi_to_hertz
 from unweave.lab.drums import drum_beat
 from unweave.lab.instruments import INSTRUMENTS, harmonic_tone, play, vowel
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from unweave.core.arrays import FloatArray
-from unweave.core.directions import degrees_between, pair_up, unit_directions
 from unweave.core.errors import RecordingError
-from unweave.core.paths import SourcePath
-from unweave.core.recording import Recording
+from unweave.core.values.directions import degrees_between, pair_up, unit_directions
+from unweave.core.values.paths import SourcePath
+from unweave.core.values.recording import Recording
 from unweave.lab.metrics import nmse, principal_direction, sdr
 
 _LENGTH_TOLERANCE = 0.1  # seconds; coders pad files a little

@@ -1,1 +1,1 @@
-"""From a recording and settings to sources: checks, the choice of method, and blocks."""
+"""How a run is carried out: checks, the plan, blocks, corrections, splits and reports."""

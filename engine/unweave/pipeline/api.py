@@ -6,21 +6,22 @@ from pathlib import Path
 
 from numpy.typing import ArrayLike
 
+from unweave.analysis.counting import count_sources
+from unweave.analysis.job import Job
+from unweave.analysis.pitch.tracking import find_voices, stream_score
+from unweave.analysis.tools import COUNTERS
 from unweave.core.cache import Cache
-from unweave.core.corrections import Gift, NoteEdit, Split
-from unweave.core.job import Job
-from unweave.core.pitches import PitchTrack
 from unweave.core.progress import Progress
-from unweave.core.recording import Recording
-from unweave.core.results import Separation, SourceCount
-from unweave.core.settings import Settings
+from unweave.core.values.corrections import Gift, NoteEdit, Split
+from unweave.core.values.pitches import PitchTrack
+from unweave.core.values.recording import Recording
+from unweave.core.values.results import Separation, SourceCount
+from unweave.core.values.settings import Settings
 from unweave.files.scores import read_notes
-from unweave.pipeline.checks import check_recording, check_settings, checked_directions
-from unweave.pipeline.counting import count_sources
+from unweave.pipeline.checks import check_choice, check_recording, check_settings, checked_directions
 from unweave.pipeline.plan import LEARNING_SHARE
 from unweave.pipeline.planning import make_plan
 from unweave.pipeline.rendering import render_whole
-from unweave.pipeline.tracking import find_voices, stream_score
 
 
 def count(
@@ -41,7 +42,11 @@ def count(
     sources : int, optional
         N, if it is known: the N best directions are returned.
     """
-    return count_sources(Job(recording, Settings(sources=sources)), progress or Progress(), method)
+    settings = Settings(sources=sources)
+    check_choice("counter", method, ["auto", *COUNTERS])
+    check_recording(recording, min_channels=2)
+    check_settings(settings)
+    return count_sources(Job(recording, settings), progress or Progress(), method)
 
 
 def separate(

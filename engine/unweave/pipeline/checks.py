@@ -6,13 +6,14 @@ from numbers import Integral
 import numpy as np
 from numpy.typing import ArrayLike
 
-from unweave.core.corrections import Gift, NoteEdit, Split
-from unweave.core.directions import degrees_between, unit_directions
+from unweave.analysis.tools import ESTIMATORS, STREAMERS
 from unweave.core.errors import ParameterError, RecordingError
-from unweave.core.recording import Recording
-from unweave.core.settings import AMPLITUDES, QUALITIES, PitchOptions, Settings
-from unweave.core.shapes import Trace
-from unweave.methods import ESTIMATORS, MAX_SOURCES, METHODS, PARAMETERS, STREAMERS, WAYS
+from unweave.core.values.corrections import Gift, NoteEdit, Split
+from unweave.core.values.directions import degrees_between, unit_directions
+from unweave.core.values.recording import Recording
+from unweave.core.values.settings import AMPLITUDES, QUALITIES, PitchOptions, Settings
+from unweave.core.values.shapes import Trace
+from unweave.methods.table import MAX_SOURCES, METHODS, PARAMETERS, WAYS
 
 _FEWEST_FRAMES = 64
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from unweave.core.job import Job
+from unweave.analysis.content.kinds import Kind, Verdict, judge
+from unweave.analysis.counting import count_sources
+from unweave.analysis.job import Job
+from unweave.analysis.steadiness import holds_notes, sounds_like
 from unweave.core.progress import Progress
-from unweave.directions.steadiness import holds_notes, sounds_like
-from unweave.methods import METHODS, Method
-from unweave.pipeline.counting import count_sources
-from unweave.pipeline.kinds import Kind, Verdict, judge
+from unweave.methods.table import METHODS, Method
 
 _LAST_RESORT = "no place, pitch or voice stands out, which leaves low against high and short against held"
 _SHORTEST_SECONDS = 0.25  # for the last resort

@@ -8,13 +8,14 @@ from functools import cache
 import numpy as np
 
 from unweave.core.arrays import ComplexArray, FloatArray
-from unweave.core.corrections import Gift
-from unweave.core.pitches import voice_table
 from unweave.core.progress import Progress
-from unweave.core.results import Model
-from unweave.core.settings import Settings
-from unweave.core.shapes import within_shapes
-from unweave.core.stft import istft, stft, window_size
+from unweave.core.values.corrections import Gift
+from unweave.core.values.notices import Notice
+from unweave.core.values.pitches import voice_table
+from unweave.core.values.results import Model
+from unweave.core.values.settings import Settings
+from unweave.core.values.shapes import within_shapes
+from unweave.dsp.stft import istft, stft, window_size
 
 Groups = tuple[tuple[int, ...], ...]  # for each source, those of the method's that it holds; the first leads
 PATCH_MILLISECONDS = 96
@@ -54,10 +55,15 @@ def merged_model(model: Model, groups: Groups, seconds: float) -> Model:
     )
 
 
-def stale_edits(settings: Settings, count: int) -> tuple[str, ...]:
+def stale_edits(settings: Settings, count: int) -> tuple[Notice, ...]:
     named = [*(k for pair in settings.merges for k in pair), *(k for g in settings.gifts for k in (g.taker, g.giver))]
     if any(index is not None and not 0 <= index < count for index in named):
-        return (f"Some corrections name a source beyond the {count} that were found, and were left out.",)
+        return (
+            Notice(
+                "stale-correction",
+                f"Some corrections name a source beyond the {count} that were found, and were left out.",
+            ),
+        )
     return ()
 
 

@@ -4,12 +4,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from unweave.core.job import Job
-from unweave.core.paths import SourcePath
-from unweave.core.results import Model
-from unweave.methods import Method
+from unweave.analysis.content.kinds import Kind
+from unweave.analysis.job import Job
+from unweave.core.values.notices import Notice
+from unweave.core.values.paths import SourcePath
+from unweave.core.values.recording import input_notices
+from unweave.core.values.results import Model
+from unweave.methods.table import Method
 from unweave.pipeline.edits import Groups, merged_groups, merged_model, stale_edits
-from unweave.pipeline.kinds import Kind
 
 LEARNING_SHARE = 0.2  # of a progress bar
 _FOR_ALL = ("method", "merges", "gifts", "splits")
@@ -87,10 +89,12 @@ class Plan:
         return [name for name in self.job.settings.given() if name not in (*_FOR_ALL, *self.method.parameters)]
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        settings, found = self.job.settings, len(self.learnt.directions)
-        notes = stale_edits(settings, found)
-        found = len(self.root.learnt.directions)
-        if settings.sources and found < settings.sources:
-            notes += (f"Only {found} of the {settings.sources} sources asked for could be found.",)
-        return (*self.job.recording.warnings, *self.model.warnings, *notes)
+    def notices(self) -> tuple[Notice, ...]:
+        """All but that on rough sources, which needs their sound."""
+        settings = self.job.settings
+        notices = [*input_notices(self.job.recording), *self.model.notices]
+        notices += stale_edits(settings, len(self.learnt.directions))
+        if settings.sources and (found := len(self.root.learnt.directions)) < settings.sources:
+            finding = f"Only {found} of the {settings.sources} sources asked for could be found."
+            notices.append(Notice("fewer-sources", finding))
+        return tuple(notices)

@@ -2,28 +2,27 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
+from unweave.analysis.content.kinds import judge
+from unweave.analysis.idle_channels import live_channels, with_idle, without_idle
+from unweave.analysis.job import Job
+from unweave.analysis.signal_faults import signal_notices
+from unweave.analysis.steadiness import sounds_like
 from unweave.core.cache import Cache
 from unweave.core.errors import ParameterError, RecordingError
-from unweave.core.job import Job
 from unweave.core.progress import Progress
-from unweave.core.recording import Recording
-from unweave.core.settings import Settings
-from unweave.directions.steadiness import sounds_like
-from unweave.methods import MAX_SOURCES, METHODS, WAYS, Method
+from unweave.core.values.notices import Notice
+from unweave.core.values.recording import Recording
+from unweave.core.values.settings import Settings
+from unweave.methods.locating import mismatch, mismatch_notices
+from unweave.methods.table import MAX_SOURCES, METHODS, WAYS, Method
 from unweave.pipeline.checks import check_recording, check_settings, checked_directions
 from unweave.pipeline.choosing import choose_methods
-from unweave.pipeline.counting import locate, mismatch, mismatch_hint
-from unweave.pipeline.idle_channels import live_channels, with_idle, without_idle
-from unweave.pipeline.kinds import judge
 from unweave.pipeline.plan import Plan
 from unweave.pipeline.rendering import render_blocks
-from unweave.pipeline.signal_faults import signal_warnings
 from unweave.pipeline.splits import as_recording, with_parts
-from unweave.pipeline.tracking import track_voices
 from unweave.pipeline.trust.trial import better_of
 
 
@@ -68,18 +67,20 @@ def _learn(job: Job, method: Method, reason: str, progress: Progress, *, is_last
     check_recording(job.recording, method.min_channels)
     if method.counter in ("peaks", "pans", "paths") or method.name == "song" or reason:
         job = replace(job, skew=judge(job, progress.part(0, 0.15, "Listening")).skew)
-    job = replace(job, counter=partial(locate, method.counter or "auto"), tracker=track_voices)
     verdict = (
         None if reason and not job.settings.directions else mismatch(method.counter, job, progress.part(0.15, 0.15))
     )
     heard = method.sound and not job.settings.pitch.pitches and sounds_like(job, progress.part(0.15, 0.15))
     model = method.steps.learn(job, progress.part(0.15, 1, "Finding the sources"))
-    notes = [f"This is only a rough split: {reason}."] if is_last_resort else [mismatch_hint(verdict), *model.warnings]
+    if is_last_resort:
+        notices: tuple[Notice, ...] = (Notice("last-resort", f"This is only a rough split: {reason}."),)
+    else:
+        notices = (*mismatch_notices(verdict), *model.notices)
     return Plan(
         job,
         method,
         reason,
-        replace(model, warnings=tuple(dict.fromkeys(filter(None, [*signal_warnings(job), *notes])))),
+        replace(model, notices=tuple(dict.fromkeys((*signal_notices(job), *notices)))),
         mismatch=verdict.kind if verdict else None,
         is_wrong_sound=bool(heard and heard != method.sound),
     )
@@ -126,5 +127,5 @@ def _plan_within(parent: Plan, settings: Settings, progress: Progress) -> Plan:
         if (found := plan(split.count or 2)).count < 2:
             raise RecordingError("It has only one part by that method. Try another way.")
     except RecordingError as error:
-        raise RecordingError(f"Source {split.source + 1} cannot be split by {split.way}. {error}") from error
+        raise RecordingError(f"Source {split.source + 1} cannot be split that way. {error}") from error
     return found

@@ -6,14 +6,14 @@ from functools import partial
 
 import numpy as np
 
+from unweave.analysis.idle_channels import live_channels, widened
 from unweave.core.arrays import FloatArray
 from unweave.core.memory import check_room
 from unweave.core.progress import Progress
-from unweave.core.resampling import slid
-from unweave.core.results import Separation
-from unweave.core.spans import block_spans, fade_in
+from unweave.core.values.results import Separation
+from unweave.dsp.resampling import fractionally_delayed
+from unweave.dsp.spans import block_spans, fade_in
 from unweave.pipeline.edits import edited, gifts_within
-from unweave.pipeline.idle_channels import live_channels, widened
 from unweave.pipeline.plan import Plan
 from unweave.pipeline.splits import halves
 from unweave.pipeline.trust.advice import assess
@@ -63,7 +63,7 @@ def _learnt_sources(plan: Plan, span: slice, preview: bool, keep: bool, progress
     if plan.parent is None:
         sources = getattr(plan.method.steps, "preview" if preview else "render")(job, plan.learnt, span, progress)
         for source in sources if job.skew else ():
-            source[:, 1] = slid(source[:, 1], job.skew)
+            source[:, 1] = fractionally_delayed(source[:, 1], job.skew)
         return sources
     split, before = job.settings.splits[-1], render_span(plan.parent, span, progress.part(0, 0.6), keep=keep)
     if plan.inner:
@@ -107,6 +107,7 @@ def render_whole(plan: Plan, progress: Progress) -> Separation:
         sources[:, span], residual[span] = block, mix[span] - block.sum(0)
     sources.flags.writeable = residual.flags.writeable = False
     trust = assess(plan, evidence)
+    notices = (*plan.notices, *trust.notices(range(1, plan.count + 1)))
     return Separation(
         sources=sources,
         residual=residual,
@@ -117,7 +118,8 @@ def render_whole(plan: Plan, progress: Progress) -> Separation:
         method=plan.method.name,
         reason=plan.reason,
         parameters=plan.parameters,
-        warnings=(*plan.warnings, *trust.warnings(range(1, plan.count + 1))),
+        warnings=tuple(notice.text for notice in notices),
+        notices=notices,
         roles=plan.roles,
         paths=plan.paths,
         estimated_sdr=trust.sdrs,

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from unweave.core.directions import stereo_angles
-from unweave.core.paths import SourcePath
-from unweave.core.recording import Recording
-from unweave.core.results import Model, SourceCount
+from unweave.core.values.directions import stereo_angles
+from unweave.core.values.notices import Notice
+from unweave.core.values.paths import SourcePath
+from unweave.core.values.recording import Recording, input_notices
+from unweave.core.values.results import Model, SourceCount
 from unweave.pipeline.plan import Plan
 from unweave.pipeline.trust.advice import Trust
 
@@ -16,7 +17,7 @@ def count_report(recording: Recording, found: SourceCount) -> dict[str, Any]:
         **_shared_entries(recording, found.method, found),
         "confidences": found.confidences.tolist(),
         "runner_up": found.runner_up,
-        "warnings": [*recording.warnings, *found.warnings],
+        **_notice_entries((*input_notices(recording), *found.notices), ()),
     }
 
 
@@ -36,7 +37,23 @@ def separation_report(
         "runner_up": trust.runner_up,
         "reason": plan.reason,
         "parameters": plan.parameters,
-        "warnings": [*plan.warnings, *trust.warnings(numbers)],
+        **_notice_entries((*plan.notices, *trust.notices(numbers)), numbers),
+    }
+
+
+def _notice_entries(notices: Sequence[Notice], numbers: Sequence[int]) -> dict[str, Any]:
+    """A report calls each source by the number in its file's name."""
+    return {
+        "warnings": [notice.text for notice in notices],
+        "notices": [
+            {
+                "code": notice.code,
+                "text": notice.text,
+                "sources": sorted(numbers[index] for index in notice.sources),
+                "remedy": dict(notice.remedy),
+            }
+            for notice in notices
+        ],
     }
 
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
-from unweave.core.recording import Recording
-from unweave.core.results import Model
-from unweave.methods import WAYS
+from unweave.core.values.recording import Recording
+from unweave.core.values.results import Model
+from unweave.methods.table import WAYS
 
 _BYTES_IN_MEMORY = 200e6
 
@@ -44,5 +44,5 @@ def with_parts(model: Model, source: int, directions: FloatArray, titles: tuple[
         titles=(*names[:source], *titles, *names[source + 1 :]),
         paths=model.paths and (*model.paths[:source], *[model.paths[source]] * len(titles), *model.paths[source + 1 :]),
         parameters=model.parameters,
-        warnings=model.warnings,
+        notices=model.notices,
     )

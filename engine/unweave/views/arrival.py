@@ -8,7 +8,7 @@ import numpy as np
 
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
-from unweave.core.stft import window_size
+from unweave.dsp.stft import window_size
 from unweave.views.spectrogram import Band, Cells, decibels_below, powers
 from unweave.views.waveform import Excerpt
 

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from unweave.analysis.directions.motion.axis import Axis, Cue, find_axis, pieces_of, step_count, step_frames
+from unweave.analysis.job import Job
 from unweave.core.arrays import FloatArray
-from unweave.core.job import Job
 from unweave.core.parallel import parallel_map
 from unweave.core.progress import Progress
-from unweave.core.recording import Recording
-from unweave.core.results import Model
-from unweave.core.spans import spread_spans
-from unweave.directions.motion.axis import Axis, Cue, find_axis, pieces_of, step_count, step_frames
+from unweave.core.values.recording import Recording
+from unweave.core.values.results import Model
+from unweave.dsp.spans import spread_spans
 
 _MOST_STEPS, _GLIMPSES = 1500, 400
 _RANGE = 2.5  # decades of votes, for a pan

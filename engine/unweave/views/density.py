@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from unweave.analysis.directions.confidence import Cloud, direction_cloud
+from unweave.analysis.job import Job
 from unweave.core.arrays import FloatArray
-from unweave.core.job import Job
 from unweave.core.progress import Progress
-from unweave.directions.confidence import Cloud, direction_cloud
 from unweave.views.picks import NotePick, PatchPick
 from unweave.views.projection import Projection, hemisphere
 

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from unweave.analysis.modes.hankel import signal_subspace
+from unweave.analysis.modes.sifting import intrinsic_modes
+from unweave.analysis.modes.sizes import ModalSizes
 from unweave.core.arrays import FloatArray
-from unweave.core.directions import unit_directions
 from unweave.core.parallel import single_threaded_blas
 from unweave.core.progress import Progress
-from unweave.core.recording import Recording
-from unweave.modal.hankel import signal_subspace
-from unweave.modal.sifting import intrinsic_modes
-from unweave.modal.sizes import ModalSizes
+from unweave.core.values.directions import unit_directions
+from unweave.core.values.recording import Recording
 
 
 @dataclass(frozen=True, eq=False)

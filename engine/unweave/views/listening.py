@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
+from unweave.analysis.modes.modes import principal_axes, synthesize
 from unweave.core.arrays import BoolArray, ComplexArray, FloatArray
-from unweave.core.recording import Recording
-from unweave.core.stft import istft, power_of, stft, window_size
-from unweave.modal.modes import principal_axes, synthesize
+from unweave.core.values.recording import Recording
+from unweave.dsp.stft import istft, power_of, stft, window_size
 from unweave.pipeline.edits import PATCH_MILLISECONDS
 from unweave.views.picks import DirectionPick, ModePick, PatchPick, Pick
 

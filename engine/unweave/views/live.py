@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from unweave.analysis.directions.delays.plots import delay_profile
 from unweave.core.arrays import FloatArray
-from unweave.core.recording import Recording
-from unweave.core.stft import stft, window_size
-from unweave.directions.delays.plots import delay_profile
+from unweave.core.values.recording import Recording
+from unweave.dsp.stft import stft, window_size
 
 MOMENT_SECONDS = 0.25
 MOST_DELAY_MILLISECONDS = 1.5  # microphones up to half a metre apart

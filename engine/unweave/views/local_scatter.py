@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
+from unweave.analysis.directions.confidence import NEIGHBOURS, principal_axes
 from unweave.core.arrays import FloatArray
-from unweave.core.directions import stereo_angles
-from unweave.core.recording import Recording
-from unweave.core.stft import window_size
-from unweave.directions.confidence import NEIGHBOURS, principal_axes
+from unweave.core.values.directions import stereo_angles
+from unweave.core.values.recording import Recording
+from unweave.dsp.stft import window_size
 
 _MILLISECONDS = 64
 

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
+from unweave.analysis.job import Job
+from unweave.analysis.modes.framing import Framing
+from unweave.analysis.modes.modes import real_coefficients
+from unweave.analysis.modes.sizes import rough_sizes
+from unweave.analysis.modes.vandermonde import ridge_solve, waveforms
 from unweave.core.arrays import FloatArray
-from unweave.core.job import Job
 from unweave.core.progress import Progress
-from unweave.core.recording import Recording
-from unweave.core.spans import block_spans
-from unweave.modal.framing import Framing
-from unweave.modal.joint import frame_modes
-from unweave.modal.modes import real_coefficients
-from unweave.modal.sizes import rough_sizes
-from unweave.modal.vandermonde import ridge_solve, waveforms
+from unweave.core.values.recording import Recording
+from unweave.dsp.spans import block_spans
+from unweave.methods.modal.joint import frame_modes
 from unweave.views.listening import Sound
 from unweave.views.modes import ModeView
 

@@ -6,15 +6,15 @@ from functools import cached_property
 
 import numpy as np
 
+from unweave.analysis.job import Job
+from unweave.analysis.modes.draft import draft_modes
+from unweave.analysis.modes.modes import Modes, analyse_frame
+from unweave.analysis.modes.sizes import ModalSizes, choose_sizes, rough_sizes
+from unweave.analysis.modes.trust import trust_in
 from unweave.core.arrays import ComplexArray, FloatArray, IntArray
-from unweave.core.job import Job
 from unweave.core.parallel import single_threaded_blas
 from unweave.core.progress import Progress
-from unweave.core.spans import spread_spans
-from unweave.modal.draft import draft_modes
-from unweave.modal.modes import Modes, analyse_frame
-from unweave.modal.sizes import ModalSizes, choose_sizes, rough_sizes
-from unweave.modal.trust import trust_in
+from unweave.dsp.spans import spread_spans
 
 _MOST_FRAMES = 10
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from unweave.core.arrays import FloatArray, IntArray
-from unweave.core.pitches import Note
 from unweave.core.progress import Progress
-from unweave.core.stft import window_size
+from unweave.core.values.pitches import Note
+from unweave.dsp.stft import window_size
 from unweave.views.spectrogram import Audio, window_powers
 
 _MILLISECONDS, _MOMENTS_AT_ONCE, _HARMONICS = 96, 32, 4

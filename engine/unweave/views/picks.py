@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from unweave.core.arrays import BoolArray, FloatArray
-from unweave.core.notes import note_name
-from unweave.core.pitches import Note
-from unweave.core.shapes import Trace, on_comb, within_shapes
+from unweave.core.values.notes import note_name
+from unweave.core.values.pitches import Note
+from unweave.core.values.shapes import Trace, on_comb, within_shapes
 from unweave.views.modes import ModeView
 from unweave.views.projection import Projection, hemisphere
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from unweave.core.arrays import FloatArray
-from unweave.core.directions import directions_from_angles, stereo_angles, unit_directions
+from unweave.core.values.directions import directions_from_angles, stereo_angles, unit_directions
 
 
 @dataclass(frozen=True)

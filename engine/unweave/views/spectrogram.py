@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from unweave.core.arrays import FloatArray, IntArray
 from unweave.core.parallel import parallel_map
 from unweave.core.progress import Progress
-from unweave.core.stft import window_size
+from unweave.dsp.stft import window_size
 
 LOWEST_HERTZ = 40.0
 RANGE_DECIBELS = 66.0

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from unweave.core.pitches import FRAME_SECONDS, Note
 from unweave.core.progress import Progress
+from unweave.core.values.pitches import FRAME_SECONDS, Note
 from unweave.views.listening import Sound
 
 _TABLE = 2048

@@ -13,7 +13,7 @@ from typing import Any
 
 from unweave.core.errors import FileError, ParameterError
 from unweave.core.records import from_entries
-from unweave.core.settings import Settings
+from unweave.core.values.settings import Settings
 from unweave.files.staging import staged_file
 from unweave.files.text import decoded
 from unweave.lab.scenes import Scene, scenes

@@ -7,7 +7,7 @@ each run is pinned to the method and the count that it recorded, and a name stay
 from dataclasses import replace
 from typing import TypeVar
 
-from unweave.core.settings import Settings
+from unweave.core.values.settings import Settings
 from unweave.pipeline.edits import merged_groups
 from unweave.workspace.state import RunRecord, State
 

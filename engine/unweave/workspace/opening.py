@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from unweave.core.progress import Progress
-from unweave.core.recording import Recording
-from unweave.core.results import Separation
-from unweave.core.settings import Settings
+from unweave.core.values.recording import Recording
+from unweave.core.values.results import Separation
+from unweave.core.values.settings import Settings
 from unweave.files.reading import load, read_recording, silent_lead
 from unweave.files.wanted import Wanted, Watcher
 from unweave.lab.truth import Truth, truth_from_references

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from unweave.core.settings import Settings
+from unweave.core.values.settings import Settings
 
 RESIDUAL = 0  # the lane number of what belongs to no source
 HEARD = ("mix", "sources", "truth")  # the last puts the true sources in place of their estimates

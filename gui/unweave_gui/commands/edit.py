@@ -3,7 +3,7 @@
 from functools import partial
 
 from unweave import ParameterError
-from unweave.methods import METHODS
+from unweave.methods.table import METHODS
 from unweave_gui.document.document import Document
 from unweave_gui.document.layout import Page, Tool
 from unweave_gui.document.markers import add_marker

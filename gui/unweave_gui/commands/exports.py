@@ -7,11 +7,11 @@ from pathlib import Path
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from unweave import FileError, PitchTrack, Progress
+from unweave.analysis.pitch.tracking import stream_score
 from unweave.files.names import safe_stem
 from unweave.files.scores import read_notes, write_track
 from unweave.files.staging import staged_file
 from unweave.files.writing import FORMATS, check_format
-from unweave.pipeline.tracking import stream_score
 from unweave_gui.commands.files import suggested_path
 from unweave_gui.common.preferences import Preferences
 from unweave_gui.document.document import Document

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from unweave.core.arrays import FloatArray
-from unweave.core.spans import fade_in
+from unweave.dsp.spans import fade_in
 
 _SURROUND_ANGLES = (0, 90, 45, 45, 0, 90)  # 5.1 in WAV order
 _rise = lru_cache(8)(fade_in)

@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from unweave.core.settings import Settings
+from unweave.core.values.settings import Settings
 from unweave.workspace.state import Interval, Marker, RunRecord, State
 from unweave_gui.document.history import History
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from unweave import Gift, Note, NoteEdit, ParameterError
 from unweave.core.arrays import FloatArray
-from unweave.core.directions import degrees_between
-from unweave.core.settings import Settings
-from unweave.methods import METHODS
+from unweave.core.values.directions import degrees_between
+from unweave.core.values.settings import Settings
+from unweave.methods.table import METHODS
 from unweave.pipeline.checks import checked_directions
 from unweave.pipeline.edits import group_indices
 from unweave.views.picks import NotePick, PatchPick

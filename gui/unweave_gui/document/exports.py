@@ -7,7 +7,7 @@ import numpy as np
 
 from unweave import Progress
 from unweave.core.arrays import FloatArray
-from unweave.core.spans import block_spans
+from unweave.dsp.spans import block_spans
 from unweave.files.staging import staged_file
 from unweave.files.writing import write_audio
 from unweave.pipeline.exporting import export

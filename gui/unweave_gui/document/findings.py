@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, Signal, SignalInstance
 
 from unweave import SourceCount, UnweaveError
-from unweave.core.settings import Settings
-from unweave.methods import METHODS
+from unweave.core.values.settings import Settings
+from unweave.methods.table import METHODS
 from unweave.views.bearings import Bearings
 from unweave.views.density import Density
 from unweave.views.modes import ModeView

@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from unweave import Note, NoteEdit, PitchTrack, Progress, Recording, SourceCount
+from unweave.analysis.content.kinds import judge
+from unweave.analysis.counting import count_sources
+from unweave.analysis.directions.motion.axis import Axis
+from unweave.analysis.job import Job
+from unweave.analysis.modes.sizes import ModalSizes
+from unweave.analysis.pitch.tracking import corrected, find_voices
 from unweave.core.arrays import FloatArray
-from unweave.core.job import Job
-from unweave.core.settings import Settings
-from unweave.directions.motion.axis import Axis
-from unweave.modal.sizes import ModalSizes
+from unweave.core.values.settings import Settings
 from unweave.pipeline.checks import check_recording, check_settings
-from unweave.pipeline.counting import count_sources
-from unweave.pipeline.kinds import judge
 from unweave.pipeline.plan import Plan
-from unweave.pipeline.tracking import corrected, find_voices
 from unweave.views import bearings as direction_view
 from unweave.views.density import Density, pick_density, recording_density
 from unweave.views.local_scatter import LocalScatter, local_scatter
@@ -98,7 +98,7 @@ def edited(run: Run, edits: tuple[NoteEdit, ...], _: Progress) -> Voices:
 
 
 def gain_delay(subject: Subject, pair: tuple[int, int], progress: Progress) -> Any:
-    from unweave.directions.delays.plots import gain_delay_map
+    from unweave.analysis.directions.delays.plots import gain_delay_map
 
     return gain_delay_map(subject.job(), pair, progress)
 
@@ -123,7 +123,7 @@ def frame_fit(recording: Recording, view: ModeView, progress: Progress) -> Any:
 
 def note_curves(plan: Plan, picked: Note | None, progress: Progress) -> tuple[Note, Any]:
     """Of the picked note, or else of the first."""
-    from unweave.periodic import extraction
+    from unweave.methods.periodic import method as extraction
 
     notes = plan.model.track.notes if plan.model.track else ()
     index = notes.index(picked) if picked in notes else 0

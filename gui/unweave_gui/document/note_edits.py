@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from unweave import Note, NoteEdit, ParameterError
-from unweave.core.notes import hertz_to_midi, midi_to_hertz
+from unweave.core.values.notes import hertz_to_midi, midi_to_hertz
 from unweave_gui.document.document import Document
 
 SHORTEST_SECONDS = 0.03

@@ -8,9 +8,9 @@ from importlib import import_module
 from pathlib import Path
 
 from unweave import Progress, Recording, RecordingError, Truth
+from unweave.analysis.job import Job
 from unweave.core.cache import Cache
-from unweave.core.job import Job
-from unweave.core.settings import Settings
+from unweave.core.values.settings import Settings
 from unweave.files.wanted import Watcher
 from unweave.lab.scenes import Scene
 from unweave.lab.sounds import SOUNDS

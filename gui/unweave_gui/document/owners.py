@@ -3,7 +3,7 @@
 import numpy as np
 
 from unweave.core.arrays import FloatArray, IntArray
-from unweave.core.directions import stereo_angles
+from unweave.core.values.directions import stereo_angles
 from unweave.pipeline.edits import group_indices
 from unweave.views.modes import ModeView
 from unweave.views.picks import PatchPick

@@ -8,7 +8,7 @@ import numpy as np
 
 from unweave import Progress
 from unweave.core.arrays import BoolArray, IntArray
-from unweave.methods import MAX_SOURCES
+from unweave.methods.table import MAX_SOURCES
 from unweave.views.listening import partial_boxes, pick_sound
 from unweave.views.picks import DirectionPick, ModePick, NotePick, Pick
 from unweave.views.spectrogram import Cells, Spectrogram, painted, powers, spectrogram

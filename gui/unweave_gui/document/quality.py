@@ -33,14 +33,15 @@ class QualityMessage:
 
     def _wording(self, run: Run) -> tuple[str, Offer | None]:
         trust = _as_on_the_lanes(run)
-        rough = trust.warnings(run.numbers) if trust else ()
-        if not (rough and trust and trust.remedy):
-            return " ".join(run.plan.warnings), None
-        others = [text for text in run.plan.warnings if "suits it better" not in text]  # the cause says that too
-        if not trust.remedy.changes:
-            return " ".join([*others, *rough]), None
-        offer = f"Try {trust.remedy.title}", partial(self._choices.try_instead, trust.remedy.changes)
-        return " ".join([*others, rough[0].rpartition(" Try ")[0]]), offer
+        rough = trust.notices(run.numbers) if trust else ()
+        if not rough:
+            return " ".join(notice.text for notice in run.plan.notices), None
+        [notice] = rough
+        others = [other.text for other in run.plan.notices if other.code != "unsuited"]  # its cause says that too
+        if not notice.remedy:
+            return " ".join([*others, notice.text]), None
+        offer = notice.advice.removesuffix("."), partial(self._choices.try_instead, notice.remedy)
+        return " ".join([*others, notice.finding]), offer
 
 
 def _as_on_the_lanes(run: Run) -> Trust | None:

@@ -7,11 +7,11 @@ import numpy as np
 
 from unweave import PitchTrack, Score
 from unweave.core.arrays import FloatArray
-from unweave.core.directions import degrees_between, pair_up, stereo_angles
-from unweave.core.moments import Moments
-from unweave.core.notes import note_name
-from unweave.core.results import Model
-from unweave.core.settings import Settings
+from unweave.core.values.directions import degrees_between, pair_up, stereo_angles
+from unweave.core.values.moments import Moments
+from unweave.core.values.notes import note_name
+from unweave.core.values.results import Model
+from unweave.core.values.settings import Settings
 from unweave.pipeline.plan import Plan
 from unweave.pipeline.trust.advice import Trust
 from unweave.workspace.state import RESIDUAL, Interval, State

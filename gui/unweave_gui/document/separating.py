@@ -6,8 +6,8 @@ from importlib import import_module
 from pathlib import Path
 
 from unweave import Progress
-from unweave.core.activity import ActivityMeter, step_powers
-from unweave.core.settings import Settings
+from unweave.core.values.activity import ActivityMeter, step_powers
+from unweave.core.values.settings import Settings
 from unweave.lab.truth import compare
 from unweave.pipeline.plan import LEARNING_SHARE, Plan
 from unweave.pipeline.planning import make_plan

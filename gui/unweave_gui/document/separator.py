@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from unweave.core.settings import Settings
+from unweave.core.values.settings import Settings
 from unweave.workspace.state import Interval
 from unweave_gui.common.worker import Crew, Worker
 from unweave_gui.document.choices import Choices

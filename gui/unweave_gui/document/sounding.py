@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from unweave import Progress
-from unweave.core.settings import Settings
+from unweave.core.values.settings import Settings
 from unweave.views.listening import Sound
 from unweave.workspace.state import Interval
 from unweave_gui.common.worker import Crew

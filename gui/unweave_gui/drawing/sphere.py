@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from unweave.core.arrays import FloatArray
-from unweave.core.results import REST
+from unweave.core.values.results import REST
 from unweave.views.projection import hemisphere
 from unweave_gui.document.corrections import source_lines
 from unweave_gui.drawing.plot import DOTTED, Plot

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from unweave import ParameterError
-from unweave.core.directions import degrees_between, directions_from_angles
+from unweave.core.values.directions import degrees_between, directions_from_angles
 from unweave.lab.mixer import pan
 from unweave.pipeline.checks import checked_directions
 from unweave_gui.document.corrections import SourceLine, add_line, delete_lines, move_line, source_lines

@@ -6,9 +6,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QLineEdit, QWidget
 
 from unweave import ParameterError
-from unweave.core.notes import midi_to_hertz, note_number
-from unweave.core.settings import AMPLITUDES, QUALITIES
-from unweave.methods import ESTIMATORS, PARAMETERS, STREAMERS, choice_title
+from unweave.analysis.tools import ESTIMATORS, STREAMERS, choice_title
+from unweave.core.values.notes import midi_to_hertz, note_number
+from unweave.core.values.settings import AMPLITUDES, QUALITIES
+from unweave.methods.table import PARAMETERS
 from unweave_gui.document.corrections import give_pitches
 from unweave_gui.document.document import Document
 from unweave_gui.widgets.controls import chooser, explained, show_choice, show_value, spin

@@ -5,8 +5,8 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QWidget
 
-from unweave.methods import AUTO_SUMMARY, MAX_SOURCES, METHODS, PARAMETERS, Method
-from unweave.modal.sizes import mode_limits, window_limits
+from unweave.analysis.modes.sizes import mode_limits, window_limits
+from unweave.methods.table import AUTO_SUMMARY, MAX_SOURCES, METHODS, PARAMETERS, Method
 from unweave_gui.common.watched import follow
 from unweave_gui.document.corrections import choose_method
 from unweave_gui.document.document import Document

@@ -3,7 +3,7 @@
 import numpy as np
 
 from unweave.core.arrays import FloatArray
-from unweave.core.directions import degrees_between
+from unweave.core.values.directions import degrees_between
 from unweave.views.density import TOP_DECIBELS, Density
 from unweave.views.picks import DirectionPick, ModePick, NotePick, PatchPick
 from unweave.views.projection import hemisphere

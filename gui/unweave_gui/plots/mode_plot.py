@@ -5,8 +5,8 @@ from itertools import product
 import numpy as np
 
 from unweave.core.arrays import BoolArray, FloatArray
-from unweave.core.notes import note_name
-from unweave.core.shapes import inside
+from unweave.core.values.notes import note_name
+from unweave.core.values.shapes import inside
 from unweave.views.modes import ModeView
 from unweave.views.picks import ModePick
 from unweave_gui.common.theme import Look, translucent

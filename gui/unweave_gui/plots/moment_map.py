@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from unweave.core.moments import Moments
+from unweave.core.values.moments import Moments
 from unweave.views.picks import PatchPick
 from unweave_gui.common.theme import Look, translucent
 from unweave_gui.document.document import Document

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from unweave.core.notes import note_name
+from unweave.core.values.notes import note_name
 from unweave_gui.common.theme import Look
 from unweave_gui.document.document import Document
 from unweave_gui.drawing.plot import Plot, Table

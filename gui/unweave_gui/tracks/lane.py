@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QMenu, QSizePolicy, QStackedWidget, QWidget
 
-from unweave.methods import WAYS
+from unweave.methods.table import WAYS
 from unweave.workspace.state import RESIDUAL
 from unweave_gui.common.theme import Look
 from unweave_gui.common.watched import follow

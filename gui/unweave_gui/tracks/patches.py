@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainterPath, QPainterPathStroker, QTransform
 
 from unweave.core.arrays import FloatArray
-from unweave.core.shapes import Trace
+from unweave.core.values.shapes import Trace
 from unweave.views.picks import PatchPick
 from unweave_gui.document.layout import Tool
 

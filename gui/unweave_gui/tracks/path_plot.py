@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
+from unweave.analysis.directions.motion.axis import Cue
 from unweave.core.arrays import FloatArray
-from unweave.directions.motion.axis import Cue
 from unweave.views.bearings import course
 from unweave_gui.common.theme import Look
 from unweave_gui.document.document import Document

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from unweave import Note
 from unweave.core.arrays import FloatArray
-from unweave.core.notes import hertz_to_midi, midi_to_hertz, note_name
+from unweave.core.values.notes import hertz_to_midi, midi_to_hertz, note_name
 from unweave.views.picks import NotePick
 from unweave_gui.common.theme import Look, translucent
 from unweave_gui.document.corrections import toggle_pitch

@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from unweave.analysis.counting import count_sources
+from unweave.analysis.directions.confidence import WINDOW_MILLISECONDS, direction_cloud
+from unweave.analysis.job import Job
 from unweave.core.arrays import FloatArray
-from unweave.core.directions import degrees_between, directions_from_angles, stereo_angles
-from unweave.core.job import Job
 from unweave.core.progress import Progress
-from unweave.core.recording import Recording
-from unweave.core.settings import Settings
-from unweave.core.stft import stft, window_size
-from unweave.directions.confidence import WINDOW_MILLISECONDS, direction_cloud
+from unweave.core.values.directions import degrees_between, directions_from_angles, stereo_angles
+from unweave.core.values.recording import Recording
+from unweave.core.values.settings import Settings
+from unweave.dsp.stft import stft, window_size
 from unweave.lab.experiments.quantizers import Angles, elbg, kmeans
 from unweave.lab.experiments.sources import Pool
 from unweave.lab.metrics import angle_error
-from unweave.pipeline.counting import count_sources
 
 FOUND_DEGREES = 2.0
 _STARTS = 10  # the paper's I

@@ -4,16 +4,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from unweave.analysis.counting import count_sources
+from unweave.analysis.job import Job
 from unweave.core.arrays import FloatArray
 from unweave.core.cache import Cache
-from unweave.core.directions import degrees_between, pair_up, unit_directions
-from unweave.core.job import Job
 from unweave.core.progress import Progress
-from unweave.core.recording import Recording
-from unweave.core.settings import Settings
+from unweave.core.values.directions import degrees_between, pair_up, unit_directions
+from unweave.core.values.recording import Recording
+from unweave.core.values.settings import Settings
 from unweave.lab.experiments.sources import Pool
 from unweave.lab.metrics import nmse, principal_direction
-from unweave.pipeline.counting import count_sources
 from unweave.pipeline.plan import Plan
 from unweave.pipeline.planning import make_plan
 from unweave.pipeline.rendering import render_whole
@@ -43,7 +43,7 @@ class Mixture:
 
     def oracle_error(self, progress: Progress) -> float:
         """The per-sensor method, if it knew which sensor's estimate of each source is best."""
-        from unweave.modal.per_sensor import sensor_estimates
+        from unweave.methods.modal.per_sensor import sensor_estimates
 
         plan = self.plan("modal-per-sensor", progress)
         return source_error(self.sources, sensor_estimates(plan.job, plan.model, progress))

@@ -6,9 +6,9 @@ its mean and distortion at once, and an iteration of ELBG costs next to nothing 
 
 import numpy as np
 
-from unweave.core import clustering
 from unweave.core.arrays import FloatArray, IntArray
 from unweave.core.progress import Progress
+from unweave.dsp import clustering
 
 _PERIOD = 180.0
 _MOST_ITERATIONS = 200

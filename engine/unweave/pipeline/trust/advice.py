@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from unweave.core.directions import degrees_between
-from unweave.core.margins import runner_up
-from unweave.methods import METHODS
-from unweave.pipeline.kinds import Kind
+from unweave.analysis.content.kinds import Kind
+from unweave.core.values.directions import degrees_between
+from unweave.core.values.margins import runner_up
+from unweave.core.values.notices import Notice
+from unweave.methods.table import METHODS
 from unweave.pipeline.plan import Plan
 from unweave.pipeline.trust.estimate import decibels, weighted_errors
 from unweave.pipeline.trust.evidence import Evidence
@@ -34,14 +35,17 @@ class Trust:
     cause: str = ""  # of the roughest source's error, if any is rough
     remedy: Remedy | None = None
 
-    def warnings(self, numbers: Sequence[int]) -> tuple[str, ...]:
-        rough = sorted((number, sdr) for number, sdr in zip(numbers, self.sdrs, strict=True) if sdr < USABLE)
+    def notices(self, numbers: Sequence[int]) -> tuple[Notice, ...]:
+        """One, if any source is rough. Its text calls the sources by these `numbers`."""
+        rough = tuple(index for index, sdr in enumerate(self.sdrs) if sdr < USABLE)
         if not (rough and self.remedy):
             return ()
-        *others, last = (str(number) for number, _ in rough)
+        *others, last = map(str, sorted(numbers[index] for index in rough))
         which = f"Sources {', '.join(others)} and {last} are" if others else f"Source {last} is"
-        figures = " to ".join(dict.fromkeys(str(floor(pick(sdr for _, sdr in rough))) for pick in (min, max)))
-        return (f"{which} probably rough (about {figures} dB). Likely cause: {self.cause}. Try {self.remedy.title}.",)
+        whole_decibels = [floor(self.sdrs[index]) for index in rough]
+        figures = " to ".join(dict.fromkeys(map(str, (min(whole_decibels), max(whole_decibels)))))
+        finding = f"{which} probably rough (about {figures} dB). Likely cause: {self.cause}."
+        return (Notice("rough", finding, f"Try {self.remedy.title}.", rough, dict(self.remedy.changes)),)
 
 
 def grade(sdr: float) -> str:

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from unweave.analysis.content.kinds import Kind
 from unweave.core.arrays import FloatArray
-from unweave.pipeline.kinds import Kind
 from unweave.pipeline.plan import Plan
 from unweave.pipeline.trust.evidence import Evidence
 from unweave.pipeline.trust.weights import OTHERS, OVERLAP

@@ -12,7 +12,7 @@ import scipy
 
 from unweave.core.arrays import ComplexArray, FloatArray
 from unweave.core.parallel import single_threaded_blas
-from unweave.core.stft import power_of, window_size
+from unweave.dsp.stft import power_of, window_size
 
 _MILLISECONDS, _TOP_HERTZ = 128, 10_000
 _FLOOR_BINS = 31

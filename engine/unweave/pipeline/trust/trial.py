@@ -7,7 +7,7 @@ from math import log2
 import numpy as np
 
 from unweave.core.progress import Progress
-from unweave.core.spans import loud_spans
+from unweave.dsp.spans import loud_spans
 from unweave.pipeline.plan import Plan
 from unweave.pipeline.rendering import evidence_in, render_span
 from unweave.pipeline.trust.estimate import decibels, weighted_errors

@@ -1,0 +1,1 @@
+"""What is in a recording: results that plots and methods both read."""

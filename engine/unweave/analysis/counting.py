@@ -1,0 +1,48 @@
+"""Finding the sources' directions."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from unweave.analysis.content.kinds import Kind, judge
+from unweave.analysis.idle_channels import idle_channels, live_channels, with_idle, without_idle
+from unweave.analysis.job import Job
+from unweave.analysis.signal_faults import is_one_signal, signal_notices
+from unweave.analysis.steadiness import holds_notes
+from unweave.analysis.tools import COUNTERS
+from unweave.core.progress import Progress
+from unweave.core.values.notices import Notice
+from unweave.core.values.results import SourceCount
+
+
+def count_sources(job: Job, progress: Progress, method: str = "auto") -> SourceCount:
+    """By one of `COUNTERS`, or by the one that suits the recording. The job has two channels or more."""
+    if idle_channels(job) and (len(live_channels(job)) > 1 or method in ("auto", "peaks")):
+        return with_idle(_count_live(without_idle(job), progress, method), job)
+    if method == "auto":
+        method = _suited_counter(job, progress.part(0, 0.4))
+        job = replace(job, skew=judge(job, progress).skew)
+    counter, progress = COUNTERS[method], progress.part(0.4, 1)
+
+    def compute() -> SourceCount:
+        found = counter.load("count")(job, progress)
+        return replace(found, notices=(*signal_notices(job), *found.notices))
+
+    return job.remember(("count", counter.name, job.settings.sources), compute)
+
+
+def _count_live(job: Job, progress: Progress, method: str) -> SourceCount:
+    if job.recording.channels > 1:
+        return count_sources(job, progress, method)
+    one = np.ones((1, 1))
+    notice = Notice("one-signal", "One channel is left, and all that sounds in it has one direction.")
+    return SourceCount(method="peaks", directions=one, confidences=one[0], rejected=one[:0], notices=(notice,))
+
+
+def _suited_counter(job: Job, progress: Progress) -> str:
+    kind = judge(job, progress).kind
+    if kind is Kind.MOVING:
+        return "paths"
+    if kind is Kind.MICROPHONES:
+        return "players" if holds_notes(job, progress) else "places"
+    return "pans" if kind in (Kind.STUDIO, Kind.PRODUCED) and not is_one_signal(job) else "peaks"

@@ -1,0 +1,1 @@
+"""Where the sources are: pans, delays, places in a room, and paths through time."""

@@ -1,0 +1,53 @@
+"""The counter for microphone audio: each source's delay and gain between the channels."""
+
+import numpy as np
+
+from unweave.analysis.directions.delays.search import Candidates, find_candidates
+from unweave.analysis.job import Job
+from unweave.core.arrays import FloatArray, IntArray
+from unweave.core.progress import Progress
+from unweave.core.values.directions import stereo_angles, unit_directions
+from unweave.core.values.margins import count_notices
+from unweave.core.values.notices import Notice
+from unweave.core.values.results import SourceCount
+
+NO_DELAY = Notice("no-direction", "No distinct delay was found: the sound is diffuse, noisy or too short.")
+
+_SAME_DELAY = 2e-6  # seconds; closer delays are ordered by gain
+
+
+def count(job: Job, progress: Progress) -> SourceCount:
+    """The sources that stand out or, with N given, the N best; in falling order of channel 2's delay."""
+    found = at_least(job.settings.sources or 0, find_candidates(job, progress))
+    ranks = np.argsort(-found.scores, kind="stable")
+    significant = int(np.count_nonzero(found.scores >= found.bar))
+    kept = ranks[: job.settings.sources or significant]
+    directions, delays = unit_directions(found.gains[kept]), found.delays[kept]
+    order = delay_order(directions, delays)
+    progress.report(1)
+    return SourceCount(
+        method="delays",
+        directions=directions[order],
+        confidences=1 - 0.5 ** ((found.scores[kept][order] / found.bar) ** 2),
+        rejected=np.zeros((0, job.recording.channels)),
+        delays=delays[order],
+        notices=count_notices(significant, len(kept), "delays", NO_DELAY),
+    )
+
+
+def delay_order(directions: FloatArray, delays: FloatArray) -> IntArray:
+    """The order in which microphones' sources are numbered: by falling delay, then from left to right."""
+    falling = np.argsort(-delays[:, 1], kind="stable")
+    ties = np.cumsum(-np.diff(delays[falling, 1], prepend=np.inf) > _SAME_DELAY)
+    return falling[np.lexsort((stereo_angles(directions[falling]), ties))]
+
+
+def at_least(wanted: int, found: Candidates) -> Candidates:
+    """Made up to `wanted` with evenly spread guesses of score 0: a very short clip has few proposals."""
+    missing, channels = max(wanted - len(found.scores), 0), found.delays.shape[1]
+    guesses = np.outer(np.linspace(-2e-4, 2e-4, missing), np.arange(channels))
+    return Candidates(
+        np.vstack([found.delays, guesses]),
+        np.vstack([found.gains, np.ones_like(guesses)]),
+        np.pad(found.scores, (0, missing)),
+    )

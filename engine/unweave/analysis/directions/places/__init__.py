@@ -1,0 +1,1 @@
+"""Places in a room, counted by held-out likelihood."""

@@ -1,0 +1,37 @@
+"""The part of a recording that is modelled, up to 8 kHz of up to four channels."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from unweave.analysis.job import Job
+from unweave.core.arrays import FloatArray, IntArray
+from unweave.core.progress import Progress
+from unweave.dsp.resampling import at_rate
+
+MOST_CHANNELS = 4
+_RATE = 16000
+
+
+def model_rate(job: Job) -> int:
+    return min(job.recording.rate, _RATE)
+
+
+def model_channels(job: Job) -> IntArray:
+    """Spread evenly over those that carry sound."""
+
+    def choose() -> IntArray:
+        levels = job.read(slice(None, None, 1 + job.recording.frames // 20_000)).std(0)
+        live = np.flatnonzero(levels >= min(0.02 * levels.max(), np.sort(levels)[-2:][0]))
+        return live[np.linspace(0, len(live), min(len(live), MOST_CHANNELS), endpoint=False).round().astype(int)]
+
+    return job.remember("model channels", choose)
+
+
+def narrowed(job: Job, spans: Sequence[slice], channels: IntArray, progress: Progress) -> FloatArray:
+    """These spans end to end at the model's rate, (channels, frames)."""
+    pieces = []
+    for span in spans:
+        progress.check()
+        pieces.append(at_rate(job.read(span, channels=channels).T, job.recording.rate, model_rate(job)))
+    return np.concatenate(pieces, 1)

@@ -1,0 +1,1 @@
+"""A frame as damped sinusoids (ESPRIT), or as intrinsic mode functions (EMD)."""

@@ -1,0 +1,1 @@
+"""Pitches, notes and voices."""

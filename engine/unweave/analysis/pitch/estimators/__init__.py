@@ -1,0 +1,1 @@
+"""Multi-pitch estimators for held notes."""

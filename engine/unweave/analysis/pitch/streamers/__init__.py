@@ -1,0 +1,1 @@
+"""Joining notes into voices."""

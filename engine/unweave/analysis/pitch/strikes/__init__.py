@@ -1,0 +1,1 @@
+"""The pitch estimator for struck and plucked notes."""

@@ -1,0 +1,1 @@
+"""The lead voice and the rhythm of a song."""

@@ -1,0 +1,148 @@
+"""Audio in memory."""
+
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
+from math import inf, isfinite
+
+import numpy as np
+
+from unweave.core.arrays import FloatArray
+from unweave.core.errors import ParameterError, RecordingError
+from unweave.core.values.notices import Notice
+
+MAX_CHANNELS = 64
+MIN_RATE, MAX_RATE = 1000, 384_000
+MAX_HOURS = 12
+_CHUNK_FRAMES = 1 << 15
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """Audio with its rate.
+
+    Parameters
+    ----------
+    samples : array, shape (frames, channels) or (frames,)
+        Full scale is 1; signed integers are scaled to that. Kept as read-only float32,
+        and copied unless it is that already.
+    rate : int
+        Frames per second.
+    name : str
+        What to call it in messages.
+    warnings : tuple of str
+        What was wrong with it, and was worked around.
+    speakers : int
+        Which loudspeakers the channels are for, as a WAV file's channel mask; 0 if that is not known.
+    timeline : float
+        The seconds at which it begins on an editor's timeline. Exported sources carry both.
+    """
+
+    samples: FloatArray
+    rate: int
+    _: KW_ONLY
+    name: str = "recording"
+    warnings: tuple[str, ...] = ()
+    speakers: int = 0
+    timeline: float = 0.0
+
+    def __post_init__(self) -> None:
+        samples = _as_frames(self.samples, self.rate)
+        if broken := sum(chunk.size - np.count_nonzero(np.isfinite(chunk)) for chunk in _chunks(samples)):
+            samples = np.nan_to_num(samples, nan=0, posinf=0, neginf=0)
+            warning = f"{broken} samples were NaN or infinite, and were replaced by silence."
+            object.__setattr__(self, "warnings", (*self.warnings, warning))
+        samples.flags.writeable = False
+        object.__setattr__(self, "samples", samples)
+        object.__setattr__(self, "rate", int(self.rate))
+
+    @property
+    def frames(self) -> int:
+        return int(self.samples.shape[0])
+
+    @property
+    def channels(self) -> int:
+        return int(self.samples.shape[1])
+
+    @property
+    def seconds(self) -> float:
+        return self.frames / self.rate
+
+    @property
+    def level(self) -> float:
+        """Root mean square of the samples about each channel's mean: 0 for silence, with or without DC."""
+        return self._moments[1]
+
+    @cached_property
+    def _moments(self) -> tuple[FloatArray, float]:
+        """Each channel's mean, and the level."""
+        first = self.samples[0].astype(np.float64)
+        total, squares = np.zeros(self.channels), 0.0
+        firsts = np.tile(first, min(_CHUNK_FRAMES, self.frames))  # flat, as numpy is slow along a last axis of 2
+        for chunk in _chunks(self.samples):
+            shifted = chunk.ravel() - firsts[: chunk.size]
+            total += [shifted[channel :: self.channels].sum() for channel in range(self.channels)]
+            squares += float(np.einsum("i,i->", shifted, shifted))
+        return first + total / self.frames, float(
+            np.sqrt(max(squares - float(total @ total) / self.frames, 0) / self.samples.size)
+        )
+
+    def excerpt(self, start: float | None = None, end: float | None = None) -> "Recording":
+        """The part from `start` to `end`, in seconds, sharing this one's memory."""
+        frames = frame_range(start, end, self.rate, self.frames)
+        samples = self.samples[frames.start : frames.stop]
+        timeline = self.timeline + frames.start / self.rate
+        return self if len(samples) == self.frames else replace(self, samples=samples, timeline=timeline)
+
+
+def input_notices(recording: Recording) -> tuple[Notice, ...]:
+    return tuple(Notice("faulty-input", warning) for warning in recording.warnings)
+
+
+def dc_offsets(recording: Recording, least: float) -> FloatArray:
+    """The channels' means if any is over `least` of the level, or else zeros: half an offset would point elsewhere."""
+    means, level = recording._moments
+    return (means * (abs(means).max() > least * level)).astype(np.float32)
+
+
+def check_limits(frames: float, channels: int, rate: int) -> None:
+    if not MIN_RATE <= rate <= MAX_RATE or rate != int(rate):
+        raise RecordingError(
+            f"A rate of {rate} Hz is not supported. Resample to a whole number from {MIN_RATE} to {MAX_RATE}."
+        )
+    if channels > MAX_CHANNELS:
+        remedy = "If the array is (channels, frames), transpose it." if channels > frames else "Choose some of them."
+        raise RecordingError(f"{channels} channels are more than the {MAX_CHANNELS} supported. {remedy}")
+    if frames > 3600 * MAX_HOURS * rate:
+        raise RecordingError(f"{frames / rate / 3600:.1f} hours are more than the {MAX_HOURS} supported. Take a part.")
+
+
+def frame_range(start: float | None, end: float | None, rate: int, frames: float) -> range:
+    """The frames from `start` to `end` seconds, of `frames` that may be infinite while they are unknown."""
+    first, last = (start or 0) * rate, min(inf if end is None else end * rate, frames, 2**62)
+    if not (isfinite(first) and isfinite(last) and 0 <= round(first) < round(last)):
+        limit = f", from 0 to {frames / rate:g} s" if isfinite(frames) else ""
+        until = "the end" if end is None else f"{end:g} s"
+        raise ParameterError(
+            f"There is no audio from {start or 0:g} s to {until}. Choose a start before the end{limit}."
+        )
+    return range(round(first), round(last))
+
+
+def _chunks(samples: FloatArray) -> list[FloatArray]:
+    return [samples[start : start + _CHUNK_FRAMES] for start in range(0, len(samples), _CHUNK_FRAMES)]
+
+
+def _as_frames(given: FloatArray, rate: int) -> FloatArray:
+    samples = np.asarray(given)
+    if samples.dtype.kind not in "fi" or samples.ndim not in (1, 2):
+        raise RecordingError("Samples must be floats or signed integers, in an array of shape (frames, channels).")
+    if samples.size == 0:
+        raise RecordingError("There is no audio: it has 0 samples. Choose another recording.")
+    samples = samples.reshape(len(samples), -1)
+    check_limits(len(samples), samples.shape[1], rate)
+    if samples.dtype.kind == "i":
+        return np.ascontiguousarray(samples / -float(np.iinfo(samples.dtype).min), dtype=np.float32)
+    if samples.dtype == np.float32 and not samples.flags.writeable:
+        return samples
+    with np.errstate(over="ignore"):
+        return np.array(samples, dtype=np.float32, order="C")

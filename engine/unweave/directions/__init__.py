@@ -1,1 +1,0 @@
-"""Where the sources are and how many: local confidence, DEMIX, peaks and delays."""

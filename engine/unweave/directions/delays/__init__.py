@@ -1,1 +1,0 @@
-"""Each source's delay and gain between microphones."""

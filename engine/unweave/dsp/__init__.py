@@ -1,0 +1,1 @@
+"""Textbook signal processing, which knows arrays and no recording."""

@@ -1,0 +1,115 @@
+"""Hermitian matrices packed as real vectors, so that sums and traces over a spectrogram are matrix products.
+
+An M x M matrix becomes M * M numbers: its diagonal, then the real and the imaginary parts of its upper
+triangle, times sqrt(2). Then trace(A B) = pack(A) . pack(B).
+"""
+
+from itertools import combinations
+from math import isqrt
+
+import numpy as np
+
+from unweave.core.arrays import ComplexArray, FloatArray
+from unweave.dsp.stft import power_of
+
+_ROOT_TWO = 2**0.5
+
+
+def adjoint(matrices: ComplexArray) -> ComplexArray:
+    return matrices.conj().swapaxes(-1, -2)
+
+
+def pack(matrices: ComplexArray) -> FloatArray:
+    """(..., M, M) to float32 (..., M * M)."""
+    upper = _ROOT_TWO * matrices[(..., *np.triu_indices(matrices.shape[-1], 1))]
+    return np.concatenate([matrices.diagonal(0, -2, -1).real, upper.real, upper.imag], -1, dtype=np.float32)
+
+
+def unpack(packed: FloatArray) -> ComplexArray:
+    """(..., M * M) to complex128 (..., M, M)."""
+    size = isqrt(packed.shape[-1])
+    rows, columns = np.triu_indices(size, 1)
+    matrices = np.zeros((*packed.shape[:-1], size, size), complex)
+    upper = (packed[..., size : size + len(rows)] + 1j * packed[..., size + len(rows) :]) / _ROOT_TWO
+    matrices[..., rows, columns], matrices[..., columns, rows] = upper, upper.conj()
+    matrices[..., range(size), range(size)] = packed[..., :size]
+    return matrices
+
+
+def outer(vectors: ComplexArray) -> FloatArray:
+    """Packed x x^H, shape (bins, M * M, columns), of vectors (bins, M, columns)."""
+    size = vectors.shape[1]
+    pairs, packed = list(combinations(range(size), 2)), np.empty((len(vectors), size**2, vectors.shape[2]), np.float32)
+    packed[:, :size], conjugates = power_of(vectors), _ROOT_TWO * vectors.conj()
+    for k, (i, j) in enumerate(pairs, size):
+        product = vectors[:, i] * conjugates[:, j]
+        packed[:, k], packed[:, k + len(pairs)] = product.real, product.imag
+    return packed
+
+
+def conditioned(matrices: ComplexArray, loading: float) -> ComplexArray:
+    """Matrices scaled to a mean eigenvalue of 1, plus `loading` times the identity."""
+    size = matrices.shape[-1]
+    scale = matrices.diagonal(0, -2, -1).real.mean(-1)[..., None, None]
+    return matrices / (scale + 1e-30) + loading * np.eye(size)
+
+
+def trace(packed: FloatArray, axis: int = -1) -> FloatArray:
+    """With `axis` kept."""
+    return np.expand_dims(sum(np.moveaxis(packed, axis, 0)[: isqrt(packed.shape[axis])]), axis)
+
+
+def unit_inverse(packed: FloatArray) -> FloatArray:
+    """The inverses of positive definite matrices (..., M * M), scaled to a determinant of 1."""
+    size = isqrt(packed.shape[-1])
+    inverse, determinant = invert(np.ascontiguousarray(packed.reshape(-1, size * size).T)[None])
+    return (inverse * determinant ** (1 / size))[0].T.reshape(packed.shape)
+
+
+def invert(packed: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Inverses and determinants of positive definite matrices (bins, M * M, columns)."""
+    size, inverse = isqrt(packed.shape[1]), np.empty_like(packed)
+    if size == 2:
+        product = packed[:, 0] * packed[:, 1]
+        determinant = np.maximum(product - (packed[:, 2] ** 2 + packed[:, 3] ** 2) / 2, 1e-6 * product)
+        np.divide(packed[:, 1::-1], determinant[:, None], out=inverse[:, :2])
+        np.divide(packed[:, 2:], -determinant[:, None], out=inverse[:, 2:])
+        return inverse, determinant
+    pairs, determinant = list(combinations(range(size), 2)), np.ones_like(packed[:, 0])
+    entries = {(i, i): packed[:, i] for i in range(size)} | dict(zip(pairs, _upper(packed), strict=True))
+    # Sweeping each pivot leaves -A^-1 (Goodnight, 1979). On whole planes this is many times faster than LAPACK.
+    for pivot in range(size):
+        reciprocal = 1 / np.maximum(entries[pivot, pivot], 1e-6 * packed[:, pivot])
+        column = {i: entries[i, pivot] if i < pivot else entries[pivot, i].conj() for i in range(size) if i != pivot}
+        for j, entry in column.items():
+            row = entry.conj() * reciprocal
+            for i in column:
+                if i <= j:
+                    product = column[i] * row
+                    entries[i, j] = entries[i, j] - (product.real if i == j else product)
+            entries[min(j, pivot), max(j, pivot)] = row.conj() if j < pivot else row
+        entries[pivot, pivot], determinant = -reciprocal, determinant / reciprocal
+    for i in range(size):
+        inverse[:, i] = -entries[i, i]
+    for k, pair in enumerate(pairs, size):
+        inverse[:, k], inverse[:, k + len(pairs)] = -_ROOT_TWO * entries[pair].real, -_ROOT_TWO * entries[pair].imag
+    return inverse, determinant
+
+
+def times(packed: FloatArray, vectors: ComplexArray) -> ComplexArray:
+    """A x, for matrices (bins, M * M, columns) and vectors (bins, M, columns)."""
+    size = vectors.shape[1]
+    product = packed[:, :size] * vectors
+    for (i, j), entry in zip(combinations(range(size), 2), _upper(packed), strict=True):
+        product[:, i] += entry * vectors[:, j]
+        product[:, j] += entry.conj() * vectors[:, i]
+    return product
+
+
+def _upper(packed: FloatArray) -> ComplexArray:
+    """The entries above the diagonal, (entries, bins, columns)."""
+    real, imaginary = np.split(packed[:, isqrt(packed.shape[1]) :].swapaxes(0, 1), 2)
+    upper = np.empty(real.shape, np.complex64)
+    np.divide(real, _ROOT_TWO, out=upper.real)
+    np.divide(imaginary, _ROOT_TWO, out=upper.imag)
+    return upper

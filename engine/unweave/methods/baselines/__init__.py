@@ -1,0 +1,1 @@
+"""The two baselines that the papers compare with."""

@@ -1,0 +1,1 @@
+"""The `moving` method, for sources that travel."""

@@ -1,0 +1,1 @@
+"""The `periodic` method (Triki and Slock, 2005)."""

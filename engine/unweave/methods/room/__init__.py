@@ -1,0 +1,1 @@
+"""The `room` method, for talkers at microphones."""

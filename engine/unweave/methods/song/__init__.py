@@ -1,0 +1,1 @@
+"""The `song` method, for produced music."""

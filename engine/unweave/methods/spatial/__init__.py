@@ -1,0 +1,1 @@
+"""The `spatial` method, for panned mixes."""

@@ -1,0 +1,1 @@
+"""Ways to part one source in two."""

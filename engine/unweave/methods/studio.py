@@ -1,0 +1,70 @@
+"""The `studio` method: take the shared reverb off a panned mix, separate what is dry, and give each source its echoes.
+
+The dry mix goes to the room model, started from the pans. Its full-rank covariances take up what is left of the
+reverb, and a source that a delay has widened.
+"""
+
+import numpy as np
+
+from unweave.analysis.directions.pan_counter import survey
+from unweave.analysis.directions.places.band import model_rate, narrowed
+from unweave.analysis.directions.places.paths import Paths
+from unweave.analysis.directions.places.whitened import Clip, WhitenedStft
+from unweave.analysis.directions.reverb import LONGEST_SECONDS
+from unweave.analysis.job import Job
+from unweave.core.arrays import FloatArray
+from unweave.core.parallel import single_threaded_blas
+from unweave.core.progress import Progress
+from unweave.core.values.results import Model
+from unweave.methods.locating import locate
+from unweave.methods.room.masks import direct_masks
+from unweave.methods.room.refinement import Effort, refined
+from unweave.methods.room.widening import widened
+
+_MILLISECONDS = 160
+_EFFORTS = {
+    "fast": Effort((), 0),
+    "normal": Effort(((256, 160), (400, 216)), 11),
+    "best": Effort(((256, 160, 320, 128), (400, 216, 512, 192)), 20),
+}
+_BOTH = np.arange(2)
+
+
+def learn(job: Job, progress: Progress) -> Model:
+    reverb, found = survey(job, progress).reverb, locate(job, progress.part(1, 1), "pans")
+    parameters = {"quality": job.settings.quality}
+    return Model(
+        directions=found.directions,
+        delays=found.delays,
+        parameters=parameters,
+        notices=found.notices,
+        margins=found.margins,
+        detail=reverb,
+    )
+
+
+def render(job: Job, model: Model, span: slice, progress: Progress) -> FloatArray:
+    return _separate(job, model, span, _EFFORTS[job.settings.quality], progress)
+
+
+def preview(job: Job, model: Model, span: slice, progress: Progress) -> FloatArray:
+    """A rough `render`: soft masks on the dry mix."""
+    return _separate(job, model, span, None, progress)
+
+
+def _separate(job: Job, model: Model, span: slice, effort: Effort | None, progress: Progress) -> FloatArray:
+    first, last, _ = span.indices(job.recording.frames)
+    span, rate = slice(max(first - round(2 * LONGEST_SECONDS * job.recording.rate), 0), last), model_rate(job)
+    paths = Paths(model.directions, np.zeros_like(model.directions) if model.delays is None else model.delays)
+    with single_threaded_blas():
+        mix = narrowed(job, [span], _BOTH, progress)
+        clip = Clip(model.detail.removed(mix, rate), rate, has_noise=False, is_tonal=True, paths=paths)
+        plane = WhitenedStft(clip, _MILLISECONDS, progress)
+        dry = plane.masked(direct_masks(plane))
+        if effort:
+            dry = refined(clip, dry, effort, progress.part(0.1, 0.85))
+        images = model.detail.added(dry, rate)
+        # The inverse is not exact where the filter nearly cancels. What it misses goes to whoever is loudest there.
+        plane = WhitenedStft(Clip(mix - images.sum(0), rate, has_noise=False), _MILLISECONDS, progress)
+        images += plane.masked(plane.shares(images))
+        return widened(images, mix, job, span, progress)[:, first - span.start :]

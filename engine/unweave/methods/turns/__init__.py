@@ -1,0 +1,1 @@
+"""The `turns` method, for talkers at one microphone."""

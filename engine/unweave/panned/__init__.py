@@ -1,1 +1,0 @@
-"""Separating sources that differ in level alone between the channels."""

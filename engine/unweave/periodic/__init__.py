@@ -1,1 +1,0 @@
-"""Periodic source extraction with iterated successive interference cancellation."""

@@ -1,1 +1,0 @@
-"""Finding the pitches in a recording, joining them into voices, and separating those."""

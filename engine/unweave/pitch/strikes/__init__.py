@@ -1,1 +1,0 @@
-"""Notes that are struck or plucked, and then die away."""

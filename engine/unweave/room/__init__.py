@@ -1,1 +1,0 @@
-"""Separating what microphones record: sources with delays, echoes and noise."""

@@ -1,1 +1,0 @@
-"""Talkers who take turns at one microphone, told apart by their voices."""
