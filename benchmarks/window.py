@@ -46,7 +46,7 @@ def pause(seconds: float) -> None:
 def time_picks(window: Window) -> float:
     document, sounds, times = window.document, [], []
     window.player.audition = sounds.append
-    modes, picks = document.findings.modes.value, document.picks
+    modes, picks = document.plot_data.modes.value, document.picks
     for pick in (
         ModePick(modes, modes.decibels == 0),
         ModePick(modes, modes.decibels > -40),
@@ -73,7 +73,7 @@ def time_drags(window: Window) -> float:
     chart = pole_map.chart
     chart.paintEvent = paint
     for name in ("modes", "window"):
-        start = getattr(document.findings.modes.value.sizes, name)
+        start = getattr(document.plot_data.modes.value.sizes, name)
         pause(0.7)
         for factor in (0.9, 0.8, 0.7, 0.6, 0.5, 0.65, 0.85, 0.95, 1.1, 1.2):
             value, began = round(factor * start), time.perf_counter()
@@ -125,15 +125,15 @@ def measure_mp3(window: Window, path: Path) -> dict[str, tuple[float, float]]:
 def measure(window: Window, path: Path) -> dict[str, tuple[float, float]]:
     """Each figure in milliseconds, with its limit."""
     document, pole_map = window.document, window.analysis.poles.plot
-    findings, engine, cancel = document.findings, document.separator.worker, []
+    plot_data, engine, cancel = document.plot_data, document.separator.worker, []
     ticks: list[float] = []
     watch = QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer)
     watch.timeout.connect(lambda: ticks.append(time.perf_counter()))
     watch.start()
 
     window.open_path(path)
-    plots = milliseconds_until(lambda: findings.density.value and pole_map.shown)
-    milliseconds_until(lambda: findings.candidates.value)
+    plots = milliseconds_until(lambda: plot_data.density.value and pole_map.shown)
+    milliseconds_until(lambda: plot_data.candidates.value)
     preview = milliseconds_until(lambda: document.result.run)
     milliseconds_until(lambda: not document.busy)
     hear, frame = time_picks(window), time_frames(window)

@@ -1,6 +1,7 @@
 """Small synthesized mixtures with known answers."""
 
 import numpy as np
+import soundfile
 from scipy.optimize import linear_sum_assignment
 
 from unweave import Recording
@@ -44,3 +45,9 @@ def delayed_images(delays, seconds=3.0, rate=16000):
     spectra = np.fft.rfft([chatter(k, seconds, rate) for k in range(len(delays))])
     turns = np.exp(-2j * np.pi * np.fft.rfftfreq(round(seconds * rate))[:, None] * np.array(delays)[:, None, :])
     return np.fft.irfft(spectra[:, :, None] * turns, axis=1)
+
+
+def write_mix(folder):
+    """Three sources at 15, 45 and 75 degrees."""
+    soundfile.write(path := folder / "mix.wav", mixture().samples, RATE, subtype="FLOAT")
+    return path

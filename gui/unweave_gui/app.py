@@ -99,10 +99,11 @@ def _open_window(arguments: argparse.Namespace) -> int:
 
 
 def _save_when_idle(window: QWidget, document: "Document", path: Path) -> None:
-    from unweave.files.staging import staged_file
+    from unweave.workspace.storage import staged_file
     from unweave_gui.drawing.redraws import redraws
 
-    errors, shown = list[object](), document.messages.shown
+    errors = list[object]()
+    shown = document.messages.shown
     shown.changed.connect(
         lambda: errors.extend([shown.value.text] if shown.value and shown.value.kind == "error" else [])
     )

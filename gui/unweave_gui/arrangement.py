@@ -53,7 +53,9 @@ class Arrangement(QWidget):
         layout.setup.changed.connect(self._take_sizes)
 
     def _make_room(self) -> None:
-        layout, setup, paired = self._layout, self._layout.setup.value, self._layout.side_by_side.value
+        layout = self._layout
+        setup = self._layout.setup.value
+        paired = self._layout.side_by_side.value
         wanted = {
             self._lesson: layout.lesson.value and not paired,
             self._tables: layout.tables.value,
@@ -88,7 +90,8 @@ class Arrangement(QWidget):
             self._splitters[name].setSizes([_WHOLE * size // sum(sizes) for size in sizes])
 
     def remember(self) -> None:
-        preferences, chosen = self._preferences, self._layout.chosen.value
+        preferences = self._preferences
+        chosen = self._layout.chosen.value
         preferences.set_text("layout/window", bytes(self.window().saveGeometry().toBase64().data()).decode())
         preferences.set_text("layout/tables", "shown" if self._layout.tables.value else "hidden")
         preferences.set_text("layout/purpose", chosen.purpose.name.lower())

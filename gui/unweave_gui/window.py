@@ -46,7 +46,8 @@ class Window(QMainWindow):
         self.look = look = Look(preferences.text("theme", "system"), self)
         follow(lambda: self.setStyleSheet(style_sheet(look.theme)), look.changed)
         self.document = document = Document(look)
-        self.player, self.recorder = Player(document, preferences.text("output/device")), Recorder(look, self)
+        self.player = Player(document, preferences.text("output/device"))
+        self.recorder = Recorder(look, self)
         self.glossary = Glossary(self, document.layout, look)
         self.listener = Listener(document, self.player)
         self.commands = Commands(self, document, look, preferences, self.player, self.recorder)
@@ -82,9 +83,12 @@ class Window(QMainWindow):
         self.document.teaching.go(lessons()[name], keep_layout=True)
 
     def _top_line(self) -> QWidget:
-        commands, button, play = self.commands, self.commands.actions.button, self.commands.play
+        commands = self.commands
+        button = self.commands.actions.button
+        play = self.commands.play
         commands.bar.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
-        self.record, self.title = button(commands.recording.record), Line(role="heading")
+        self.record = button(commands.recording.record)
+        self.title = Line(role="heading")
         self.title.setAlignment(Qt.AlignmentFlag.AlignCenter)
         tip = "Open a short lesson, played by synthesized instruments."
         demos = menu_button("Lessons", tip, commands.actions.menu(commands.lessons.menu))
@@ -98,16 +102,21 @@ class Window(QMainWindow):
         return boxed(line)
 
     def _main_page(self) -> Arrangement:
-        document, look, commands, actions = self.document, self.look, self.commands, self.commands.actions
+        document = self.document
+        look = self.look
+        commands = self.commands
+        actions = self.commands.actions
         export = menu_button("Export", "Save the sources, or what is heard.", actions.menu(commands.exports.menu))
         tools = [actions.button(tool, "small") for tool in commands.picks.tools]
         turning = [actions.button(command) for command in (commands.lessons.back, commands.lessons.next)]
         self.hear_model = actions.button(commands.play.model, "small")
         notes = [actions.button(command, "small") for command in commands.play.notes]
-        self.parameters, self.lesson = ParameterPanel(document), LessonColumn(document, look, turning)
+        self.parameters = ParameterPanel(document)
+        self.lesson = LessonColumn(document, look, turning)
         self.tracks = Tracks(document, look, actions, [export, actions.button(commands.view.show_all)], tools, notes)
         self.tables = Tables(document, [actions.button(command, "small") for command in commands.play.comparing])
-        self.analysis, self.comparison = AnalysisPanel(document, look), Comparison(document, look)
+        self.analysis = AnalysisPanel(document, look)
+        self.comparison = Comparison(document, look)
         controls = boxed(
             row((self.parameters, 1), self.hear_model, actions.button(commands.view.tables, "small"), spacing=4)
         )
@@ -177,7 +186,7 @@ class Window(QMainWindow):
         self.arrangement.remember()
         self.recorder.close()
         self.player.close()
-        self.document.crew.close()
+        self.document.pool.close()
 
 
 def _local_path(url: QUrl) -> Path:

@@ -1,11 +1,17 @@
 import threading
+from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import QEvent, QSettings
 from PySide6.QtWidgets import QApplication
 
 from driving import settle, wait_for
+from mixtures import write_mix
+from unweave import Progress
+from unweave.workspace.file import Origin, Workspace
+from unweave.workspace.links import link_to
 from unweave_gui.app import prepare
+from unweave_gui.document.opened import open_file
 from unweave_gui.sound import devices
 from unweave_gui.window import Window
 
@@ -43,10 +49,16 @@ def new_window(application, qtbot, tmp_path, monkeypatch):
     assert not [thread.name for thread in threading.enumerate() if thread.name.startswith("unweave")]
 
 
+@pytest.fixture(scope="session")
+def opened_mix(tmp_path_factory):
+    """Its cache is shared, so that the mixture is analysed and separated once for all windows."""
+    return open_file(write_mix(tmp_path_factory.mktemp("mix")), Progress())
+
+
 @pytest.fixture
-def window(new_window, mix_file):
+def window(new_window, mix_file, opened_mix):
     """Showing three separated sources."""
     window = new_window()
-    window.open_path(mix_file)
+    window.document.open(replace(opened_mix, workspace=Workspace(Origin(link_to(mix_file, Progress())))))
     settle(window)
     return window

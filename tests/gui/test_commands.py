@@ -52,7 +52,7 @@ def listen(window, monkeypatch):
 
 
 def test_the_loop_repeats_and_the_pole_map_lets_go_when_playing_stops(window, listen):
-    modes, mix = window.document.findings.modes, window.document.recording.opened.recording.samples
+    modes, mix = window.document.plot_data.modes, window.document.recording.opened.recording.samples
     window.document.view.set_loop((0.5, 1.0))
     press(window, "Space")
     sound = listen(0.8)

@@ -80,7 +80,7 @@ def test_the_table_edits_directions_from_the_keyboard(window):
 
 
 def test_modes_are_given_to_another_source(window):
-    before, plot, modes = sources(window), window.analysis.scatter.plot, window.document.findings.modes.value
+    before, plot, modes = sources(window), window.analysis.scatter.plot, window.document.plot_data.modes.value
     k = np.where(abs(stereo_angles(modes.directions) - 15) < 2, modes.decibels, -np.inf).argmax()
     click_at(plot, *(values[k] for values in plot.places(modes)))
     k = window.document.picks.value.chosen.argmax()

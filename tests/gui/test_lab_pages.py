@@ -101,7 +101,7 @@ def test_emd_shows_its_functions_and_singular_values_follow_l(window):
     document, card = window.document, window.analysis.poles
     document.choices.change_settings(method="emd", sources=3, modes=5)
     settle(window)
-    sifted = document.findings.intrinsic_modes.value
+    sifted = document.plot_data.intrinsic_modes.value
     frame = document.recording.opened.recording.samples[round(sifted.start * RATE) :, 0][: sifted.signals.shape[1]]
     assert card.plot.name == "Intrinsic modes" and np.allclose(sifted.signals.sum(0), frame, atol=1e-6)
     card.chooser.setCurrentText("Singular values")

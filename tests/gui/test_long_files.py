@@ -12,7 +12,7 @@ from mixtures import RATE, images, sdr
 from unweave.pipeline import rendering
 from unweave.views import arrival
 from unweave_gui.common.preferences import cache_folder
-from unweave_gui.document import separating, shelf, stems
+from unweave_gui.document import disk_buffer, separating, stems
 
 TRUTH = images((15, 75), seconds=12)
 
@@ -51,7 +51,7 @@ def test_the_lanes_fill_from_the_playhead_and_a_seek_is_never_silent(new_window,
 
 
 def test_with_little_disk_the_lanes_stay_drawn_and_their_sound_comes_back(new_window, long_file, monkeypatch):
-    monkeypatch.setattr(shelf, "_MOST_BYTES", 8e5)
+    monkeypatch.setattr(disk_buffer, "_MOST_BYTES", 8e5)
     window = opened(new_window, long_file)
     outline = window.document.pictures.outlines.value[2]
     pieces = window.document.result.run.stems.pieces

@@ -21,7 +21,7 @@ def tune(new_window, tmp_path):
 
 def shown(window):
     settle(window)
-    return rows(window.document.findings.voices().track)
+    return rows(window.document.plot_data.voices().track)
 
 
 def test_notes_are_moved_resized_added_deleted_undone_and_exported(tune, tmp_path, monkeypatch):

@@ -38,8 +38,8 @@ def test_a_note_is_heard_shown_and_moved(duet):
     sound = sounds[0].samples[:, 0]
     assert abs(np.fft.rfft(sound)).argmax() * 22050 / len(sound) == pytest.approx(493.9, abs=4)
     settle(duet)
-    wait_for(lambda: document.findings.note_curves.value)
-    assert np.median(document.findings.note_curves.value[1].hertz) == pytest.approx(493.9, abs=4)
+    wait_for(lambda: document.plot_data.note_curves.value)
+    assert np.median(document.plot_data.note_curves.value[1].hertz) == pytest.approx(493.9, abs=4)
     click_at(roll, 1.6, 71, Qt.MouseButton.RightButton)
     duet.commands.plot_menu.close()
     press(duet, "Ctrl+1")

@@ -43,7 +43,7 @@ def test_a_clicked_pole_rings_with_its_own_frequency_and_damping(new_window):
     window = new_window()
     window.open_demo("one-pole")
     settle(window)
-    sounds, plot, modes = auditions(window), window.analysis.poles.plot, window.document.findings.modes.value
+    sounds, plot, modes = auditions(window), window.analysis.poles.plot, window.document.plot_data.modes.value
     k = np.where(abs(modes.damping - 1.4) < 0.3, modes.decibels, -np.inf).argmax()
     click_at(plot, *(values[k] for values in plot.places(modes)))
     settle(window)
@@ -57,7 +57,7 @@ def test_a_clicked_pole_rings_with_its_own_frequency_and_damping(new_window):
 
 
 def test_a_lasso_plays_one_source_or_all_but_it_and_lights_the_other_plots(window):
-    sounds, scatter, modes = auditions(window), window.analysis.scatter.plot, window.document.findings.modes.value
+    sounds, scatter, modes = auditions(window), window.analysis.scatter.plot, window.document.plot_data.modes.value
     drag(scatter, on_fan(-5, 0.9), on_fan(8, 1.05), on_fan(25, 1.05), on_fan(25, 0.05), on_fan(5, 0.05))
     settle(window)
     pick = window.document.picks.value
@@ -78,8 +78,8 @@ def test_a_sweep_of_angles_plays_the_source_there(window):
     drag(window.analysis.confidence, (60, 60), (75, 60), (90, 60))
     settle(window)
     assert sdr(TRUTH[2:], [sounds[0].samples]) > 6
-    lit = window.document.picks.value.includes(window.document.findings.modes.value)
-    assert stereo_angles(window.document.findings.modes.value.directions[lit]).min() > 58
+    lit = window.document.picks.value.includes(window.document.plot_data.modes.value)
+    assert stereo_angles(window.document.plot_data.modes.value.directions[lit]).min() > 58
     press(window, "Shift+H")
     settle(window)
     assert sdr([TRUTH[:2].sum(0)], [sounds[1].samples]) > 8
@@ -108,13 +108,13 @@ def test_a_box_plays_its_band_and_time(window):
     assert window.document.choices.state.selection is None
     assert (
         0
-        < window.document.findings.picked_density.value.counts.sum()
-        < window.document.findings.density.value.counts.sum() / 3
+        < window.document.plot_data.picked_density.value.counts.sum()
+        < window.document.plot_data.density.value.counts.sum() / 3
     )
 
 
 def test_picks_are_made_from_the_keyboard_too(window):
-    sounds, modes = auditions(window), window.document.findings.modes.value
+    sounds, modes = auditions(window), window.document.plot_data.modes.value
     press(window, "Ctrl+G")
     wait_for(lambda: window.findChild(QDialog))
     QTest.keyClick(window.findChild(QDialog), Qt.Key.Key_Return)
@@ -135,7 +135,7 @@ def test_hovering_the_spectrogram_shows_the_local_scatter(window):
     for nudge in (0.01, 0):
         QTest.mouseMove(plot, pixel(plot, 256 * column / RATE + nudge, plot.heights(row * RATE / 512)))
         settle(window)
-    scatter = window.document.findings.lens.value
+    scatter = window.document.plot_data.lens.value
     assert lens.isVisible() and scatter.degrees == pytest.approx(75, abs=6) and scatter.decibels > 20
 
 

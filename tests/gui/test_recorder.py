@@ -200,7 +200,7 @@ def test_microphone_audio_turns_to_delays_and_a_forced_method_gets_a_hint(new_wi
     assert window.analysis.moments.isVisible()
     window.analysis.directions.show_plot(window.analysis.gain_delay)
     settle(window)
-    assert window.analysis.gain_delay.isVisible() and window.document.findings.gain_delay.value[0].max() > 0
+    assert window.analysis.gain_delay.isVisible() and window.document.plot_data.gain_delay.value[0].max() > 0
     assert [lane.title.text() for lane in lanes(window).values()][:2] == ["Talker 1  +0.16 ms", "Talker 2  -0.09 ms"]
     window.document.choices.change_settings(method="binary-mask", sources=2)
     settle(window)

@@ -66,12 +66,12 @@ def test_a_drag_loops_and_changes_no_result_until_that_part_is_separated(window)
     assert np.allclose(heard(window)[: RATE // 4], document.recording.opened.recording.samples[: RATE // 4])
     click_at(plot, 1, 0)
     settle(window)
-    assert document.findings.modes.value.starts == pytest.approx([1], abs=0.1)
+    assert document.plot_data.modes.value.starts == pytest.approx([1], abs=0.1)
     press(window, "Esc")
     press(window, "Ctrl+A")
     settle(window)
     assert document.view.loop.value is None and document.result.run is before
-    assert len(document.findings.modes.value.starts) == 10
+    assert len(document.plot_data.modes.value.starts) == 10
 
 
 def test_markers_are_added_named_moved_and_saved(window, new_window, tmp_path, monkeypatch):

@@ -35,7 +35,7 @@ from unweave_gui.common.theme import LIGHT
 def test_opening_shows_plots_and_lanes(window):
     document = window.document
     assert [lane.title.text()[:2] for lane in lanes(window).values()] == ["15", "45", "75", "Re"]
-    assert len(document.findings.modes.value.poles) > 50 and document.findings.density.value.counts.sum() > 1000
+    assert len(document.plot_data.modes.value.poles) > 50 and document.plot_data.density.value.counts.sum() > 1000
     assert set(np.unique(document.pictures.picture.value.spectrogram.owners)) >= {1, 2, 3}
     assert window.banner.facts.text() == "stereo, 8 kHz, 2.0 s"
     assert window.minimumSizeHint().width() <= 960 and window.minimumSizeHint().height() <= 500  # 200 % of 1080p
@@ -66,7 +66,7 @@ def test_l_and_d_rerun_and_the_old_result_stays_meanwhile(window):
     assert document.result.run is before and "Out of date" in window.status.caveat.text()
     settle(window)
     assert (document.result.run.plan.parameters["modes"], document.result.run.plan.parameters["window"]) == (6, 100)
-    assert (document.findings.modes.value.sizes.modes, document.findings.modes.value.sizes.window) == (6, 100)
+    assert (document.plot_data.modes.value.sizes.modes, document.plot_data.modes.value.sizes.window) == (6, 100)
     assert window.status.caveat.text() == ""
     click(controls["modes"].auto)
     settle(window)
@@ -168,7 +168,7 @@ def test_export_writes_the_lanes(window, tmp_path, monkeypatch):
 
 
 def test_hovering_a_pole_reads_it_out(window):
-    plot, found = window.analysis.poles.plot, window.document.findings.modes.value
+    plot, found = window.analysis.poles.plot, window.document.plot_data.modes.value
     x, y = (values[found.decibels.argmax()] for values in plot.places(found))
     QTest.mouseMove(plot, pixel(plot, x, y))
     wait_for(lambda: "Hz" in window.analysis.poles.footer.text())

@@ -22,7 +22,8 @@ def count_sources(job: Job, progress: Progress, method: str = "auto") -> SourceC
     if method == "auto":
         method = _suited_counter(job, progress.part(0, 0.4))
         job = replace(job, skew=judge(job, progress).skew)
-    counter, progress = COUNTERS[method], progress.part(0.4, 1)
+    counter = COUNTERS[method]
+    progress = progress.part(0.4, 1)
 
     def compute() -> SourceCount:
         found = counter.load("count")(job, progress)

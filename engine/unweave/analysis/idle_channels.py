@@ -13,12 +13,15 @@ from unweave.core.values.recording import Recording
 from unweave.core.values.results import Model, SourceCount
 
 Placed = TypeVar("Placed", Model, SourceCount)
-_FRAME_SECONDS, _FRAMES, _FEWEST = 0.25, 48, 6
+_FRAME_SECONDS = 0.25  # long enough to resolve the lines of mains hum
+_MOST_FRAMES = 48  # spread over the recording
+_FEWEST_FRAMES = 6  # with fewer, a held note would pass for steady noise
 _NOTHING = 1e-6  # of the loudest channel's power
 _SWELL = 2.5  # times its usual power, which steady noise does not reach in a quarter of a second
-_LINE = 10  # times the spectrum around it
-_COHERENT = 0.4
-_TOP_HERTZ, _FLICKER = 4000, 1e-3  # a codec lets the treble come and go, and this share of the rest
+_LINE_RATIO = 10  # a spectral line has this many times the power of the bins around it
+_COHERENT = 0.4  # the coherence with another channel above which noise has a place
+_TOP_HERTZ = 4000  # a codec lets the treble above this come and go
+_FLICKER = 1e-3  # the share of the power below that which a codec lets come and go
 
 
 def idle_channels(job: Job) -> dict[int, str]:
@@ -27,7 +30,8 @@ def idle_channels(job: Job) -> dict[int, str]:
 
 
 def idle_notices(job: Job) -> tuple[Notice, ...]:
-    idle, notices = idle_channels(job), []
+    idle = idle_channels(job)
+    notices = []
     for what in dict.fromkeys(idle.values()):
         numbers = [str(channel + 1) for channel in idle if idle[channel] == what]
         which, verb = (f"Channels {', '.join(numbers)}", "are") if numbers[1:] else (f"Channel {numbers[0]}", "is")
@@ -41,7 +45,8 @@ def live_channels(job: Job) -> list[int]:
 
 
 def without_idle(job: Job) -> Job:
-    recording, live = job.recording, live_channels(job)
+    recording = job.recording
+    live = live_channels(job)
     if len(live) == recording.channels:
         return job
 
@@ -80,21 +85,23 @@ def with_idle(found: Placed, job: Job) -> Placed:
 
 
 def _idle(recording: Recording) -> dict[int, str]:
-    samples, size = recording.samples, round(_FRAME_SECONDS * recording.rate)
+    samples = recording.samples
+    size = round(_FRAME_SECONDS * recording.rate)
     if recording.channels == 1:
         return {}
-    count = min(_FRAMES, recording.frames // size)
+    count = min(_MOST_FRAMES, recording.frames // size)
     starts = np.linspace(0, recording.frames - size, count).astype(int)
     frames = np.array([samples[start : start + size].T for start in starts] if count else [samples.T])
     frames = (frames - frames.mean(-1, keepdims=True)) / np.float32(recording.level or 1)
-    powers, idle = (frames**2).mean((0, 2)), {}
+    powers = (frames**2).mean((0, 2))
+    idle = {}
     spectra = scipy.fft.rfft(frames * np.hanning(frames.shape[-1]).astype(np.float32))
     for channel in range(recording.channels):
         if powers[channel] <= _NOTHING * powers.max():
             loudest = _levels(samples[:, channel], size).max() / recording.level**2
             if loudest <= 10 * _NOTHING * powers.max():
                 idle[channel] = "silent" if np.ptp(samples[:, channel]) == 0 else "all but silent"
-        elif count >= _FEWEST and (noise := _steady_noise(spectra, channel)):
+        elif count >= _FEWEST_FRAMES and (noise := _steady_noise(spectra, channel)):
             # The frames were only a sample, and someone may speak once in an hour.
             levels = _levels(samples[:, channel], size, max(recording.rate // (2 * _TOP_HERTZ), 1))
             usual = np.median(levels[levels > 0]) + _FLICKER * powers[channel] * recording.level**2
@@ -123,13 +130,15 @@ def _steady_noise(spectra: FloatArray, channel: int) -> str:
     """ "hiss", "hum" or "", by `spectra` (frames, channels, bins)."""
     own = spectra[:, channel]
     powers = abs(own[own.any(1)]) ** 2
-    if len(powers) < _FEWEST:
+    if len(powers) < _FEWEST_FRAMES:
         return ""
     if _swell(powers) > _SWELL:
         return ""
     mean = powers.mean(0)
     around = scipy.ndimage.median_filter(mean, 31) + 1e-4 * mean.max()
-    lines = np.flatnonzero((mean > _LINE * around) & (mean >= scipy.ndimage.maximum_filter(mean, 5))) / _FRAME_SECONDS
+    lines = (
+        np.flatnonzero((mean > _LINE_RATIO * around) & (mean >= scipy.ndimage.maximum_filter(mean, 5))) / _FRAME_SECONDS
+    )
     if len(lines := lines[lines > 30]):  # a steady tone is a source, unless it comes from the mains
         is_hum = any(
             (abs((lines + mains / 2) % mains - mains / 2) <= 2.1 + 0.004 * lines).mean() > 0.8 for mains in (50, 60)

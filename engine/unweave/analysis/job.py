@@ -13,7 +13,7 @@ from unweave.core.values.settings import Settings
 from unweave.dsp.resampling import DELAY_TAPS, fractionally_delayed
 
 Value = TypeVar("Value")
-_GROSS_DC = 0.1
+_GROSS_DC = 0.1  # of the level
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +23,7 @@ class Job:
     A method is a module with two functions:
 
         learn(job, progress) -> Model
-        render(job, model, span, progress) -> array (sources, frames of span, channels)
+        render(job, model, span, progress) -> array (sources, samples of span, channels)
 
     It may add `preview`, a rough and quick `render`.
     `render` works at the level of `job.read`. The pipeline cuts the spans, cross-fades them and restores the level.
@@ -35,18 +35,20 @@ class Job:
     recording: Recording
     settings: Settings = field(default_factory=Settings)
     cache: Cache = field(default_factory=Cache)
-    skew: float = 0.0  # frames by which the second channel is late; `read` takes that back
+    skew: float = 0.0  # samples by which the second channel is late; `read` takes that back
 
     def read(self, span: slice = slice(None), *, centred: bool = False, channels: IntArray | None = None) -> FloatArray:
-        """A float32 copy of (frames, channels), scaled so that the whole recording has level 1.
+        """A float32 copy of (samples, channels), scaled so that the whole recording has level 1.
 
         A gross DC offset is taken out, and so left to the residual. A slight one may be a source's own, and taking
         it out would put sound into digital silence; it goes only if `centred`.
         """
         gross = max(_GROSS_DC, 4 / self.recording.frames**0.5)  # a very short clip has a mean by chance
-        samples, offsets = self._aligned(span), dc_offsets(self.recording, 0 if centred else gross)
+        samples = self._aligned(span)
+        offsets = dc_offsets(self.recording, 0 if centred else gross)
         if channels is not None:
-            samples, offsets = samples[:, channels], offsets[channels]
+            samples = samples[:, channels]
+            offsets = offsets[channels]
         return (samples - offsets if offsets.any() else samples) / np.float32(self.recording.level)
 
     def _aligned(self, span: slice) -> FloatArray:
@@ -54,7 +56,7 @@ class Job:
         if not self.skew:
             return samples[span]
         first, last, step = span.indices(frames)
-        if step > 1:  # for statistics, which the nearest frame does for
+        if step > 1:  # only statistics are read in steps, and the nearest sample does for those
             return np.c_[
                 samples[span, 0], samples[(np.arange(first, last, step) + round(self.skew)).clip(0, frames - 1), 1]
             ]

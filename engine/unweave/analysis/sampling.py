@@ -12,8 +12,8 @@ from unweave.dsp.clustering import kmeans
 from unweave.dsp.spans import spread_spans
 from unweave.dsp.stft import stft, window_size
 
-PIECE_SECONDS = 2.5
-_MOST_SOUNDED = 400
+PIECE_SECONDS = 2.5  # about one phrase of speech
+_MOST_PROBES = 400  # pieces whose level is measured
 _HIGHEST_HERTZ = 4000
 _HALVES_AT_ONCE = 8
 _FEWEST_MEMBERS = 8  # half pieces, for a kind of sound to be usual
@@ -24,10 +24,11 @@ Describer = Callable[[FloatArray, int], tuple[FloatArray, FloatArray]]
 
 def audible_spans(job: Job, most: int, progress: Progress) -> list[slice]:
     """All of a short recording; of a long one, pieces spread evenly over its audible parts."""
-    frames, length = job.recording.frames, round(PIECE_SECONDS * job.recording.rate)
+    frames = job.recording.frames
+    length = round(PIECE_SECONDS * job.recording.rate)
     if frames <= most * length:
         return spread_spans(frames, length, most)
-    spans = spread_spans(frames, length, _MOST_SOUNDED)
+    spans = spread_spans(frames, length, _MOST_PROBES)
     progress.check()
     levels = np.array([job.read(slice(span.start, span.stop, 37)).std() for span in spans])
     audible = np.flatnonzero(levels >= 0.1 * np.sort(levels)[-2])
@@ -40,7 +41,8 @@ def varied_spans(job: Job, most: int, progress: Progress, describe: Describer | 
     The whole recording is looked at, since a talker may speak for five seconds in an hour. Kinds are told apart by
     `describe`, or else by the phase and balance between channels.
     """
-    frames, half = job.recording.frames, round(PIECE_SECONDS * job.recording.rate / 2)
+    frames = job.recording.frames
+    half = round(PIECE_SECONDS * job.recording.rate / 2)
     if frames <= 2 * most * half:
         return spread_spans(frames, 2 * half, most)
     describe = describe or _describe_places
@@ -69,13 +71,15 @@ def _choose(weights: FloatArray, rows: FloatArray, most: int) -> list[int]:
     """The first halves of the pieces."""
     trust = np.minimum(weights / (np.quantile(weights[weights >= 0.05 * weights.max()], 0.5) + 1e-20), 1)
     rows = _standardised(rows, trust) * trust[:, None]
-    pieces, heard = rows[1:] + rows[:-1], np.flatnonzero(trust[1:] + trust[:-1] >= 0.6 * trust.max())
+    pieces = rows[1:] + rows[:-1]
+    heard = np.flatnonzero(trust[1:] + trust[:-1] >= 0.6 * trust.max())
     pieces = pieces[heard]
     centres, labels = kmeans(pieces, max(1, min(3 * most // 8, len(pieces) // _FEWEST_MEMBERS)), starts=1)
     members = np.bincount(labels, minlength=len(centres))
     usual = centres[members >= min(_FEWEST_MEMBERS, members.max())]
     # What no blend of the usual kinds explains. Neighbouring halves agree in it if it is more than chance.
-    axes, offsets = np.linalg.qr((usual - usual[0])[1:].T).Q, rows - usual[0] / 2
+    axes = np.linalg.qr((usual - usual[0])[1:].T).Q
+    offsets = rows - usual[0] / 2
     rest = offsets - offsets @ axes @ axes.T
     novelty = np.einsum("pd,pd->p", rest[1:], rest[:-1])[heard]
     typical = np.array([((pieces - centre) ** 2).sum(1).argmin() for centre in usual], int)
@@ -95,10 +99,13 @@ def _standardised(rows: FloatArray, trust: FloatArray) -> FloatArray:
 
 def _describe_places(halves: FloatArray, rate: int) -> tuple[FloatArray, FloatArray]:
     """The mean phase and balance between two channels at each frequency, where the sound rises."""
-    size, pair = window_size(32, rate), [0, halves.shape[2] // 2]
+    size = window_size(32, rate)
+    pair = [0, halves.shape[2] // 2]
     spectra = stft(np.moveaxis(halves[..., pair], 2, 0).copy(), size, size, "hann")
     first, second = spectra[..., : _HIGHEST_HERTZ * size // rate]
-    one, two, cross = abs(first) ** 2, abs(second) ** 2, 2 * second * first.conj()
+    one = abs(first) ** 2
+    two = abs(second) ** 2
+    cross = 2 * second * first.conj()
     power = one + two + 1e-6 * size
     floor = 10 * np.quantile(power, 0.1, axis=(0, 1)).astype(np.float32)
     weights = np.maximum(1 - np.maximum(power[:, :-1], floor) / power[:, 1:], 0)

@@ -11,7 +11,9 @@ _CLIPPED_SHARE = 0.01
 
 
 def signal_notices(job: Job) -> tuple[Notice, ...]:
-    samples, step, notices = job.recording.samples, max(1, job.recording.frames // _SAMPLES), [*idle_notices(job)]
+    samples = job.recording.samples
+    step = max(1, job.recording.frames // _SAMPLES)
+    notices = [*idle_notices(job)]
     before, after = samples[:-1:step], samples[1::step]
     lows, highs = after.min(0), after.max(0)
     if job.skew:

@@ -10,11 +10,13 @@ from unweave.dsp.stft import stft, window_size
 
 _MILLISECONDS = 96
 _LAG = 3  # half windows: the two share no sample
-_LOWEST_HERTZ, _HIGHEST_HERTZ, _ENVELOPE_BINS = 400, 3000, 21  # a low partial stays in its bin even as the pitch glides
-_PIECES = 12
-_HUM_MARGIN = 2.5
+_LOWEST_HERTZ = 400  # a lower partial stays in its bin even as the pitch glides
+_HIGHEST_HERTZ = 3000  # higher partials are faint and blurred
+_ENVELOPE_BINS = 21  # the width of the mean that is taken off, to leave the peaks
+_PIECES = 12  # of the recording that are looked at
+_HUM_MARGIN = 2.5  # times the quiet level of a bin, which is taken off as hum
 _NOTES = 0.4  # speech gives about 0.25, and more by chance in a short clip; a piano or an ensemble 0.45 to 0.8
-_EITHER = 0.05
+_EITHER = 0.05  # so near to that threshold, the sound may be speech or notes
 
 
 def holds_notes(job: Job, progress: Progress) -> bool:

@@ -40,7 +40,8 @@ def run_batch(files: Sequence[Path], handle: Handler) -> int:
                 warn(file, outcome.warnings)
                 print(outcome.text, flush=True)
             else:
-                status, named = 1, outcome.startswith(file.name)
+                status = 1
+                named = outcome.startswith(file.name)
                 print(f"error: {outcome}" if named else f"error: {file}: {outcome}", file=sys.stderr)
     return status
 
@@ -95,7 +96,8 @@ def result_folders(files: Sequence[Path], output: Path) -> dict[Path, Path]:
     stems = {_as_disks_compare(safe_stem(file.name)) for file in files}
     taken: set[str] = set()
     for file in dict.fromkeys(files):
-        name, copy = safe_stem(file.name), 1
+        name = safe_stem(file.name)
+        copy = 1
         while (key := _as_disks_compare(name)) in taken or (copy > 1 and key in stems):
             copy += 1
             name = f"{safe_stem(file.name)}-{copy}"

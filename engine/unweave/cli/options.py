@@ -28,7 +28,8 @@ def add_input(parser: argparse.ArgumentParser) -> None:
 
 def _gather(arguments: argparse.Namespace, stack: ExitStack) -> int:
     """Put in place of `files` those that they stand for. Returns the exit status so far."""
-    files, status = [], 0
+    files = []
+    status = 0
     for given in dict.fromkeys(arguments.files) if STANDARD_INPUT in arguments.files else arguments.files:
         try:
             files += [stack.enter_context(as_file(file)) for file in files_meant(given)]

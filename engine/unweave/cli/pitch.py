@@ -35,7 +35,8 @@ def run(arguments: argparse.Namespace) -> int:
         if is_score(file):
             if settings.pitch.streamer == "htc":
                 raise ParameterError("htc works on sound, and this file holds notes. Use --streamer single-link.")
-            track, warnings = stream_score(read_notes(file), settings), tuple[str, ...]()
+            track = stream_score(read_notes(file), settings)
+            warnings = tuple[str, ...]()
         else:
             recording = options.load_input(file, arguments, progress.part(0, 0.05))
             track = track_pitch(recording, **choices, progress=progress.part(0.05, 1))

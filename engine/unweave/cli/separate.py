@@ -98,12 +98,15 @@ def run(arguments: argparse.Namespace) -> int:
 def _separate(
     file: Path, folder: Path, settings: Settings, arguments: argparse.Namespace, progress: Progress
 ) -> Outcome:
-    workspace, start, inputs = Workspace(Origin()), arguments.start or 0.0, list(arguments.files)
+    workspace = Workspace(Origin())
+    start = arguments.start or 0.0
+    inputs = list(arguments.files)
     if is_workspace(file):
         if settings.given() or arguments.channels or (arguments.start, arguments.end) != (None, None):
             raise ParameterError("A workspace brings its own settings. Give it with -o and --format alone.")
         workspace, recording, settings = selected_part(file, progress.part(0, 0.02))
-        start, inputs = (workspace.state.selection or [0.0])[0], inputs + workspace.origin.paths
+        start = (workspace.state.selection or [0.0])[0]
+        inputs = inputs + workspace.origin.paths
     else:
         recording = options.load_input(file, arguments, progress.part(0, 0.02))
     check_format(arguments.format, recording.channels, recording.rate)

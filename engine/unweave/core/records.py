@@ -28,7 +28,8 @@ def from_entries(kind: type[Record], entries: Any) -> Record:
 
 
 def _convert(kind: Any, value: Any, name: str) -> Any:
-    origin, parts = get_origin(kind), get_args(kind)
+    origin = get_origin(kind)
+    parts = get_args(kind)
     if origin is UnionType:
         return None if value is None and NoneType in parts else _convert(parts[0], value, name)
     if origin is tuple and isinstance(value, list):
@@ -38,7 +39,8 @@ def _convert(kind: Any, value: Any, name: str) -> Any:
     elif origin is Mapping and isinstance(value, dict):
         return {parts[0](key): _convert(parts[1], item, name) for key, item in value.items()}
     elif isinstance(kind, type) and is_dataclass(kind) and isinstance(value, dict):
-        hints, value = get_type_hints(kind), dict(value)
+        hints = get_type_hints(kind)
+        value = dict(value)
         for each in (each for each in fields(kind) if each.metadata == INLINE and each.name not in value):
             value[each.name] = {key: value.pop(key) for key in get_type_hints(hints[each.name]) if key in value}
         if unknown := value.keys() - hints.keys():

@@ -33,7 +33,8 @@ def stft(signals: FloatArray, size: int, hop: int, shape: str = "sine") -> Compl
 def istft(spectra: ComplexArray, size: int, hop: int, samples: int, shape: str = "sine") -> FloatArray:
     """The signals (..., samples) whose `stft` is nearest to `spectra` (..., frames, bins)."""
     pieces = scipy.fft.irfft(spectra, size)
-    overlap, frames = size // hop, spectra.shape[-2]
+    overlap = size // hop
+    frames = spectra.shape[-2]
     taper = _taper(size, shape, pieces.dtype).reshape(overlap, hop)
     pieces *= (taper / (taper**2).sum(0)).ravel()
     signals = np.zeros((*spectra.shape[:-2], frames + overlap - 1, hop), pieces.dtype)

@@ -34,7 +34,8 @@ def files_meant(given: Path) -> list[Path]:
     elif not os.path.lexists(given) and re.search(r"[*?[]", pattern := os.path.expanduser(given)):
         # Brackets are commoner in names than in patterns.
         matches = glob.glob(pattern.replace("[", "[[]"), recursive=True) or glob.glob(pattern, recursive=True)
-        found, remedy = list(map(Path, matches)), "Check the name."
+        found = list(map(Path, matches))
+        remedy = "Check the name."
         suffixes += [given.suffix.lower()] * given.suffix[1:].isalnum()
     else:
         return [given]

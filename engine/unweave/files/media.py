@@ -76,7 +76,9 @@ def decode_media(path: Path, parts: Sequence[Part], wanted: Wanted, progress: Pr
 
 
 def _decode(path: Path, sound: SoundTrack, best: _Form | None, wanted: Wanted, progress: Progress) -> Decoded:
-    position, filled, columns = 0, 0, list[int]()
+    position = 0
+    filled = 0
+    columns = list[int]()
     with closing(_pieces(sound, best, progress)) as pieces:
         for piece, form in pieces:
             if not columns:
@@ -92,7 +94,8 @@ def _decode(path: Path, sound: SoundTrack, best: _Form | None, wanted: Wanted, p
             if (needed := filled + len(kept)) > len(samples):
                 check_size(needed, len(columns), form.rate, held=samples.nbytes)
                 samples.resize((needed + _GROWTH_SAMPLES // len(columns), len(columns)), refcheck=False)
-            samples[filled:needed], filled = kept[:, columns] if wanted.channels else kept, needed
+            samples[filled:needed] = kept[:, columns] if wanted.channels else kept
+            filled = needed
             if wanted.watcher:
                 wanted.watcher(samples[:filled], form.rate, sound.declared or filled / form.rate / sound.share_read)
             if (position := position + len(piece)) >= frames.stop:
@@ -120,11 +123,14 @@ def _pieces(
             if not is_sound:
                 silence = sum(run)
                 continue
-            own, lasted = _form_of(first := next(run)), 0
+            own = _form_of(first := next(run))
+            lasted = 0
             form = form or own.ordered()
             for left in range(round(silence * form.rate), 0, -_PIECE_FRAMES):
                 yield np.zeros((min(left, _PIECE_FRAMES), len(form.speakers)), np.float32), form
-            silence, routing, needed = 0.0, form.routing(own), form.holding(own)
+            silence = 0.0
+            routing = form.routing(own)
+            needed = form.holding(own)
             try:
                 converter = av.AudioResampler("flt", first.layout, form.rate)
                 for frame in chain(_joined(chain([first], run)), [None]):

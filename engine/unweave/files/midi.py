@@ -34,7 +34,9 @@ def write_midi(path: Path, track: PitchTrack, start: float) -> None:
     midi = mido.MidiFile(ticks_per_beat=_TICKS_PER_SECOND // 2)
     channels = [channel for channel in range(16) if channel != _DRUM_CHANNEL]
     for voice in range(track.count):
-        events, now, messages = [], 0, midi.add_track(f"voice {voice + 1}")
+        events = []
+        now = 0
+        messages = midi.add_track(f"voice {voice + 1}")
         again: dict[int, int] = {}  # when each key is next struck: a later note-off would end that note too
         for note in reversed([note for note in track.notes if note.voice == voice]):
             key = int(np.clip(np.round(hertz_to_midi(note.hertz)), 0, 127))
@@ -42,7 +44,8 @@ def write_midi(path: Path, track: PitchTrack, start: float) -> None:
             events += [(on, note.velocity, key), (max(min(off, again.get(key, off)), on + 1), 0, key)]
             again[key] = on
         for tick, velocity, key in sorted(events):
-            kind, channel = "note_on" if velocity else "note_off", channels[voice % len(channels)]
+            kind = "note_on" if velocity else "note_off"
+            channel = channels[voice % len(channels)]
             messages.append(mido.Message(kind, channel=channel, note=key, velocity=velocity, time=tick - now))
             now = tick
     midi.save(path)
@@ -61,7 +64,8 @@ def read_midi(data: bytes, name: str) -> list[Note]:
     if len(bodies) < promised:
         raise FileError(f"{name} is cut short: it holds {len(bodies)} of its {promised} tracks. Export it again.")
     tracks = [list(_events(body, number, name)) for number, body in enumerate(bodies)]
-    notes, start = [], 0.0
+    notes = []
+    start = 0.0
     for piece in tracks if kind == 2 else [[event for track in tracks for event in track]]:
         found, start = _play(sorted(piece, key=lambda event: event.tick), division, start)
         notes += found
@@ -74,8 +78,10 @@ def _chunks(data: bytes, name: str) -> Iterator[tuple[bytes, bytes]]:
     """Padding after the last is let be."""
     place = 0
     while place == 0 or place + 8 <= len(data):
-        mark, size = data[place : place + 4], int.from_bytes(data[place + 4 : place + 8])
-        body, place = data[place + 8 : place + 8 + size], place + 8 + size
+        mark = data[place : place + 4]
+        size = int.from_bytes(data[place + 4 : place + 8])
+        body = data[place + 8 : place + 8 + size]
+        place = place + 8 + size
         if mark in (b"MThd", b"MTrk") and place > len(data) and not body.endswith(bytes([0xFF, _END, 0])):
             raise FileError(f"{name} is cut short: {place - len(data)} bytes of it are missing. Export it again.")
         yield mark, body
@@ -88,7 +94,8 @@ def _events(body: bytes, track: int, name: str) -> Iterator[_Event]:
         nonlocal place
         value = 0
         while True:
-            byte, place = body[place], place + 1
+            byte = body[place]
+            place = place + 1
             value = (value << 7 | byte & 0x7F) & 0xFFFFFFFF
             if byte < 0x80:
                 return value
@@ -98,12 +105,14 @@ def _events(body: bytes, track: int, name: str) -> Iterator[_Event]:
             tick += number()
             status, place = (body[place], place + 1) if body[place] >= 0x80 else (running, place)
             if status == 0xFF:
-                status, place = body[place] & 0x7F, place + 1
+                status = body[place] & 0x7F
+                place = place + 1
                 length = number()
             elif status >= 0xF0:
                 length = number() if status in (0xF0, 0xF7) else {0xF1: 1, 0xF2: 2, 0xF3: 1}.get(status, 0)
             elif status:
-                running, length = status, 1 if 0xC0 <= status < 0xE0 else 2
+                running = status
+                length = 1 if 0xC0 <= status < 0xE0 else 2
             else:
                 raise IndexError
             if (place := place + length) > len(body):
@@ -122,9 +131,11 @@ def _play(events: list[_Event], division: int, seconds: float) -> tuple[list[Not
     """The notes, and when the last event is. One never let go ends where it is next struck, or with its track."""
     step = 0.5 / division if division > 0 else 1 / ({29: 29.97}.get(rate := -(division >> 8), rate) * (division & 0xFF))
     presses: dict[tuple[int, int, int], list[tuple[float, int]]] = defaultdict(list)
-    last_tick, ends = 0, dict[int, float]()
+    last_tick = 0
+    ends = dict[int, float]()
     for tick, track, status, data in events:
-        seconds, last_tick = seconds + step * (tick - last_tick), tick
+        seconds = seconds + step * (tick - last_tick)
+        last_tick = tick
         ends[track] = seconds
         if status == _TEMPO and division > 0 and int.from_bytes(data[:3]):
             step = int.from_bytes(data[:3]) / 1e6 / division
@@ -139,7 +150,8 @@ def _play(events: list[_Event], division: int, seconds: float) -> tuple[list[Not
 
 def _paired(changes: list[tuple[float, int]], last: float) -> Iterator[tuple[float, float, int]]:
     """Start, end and velocity, from one key's (seconds, velocity), where 0 lets it go."""
-    missing, begun = sum(1 if velocity else -1 for _, velocity in changes), list[tuple[float, int]]()
+    missing = sum(1 if velocity else -1 for _, velocity in changes)
+    begun = list[tuple[float, int]]()
     for seconds, velocity in changes:
         if begun and (not velocity or missing > 0):
             start, struck = begun.pop(0)

@@ -12,16 +12,21 @@ from unweave.files.containers.part import read_at
 
 # In the order of WAV's channels, and of the bits of its mask.
 SPEAKERS = "FL FR FC LFE BL BR FLC FRC BC SL SR TC TFL TFC TFR TBL TBC TBR".split()  # noqa: SIM905
-EXTENSIBLE, TIME_IN_BEXT = 0xFFFE, 338
+EXTENSIBLE = 0xFFFE  # the format tag of a WAV header that has a channel mask
+TIME_IN_BEXT = 338  # the offset of the time reference in a Broadcast WAV's chunk
 _FLAC_MASKS = {3: 0x7, 4: 0x33, 5: 0x607, 6: 0x60F, 7: 0x70F, 8: 0x63F}  # where no tag says otherwise
-_MASK_TAG, _TIME_TAG, _COMMENTS = "WAVEFORMATEXTENSIBLE_CHANNEL_MASK", "TIME_REFERENCE", 4
+_MASK_TAG = "WAVEFORMATEXTENSIBLE_CHANNEL_MASK"
+_TIME_TAG = "TIME_REFERENCE"
+_COMMENT_BLOCK = 4  # the type of FLAC's block of tags
 
 
 def read_placement(file: BinaryIO, size: int, channels: int) -> tuple[int, int]:
     """The speaker mask, and the first frame's place on the timeline in frames; 0 for what is not said."""
-    kind, mask, frames = read_at(file, 0, 4), 0, 0
+    kind = read_at(file, 0, 4)
+    mask = 0
+    frames = 0
     if kind == b"fLaC":
-        tags = dict(tag for kind, block in _flac_blocks(file) if kind == _COMMENTS for tag in _flac_tags(block))
+        tags = dict(tag for kind, block in _flac_blocks(file) if kind == _COMMENT_BLOCK for tag in _flac_tags(block))
         stated = re.fullmatch(r"0[xX][0-9a-fA-F]{1,8}", tags.get(_MASK_TAG, ""))
         return int(stated[0], 16) if stated else _FLAC_MASKS.get(channels, 0), time_reference(tags)
     for name, body, length in chunks(file, 0, size) if kind in (b"RIFF", b"RF64", b"riff") else ():
@@ -42,7 +47,8 @@ def timecode_seconds(text: str, picture_rate: float) -> float:
     """Of HH:MM:SS:FF. A semicolon marks drop-frame code, which skips two numbers in 30 in nine minutes of ten."""
     if not (found := re.fullmatch(r"(\d\d):(\d\d):(\d\d)([:;.])(\d{1,3})", text)) or picture_rate < 1:
         return 0.0
-    minutes, nominal = 60 * int(found[1]) + int(found[2]), round(picture_rate)
+    minutes = 60 * int(found[1]) + int(found[2])
+    nominal = round(picture_rate)
     dropped = 0 if found[4] == ":" else nominal // 15 * (minutes - minutes // 10)
     return ((60 * minutes + int(found[3])) * nominal + int(found[5]) - dropped) / picture_rate
 
@@ -61,8 +67,8 @@ def tag_flac(source: Path, target: Path, mask: int, frames: int) -> None:
     comments = struct.pack("<2I", 0, len(tags)) + b"".join(struct.pack("<I", len(tag)) + tag for tag in tags)
     with source.open("rb") as old, target.open("wb") as new:
         blocks = [
-            *((kind, block) for kind, block in _flac_blocks(old) if kind != _COMMENTS),
-            (0x80 | _COMMENTS, comments),
+            *((kind, block) for kind, block in _flac_blocks(old) if kind != _COMMENT_BLOCK),
+            (0x80 | _COMMENT_BLOCK, comments),
         ]
         new.write(b"fLaC" + b"".join(bytes([kind]) + len(block).to_bytes(3) + block for kind, block in blocks))
         shutil.copyfileobj(old, new)

@@ -34,7 +34,8 @@ def _opened(path: Path, part: Part) -> Iterator[soundfile.SoundFile]:
 
 
 def _read(path: Path, parts: Sequence[Part], wanted: Wanted, progress: Progress) -> Decoded | None:
-    forms, edges = set(), [0]
+    forms = set()
+    edges = [0]
     for part in parts:
         with _opened(path, part) as sound:
             forms.add((sound.samplerate, sound.channels))
@@ -46,7 +47,8 @@ def _read(path: Path, parts: Sequence[Part], wanted: Wanted, progress: Progress)
     [(rate, width)] = forms
     columns, frames = wanted.columns(width), wanted.frames(rate, edges[-1])
     check_size(len(frames), len(columns), rate)
-    samples, step = np.empty((len(frames), len(columns)), np.float32), _BLOCK_SAMPLES // width
+    samples = np.empty((len(frames), len(columns)), np.float32)
+    step = _BLOCK_SAMPLES // width
 
     def read(task: tuple[int, int]) -> bool:
         index, start = task

@@ -84,7 +84,8 @@ def silent_lead(path: Path) -> float:
 
 
 def _warnings(found: Decoded, parts: Sequence[Part]) -> Iterator[str]:
-    flaws, seconds = found.flaws, len(found.samples) / found.rate
+    flaws = found.flaws
+    seconds = len(found.samples) / found.rate
     if flaws.is_cut or any(part.is_cut for part in parts):
         yield f"The file is cut short, and its end is missing; {seconds:.2f} s could be read."
     elif flaws.is_damaged:

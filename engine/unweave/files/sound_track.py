@@ -13,7 +13,8 @@ from unweave.files.wanted import Flaws
 _UNTIMED = ("mp3", "aac", "ac3", "eac3", "dts", "loas", "amr", "wav", "aiff", "w64", "caf", "au")
 _UNMEASURED = ("mp3", "aac", "ac3", "eac3", "dts", "loas", "amr", "mpegts", "mpeg")  # FFmpeg guesses their length
 _FROM_ZERO = ("mov", "matroska")  # even without a picture
-_JITTER_SECONDS, _JITTER_FRAMES = 0.05, 2.5  # by which time stamps may be off
+_JITTER_SECONDS = 0.05  # by which time stamps may be off
+_JITTER_FRAMES = 2.5  # the same in codec frames, if that is more
 _LONGEST_GAP = 600.0  # more is a clock that was set anew
 _SLACK = 0.25  # seconds by which a stated length may be off
 _TAGS = (b"ID3", b"TAG", b"APETAGEX", b"LYRICS")
@@ -23,7 +24,9 @@ class SoundTrack:
     """Its attributes are filled in as `frames` goes along."""
 
     def __init__(self, path: Path, parts: Sequence[Part]) -> None:
-        self._path, self._parts, self.flaws = path, parts, Flaws()
+        self._path = path
+        self._parts = parts
+        self.flaws = Flaws()
         self.declared, self.share_read, self.timeline = 0.0, 1.0, 0.0
 
     def frames(self, progress: Progress) -> Generator[Any, None, None]:
@@ -46,7 +49,8 @@ class SoundTrack:
                     self.flaws.is_damaged = True
 
     def _timed(self, media: Any, part: Part, progress: Progress) -> Iterator[Any]:
-        stream, kind = media.streams.audio[0], media.format.name.split(",")[0]
+        stream = media.streams.audio[0]
+        kind = media.format.name.split(",")[0]
         stated = float((stream.duration or 0) * (stream.time_base or 0))
         self.declared += stated
         is_first, is_timed = part is self._parts[0], kind not in _UNTIMED
@@ -55,14 +59,17 @@ class SoundTrack:
             if frame is None:
                 lost += length
                 continue
-            length, time = frame.samples / frame.sample_rate, frame.time if is_timed else None
-            tolerance, gap = max(tolerance, _JITTER_FRAMES * length), lost
+            length = frame.samples / frame.sample_rate
+            time = frame.time if is_timed else None
+            tolerance = max(tolerance, _JITTER_FRAMES * length)
+            gap = lost
             if due is None:
                 due = time or 0.0
                 if is_first and (lead := self._place(media, kind, due)):
                     yield lead
             elif time is not None and (lost or abs(time - due) > tolerance):
-                gap, due = time - due, time
+                gap = time - due
+                due = time
             else:
                 due += lost
             if 0 < gap < _LONGEST_GAP:
@@ -70,7 +77,9 @@ class SoundTrack:
                 read += gap
                 yield gap
             self.flaws.has_leap |= gap >= _LONGEST_GAP
-            due, read, lost = due + length, read + length, 0.0
+            due = due + length
+            read = read + length
+            lost = 0.0
             yield frame
         if stated and kind not in _UNMEASURED:
             self.flaws.is_cut |= read + self.flaws.lead < stated - _SLACK and not self.flaws.has_leap
@@ -93,7 +102,8 @@ class SoundTrack:
 
     def _place(self, media: Any, kind: str, start: float) -> float:
         """The seconds from the start of the picture to that of the sound."""
-        tags, zero = {**media.metadata}, 0.0 if kind in _FROM_ZERO and start > 2 * _JITTER_SECONDS else start
+        tags = {**media.metadata}
+        zero = 0.0 if kind in _FROM_ZERO and start > 2 * _JITTER_SECONDS else start
         self.timeline = time_reference(tags | media.streams.audio[0].metadata) / (media.streams.audio[0].rate or 1)
         if picture := next(filter(_moves, media.streams.video), None):
             zero = start if picture.start_time is None else float(picture.start_time * picture.time_base)

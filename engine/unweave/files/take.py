@@ -55,7 +55,8 @@ def finish_take(path: Path) -> Path:
             fields = list(_HEADER.unpack(file.read(_HEADER.size)))
             frame_bytes = fields[9]
             size = (file.seek(0, os.SEEK_END) - _HEADER.size) // frame_bytes * frame_bytes
-            fields[1], fields[-1] = size + _HEADER.size - 8, size
+            fields[1] = size + _HEADER.size - 8
+            fields[-1] = size
             file.truncate(size + _HEADER.size)
             file.seek(0)
             file.write(_HEADER.pack(*fields))

@@ -6,12 +6,14 @@ from unweave.files.placement import EXTENSIBLE, TIME_IN_BEXT
 
 _INTEGERS, _FLOATS = 1, 3
 _SUBFORMAT = bytes.fromhex("000000001000800000aa00389b71")
-_BEXT_BYTES, _LARGEST = 602, 0xFFFFFFFF
+_BEXT_BYTES = 602  # of a Broadcast WAV chunk with no history
+_LARGEST = 0xFFFFFFFF  # that a 32-bit size can say
 
 
 def wav_header(frames: int, channels: int, rate: int, width: int, mask: int = 0, timeline: int = 0) -> bytes:
     """For samples of `width` bytes: 4 are floats, 2 integers. Past 4 GiB it is RF64's."""
-    coding, size = _FLOATS if width == 4 else _INTEGERS, frames * channels * width
+    coding = _FLOATS if width == 4 else _INTEGERS
+    size = frames * channels * width
     layout = struct.pack("<HIIHH", channels, rate, rate * channels * width, channels * width, 8 * width)
     if mask:
         form = struct.pack("<H", EXTENSIBLE) + layout + struct.pack("<HHIH", 22, 8 * width, mask, coding) + _SUBFORMAT

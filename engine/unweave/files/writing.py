@@ -27,7 +27,8 @@ from unweave.files.wav import wav_header
 
 REPORT_FORMAT = 1
 RESULT_FILES = r"(source-\d+|residual)\.(wav|flac)|report\.json|activity\.txt"
-_FULL_SCALE, _AUDIBLE_CLIPPING = 0.9999, 1.006
+_FULL_SCALE = 0.9999  # just under 1, so that rounding cannot clip
+_AUDIBLE_CLIPPING = 1.006  # a peak above this gets a warning
 _FLAC_CHANNELS = 8
 _BLOCK_FRAMES = 1 << 16
 
@@ -128,7 +129,9 @@ def write_audio(
 
     An integer format gets the one gain that keeps it from clipping.
     """
-    mask, channels, peak = 0 if channels else like.speakers, channels or like.channels, 0.0
+    mask = 0 if channels else like.speakers
+    channels = channels or like.channels
+    peak = 0.0
     check_format(kind, channels, like.rate)
     timeline = min(max(round(like.timeline * like.rate), 0), 2**63)
     header = partial(wav_header, like.frames, channels, like.rate, mask=mask, timeline=timeline)

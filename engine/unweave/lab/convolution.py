@@ -16,5 +16,6 @@ def add_convolved(image: FloatArray, signal: FloatArray, response: FloatArray, p
     spectrum = scipy.fft.rfft(response.T.astype(np.float32), size)
     for start in range(0, len(signal), block):
         progress.check()
-        piece, place = signal[start : start + block].astype(np.float32), image[start : start + size]
+        piece = signal[start : start + block].astype(np.float32)
+        place = image[start : start + size]
         place += scipy.fft.irfft(scipy.fft.rfft(piece, size) * spectrum, size).T[: len(place)]

@@ -11,7 +11,8 @@ _BAR = ("kh", "h", "sh", "h", "kh", "kh", "sh", "h")  # eighths: kick, snare and
 
 def drum_beat(tempo: float, seconds: float, rate: int, seed: int = 0) -> FloatArray:
     """Shape (frames,)."""
-    rng, sound = np.random.default_rng(seed), np.zeros(round(seconds * rate), np.float32)
+    rng = np.random.default_rng(seed)
+    sound = np.zeros(round(seconds * rate), np.float32)
     time = np.arange(round(0.3 * rate)) / rate
     for eighth, onset in enumerate(np.arange(0, seconds, 30 / tempo)):
         noise = rng.standard_normal(len(time) + 2)

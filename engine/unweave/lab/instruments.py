@@ -57,7 +57,8 @@ def harmonic_tone(
 ) -> FloatArray:
     """Harmonics of a pitch that is given for every frame."""
     numbers = np.arange(1, max(2, min(5000, 0.45 * rate) / hertz.max()))
-    levels, phase = shape(numbers, numbers * hertz.mean()), 2 * np.pi * np.cumsum(hertz) / rate
+    levels = shape(numbers, numbers * hertz.mean())
+    phase = 2 * np.pi * np.cumsum(hertz) / rate
     tone = np.zeros(len(hertz), np.float32)
     for number, level in zip(numbers, levels / np.linalg.norm(levels), strict=True):
         tone += level * np.sin(number * phase + 2 * np.pi * rng.random(), dtype=np.float32)
@@ -100,8 +101,10 @@ def play(instrument: str, melody: str, *, tempo: float, seconds: float, rate: in
     """
     if instrument not in INSTRUMENTS:
         raise ParameterError(f"{instrument!r} cannot play a melody. Choose from {', '.join(INSTRUMENTS)}.")
-    rng, sound = np.random.default_rng(seed), np.zeros(round(seconds * rate), np.float32)
-    onset, length = 0.0, 60 / tempo
+    rng = np.random.default_rng(seed)
+    sound = np.zeros(round(seconds * rate), np.float32)
+    onset = 0.0
+    length = 60 / tempo
     for word in melody.replace("|", " ").split():
         chord, _, beats = word.partition(":")
         length = float(beats) * 60 / tempo if beats else length

@@ -136,7 +136,9 @@ def _travel(part: Part, seconds: float) -> Travel | None:
 
 def _gains(angles: FloatArray | float, channels: int) -> FloatArray:
     """Shape (..., channels). Unlike a direction they never change their sign at a stroke, which would click."""
-    cosine, sine, last = np.cos(np.radians(angles)), np.sin(np.radians(angles)), channels - 1
+    cosine = np.cos(np.radians(angles))
+    sine = np.sin(np.radians(angles))
+    last = channels - 1
     return np.stack([comb(last, k) ** 0.5 * cosine ** (last - k) * sine**k for k in range(channels)], axis=-1)
 
 
@@ -164,7 +166,8 @@ def _recorded(
 
 
 def _truth(images: FloatArray, parts: Sequence[Part], shoebox: Shoebox | None, seconds: float) -> Truth:
-    channels, has_delays = images.shape[2], shoebox or any(part.delay for part in parts)
+    channels = images.shape[2]
+    has_delays = shoebox or any(part.delay for part in parts)
 
     def heard_from(part: Part, angles: FloatArray) -> tuple[FloatArray, FloatArray]:
         if shoebox:
@@ -237,6 +240,7 @@ def _signal(part: Part, seconds: float, rate: int, seed: int) -> FloatArray:
         return play(part.sound, part.melody, tempo=TEMPO, seconds=seconds, rate=rate, seed=seed)
     if part.sound in SOUNDS:
         return synthesize_sound(part.sound, seconds, rate, seed)
-    recording, frames = load(part.sound).excerpt(0, seconds), round(seconds * rate)
+    recording = load(part.sound).excerpt(0, seconds)
+    frames = round(seconds * rate)
     signal = resample(recording.samples.mean(1), recording.rate, rate)[:frames]
     return np.pad(signal, (0, frames - len(signal)))

@@ -42,7 +42,9 @@ class Shoebox:
 
     def walking(self, signal: FloatArray, travel: Travel, progress: Progress) -> FloatArray:
         """The same for one that walks. Each stop's response fades into the next; the late echoes tell no place."""
-        image, early, stops = self._late(signal, travel.start, progress), cache(self._early), travel.stops()
+        image = self._late(signal, travel.start, progress)
+        early = cache(self._early)
+        stops = travel.stops()
         step = stops[1] * self.rate
         for k, angle in enumerate(travel.angles(stops).round(6)):
             progress.report(k / len(stops))
@@ -57,7 +59,8 @@ class Shoebox:
         most = np.ceil(_EARLY_METRES / _SIZE).astype(int)
         orders = np.stack(np.meshgrid(*(np.arange(-n, n + 1) for n in most)), -1).reshape(-1, 3)
         orders = orders[np.linalg.norm(orders * _SIZE, axis=1) < _EARLY_METRES]
-        source, bounces = _DEVICE_AT + _place(angle), abs(orders).sum(1)
+        source = _DEVICE_AT + _place(angle)
+        bounces = abs(orders).sum(1)
         mirrors = orders * _SIZE + np.where(orders % 2, _SIZE - source, source) - _DEVICE_AT
         # Echoes of one sign would pile up into a boom that real walls do not make.
         signs = np.where(bounces > 2, np.random.default_rng(0).choice([-1, 1], len(orders)), 1)
@@ -65,7 +68,8 @@ class Shoebox:
 
     def _late(self, signal: FloatArray, angle: float, progress: Progress) -> FloatArray:
         """The sound of the far mirror images. A few from all sides stand for them, with the same energy."""
-        rng, count = np.random.default_rng(round(angle % 180 * 1000)), round(self.rt60 * _LATE_ECHOES)
+        rng = np.random.default_rng(round(angle % 180 * 1000))
+        count = round(self.rt60 * _LATE_ECHOES)
         metres = _EARLY_METRES + rng.uniform(0, self.rt60 * SOUND_SPEED, count)
         ways = rng.standard_normal((count, 3))
         mirrors = ways * (metres / np.linalg.norm(ways, axis=1))[:, None]

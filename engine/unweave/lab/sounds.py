@@ -39,7 +39,8 @@ def synthesize_sound(name: str, seconds: float, rate: int, seed: int = 0) -> Flo
 
 def talker(hertz: float, seconds: float, rate: int, rng: np.random.Generator) -> FloatArray:
     """Wordless speech around a pitch: gliding vowels, soft hisses and pauses."""
-    sound, start = np.zeros(round(seconds * rate), np.float32), rng.uniform(0, min(0.2, seconds / 4))
+    sound = np.zeros(round(seconds * rate), np.float32)
+    start = rng.uniform(0, min(0.2, seconds / 4))
     while start < seconds:
         frames = round(rng.uniform(0.12, 0.32) * rate)
         pitch = hertz * rng.uniform(0.85, 1.2) * np.geomspace(1, rng.uniform(0.88, 1.12), frames)

@@ -4,16 +4,18 @@ import numpy as np
 
 from unweave.core.arrays import FloatArray
 
-_TURN, _FADE = 2.2, 0.02  # seconds
+_TURN_SECONDS = 2.2  # on average
+_FADE_SECONDS = 0.02  # at both ends of a turn, against clicks
 _LEEWAY = 0.04  # of a turn, by which its end may move to a quiet moment
 
 
 def schedule(count: int, frames: int, rate: int) -> list[tuple[int, int]]:
     """The start and end of each turn. They go round the `count` sources, and every third cuts in on the one before."""
-    rng, turns = np.random.default_rng(2), count * max(round(frames / rate / _TURN / count), 1)
+    rng = np.random.default_rng(2)
+    turns = count * max(round(frames / rate / _TURN_SECONDS / count), 1)
     edges = np.cumsum(np.r_[0, rng.uniform(0.75, 1.25, turns)])
     edges *= frames / edges[-1]
-    gaps = rng.uniform(0.08, 0.16, turns) * min(frames / turns, _TURN * rate)
+    gaps = rng.uniform(0.08, 0.16, turns) * min(frames / turns, _TURN_SECONDS * rate)
     if count > 1:
         gaps[1::3] *= -1
     gaps[-1] = 0
@@ -22,7 +24,8 @@ def schedule(count: int, frames: int, rate: int) -> list[tuple[int, int]]:
 
 def in_turns(signal: FloatArray, index: int, count: int, rate: int) -> FloatArray:
     """Source `index` of `count`, silent between its turns. It goes on where it left off, so that no word is lost."""
-    result, fade = np.zeros_like(signal), round(_FADE * rate)
+    result = np.zeros_like(signal)
+    fade = round(_FADE_SECONDS * rate)
     left = signal[(abs(signal) > 0.02 * abs(signal).max()).argmax() :]  # the first turn must not go by in silence
     for start, end in schedule(count, len(signal), rate)[index::count]:
         turn = left[: min(_quiet_moment(left, end - start, fade), len(signal) - start)]

@@ -15,7 +15,7 @@ from unweave.core.values.pitches import voice_table
 from unweave.core.values.results import Model
 from unweave.core.values.settings import Settings
 from unweave.core.values.shapes import within_shapes
-from unweave.dsp.stft import istft, stft, window_size
+from unweave.dsp.stft import Stft
 
 Groups = tuple[tuple[int, ...], ...]  # for each source, those of the method's that it holds; the first leads
 PATCH_MILLISECONDS = 96
@@ -38,7 +38,9 @@ def group_indices(groups: Groups) -> dict[int, int]:
 def merged_model(model: Model, groups: Groups, seconds: float) -> Model:
     if len(groups) == len(model.directions):
         return model
-    leaders, index, track = [group[0] for group in groups], group_indices(groups), model.track
+    leaders = [group[0] for group in groups]
+    index = group_indices(groups)
+    track = model.track
     if track:
         notes = tuple(replace(note, voice=index[note.voice]) for note in track.notes)
         track = replace(track, notes=notes, count=len(groups), hertz=voice_table(notes, len(groups), seconds))
@@ -75,30 +77,32 @@ def edited(
     sources: FloatArray, start: float, rate: int, groups: Groups, gifts: Sequence[Gift], progress: Progress
 ) -> FloatArray:
     """A new array of the merged sources, which begin at `start` seconds, with the gifts made in their order."""
-    result, index = np.array([sources[list(group)].sum(0) for group in groups]), group_indices(groups)
-    frames, size = result.shape[1], window_size(PATCH_MILLISECONDS, rate)
-    gifts = [g for g in gifts_within(gifts, start, start + frames / rate) if {g.taker, g.giver} <= {None, *index}]
-    seconds = start + np.arange(-(-frames // (size // 2)) + 1) * size / 2 / rate
-    hertz = np.fft.rfftfreq(size, 1 / rate)
-    spectra = cache(lambda k: stft(np.ascontiguousarray(result[k].T), size, size // 2))
+    result = np.array([sources[list(group)].sum(0) for group in groups])
+    index = group_indices(groups)
+    samples = result.shape[1]
+    transform = Stft.lasting(PATCH_MILLISECONDS, rate)
+    gifts = [g for g in gifts_within(gifts, start, start + samples / rate) if {g.taker, g.giver} <= {None, *index}]
+    seconds = start + transform.seconds(-(-samples // transform.hop) + 1)
+    hertz = transform.hertz
+    spectra = cache(lambda k: transform.forward(np.ascontiguousarray(result[k].T)))
     changes = defaultdict[int, ComplexArray](
         lambda: np.zeros((result.shape[2], len(seconds), len(hertz)), np.complex64)
     )
     for gift in gifts:
-        columns, bins = _between(seconds, gift.start, gift.end), _between(hertz, gift.low, gift.high)
+        frames, bins = _between(seconds, gift.start, gift.end), _between(hertz, gift.low, gift.high)
         shares: FloatArray | np.float32 = np.float32(gift.share)
         if gift.outlines or gift.combs:
-            shares = shares * within_shapes(gift.outlines, gift.combs, seconds[columns, None], hertz[bins])
+            shares = shares * within_shapes(gift.outlines, gift.combs, seconds[frames, None], hertz[bins])
         taker = None if gift.taker is None else index[gift.taker]
         for giver in set(range(len(groups)) if gift.giver is None else [index[gift.giver]]) - {taker}:
             progress.check()
-            handed = shares * (spectra(giver)[:, columns, bins] + changes[giver][:, columns, bins])
-            changes[giver][:, columns, bins] -= handed
+            handed = shares * (spectra(giver)[:, frames, bins] + changes[giver][:, frames, bins])
+            changes[giver][:, frames, bins] -= handed
             if taker is not None:
-                changes[taker][:, columns, bins] += handed
+                changes[taker][:, frames, bins] += handed
     for source, change in changes.items():
         progress.check()
-        result[source] += istft(change, size, size // 2, frames).T
+        result[source] += transform.inverse(change, samples).T
     return result
 
 

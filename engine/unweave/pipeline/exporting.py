@@ -30,7 +30,8 @@ def export(
     def report() -> dict[str, Any]:
         return separation_report(plan, assess(plan, evidence), start, numbers, names)
 
-    blocks, on_files = render_blocks(plan, progress, evidence=evidence), names if names_on_files else ()
+    blocks = render_blocks(plan, progress, evidence=evidence)
+    on_files = names if names_on_files else ()
     levels = write_sources(
         folder, plan.job.recording, blocks, report, progress, numbers=numbers, kind=kind, inputs=inputs, names=on_files
     )

@@ -38,7 +38,8 @@ class Plan:
         if self.parent is None:
             return ((),) * self.count
         *earlier, split = self.job.settings.splits
-        before, parts = self.parent.lineage, len(self.learnt.directions) - self.parent.count + 1
+        before = self.parent.lineage
+        parts = len(self.learnt.directions) - self.parent.count + 1
         members = [
             *before[: split.source],
             *[(*before[split.source], len(earlier))] * parts,

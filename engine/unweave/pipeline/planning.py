@@ -34,13 +34,15 @@ def make_plan(recording: Recording, settings: Settings, cache: Cache, progress: 
     if settings.splits:
         parent = make_plan(recording, settings.before_split(), cache, progress.part(0, 0.4))
         return _split(parent, settings, progress.part(0.4, 1, "Splitting"))
-    job, refusals = Job(recording, settings, cache), list[RecordingError]()
+    job = Job(recording, settings, cache)
+    refusals = list[RecordingError]()
     if _can_leave_idle_out(job):
         inner = make_plan(without_idle(job).recording, settings, cache, progress)
         whole = replace(inner.job, recording=recording, skew=0.0)
         return replace(inner, job=whole, learnt=with_idle(inner.learnt, job), inner=inner)
     for plausible in choose_methods(job, progress.part(0, 0.3, "Listening")):
-        plans, is_last_resort = [], bool(refusals)
+        plans = []
+        is_last_resort = bool(refusals)
         edges = np.linspace(0.3, 1, 2 * len(plausible))
         for (method, reason), start, end in zip(plausible, edges, edges[1:], strict=False):
             try:
@@ -87,7 +89,8 @@ def _learn(job: Job, method: Method, reason: str, progress: Progress, *, is_last
 
 
 def _split(parent: Plan, settings: Settings, progress: Progress) -> Plan:
-    split, inner = settings.splits[-1], None
+    split = settings.splits[-1]
+    inner = None
     if split.source >= parent.count:
         raise ParameterError(
             f"There is no source {split.source + 1} to split. Choose one of the {parent.count} that were found."
@@ -106,7 +109,8 @@ def _split(parent: Plan, settings: Settings, progress: Progress) -> Plan:
 
 def _plan_within(parent: Plan, settings: Settings, progress: Progress) -> Plan:
     """Whoever splits a source hears two things in it, so a count of one is not taken for an answer."""
-    job, split = parent.job, settings.splits[-1]
+    job = parent.job
+    split = settings.splits[-1]
     blocks = render_blocks(parent, progress.part(0, 0.7), keep=True)
     source = job.remember(
         ("source", job.settings, split.source), lambda: as_recording(job.recording, blocks, split.source)

@@ -20,7 +20,9 @@ from unweave.pipeline.trust.advice import assess
 from unweave.pipeline.trust.evidence import Evidence, gather
 
 Block = tuple[slice, FloatArray]  # frames of the recording, and the sources there: (sources, frames, channels)
-_BLOCK_SECONDS, _SHORTEST_SECONDS, _OVERLAP_SECONDS = 20.0, 2.0, 0.3
+_BLOCK_SECONDS = 20.0  # at the most, which bounds the memory
+_SHORTEST_SECONDS = 2.0  # even of many channels: a method needs some context
+_OVERLAP_SECONDS = 0.3  # over which neighbouring blocks are cross-faded
 
 
 def plan_spans(plan: Plan) -> list[slice]:
@@ -46,7 +48,8 @@ def render_span(
     plan: Plan, span: slice, progress: Progress, *, preview: bool = False, keep: bool = False
 ) -> FloatArray:
     """The sources at true level. With `keep` the method's work is cached, so that a correction need not wait for it."""
-    job, recording = plan.job, plan.job.recording
+    job = plan.job
+    recording = plan.job.recording
     render = partial(_learnt_sources, plan, span, preview, keep, progress)
     sources = job.remember(_key(plan, span), render) if is_rendered(plan, span) or (keep and not preview) else render()
     sources = edited(sources, span.start / recording.rate, recording.rate, plan.groups, job.settings.gifts, progress)
@@ -65,7 +68,8 @@ def _learnt_sources(plan: Plan, span: slice, preview: bool, keep: bool, progress
         for source in sources if job.skew else ():
             source[:, 1] = fractionally_delayed(source[:, 1], job.skew)
         return sources
-    split, before = job.settings.splits[-1], render_span(plan.parent, span, progress.part(0, 0.6), keep=keep)
+    split = job.settings.splits[-1]
+    before = render_span(plan.parent, span, progress.part(0, 0.6), keep=keep)
     if plan.inner:
         parts = render_span(plan.inner, span, progress.part(0.6, 1))
     else:
@@ -82,7 +86,8 @@ def render_blocks(
     plan: Plan, progress: Progress, *, keep: bool = False, evidence: list[Evidence] | None = None
 ) -> Iterator[Block]:
     """Consecutive blocks, cross-faded where their spans overlap. `evidence` is given that of each."""
-    spans, tail = plan_spans(plan), None
+    spans = plan_spans(plan)
+    tail = None
     overlap = round(_OVERLAP_SECONDS * plan.job.recording.rate)
     for index, span in enumerate(spans):
         part = progress.part(index / len(spans), (index + 1) / len(spans), "Separating")
@@ -104,7 +109,8 @@ def render_whole(plan: Plan, progress: Progress) -> Separation:
     sources, residual = np.empty((plan.count, *mix.shape), np.float32), np.empty_like(mix)
     evidence: list[Evidence] = []
     for span, block in render_blocks(plan, progress, evidence=evidence):
-        sources[:, span], residual[span] = block, mix[span] - block.sum(0)
+        sources[:, span] = block
+        residual[span] = mix[span] - block.sum(0)
     sources.flags.writeable = residual.flags.writeable = False
     trust = assess(plan, evidence)
     notices = (*plan.notices, *trust.notices(range(1, plan.count + 1)))

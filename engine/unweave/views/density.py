@@ -29,11 +29,16 @@ def recording_density(job: Job, projection: Projection, progress: Progress) -> D
 def cloud_density(cloud: Cloud, projection: Projection) -> Density:
     """Angle against the paper's 20 log10 of the confidence or, on the hemisphere, where the confident regions lie."""
     if projection.pair:
-        x, y = projection.angles(cloud.directions), 20 * np.log10(cloud.confidences)
-        extent, rows, columns = (-45.0, 135.0, 0.0, TOP_DECIBELS), 140, 360
+        x = projection.angles(cloud.directions)
+        y = 20 * np.log10(cloud.confidences)
+        extent = (-45.0, 135.0, 0.0, TOP_DECIBELS)
+        rows = 140
+        columns = 360
     else:
         x, y = hemisphere(cloud.directions[cloud.confidences > _CONFIDENT]).T
-        extent, rows, columns = (-1.0, 1.0, -1.0, 1.0), 150, 150
+        extent = (-1.0, 1.0, -1.0, 1.0)
+        rows = 150
+        columns = 150
     left, right, bottom, top = extent
     column = ((x - left) * (columns / (right - left))).astype(np.int32).clip(0, columns - 1)
     row = ((y - bottom) * (rows / (top - bottom))).astype(np.int32).clip(0, rows - 1)

@@ -3,43 +3,45 @@
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
 from unweave.analysis.modes.modes import principal_axes, synthesize
 from unweave.core.arrays import BoolArray, ComplexArray, FloatArray
 from unweave.core.values.recording import Recording
-from unweave.dsp.stft import istft, power_of, stft, window_size
+from unweave.dsp.stft import Stft, power_of
 from unweave.pipeline.edits import PATCH_MILLISECONDS
 from unweave.views.picks import DirectionPick, ModePick, PatchPick, Pick
 
-LONGEST_SECONDS, _MOST_SAMPLES = 12.0, 1_200_000  # more could not be ready at once
+LONGEST_SECONDS = 12.0  # of a pick that is played; more could not be ready at once
+_MOST_SAMPLES = 1_200_000  # the same limit for many channels or a high rate
 _REACH_SECONDS = 2.0  # how far a partial is followed from its mode's frame
-_FADED, _RISEN = 0.08, 3.0  # where a partial ends, and where a new note takes its place, against its own level
+_FADED = 0.08  # of a partial's level, at which it has ended
+_RISEN = 3.0  # times its level, at which a new note has taken its place
 _SAME_PLACE = np.cos(np.radians(10))
 _RING_SECONDS = 1.5
 
 
 @dataclass(frozen=True, eq=False)
 class Sound:
-    samples: FloatArray  # (frames, channels)
+    samples: FloatArray  # (samples, channels)
     start: float  # where in the recording it belongs, in seconds
 
 
 @dataclass(frozen=True, eq=False)
-class _Spectra:
-    values: ComplexArray  # (channels, columns, bins)
+class _Passage:
+    """A stretch of the recording with its STFT, on the recording's own time axis."""
+
+    values: ComplexArray  # (channels, frames, bins)
     seconds: FloatArray
     hertz: FloatArray
     samples: FloatArray
-    size: int
+    transform: Stft
 
     @classmethod
-    def of(cls, recording: Recording, start: float, end: float, origin: float = 0.0) -> "_Spectra":
+    def of(cls, recording: Recording, start: float, end: float, origin: float = 0.0) -> "_Passage":
         samples = recording.excerpt(start - origin, end - origin).samples
-        size = window_size(PATCH_MILLISECONDS, recording.rate)
-        values = stft(np.ascontiguousarray(samples.T), size, size // 2)
-        seconds = start + np.arange(values.shape[1]) * size / 2 / recording.rate
-        return cls(values, seconds, scipy.fft.rfftfreq(size, 1 / recording.rate), samples, size)
+        transform = Stft.lasting(PATCH_MILLISECONDS, recording.rate)
+        values = transform.forward(np.ascontiguousarray(samples.T))
+        return cls(values, start + transform.seconds(values.shape[1]), transform.hertz, samples, transform)
 
 
 def pick_sound(
@@ -53,8 +55,8 @@ def pick_sound(
         return _rung_out(recording, pick)
     start, end = _stretch(pick, around)
     longest = min(LONGEST_SECONDS, max(_MOST_SAMPLES / (recording.rate * recording.channels), 1))
-    spectra = _Spectra.of(recording, max(start, origin), min(end, max(start, origin) + longest), origin)
-    kept = istft(spectra.values * _mask(pick, spectra), spectra.size, spectra.size // 2, len(spectra.samples)).T
+    spectra = _Passage.of(recording, max(start, origin), min(end, max(start, origin) + longest), origin)
+    kept = spectra.transform.inverse(spectra.values * _mask(pick, spectra), len(spectra.samples)).T
     return Sound(spectra.samples - kept if rest else np.ascontiguousarray(kept), max(start, origin))
 
 
@@ -62,10 +64,13 @@ def partial_boxes(recording: Recording, pick: ModePick) -> list[PatchPick]:
     """For each picked mode, the partial that it is a moment of."""
     modes, boxes = pick.modes, []  # modes lie frame by frame, so the boxes come out in their order
     for middle in dict.fromkeys(modes.seconds[pick.chosen]):
-        spectra = _Spectra.of(recording, max(middle - _REACH_SECONDS, 0), middle + _REACH_SECONDS)
+        spectra = _Passage.of(recording, max(middle - _REACH_SECONDS, 0), middle + _REACH_SECONDS)
         for k in np.flatnonzero(pick.chosen & (modes.seconds == middle)).tolist():
-            (columns, bins), half = _follow(spectra, pick, k), np.diff(spectra.seconds[:2]).item() / 2
-            times, hertz, step = spectra.seconds[columns], spectra.hertz[bins], spectra.hertz[1] / 2
+            (frames, bins) = _follow(spectra, pick, k)
+            half = np.diff(spectra.seconds[:2]).item() / 2
+            times = spectra.seconds[frames]
+            hertz = spectra.hertz[bins]
+            step = spectra.hertz[1] / 2
             start, end, low, high = map(float, (times[0] - half, times[-1] + half, hertz[0] - step, hertz[-1] + step))
             boxes.append(PatchPick(start, end, low, high))
     return boxes
@@ -82,8 +87,8 @@ def _stretch(pick: Pick, around: tuple[float, float]) -> tuple[float, float]:
     return pick.origin + pick.note.start, pick.origin + pick.note.end
 
 
-def _mask(pick: Pick, spectra: _Spectra) -> BoolArray:
-    """(columns, bins)."""
+def _mask(pick: Pick, spectra: _Passage) -> BoolArray:
+    """(frames, bins)."""
     if isinstance(pick, DirectionPick):
         power = power_of(spectra.values).sum(0)
         mask = power > 1e-8 * power.max()  # most points are inaudible, and not worth an angle
@@ -92,22 +97,23 @@ def _mask(pick: Pick, spectra: _Spectra) -> BoolArray:
     if isinstance(pick, ModePick):
         mask = np.zeros(spectra.values.shape[1:], bool)
         for k in np.flatnonzero(pick.chosen & (pick.modes.seconds <= spectra.seconds[-1])).tolist():
-            columns, bins = _follow(spectra, pick, k)
-            mask[columns, bins] |= _lies_along(spectra.values[:, columns, bins], pick.modes.directions[k])
+            frames, bins = _follow(spectra, pick, k)
+            mask[frames, bins] |= _lies_along(spectra.values[:, frames, bins], pick.modes.directions[k])
         return mask
     return pick.covers(spectra.seconds[:, None], spectra.hertz)
 
 
-def _follow(spectra: _Spectra, pick: ModePick, k: int) -> tuple[slice, slice]:
-    """The columns and bins of mode k's partial: its own frame, and onwards while level and direction hold."""
+def _follow(spectra: _Passage, pick: ModePick, k: int) -> tuple[slice, slice]:
+    """The frames and bins of mode k's partial: its own frame, and onwards while level and direction hold."""
     modes = pick.modes
-    column, row = int(abs(spectra.seconds - modes.seconds[k]).argmin()), round(modes.hertz[k] / spectra.hertz[1])
+    middle = int(abs(spectra.seconds - modes.seconds[k]).argmin())
+    row = round(modes.hertz[k] / spectra.hertz[1])
     ridge = spectra.values[:, :, row]
     levels = np.linalg.norm(ridge, axis=0)
-    holds = (levels > _FADED * levels[column]) & (levels < _RISEN * levels[column])
+    holds = (levels > _FADED * levels[middle]) & (levels < _RISEN * levels[middle])
     holds &= _lies_along(ridge, modes.directions[k]) & (abs(spectra.seconds - modes.seconds[k]) < _REACH_SECONDS)
-    before, after = (int(np.cumprod(side).sum()) for side in (holds[:column][::-1], holds[column + 1 :]))
-    return slice(max(column - before - 1, 0), column + after + 2), slice(max(row - 2, 0), row + 3)
+    before, after = (int(np.cumprod(side).sum()) for side in (holds[:middle][::-1], holds[middle + 1 :]))
+    return slice(max(middle - before - 1, 0), middle + after + 2), slice(max(row - 2, 0), row + 3)
 
 
 def _lies_along(points: ComplexArray, direction: FloatArray) -> BoolArray:
@@ -117,11 +123,14 @@ def _lies_along(points: ComplexArray, direction: FloatArray) -> BoolArray:
 
 def _rung_out(recording: Recording, pick: ModePick) -> Sound:
     """One damped sinusoid, going on past its frame as its pole says; a growing one is let go where the frame ends."""
-    modes, k = pick.modes, int(pick.chosen.argmax())
+    modes = pick.modes
+    k = int(pick.chosen.argmax())
     ends = np.cumsum([len(frame.poles) for frame in modes.frames])
     index = int(np.searchsorted(ends, k, "right"))
-    frame, k = modes.frames[index], k - ends[index]
-    fitted, pole = modes.level * synthesize(frame, np.array([k])), frame.poles[k]
+    frame = modes.frames[index]
+    k = k - ends[index]
+    fitted = modes.level * synthesize(frame, np.array([k]))
+    pole = frame.poles[k]
     time = np.arange(max(round(_RING_SECONDS * recording.rate), 2 * frame.length))
     rise = np.log(max(abs(pole), 1e-9))
     wave = np.exp((rise * time if rise < 0 else rise * np.minimum(time - frame.length, 0)) + 1j * np.angle(pole) * time)

@@ -19,7 +19,8 @@ from unweave.methods.modal.joint import frame_modes
 from unweave.views.listening import Sound
 from unweave.views.modes import ModeView
 
-_PIECE_SECONDS, _PADDING = 0.5, 4
+_PIECE_SECONDS = 0.5  # of the model that are made before any is heard
+_PADDING = 4  # times the frame, for a smooth spectrum
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,16 +37,16 @@ class FrameFit:
 
 def fit_frame(recording: Recording, view: ModeView, progress: Progress) -> FrameFit:
     frame = recording.samples[round(view.starts[0] * view.rate) :][: view.sizes.frame].astype(float)
-    samples, poles = frame[:, frame.var(0).argmax()], view.frames[0].poles
+    samples = frame[:, frame.var(0).argmax()]
+    poles = view.frames[0].poles
     rows = waveforms(poles, np.ones(len(samples)), progress)
     weighted = ridge_solve(rows @ rows.T, rows @ samples[:, None]) * rows if len(poles) else rows
-    modes, size = (
-        weighted[: len(poles)] + weighted[len(poles) :],
-        scipy.fft.next_fast_len(_PADDING * len(samples), real=True),
-    )
+    modes = weighted[: len(poles)] + weighted[len(poles) :]
+    size = scipy.fft.next_fast_len(_PADDING * len(samples), real=True)
     levels = abs(scipy.fft.rfft(np.array([samples, modes.sum(0)]) * np.hanning(len(samples)), size)) + 1e-12
     seconds = view.starts[0] + np.arange(len(samples)) / view.rate
-    hertz, decibels = np.fft.rfftfreq(size, 1 / view.rate), 20 * np.log10(levels / levels[0].max())
+    hertz = np.fft.rfftfreq(size, 1 / view.rate)
+    decibels = 20 * np.log10(levels / levels[0].max())
     return FrameFit(view, seconds, samples, modes, hertz, decibels)
 
 
@@ -56,9 +57,12 @@ def model_sound(
 
     Until its piece is ready, a moment keeps the sound that it had `before`, so nothing drops out as L is dragged.
     """
-    recording, sizes = job.recording, rough_sizes(job, progress)
-    framing, rate = Framing(recording.frames, sizes.frame), recording.rate
-    begin, end = round(span[0] * rate), min(round(span[1] * rate), recording.frames)
+    recording = job.recording
+    sizes = rough_sizes(job, progress)
+    framing = Framing(recording.frames, sizes.frame)
+    rate = recording.rate
+    begin = round(span[0] * rate)
+    end = min(round(span[1] * rate), recording.frames)
     samples = np.zeros((end - begin, recording.channels), np.float32)
     if before and before.samples.shape[1] == recording.channels:
         shift = round(before.start * rate) - begin

@@ -64,7 +64,8 @@ class ModeView:
         """In words: the time in which it loses 60 dB, and its Q."""
         if (damping := self.damping[mode]) <= 0:
             return "grows"
-        seconds, quality = np.log(1000) / damping, np.pi * self.hertz[mode] / damping
+        seconds = np.log(1000) / damping
+        quality = np.pi * self.hertz[mode] / damping
         return f"dies in {f'{seconds:.2f} s' if seconds >= 0.1 else f'{1000 * seconds:.0f} ms'}, Q {quality:.0f}"
 
     def nearest(self, directions: FloatArray) -> IntArray:
@@ -80,7 +81,8 @@ def inspect_modes(
     Times count from `origin` seconds before the job's recording begins. With `draft`, a quick look at one frame
     comes first, unless the whole is known already.
     """
-    recording, key = job.recording, ("inspected", job.settings.modal.modes, job.settings.modal.window, cursor)
+    recording = job.recording
+    key = ("inspected", job.settings.modal.modes, job.settings.modal.window, cursor)
 
     def view(sizes: ModalSizes, starts: list[int], frames: list[Modes]) -> ModeView:
         seconds = tuple(origin + start / recording.rate for start in starts)

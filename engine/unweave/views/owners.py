@@ -10,14 +10,17 @@ from unweave.core.values.pitches import Note
 from unweave.dsp.stft import window_size
 from unweave.views.spectrogram import Audio, window_powers
 
-_MILLISECONDS, _MOMENTS_AT_ONCE, _HARMONICS = 96, 32, 4
+_MILLISECONDS = 96  # of the window that compares the sources
+_MOMENTS_AT_ONCE = 32  # bounds the memory
+_HARMONICS = 4  # of a note that decide its owner
 
 
 def owners_at(
     lanes: Audio, numbers: Sequence[int], rate: int, seconds: FloatArray, hertz: FloatArray, progress: Progress
 ) -> IntArray:
     """For each moment, the source with most power at its row of `hertz`, or 0. The last lane owns nothing."""
-    size, owners = window_size(_MILLISECONDS, rate), np.zeros(len(seconds), int)
+    size = window_size(_MILLISECONDS, rate)
+    owners = np.zeros(len(seconds), int)
     bins = np.minimum(np.round(hertz * size / rate).astype(int), size // 2)
     moments, index = np.unique(seconds, return_inverse=True)
     for first in range(0, len(moments), _MOMENTS_AT_ONCE):

@@ -20,9 +20,11 @@ class Projection:
     def moved(self, direction: FloatArray, place: tuple[float, ...]) -> FloatArray:
         """`direction`, turned to show at `place`: an angle, or a point of the disc. What cannot be seen of it stays."""
         if self.pair:
-            basis, seen = np.eye(len(direction))[:, self.pair], directions_from_angles(place[0])
+            basis = np.eye(len(direction))[:, self.pair]
+            seen = directions_from_angles(place[0])
         else:
-            basis, point = hemisphere_basis(len(direction)), np.array(place) / max(float(np.linalg.norm(place)), 1)
+            basis = hemisphere_basis(len(direction))
+            point = np.array(place) / max(float(np.linalg.norm(place)), 1)
             seen = np.r_[1 - point @ point, point * np.sqrt(2 - point @ point)]
         before = direction @ basis
         length = np.copysign(np.linalg.norm(before) or 1, before @ seen)

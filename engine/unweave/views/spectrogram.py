@@ -91,7 +91,8 @@ class Cells:
 
     def nearest(self, seconds: ArrayLike, hertz: ArrayLike) -> tuple[IntArray, IntArray]:
         """The rows and columns of these points."""
-        up, along = self.band.heights(hertz), (np.asarray(seconds) - self.start) / (self.end - self.start)
+        up = self.band.heights(hertz)
+        along = (np.asarray(seconds) - self.start) / (self.end - self.start)
         rows, columns = np.clip(self.rows * up, 0, self.rows - 1), np.clip(self.columns * along, 0, self.columns - 1)
         return rows.astype(int), columns.astype(int)
 
@@ -145,8 +146,10 @@ def powers(audio: Audio, cells: Cells, progress: Progress) -> FloatArray:
     size, seconds = cells.size, cells.seconds
     edges = cells.band.hertz(np.linspace(0, 1, cells.rows + 1)) * size / cells.rate
     middles = np.minimum(cells.hertz * size / cells.rate, size // 2 - 1e-3)
-    below, between = middles.astype(int), (middles % 1).astype(np.float32)[:, None]
-    narrow, bins = (np.diff(edges) < 1)[:, None], edges.round().astype(int).clip(max=size // 2)
+    below = middles.astype(int)
+    between = (middles % 1).astype(np.float32)[:, None]
+    narrow = (np.diff(edges) < 1)[:, None]
+    bins = edges.round().astype(int).clip(max=size // 2)
     step = max(1, _SAMPLES_AT_ONCE // (size * audio.width))
 
     def measure(first: int) -> FloatArray:

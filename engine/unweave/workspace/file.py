@@ -38,7 +38,8 @@ class Origin:
         return [Path(link.path) for link in self.links]
 
     def relinked(self, new: Mapping[Link, Link]) -> "Origin":
-        scene, paths = self.scene, {link.path: new[link].path for link in self.sounds}
+        scene = self.scene
+        paths = {link.path: new[link].path for link in self.sounds}
         if scene:
             scene = replace(scene, parts=tuple(replace(p, sound=paths.get(p.sound, p.sound)) for p in scene.parts))
         sounds, references = (tuple(new[link] for link in links) for links in (self.sounds, self.references))
@@ -94,7 +95,8 @@ def read_workspace(path: Path) -> tuple[Workspace, int]:
 
 
 def _checked(workspace: Workspace) -> Workspace:
-    state, serials = workspace.state, [run.serial for run in workspace.runs]
+    state = workspace.state
+    serials = [run.serial for run in workspace.runs]
     if (workspace.origin.audio is None) == (workspace.origin.scene is None):
         raise ValueError("it names no recording")
     if state.heard not in HEARD or any(abs(lane.gain) > 120 or abs(lane.pan) > 1 for lane in state.lanes.values()):

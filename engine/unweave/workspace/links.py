@@ -20,7 +20,8 @@ class Link:
 
 class MissingAudio(FileError):
     def __init__(self, link: Link, changed: bool) -> None:
-        self.link, self.name = link, link.path.replace("\\", "/").rpartition("/")[2]
+        self.link = link
+        self.name = link.path.replace("\\", "/").rpartition("/")[2]
         trouble = "has changed since the workspace was saved" if changed else f"is no longer at {link.path}"
         super().__init__(f"{self.name} {trouble}. Put the original beside the workspace, or choose it in the window.")
 

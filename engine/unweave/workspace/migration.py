@@ -21,7 +21,8 @@ def delayed(record: Timed, seconds: float) -> Timed:
 
 
 def pinned(state: State, runs: tuple[RunRecord, ...]) -> tuple[State, tuple[RunRecord, ...]]:
-    settings, same_part = state.settings, [run for run in runs if run.selection == state.selection]
+    settings = state.settings
+    same_part = [run for run in runs if run.selection == state.selection]
     current = next((run for run in same_part if run.settings == settings), None)
     if current:
         settings = _as_it_ran(current)

@@ -51,7 +51,8 @@ def located(path: Path, chosen: Mapping[Link, Path], progress: Progress, *, refe
     }
     workspace = replace(workspace, origin=origin.relinked(found))
     if version < COUNTS_FROM_PICTURE and origin.audio and (lead := silent_lead(workspace.origin.paths[0])):
-        state, runs = delayed(workspace.state, lead), tuple(delayed(run, lead) for run in workspace.runs)
+        state = delayed(workspace.state, lead)
+        runs = tuple(delayed(run, lead) for run in workspace.runs)
         return replace(workspace, state=state, runs=runs, loop=state.selection)
     return workspace
 
@@ -60,8 +61,10 @@ def read_origin(origin: Origin, progress: Progress, watcher: Watcher | None = No
     if origin.scene:
         recording, truth = origin.scene.render(progress.part(0, 1, "Mixing"))
     else:
-        path, wanted = origin.paths[0], Wanted(origin.channels, None, None, watcher)
-        recording, truth = read_recording(path, wanted, progress.part(0, 1, f"Reading {path.name}")), None
+        path = origin.paths[0]
+        wanted = Wanted(origin.channels, None, None, watcher)
+        recording = read_recording(path, wanted, progress.part(0, 1, f"Reading {path.name}"))
+        truth = None
     return recording, read_truth(origin, recording, progress) if origin.references else truth
 
 

@@ -3,7 +3,7 @@
 from functools import partial
 
 from unweave import ParameterError
-from unweave.methods.table import METHODS
+from unweave.workspace.controls import METHODS
 from unweave_gui.document.document import Document
 from unweave_gui.document.layout import Page, Tool
 from unweave_gui.document.markers import add_marker
@@ -12,7 +12,9 @@ from unweave_gui.widgets.command import Command
 
 class EditCommands:
     def __init__(self, document: Document) -> None:
-        self._document, choices, view = document, document.choices, document.view
+        self._document = document
+        choices = document.choices
+        view = document.view
         replaced = document.recording.replaced
         edits, parts = (replaced, choices.edited, choices.stepped), (replaced, choices.settings_changed)
         undo, redo = (partial(choices.step, back=back) for back in (True, False))

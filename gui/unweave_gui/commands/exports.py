@@ -7,11 +7,15 @@ from pathlib import Path
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from unweave import FileError, PitchTrack, Progress
-from unweave.analysis.pitch.tracking import stream_score
-from unweave.files.names import safe_stem
-from unweave.files.scores import read_notes, write_track
-from unweave.files.staging import staged_file
-from unweave.files.writing import FORMATS, check_format
+from unweave.workspace.storage import (
+    FORMATS,
+    check_format,
+    read_notes,
+    safe_stem,
+    staged_file,
+    stream_score,
+    write_track,
+)
 from unweave_gui.commands.files import suggested_path
 from unweave_gui.common.preferences import Preferences
 from unweave_gui.document.document import Document
@@ -62,7 +66,8 @@ class ExportCommands:
 
     def _values(self) -> str:
         """L, D and N as the controls show them."""
-        modes, run = self._document.findings.modes.value, self._document.result.run
+        modes = self._document.plot_data.modes.value
+        run = self._document.result.run
         sizes = [f"L = {modes.sizes.modes}", f"D = {modes.sizes.window}"] if modes else []
         count = [f"N = {len(run.plan.root.learnt.directions)}"] if run else []
         return ",  ".join([*sizes, *count])
@@ -72,7 +77,9 @@ class ExportCommands:
         suggestion = suggested_path(self._document, self._preferences, f"-{plot.name.lower().replace(' ', '-')}")
         if (chosen := ask_for_path(self._window, f"Export: {plot.name}", suggestion, kinds)) is None:
             return
-        opened, path, suffix = self._document.recording.opened, chosen[0], kinds[chosen[1]]
+        opened = self._document.recording.opened
+        path = chosen[0]
+        suffix = kinds[chosen[1]]
         title = f"{plot.name}: {opened.recording.name}" if opened and plot.of_recording else plot.caption() or plot.name
         # Painting needs the widget, so it is done here; coding and writing are not.
         slide = Slide(plot, title, caption, values)
@@ -97,21 +104,24 @@ class ExportCommands:
         return [Command(f"{plot.name}…", partial(export, plot)) for plot in shown]
 
     def _sources(self, kind: str) -> None:
-        (opened, run), state = self._result(), self._document.choices.state
+        (opened, run) = self._result()
+        state = self._document.choices.state
         check_format(kind, opened.recording.channels, opened.recording.rate)
         stem = safe_stem(opened.recording.name)
         if folder := ask_for_new_folder(self._window, "Export the sources to", self._preferences.folder(), stem):
             self._document.transfers.write(partial(export_sources, opened, run, state, folder, kind))
 
     def _heard(self) -> None:
-        (opened, run), state = self._result(), self._document.choices.state
+        (opened, run) = self._result()
+        state = self._document.choices.state
         kinds, suffixes = {k.title: name for name, k in FORMATS.items()}, {k.title: k.suffix for k in FORMATS.values()}
         suggestion = suggested_path(self._document, self._preferences, "-remix")
         if chosen := ask_for_path(self._window, "Export what is heard", suggestion, suffixes):
             self._document.transfers.write(partial(export_heard, opened, run, state, chosen[0], kinds[chosen[1]]))
 
     def _notes(self) -> None:
-        voices, opened = self._document.findings.voices(), self._document.recording.opened
+        voices = self._document.plot_data.voices()
+        opened = self._document.recording.opened
         if voices is None or opened is None:
             self._document.layout.show_mix_as(MixView.PIANO_ROLL)
             self._document.messages.say("There are no notes yet. Export again when they show in the piano roll.")
@@ -119,7 +129,8 @@ class ExportCommands:
             self._write_notes(opened.recording.name, lambda: voices.track, voices.origin)
 
     def _streamed_score(self) -> None:
-        settings, folder = self._document.choices.settings, self._preferences.folder()
+        settings = self._document.choices.settings
+        folder = self._preferences.folder()
         if path := ask_for_file(self._window, "Notes to join into voices", folder, "Notes (*.mid *.midi *.csv)"):
             self._write_notes(path.name, lambda: stream_score(read_notes(path), settings), 0.0)
 
@@ -133,7 +144,8 @@ class ExportCommands:
             self._document.transfers.write(partial(write, folder))
 
     def _result(self) -> tuple[Opened, Run]:
-        opened, run = self._document.recording.opened, self._document.result.run
+        opened = self._document.recording.opened
+        run = self._document.result.run
         if opened is None or run is None:
             raise FileError("There are no sources to export yet. Let the separation finish first.")
         return opened, run

@@ -9,12 +9,9 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QLineEdit, QWidget
 
 from unweave import ParameterError, Progress
-from unweave.files.gathering import drain, files_meant, is_pipe
-from unweave.files.names import readable, safe_stem
-from unweave.files.take import UNFINISHED
-from unweave.files.wanted import Watcher
 from unweave.workspace.file import SUFFIX, is_workspace, save_workspace
 from unweave.workspace.links import Link, MissingAudio
+from unweave.workspace.storage import UNFINISHED, Watcher, drain, files_meant, is_pipe, readable, safe_stem
 from unweave_gui.common.preferences import Preferences
 from unweave_gui.document import autosave
 from unweave_gui.document.document import Document
@@ -43,7 +40,7 @@ class FileCommands:
             "Open &recent", lambda: self._listed({str(path): path for path in preferences.recent_files()})
         )
         self._handed: list[Path] = []
-        self._finder = document.crew.hire("finder", patient=True)
+        self._finder = document.pool.add_worker("finder", patient=True)
         self._finder.failed.connect(document.messages.fail)
         self.folder = Command("Open a &folder…", self._ask_for_folder)
         self.others = Menu("Other fi&les", lambda: self._listed({path.name: path for path in self._handed}))

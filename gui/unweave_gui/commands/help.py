@@ -57,7 +57,8 @@ def desktop_commands(document: Document) -> list[Command]:
     """None on a system without desktop entries."""
     if not has_desktop_entries():
         return []
-    worker, messages = document.crew.hire("desktop"), document.messages
+    worker = document.pool.add_worker("desktop")
+    messages = document.messages
     worker.failed.connect(messages.fail)
     return [
         Command("Add to the &desktop's menu", lambda: worker.submit(lambda _: install_desktop_entry(), messages.say))

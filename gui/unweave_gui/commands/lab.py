@@ -20,7 +20,8 @@ class LabCommands:
         self.references = Command("Attach &reference files…", self._attach_references)
 
     def _attach_references(self) -> None:
-        recording, title = self._document.recording, "Choose a file for each true source"
+        recording = self._document.recording
+        title = "Choose a file for each true source"
         if recording.opened and (paths := ask_for_sounds(self._window, title, self._preferences.folder())):
             self._document.transfers.reader.submit(
                 partial(with_references, recording.opened, paths), recording.learn_truth

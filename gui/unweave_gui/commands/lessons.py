@@ -10,7 +10,7 @@ from unweave.workspace.lessons import PLOTS, POINTS, SUFFIX, Lesson, Step, add_s
 from unweave_gui.common.preferences import Preferences
 from unweave_gui.document.document import Document
 from unweave_gui.document.layout import Purpose
-from unweave_gui.document.teaching import MADE
+from unweave_gui.document.teaching import SYNTHESIZED
 from unweave_gui.drawing.plot import Plot
 from unweave_gui.widgets.command import Command, Menu, literal
 from unweave_gui.widgets.controls import chooser, explained
@@ -23,7 +23,8 @@ _KINDS = f"Lessons (*{SUFFIX});;All files (*)"
 class LessonCommands:
     def __init__(self, window: QWidget, document: Document, preferences: Preferences) -> None:
         self._window, self._document, self._preferences = window, document, preferences
-        teaching, self._worker = document.teaching, document.crew.hire("lessons", patient=True)
+        teaching = document.teaching
+        self._worker = document.pool.add_worker("lessons", patient=True)
         self._worker.failed.connect(document.messages.fail)
         self.open = Command("&Open a lesson…", self._ask_to_open)
         self.add = Command("&Add this view as a step…", self._ask_for_words)
@@ -78,10 +79,8 @@ class LessonCommands:
         """To the user's lesson that is open, or else to one that they name."""
         lesson = self._document.teaching.lesson
         if (path := lesson.path if lesson else None) is None:
-            suggestion, adds = (
-                self._preferences.folder() / f"My lesson{SUFFIX}",
-                QFileDialog.Option.DontConfirmOverwrite,
-            )
+            suggestion = self._preferences.folder() / f"My lesson{SUFFIX}"
+            adds = QFileDialog.Option.DontConfirmOverwrite
             name = QFileDialog.getSaveFileName(self._window, "Add to a lesson", str(suggestion), _KINDS, "", adds)[0]
             if not name:
                 return
@@ -95,7 +94,9 @@ class LessonCommands:
     def _view_as_step(self, text: str, listen: str, point: str) -> Step:
         document = self._document
         assert document.recording.opened
-        origin, state, view = document.recording.opened.origin, document.choices.state, document.view
+        origin = document.recording.opened.origin
+        state = document.choices.state
+        view = document.view
         plots = [plot for plot in self._window.findChildren(Plot) if plot.isVisible() and plot.lesson_name in PLOTS]
         setup = document.layout.setup.value
         large = setup.presented if setup.purpose is Purpose.PRESENT else ()
@@ -113,7 +114,7 @@ class LessonCommands:
             zoom=tuple(filter(None, (plot.present_zoom() for plot in plots))),
             loop=view.loop.value,
             frame=view.cursor.value,
-            hear=next((name for name, made in MADE.items() if made is view.made.value), state.heard),
+            hear=next((name for name, made in SYNTHESIZED.items() if made is view.synthesized.value), state.heard),
             solo=tuple(number for number, lane in state.lanes.items() if lane.solo),
             mute=tuple(number for number, lane in state.lanes.items() if lane.mute),
         )

@@ -38,40 +38,35 @@ class Commands:
         player: Player,
         recorder: Recorder,
     ) -> None:
-        self._document, self.actions = document, Actions(window, document.messages.attempt)
-        self.files, self.exports = (
-            FileCommands(window, document, preferences),
-            ExportCommands(window, document, preferences),
-        )
-        self.edit, self.picks = EditCommands(document), PickCommands(window, document)
-        self.view, self.play = (
-            ViewCommands(window, document, look, preferences),
-            PlayCommands(document, player, preferences),
-        )
-        self.lab, self.recording = (
-            LabCommands(window, document, preferences),
-            RecordingCommands(document, player, recorder),
-        )
+        self._document = document
+        self.actions = Actions(window, document.messages.attempt)
+        self.files = FileCommands(window, document, preferences)
+        self.exports = ExportCommands(window, document, preferences)
+        self.edit = EditCommands(document)
+        self.picks = PickCommands(window, document)
+        self.view = ViewCommands(window, document, look, preferences)
+        self.play = PlayCommands(document, player, preferences)
+        self.lab = LabCommands(window, document, preferences)
+        self.recording = RecordingCommands(document, player, recorder)
         self.lessons = LessonCommands(window, document, preferences)
         self.layouts = LayoutCommands(document.layout)
         self.quitting = Quitting(window, document)
         self.menus = self._menus(window)
-        self.bar, self.plot_menu = QMenuBar(), QMenu(window)
+        self.bar = QMenuBar()
+        self.plot_menu = QMenu(window)
         self._made = {menu.text: self.bar.addMenu(self.actions.menu(menu)) for menu in self.menus}
         window.addActions([self.actions.action(command) for command in (self.edit.escape, *self.picks.givers)])
         document.layout.page.changed.connect(self._follow_page)
         document.layout.menu_wanted.connect(self._show_plot_menu)
 
     def _menus(self, window: QWidget) -> list[Menu]:
-        files, exports, edit, picks, view, play, lab = (
-            self.files,
-            self.exports,
-            self.edit,
-            self.picks,
-            self.view,
-            self.play,
-            self.lab,
-        )
+        files = self.files
+        exports = self.exports
+        edit = self.edit
+        picks = self.picks
+        view = self.view
+        play = self.play
+        lab = self.lab
         groups: dict[str, list[Entries]] = {
             "&File": [
                 [

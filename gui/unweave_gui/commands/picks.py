@@ -31,10 +31,13 @@ _TOOLS = {
 
 class PickCommands:
     def __init__(self, window: QWidget, document: Document) -> None:
-        self._window, self._document, self._worker = window, document, document.crew.hire("partials")
+        self._window = window
+        self._document = document
+        self._worker = document.pool.add_worker("partials")
         self._worker.failed.connect(document.messages.fail)
         document.recording.replaced.connect(self._worker.cancel)
-        picks, changes = document.picks, (document.picks.changed, document.recording.replaced)
+        picks = document.picks
+        changes = (document.picks.changed, document.recording.replaced)
         self.tools = [self._tool(tool, key, tip) for tool, (key, tip) in _TOOLS.items()]
         self.angles = Command("Pick a range of an&gles…", self._ask_for_angles, ("Ctrl+G",))
         self.box = Command("Pick a &box…", self._ask_for_box, ("Ctrl+B",))
@@ -52,7 +55,9 @@ class PickCommands:
         self.takers = Menu("G&ive the pick to", self._takers, f"{self.givers[0].key} to 9")
 
     def give(self, number: int) -> None:
-        document, pick, run = self._document, self._document.picks.value, self._document.result.run
+        document = self._document
+        pick = self._document.picks.value
+        run = self._document.result.run
         if run is None or number not in run.numbers:
             raise ParameterError(f"There is no source {number} to give to.")
         if isinstance(pick, NotePick) and run.track:
@@ -68,11 +73,13 @@ class PickCommands:
             if tool is not Tool.LOOP and layout.mix_view.value in (MixView.WAVEFORM, MixView.PATHS):
                 layout.mix_view.set(MixView.SPECTROGRAM)
 
-        name, watch = "Time" if tool is Tool.LOOP else tool.name.title(), (layout.tool.changed,)
+        name = "Time" if tool is Tool.LOOP else tool.name.title()
+        watch = (layout.tool.changed,)
         return Command(name, choose, (key,), tip, checked=lambda: layout.tool.value is tool, watch=watch)
 
     def _takers(self) -> list[Command]:
-        run, state = self._document.result.run, self._document.choices.state
+        run = self._document.result.run
+        state = self._document.choices.state
         keys = dict(enumerate((f"\t{giver.key}" for giver in self.givers), 1))
         titles = (
             {n: literal(f"{n}  {run.label(n, state)}") + keys.get(n, "") for n in sorted(run.numbers)} if run else {}
@@ -81,7 +88,8 @@ class PickCommands:
 
     def _take_out(self, share: float) -> None:
         """In the piano roll, erasing a note deletes it."""
-        pick, is_roll = self._document.picks.value, self._document.layout.mix_view.value is MixView.PIANO_ROLL
+        pick = self._document.picks.value
+        is_roll = self._document.layout.mix_view.value is MixView.PIANO_ROLL
         if share == 1 and is_roll and isinstance(pick, NotePick):
             delete_note(self._document, pick.note, pick.origin)
             return
@@ -90,11 +98,14 @@ class PickCommands:
             self._document.picks.point_at(None)
 
     def _with_patches(self, change: Callable[[list[PatchPick]], None]) -> None:
-        document, pick, opened = self._document, self._document.picks.value, self._document.recording.opened
+        document = self._document
+        pick = self._document.picks.value
+        opened = self._document.recording.opened
         if isinstance(pick, PatchPick):
             change([pick])
         elif isinstance(pick, NotePick):
-            run, note = document.result.run, pick.note
+            run = document.result.run
+            note = pick.note
             comb = (pick.origin + note.start, note.hertz), (pick.origin + note.end, note.hertz)
             lane = run.numbers[note.voice] if run and run.track and note in run.track.notes else None
             change([PatchPick.of((), (comb,), document.recording.rate / 2, lane)])
@@ -119,8 +130,9 @@ class PickCommands:
 
     def _step_note(self, by: int) -> None:
         self._document.layout.show_mix_as(MixView.PIANO_ROLL)
-        if voices := self._document.findings.voices():
-            notes, pick = voices.track.notes, self._document.picks.value
+        if voices := self._document.plot_data.voices():
+            notes = voices.track.notes
+            pick = self._document.picks.value
             pick = pick.among(notes, voices.origin) if isinstance(pick, NotePick) else None
             index = notes.index(pick.note) + by if pick else 0
             self._document.picks.point_at(NotePick(notes[index % len(notes)], voices.origin))
@@ -138,10 +150,8 @@ class PickCommands:
         ask(self._window, "Pick a range of angles", ends, pick)
 
     def _ask_for_box(self) -> None:
-        recording, ends = (
-            self._document.recording,
-            zip(("From", "To"), listening_range(self._document.view), strict=True),
-        )
+        recording = self._document.recording
+        ends = zip(("From", "To"), listening_range(self._document.view), strict=True)
         times = [spin(name, "Seconds from the start.", 0, recording.seconds, at, " s", 2) for name, at in ends]
         edges = ("Lowest", 200), ("Highest", 500)
         band = [spin(name, "An edge of the band.", 0, recording.rate / 2, hertz, " Hz") for name, hertz in edges]

@@ -8,7 +8,7 @@ from unweave_gui.document import comparing
 from unweave_gui.document.corrections import choose_method
 from unweave_gui.document.document import Document
 from unweave_gui.document.markers import markers_around
-from unweave_gui.document.view import Made
+from unweave_gui.document.view import Synthesized
 from unweave_gui.playback.player import LOUDEST, QUIETEST, Player
 from unweave_gui.widgets.command import Command, Menu, literal
 
@@ -16,7 +16,8 @@ from unweave_gui.widgets.command import Command, Menu, literal
 class PlayCommands:
     def __init__(self, document: Document, player: Player, preferences: Preferences) -> None:
         self._document, self._player, self._preferences = document, player, preferences
-        view, paired = document.view, document.layout.side_by_side
+        view = document.view
+        paired = document.layout.side_by_side
         player.volume.set(min(max(next(iter(preferences.numbers("output/volume")), 0), QUIETEST), LOUDEST))
         player.volume.changed.connect(lambda: preferences.set_numbers("output/volume", [player.volume.value]))
         self.play = Command("&Play or pause", player.toggle, ("Space",), short="Play")
@@ -42,15 +43,21 @@ class PlayCommands:
         self.mix = Command("&Mix or sources", partial(self._alternate, "mix"), ("M",))
         self.truth = Command("&Truth or estimate", partial(self._alternate, "truth"), ("T",))
         self.notes = [
-            self._hearing("Hear the &notes", Made.NOTES, "Y", "Play the notes on a synthesizer", "Hear notes"),
+            self._hearing("Hear the &notes", Synthesized.NOTES, "Y", "Play the notes on a synthesizer", "Hear notes"),
             self._hearing(
-                "Hear the notes o&ver the recording", Made.NOTES_OVER, "Shift+Y", "Play both together", "With mix"
+                "Hear the notes o&ver the recording",
+                Synthesized.NOTES_OVER,
+                "Shift+Y",
+                "Play both together",
+                "With mix",
             ),
         ]
         tip = "Play the sound rebuilt from L modes a frame, as you drag L and D"
-        self.model = self._hearing("H&ear the model", Made.MODEL, "E", tip, "Hear model")
+        self.model = self._hearing("H&ear the model", Synthesized.MODEL, "E", tip, "Hear model")
         tip = "Play what L modes a frame do not hold"
-        self.left_out = self._hearing("Hear what it leaves o&ut", Made.LEFT_OUT, "Shift+E", tip, "What it leaves out")
+        self.left_out = self._hearing(
+            "Hear what it leaves o&ut", Synthesized.LEFT_OUT, "Shift+E", tip, "What it leaves out"
+        )
         self.by_modes = Command(
             "Separate by these modes",
             self._separate_by_modes,
@@ -79,8 +86,8 @@ class PlayCommands:
         ]
         self.outputs = Menu("&Output device", self._outputs)
 
-    def _hearing(self, text: str, made: Made, key: str, tip: str, short: str) -> Command:
-        heard = self._document.view.made
+    def _hearing(self, text: str, made: Synthesized, key: str, tip: str, short: str) -> Command:
+        heard = self._document.view.synthesized
 
         def toggle() -> None:
             heard.set(None if heard.value is made else made)
@@ -92,7 +99,7 @@ class PlayCommands:
 
     def _separate_by_modes(self) -> None:
         choose_method(self._document, "modal")
-        self._document.view.made.set(None)
+        self._document.view.synthesized.set(None)
         self._document.choices.hear("sources")
 
     def _go(self, seconds: float) -> None:
@@ -101,7 +108,8 @@ class PlayCommands:
 
     def _markers(self) -> tuple[float, float]:
         """While it plays, going back must get past the marker that it has just left."""
-        position, lag = self._player.position, 0.5 * self._player.playing
+        position = self._player.position
+        lag = 0.5 * self._player.playing
         return markers_around(self._document, position - lag)[0], markers_around(self._document, position)[1]
 
     def _alternate(self, heard: str) -> None:

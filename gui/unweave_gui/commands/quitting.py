@@ -9,7 +9,9 @@ from unweave_gui.document.messages import Message
 
 class Quitting:
     def __init__(self, window: QWidget, document: Document) -> None:
-        self._window, self._messages, self._transfers = window, document.messages, document.transfers
+        self._window = window
+        self._messages = document.messages
+        self._transfers = document.transfers
         self._promise: Message | None = None  # to quit once the export is done; closing the message takes it back
         self._is_forced = False
         self._transfers.finishing.connect(self._keep_promise)

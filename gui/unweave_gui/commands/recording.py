@@ -5,9 +5,8 @@ from functools import partial
 from pathlib import Path
 
 from unweave import Progress, RecordingError, load
-from unweave.files.take import finish_take
-from unweave.files.wanted import Watcher
 from unweave.views.live import signal_trouble
+from unweave.workspace.storage import Watcher, finish_take
 from unweave_gui.document.document import Document
 from unweave_gui.document.layout import Page
 from unweave_gui.document.opened import Opened, open_file

@@ -32,7 +32,8 @@ class ViewCommands:
         ]
         self.show_all = Command("Show &all", view.show_all, ("Ctrl+F", "Ctrl+0"), "Undo every zoom, in every plot")
         self.enlarge = Command("&Enlarge a plot, or go back", self._enlarge, ("F",))
-        self.roll, lanes = self._showing("&Piano roll", MixView.PIANO_ROLL, "P"), view.spectral_lanes
+        self.roll = self._showing("&Piano roll", MixView.PIANO_ROLL, "P")
+        lanes = view.spectral_lanes
         self.paths = self._showing("&Directions against time", MixView.PATHS, "W")
         self.lanes = Command(
             "Spectro&grams in the lanes",
@@ -51,7 +52,11 @@ class ViewCommands:
             watch=(document.teaching.changed, layout.lesson.changed),
         )
         self.lens = _switching("Local &scatter under the pointer", layout.lens)
-        present, looks = lambda: look.present(not look.presenting), (look.changed,)
+
+        def present() -> None:
+            look.present(not look.presenting)
+
+        looks = (look.changed,)
         self.present = Command(
             "La&rge type",
             present,
@@ -85,7 +90,8 @@ class ViewCommands:
             self._document.layout.enlarge(pane)
 
     def _showing(self, text: str, kind: MixView, key: str) -> Command:
-        layout, shown = self._document.layout, self._document.layout.mix_view
+        layout = self._document.layout
+        shown = self._document.layout.mix_view
 
         def toggle() -> None:
             is_up = shown.value is kind and layout.setup.value.shows(Panel.MIX)
@@ -100,7 +106,8 @@ class ViewCommands:
         )
 
     def _toggle_lanes(self) -> None:
-        lanes, run = self._document.view.spectral_lanes, self._document.result.run
+        lanes = self._document.view.spectral_lanes
+        run = self._document.result.run
         lanes.set(frozenset(run.lanes if run and not lanes.value else ()))
 
     def _toggle_full_screen(self) -> None:

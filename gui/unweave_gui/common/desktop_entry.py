@@ -9,8 +9,8 @@ from importlib.resources import files
 from pathlib import Path
 
 from unweave import FileError, UnweaveError
-from unweave.files.staging import staged_file
 from unweave.workspace import file, lessons
+from unweave.workspace.storage import staged_file
 
 NAME = "unweave"  # of the entry and its icon
 

@@ -24,7 +24,8 @@ def explain(error: BaseException) -> str:
         return "There is not enough memory. Close other programs, or separate a shorter part."
     entry = f"{datetime.now():%Y-%m-%d %H:%M:%S}, Unweave {version('unweave')}, {sys.platform}\n"
     entry += "".join(traceback.format_exception(error))
-    path, where = log_path(), f"Details are in {log_path()}."
+    path = log_path()
+    where = f"Details are in {log_path()}."
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         if path.exists() and path.stat().st_size > _MOST_BYTES:

@@ -73,7 +73,8 @@ def mentions(text: str) -> Iterator[tuple[int, int, str]]:
 
 def linked(text: str, *, but: str = "") -> str:
     """Any text as HTML in which it stays text, with each entry's first mention as a link. `but` is a term to skip."""
-    parts, done = [], 0
+    parts = []
+    done = 0
     for start, end, term in mentions(text):
         if term != but:
             parts += [html.escape(text[done:start]), link(term, text[start:end])]

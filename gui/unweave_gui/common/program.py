@@ -5,8 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from unweave.core.arrays import FloatArray
-from unweave.dsp.spans import fade_in
+from unweave.views.units import FloatArray
+from unweave.workspace.running import fade_in
 
 _SURROUND_ANGLES = (0, 90, 45, 45, 0, 90)  # 5.1 in WAV order
 _rise = lru_cache(8)(fade_in)
@@ -28,8 +28,10 @@ def mix_program(program: Program, start: int, frames: int) -> FloatArray:
     """Stereo (frames, 2) from frame `start`; silent where no voice reaches."""
     block = np.zeros((frames, 2), np.float32)
     for voice in program:
-        length, offset = len(voice.samples), start - voice.offset
-        first, last = max(offset, 0), min(offset + frames, length)
+        length = len(voice.samples)
+        offset = start - voice.offset
+        first = max(offset, 0)
+        last = min(offset + frames, length)
         if first < last:
             sound = voice.samples[first:last] @ voice.routing
             block[first - offset : last - offset] += faded(sound, first, length, voice.rise, voice.fall)

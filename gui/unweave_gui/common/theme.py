@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QFontInfo, QGuiApplication, QPalette
 from PySide6.QtWidgets import QApplication
 
-from unweave.core.arrays import FloatArray
+from unweave.views.units import FloatArray
 
 _PRESENTING_TYPE = 1.35
 
@@ -51,7 +51,8 @@ class Look(QObject):
 
     def __init__(self, choice: str = "system", parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self.presenting, self._font = False, QApplication.font()
+        self.presenting = False
+        self._font = QApplication.font()
         self.choose(choice)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._apply)
 
@@ -66,7 +67,8 @@ class Look(QObject):
 
     def present(self, presenting: bool) -> None:
         """Large type and thick lines, for a projector."""
-        self.presenting, font = presenting, QFont(self._font)
+        self.presenting = presenting
+        font = QFont(self._font)
         font.setPointSizeF(QFontInfo(font).pointSizeF() * _PRESENTING_TYPE)
         QApplication.setFont(font if presenting else self._font)
         self.changed.emit()
@@ -79,7 +81,8 @@ class Look(QObject):
 
 
 def _palette(theme: Theme) -> QPalette:
-    palette, role = QPalette(QColor(theme.control), QColor(theme.window)), QPalette.ColorRole
+    palette = QPalette(QColor(theme.control), QColor(theme.window))
+    role = QPalette.ColorRole
     for colour, roles in [
         (theme.text, (role.WindowText, role.Text, role.ButtonText, role.ToolTipText)),
         (theme.plot, (role.Base, role.HighlightedText, role.ToolTipBase)),

@@ -14,7 +14,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from unweave import Cancelled, Progress
 
 _SECONDS_BETWEEN_REPORTS = 0.05
-_PATIENCE = 10
+_NICENESS = 10  # of a patient worker
 
 
 class _Deferring(Progress):
@@ -46,7 +46,7 @@ class Worker(QObject):
     _posted = Signal(object, object)
 
     def __init__(self, name: str, parent: QObject | None = None, *, patient: bool = False) -> None:
-        """A patient worker leaves the cores to the window, and to work that someone is waiting for."""
+        """A `patient` worker runs at a low priority, behind the window and work that someone is waiting for."""
         super().__init__(parent)
         self._patient = patient
         self._newest: _Request | None = None
@@ -103,7 +103,7 @@ class Worker(QObject):
     def _serve(self) -> None:
         if self._patient and sys.platform == "linux":  # elsewhere this would slow the whole process
             with suppress(OSError):
-                os.nice(_PATIENCE)
+                os.nice(_NICENESS)
         while True:
             with self._wake:
                 self._wake.wait_for(lambda: self._waiting or self._closing)
@@ -140,8 +140,8 @@ class Worker(QObject):
             call()
 
 
-class Crew(QObject):
-    """Workers that are waited for, and dismissed, together."""
+class WorkerPool(QObject):
+    """Workers that are waited for, and closed, together."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -151,7 +151,7 @@ class Crew(QObject):
     def busy(self) -> bool:
         return any(worker.busy for worker in self._workers)
 
-    def hire(self, name: str, *, patient: bool = False) -> Worker:
+    def add_worker(self, name: str, *, patient: bool = False) -> Worker:
         self._workers.append(Worker(name, self, patient=patient))
         return self._workers[-1]
 

@@ -94,7 +94,8 @@ class Autosave(QObject):
 
     def _start_over(self) -> None:
         """Recovered work is still unsaved, and goes on in the file that it came from."""
-        had_work, name = self.flush() and self.is_behind, self._name
+        had_work = self.flush() and self.is_behind
+        name = self._name
         self.give_up()
         if had_work:
             self._document.messages.say(f"Your unsaved work on {name} is kept: see File > Recover unsaved work.")

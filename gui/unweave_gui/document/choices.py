@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from unweave.core.values.settings import Settings
+from unweave.workspace.controls import Settings
 from unweave.workspace.state import Interval, Marker, RunRecord, State
 from unweave_gui.document.history import History
 
@@ -27,7 +27,8 @@ class Choices(QObject):
         self.reset(State())
 
     def reset(self, state: State) -> None:
-        self.state, self.history = state, History()
+        self.state = state
+        self.history = History()
 
     @property
     def settings(self) -> Settings:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from unweave import ParameterError
-from unweave.core.arrays import FloatArray
+from unweave.views.units import FloatArray
 from unweave.workspace.state import Lane, RunRecord
 from unweave_gui.document.document import Document
 from unweave_gui.document.run import Run
@@ -24,7 +24,9 @@ def pinned_pair(document: Document) -> tuple[RunRecord, RunRecord]:
 
 def switch(document: Document) -> None:
     """To B from A, and to A from anywhere else. All lanes together are the mix in both, so one is soloed."""
-    choices, result, (first, second) = document.choices, document.result, pinned_pair(document)
+    choices = document.choices
+    result = document.result
+    (first, second) = pinned_pair(document)
     choices.recall(second if result.record == first else first)
     choices.hear("sources")
     if all(replace(choices.state.lane(number), name="") == Lane() for number in (0, *first.numbers, *second.numbers)):

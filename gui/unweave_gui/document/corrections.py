@@ -7,13 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from unweave import Gift, Note, NoteEdit, ParameterError
-from unweave.core.arrays import FloatArray
-from unweave.core.values.directions import degrees_between
-from unweave.core.values.settings import Settings
-from unweave.methods.table import METHODS
-from unweave.pipeline.checks import checked_directions
-from unweave.pipeline.edits import group_indices
 from unweave.views.picks import NotePick, PatchPick
+from unweave.views.units import FloatArray, degrees_between
+from unweave.workspace.controls import METHODS, Settings, checked_directions
+from unweave.workspace.running import group_indices
 from unweave.workspace.state import RESIDUAL, State
 from unweave_gui.document.choices import NO_CORRECTIONS
 from unweave_gui.document.document import Document
@@ -29,13 +26,16 @@ class SourceLine(NamedTuple):
 
 def source_lines(document: Document) -> list[SourceLine]:
     """In the method's order. Those just moved, added or deleted are so already, for the next edit to build on."""
-    run, given = document.result.run, document.choices.settings.directions
+    run = document.result.run
+    given = document.choices.settings.directions
     if run is None or not run.is_panned:
         return []
-    directions, index = run.plan.learnt.directions, group_indices(run.plan.groups)
+    directions = run.plan.learnt.directions
+    index = group_indices(run.plan.groups)
     numbers: Sequence[int] = [run.numbers[index[k]] for k in range(len(directions))]
     if given and given != run.settings.directions and len(given[0]) == document.recording.channels:
-        numbers, directions = inherit_numbers(degrees_between(np.array(given), directions), numbers), np.array(given)
+        numbers = inherit_numbers(degrees_between(np.array(given), directions), numbers)
+        directions = np.array(given)
     return list(map(SourceLine, numbers, directions))
 
 
@@ -49,7 +49,8 @@ def add_line(document: Document, direction: FloatArray) -> None:
 
 
 def delete_lines(document: Document, indices: Sequence[int]) -> None:
-    directions, settings = _directions(document), document.choices.settings
+    directions = _directions(document)
+    settings = document.choices.settings
     kept = {old: new for new, old in enumerate(k for k in range(len(directions)) if k not in indices)}
     if not kept:
         raise ParameterError("The last source cannot be deleted. Add another first.")
@@ -142,7 +143,8 @@ def toggle_pitch(document: Document, hertz: float) -> None:
 
 def choose_method(document: Document, name: str) -> None:
     """Corrections name sources, so they go unless the new method will find the same ones."""
-    settings, run = document.choices.settings, document.result.run
+    settings = document.choices.settings
+    run = document.result.run
     if name == settings.method:
         return
     running = run.plan.method if run and settings.method == "auto" else None

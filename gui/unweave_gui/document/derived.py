@@ -13,13 +13,17 @@ Value = TypeVar("Value")
 
 
 class Derived(QObject, Generic[Value]):
-    """`recipe` gives a function with all its arguments but a `Progress`, or None while there is nothing to compute.
+    """A value that is computed in the background, and again whenever its inputs change.
 
-    It is asked again on each of the signals, and work starts only if the arguments differ. The function may yield
-    several values, the quick ones first. Unless it is `eager`, nothing is computed before someone calls `get`.
-    A `fluid` one follows a drag: its old value stays until the next, and work that has not yet given a value is let
-    finish, or a steady stream of changes would never show any; but with `patience`, only for that many milliseconds.
-    With `rest`, it leaves the cores to the window for that many between one value and the next.
+    `recipe` gives a function with all its arguments but a `Progress`, or None while there is nothing to compute. It is
+    asked again on each of the `signals`, and work starts only if the arguments differ. The function may yield several
+    values, the quick ones first.
+
+    `eager`: compute at once. Otherwise nothing is computed before someone calls `get`.
+    `fluid`: for following a drag. The old value stays until the next is there, and work that has not yet given a value
+    is let finish, since a steady stream of changes would otherwise never show any.
+    `patience`: the milliseconds for which a fluid one waits for such work; 0 waits for as long as it takes.
+    `rest`: the milliseconds between one value and starting on the next, which leave the cores to the window.
     """
 
     changed = Signal()
@@ -36,7 +40,9 @@ class Derived(QObject, Generic[Value]):
     ) -> None:
         super().__init__()
         self.worker, self._recipe, self._eager, self._fluid = worker, recipe, eager, fluid
-        self._patience, self._rest, self._timer = patience, rest, QTimer(self, singleShot=True)
+        self._patience = patience
+        self._rest = rest
+        self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._stop_waiting)
         self.reset()
         for signal in signals:
@@ -60,7 +66,8 @@ class Derived(QObject, Generic[Value]):
     def get(self) -> Value | None:
         task = self._recipe()
         if task and (task.func, task.args) != self._asked and not (self._fluid and self._awaited):
-            self._asked, self._awaited = (task.func, task.args), True
+            self._asked = (task.func, task.args)
+            self._awaited = True
             self.worker.stream(partial(_values, task), self._receive)
             if self._patience:
                 self._timer.start(self._patience)
@@ -79,7 +86,8 @@ class Derived(QObject, Generic[Value]):
             self.changed.emit()  # whoever shows it asks again
 
     def _receive(self, value: Value | None) -> None:
-        self.value, self._awaited = value, self._rest > 0
+        self.value = value
+        self._awaited = self._rest > 0
         self.changed.emit()
         self._timer.start(self._rest) if self._rest else self._stop_waiting()
 

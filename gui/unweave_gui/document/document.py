@@ -7,39 +7,42 @@ from typing import Any
 from unweave import FileError
 from unweave.workspace.file import Workspace
 from unweave_gui.common.theme import Look
-from unweave_gui.common.worker import Crew, Worker
+from unweave_gui.common.worker import Worker, WorkerPool
 from unweave_gui.document.choices import Choices
-from unweave_gui.document.findings import Findings
 from unweave_gui.document.layout import Layout, Page
 from unweave_gui.document.messages import Messages
 from unweave_gui.document.opened import Opened
 from unweave_gui.document.picks import Picks
 from unweave_gui.document.pictures import Pictures
+from unweave_gui.document.plot_data import PlotData
 from unweave_gui.document.quality import QualityMessage
 from unweave_gui.document.recording import OpenRecording
 from unweave_gui.document.result import Result
+from unweave_gui.document.resynthesis import Resynthesis
 from unweave_gui.document.runs import RunList
 from unweave_gui.document.separator import Separator
-from unweave_gui.document.sounding import Sounding
-from unweave_gui.document.teaching import Teaching
+from unweave_gui.document.teaching import LessonPlayer
 from unweave_gui.document.transfers import Transfers
 from unweave_gui.document.view import View
 
 
 class Document:
     def __init__(self, look: Look) -> None:
-        self.crew, self.messages, self.layout, self.recording = Crew(), Messages(), Layout(), OpenRecording()
+        self.pool = WorkerPool()
+        self.messages = Messages()
+        self.layout = Layout()
+        self.recording = OpenRecording()
         self.view = View(self.recording)
         self._make_own_models()
-        self.pictures = Pictures(self.crew, look, self.recording, self.result, self.view, self.picks)
-        self.separator = Separator(self.crew, self.recording, self.choices, self.result, self.view, self.findings)
-        self.sounding = Sounding(self.crew, self.recording, self.choices, self.result, self.view, self.findings)
-        self.transfers = Transfers(self.crew, self.recording, self.messages)
-        self.teaching = Teaching(
+        self.pictures = Pictures(self.pool, look, self.recording, self.result, self.view, self.picks)
+        self.separator = Separator(self.pool, self.recording, self.choices, self.result, self.view, self.plot_data)
+        self.resynthesis = Resynthesis(self.pool, self.recording, self.choices, self.result, self.view, self.plot_data)
+        self.transfers = Transfers(self.pool, self.recording, self.messages)
+        self.teaching = LessonPlayer(
             self.recording, self.transfers, self.choices, self.result, self.view, self.picks, self.layout
         )
         workers = [self.transfers.reader, self.transfers.writer, self.separator.worker, self.separator.pins]
-        for worker in [*workers, *(derived.worker for derived in (*self.pictures.all, self.sounding.sound))]:
+        for worker in [*workers, *(derived.worker for derived in (*self.pictures.all, self.resynthesis.sound))]:
             worker.failed.connect(self.messages.fail)
         self.choices.settings_changed.connect(self.messages.move_on)
         self.quality = QualityMessage(self.result, self.choices, self.messages)
@@ -48,8 +51,8 @@ class Document:
         self.choices = Choices()
         self.result = Result(self.choices)
         self.picks = Picks(self.result)
-        self.findings = Findings(self.crew, self.recording, self.choices, self.result, self.view, self.picks)
-        self.findings.failed.connect(self.messages.fail)
+        self.plot_data = PlotData(self.pool, self.recording, self.choices, self.result, self.view, self.picks)
+        self.plot_data.failed.connect(self.messages.fail)
 
     def shadow(self) -> "Document":
         """The same recording and view, with choices and a result of its own: for plotting another run."""
@@ -59,7 +62,7 @@ class Document:
 
     @property
     def busy(self) -> bool:
-        return self.crew.busy or self.separator.busy or any(derived.busy for derived in self.pictures.all)
+        return self.pool.busy or self.separator.busy or any(derived.busy for derived in self.pictures.all)
 
     def foremost(self) -> Worker | None:
         """The work that the status line shows, and that Cancel stops."""
@@ -84,13 +87,15 @@ class Document:
         return Workspace(opened.origin, self.choices.state, records, dict(runs.pins), self.view.loop.value)
 
     def open(self, opened: Opened) -> None:
-        """All start over before anyone hears of it, so that no one sees one recording's plots with another's audio."""
-        self.recording.opened, workspace, self.picks.value = opened, opened.workspace, None
+        """Every model is reset before any signal is sent, so that no widget mixes the old recording with the new."""
+        self.recording.opened = opened
+        workspace = opened.workspace
+        self.picks.value = None
         self.choices.reset(workspace.state)
         self.result.reset(RunList(workspace.runs, workspace.pins))
         self.view.reset(workspace.loop)
-        self.findings.reset()
-        for derived in (*self.pictures.all, self.sounding.sound):
+        self.plot_data.reset()
+        for derived in (*self.pictures.all, self.resynthesis.sound):
             derived.reset()
         self.messages.move_on()
         self.recording.replaced.emit()

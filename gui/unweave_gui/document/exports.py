@@ -6,13 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from unweave import Progress
-from unweave.core.arrays import FloatArray
-from unweave.dsp.spans import block_spans
-from unweave.files.staging import staged_file
-from unweave.files.writing import write_audio
-from unweave.pipeline.exporting import export
-from unweave.pipeline.rendering import render_blocks
+from unweave.views.units import FloatArray
+from unweave.workspace.running import block_spans, render_blocks
 from unweave.workspace.state import State
+from unweave.workspace.storage import export, staged_file, write_audio
 from unweave_gui.common.program import mix_program
 from unweave_gui.document.heard import heard_program, lane_routings
 from unweave_gui.document.opened import Opened

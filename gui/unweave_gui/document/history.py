@@ -52,7 +52,8 @@ class History:
         if self._begun and self.past:
             before = self.past.pop().end
         self.past = [*self.past[-_MOST_STEPS:], _Step(after, before)]
-        self.future, self._begun = [], self._holding
+        self.future = []
+        self._begun = self._holding
         return True
 
     def step(self, now: State, *, back: bool) -> State:

@@ -5,24 +5,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from unweave import Note, NoteEdit, PitchTrack, Progress, Recording, SourceCount
-from unweave.analysis.content.kinds import judge
-from unweave.analysis.counting import count_sources
-from unweave.analysis.directions.motion.axis import Axis
-from unweave.analysis.job import Job
-from unweave.analysis.modes.sizes import ModalSizes
-from unweave.analysis.pitch.tracking import corrected, find_voices
-from unweave.core.arrays import FloatArray
-from unweave.core.values.settings import Settings
-from unweave.pipeline.checks import check_recording, check_settings
-from unweave.pipeline.plan import Plan
+from unweave import NoteEdit, PitchTrack, Progress, Recording, SourceCount
 from unweave.views import bearings as direction_view
+from unweave.views import findings
 from unweave.views.density import Density, pick_density, recording_density
 from unweave.views.local_scatter import LocalScatter, local_scatter
 from unweave.views.modes import ModeView, inspect_modes
 from unweave.views.owners import note_owners, owners_at
 from unweave.views.picks import NotePick, PatchPick
 from unweave.views.projection import Projection
+from unweave.views.units import Axis, FloatArray
+from unweave.workspace.controls import ModalSizes, Settings, check_recording, check_settings
+from unweave.workspace.running import Job, Plan
 from unweave.workspace.state import Interval
 from unweave_gui.document.opened import Opened
 from unweave_gui.document.run import Run
@@ -32,7 +26,7 @@ _DRAFT_SECONDS = 0.015  # in which the window has the interpreter to itself, to 
 
 
 @dataclass(frozen=True)
-class Subject:
+class PlotInput:
     """A part of the recording, with just those settings that matter for a plot."""
 
     opened: Opened
@@ -57,20 +51,22 @@ class Voices:
     lanes: Sequence[int]  # of each note
 
 
-def density(subject: Subject, projection: Projection, progress: Progress) -> Density:
+def density(subject: PlotInput, projection: Projection, progress: Progress) -> Density:
     return recording_density(subject.job(), projection, progress.part(0, 1, "Finding directions"))
 
 
-def candidates(subject: Subject, counter: str, progress: Progress) -> SourceCount:
-    return count_sources(subject.job(), progress.part(0, 1, "Counting"), counter)
+def candidates(subject: PlotInput, counter: str, progress: Progress) -> SourceCount:
+    return findings.candidates(subject.job(), counter, progress.part(0, 1, "Counting"))
 
 
-def picked_density(subject: Subject, projection: Projection, pick: PatchPick | NotePick, progress: Progress) -> Density:
+def picked_density(
+    subject: PlotInput, projection: Projection, pick: PatchPick | NotePick, progress: Progress
+) -> Density:
     return pick_density(subject.job(), subject.origin, projection, pick, progress)
 
 
 def modes(
-    subject: Subject, cursor: float | None, run: Run | None, draft: bool, progress: Progress
+    subject: PlotInput, cursor: float | None, run: Run | None, draft: bool, progress: Progress
 ) -> Iterator[ModeView]:
     """With their owners in `run`, if one is given."""
     for found in inspect_modes(subject.job(), subject.origin, cursor, progress, draft=draft):
@@ -83,24 +79,21 @@ def modes(
             draft = False
 
 
-def voices(subject: Subject, run: Run, progress: Progress) -> Voices:
+def voices(subject: PlotInput, run: Run, progress: Progress) -> Voices:
     """Of a run that is not by pitch: each note goes with the lane that holds most of it."""
-    job = subject.job()
-    track = corrected(find_voices(job, progress), job.settings, job.recording.seconds)
+    track = findings.voices(subject.job(), progress)
     owners = note_owners(run.stems, run.numbers, run.stems.rate, track.notes, subject.origin, progress)
     return Voices(track, subject.origin, owners.tolist())
 
 
 def edited(run: Run, edits: tuple[NoteEdit, ...], _: Progress) -> Voices:
     assert run.track
-    track = corrected(run.track, Settings.of(edits=edits).since(run.start), run.plan.job.recording.seconds)
+    track = findings.with_edits(run.track, edits, run.start, run.plan.job.recording.seconds)
     return Voices(track, run.start, [run.numbers[note.voice] for note in track.notes])
 
 
-def gain_delay(subject: Subject, pair: tuple[int, int], progress: Progress) -> Any:
-    from unweave.analysis.directions.delays.plots import gain_delay_map
-
-    return gain_delay_map(subject.job(), pair, progress)
+def gain_delay(subject: PlotInput, pair: tuple[int, int], progress: Progress) -> Any:
+    return findings.gain_delay(subject.job(), pair, progress)
 
 
 def singular_values(recording: Recording, start: float, sizes: ModalSizes, progress: Progress) -> FloatArray:
@@ -121,29 +114,20 @@ def frame_fit(recording: Recording, view: ModeView, progress: Progress) -> Any:
     return fit_frame(recording, view, progress)
 
 
-def note_curves(plan: Plan, picked: Note | None, progress: Progress) -> tuple[Note, Any]:
-    """Of the picked note, or else of the first."""
-    from unweave.methods.periodic import method as extraction
-
-    notes = plan.model.track.notes if plan.model.track else ()
-    index = notes.index(picked) if picked in notes else 0
-    return notes[index], extraction.note_curves(plan.job, plan.model, index, progress)
-
-
 def lead_cue(plan: Plan, origin: float, span: Interval, progress: Progress) -> Any:
     from unweave.views import lead_cue
 
     return lead_cue.lead_cue(plan.job, origin, span, progress)
 
 
-def bearings(subject: Subject, span: Interval, progress: Progress) -> direction_view.Bearings:
-    job = subject.job()
-    return direction_view.bearings(replace(job, skew=judge(job, progress).skew), subject.origin, span, progress)
+def bearings(subject: PlotInput, span: Interval, progress: Progress) -> direction_view.Bearings:
+    return direction_view.bearings(subject.job(), subject.origin, span, progress)
 
 
 def stem_places(run: Run, axis: Axis, progress: Progress) -> dict[int, float]:
     """By lane, for a method that does not place its sources."""
-    first, places = round(run.start * run.stems.rate), {}
+    first = round(run.start * run.stems.rate)
+    places = {}
     for number, image in zip(run.numbers, run.stems.read(first, first + _PLACE_SECONDS * run.stems.rate), strict=False):
         progress.check()
         places[number] = direction_view.usual_place(axis, image, run.stems.rate)

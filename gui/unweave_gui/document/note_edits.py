@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from unweave import Note, NoteEdit, ParameterError
-from unweave.core.values.notes import hertz_to_midi, midi_to_hertz
+from unweave.views.units import hertz_to_midi, midi_to_hertz
 from unweave_gui.document.document import Document
 
 SHORTEST_SECONDS = 0.03
@@ -11,7 +11,7 @@ SHORTEST_SECONDS = 0.03
 
 def add_note(document: Document, seconds: float, key: float) -> None:
     """As long as the usual note, in the voice and the tuning of its nearest."""
-    if (voices := document.findings.voices()) is None or not (notes := voices.track.notes):
+    if (voices := document.plot_data.voices()) is None or not (notes := voices.track.notes):
         raise ParameterError("There are no notes yet. Add one when they show in the piano roll.")
     near = min(notes, key=lambda n: abs(voices.origin + n.start - seconds) + abs(hertz_to_midi(n.hertz) - key) / 6)
     length = min(sorted(note.end - note.start for note in notes)[len(notes) // 2], 1.0)

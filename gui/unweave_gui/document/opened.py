@@ -8,20 +8,17 @@ from importlib import import_module
 from pathlib import Path
 
 from unweave import Progress, Recording, RecordingError, Truth
-from unweave.analysis.job import Job
-from unweave.core.cache import Cache
-from unweave.core.values.settings import Settings
-from unweave.files.wanted import Watcher
-from unweave.lab.scenes import Scene
-from unweave.lab.sounds import SOUNDS
-from unweave.pipeline.checks import check_recording
 from unweave.views.waveform import Outline, Waveform, summarise
+from unweave.workspace.controls import Settings, check_recording
 from unweave.workspace.file import Origin, Workspace, is_workspace
+from unweave.workspace.lab import SOUNDS, Scene
 from unweave.workspace.lessons import Lesson
 from unweave.workspace.links import Link, link_to
 from unweave.workspace.opening import located, read_origin, read_truth
+from unweave.workspace.running import Cache, Job
 from unweave.workspace.state import Interval, State
-from unweave_gui.document.shelf import Shelf
+from unweave.workspace.storage import Watcher
+from unweave_gui.document.disk_buffer import DiskBuffer
 
 _OVERVIEW_COLUMNS = 1500
 
@@ -37,7 +34,7 @@ class Opened:
     note: str = ""  # said once, on opening
     lesson: tuple[Lesson, int] | None = None  # and the index of the step that it was opened for
     cache: Cache = field(default_factory=lambda: Cache(megabytes=600))
-    shelf: Shelf = field(default_factory=Shelf)
+    disk_buffer: DiskBuffer = field(default_factory=DiskBuffer)
 
     def __post_init__(self) -> None:
         # Cached steps are filed under the excerpt itself, so the same interval must give the same object.

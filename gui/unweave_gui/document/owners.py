@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from unweave.core.arrays import FloatArray, IntArray
-from unweave.core.values.directions import stereo_angles
-from unweave.pipeline.edits import group_indices
 from unweave.views.modes import ModeView
 from unweave.views.picks import PatchPick
+from unweave.views.units import FloatArray, IntArray, stereo_angles
+from unweave.workspace.running import group_indices
 from unweave.workspace.state import RESIDUAL
 from unweave_gui.document.run import Run
 
@@ -16,7 +15,8 @@ def mode_owners(run: Run | None, modes: ModeView) -> IntArray:
     if run is None or not run.is_panned:
         return np.zeros(len(modes.poles), int) if modes.owners is None else modes.owners
     numbers: dict[int | None, int] = {k: run.numbers[index] for k, index in group_indices(run.plan.groups).items()}
-    owners, numbers[None] = np.array([numbers[k] for k in modes.nearest(run.plan.learnt.directions)], int), RESIDUAL
+    owners = np.array([numbers[k] for k in modes.nearest(run.plan.learnt.directions)], int)
+    numbers[None] = RESIDUAL
     for gift in run.settings.gifts:
         held = True if gift.giver is None else owners == numbers.get(gift.giver)
         if gift.taker in numbers and gift.share == 1:

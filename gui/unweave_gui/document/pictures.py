@@ -7,15 +7,15 @@ from functools import partial
 import numpy as np
 
 from unweave import Progress
-from unweave.core.arrays import BoolArray, IntArray
-from unweave.methods.table import MAX_SOURCES
 from unweave.views.listening import partial_boxes, pick_sound
 from unweave.views.picks import DirectionPick, ModePick, NotePick, Pick
 from unweave.views.spectrogram import Cells, Spectrogram, painted, powers, spectrogram
+from unweave.views.units import BoolArray, IntArray
 from unweave.views.waveform import Excerpt, Outline
+from unweave.workspace.controls import MAX_SOURCES
 from unweave.workspace.state import Interval
 from unweave_gui.common.theme import Look, Theme, rgb
-from unweave_gui.common.worker import Crew
+from unweave_gui.common.worker import WorkerPool
 from unweave_gui.document.derived import Derived
 from unweave_gui.document.opened import Opened
 from unweave_gui.document.picks import Picks, listening_range
@@ -36,35 +36,46 @@ class Picture:
 
 class Pictures:
     def __init__(
-        self, crew: Crew, look: Look, recording: OpenRecording, result: Result, view: View, picks: Picks
+        self, pool: WorkerPool, look: Look, recording: OpenRecording, result: Result, view: View, picks: Picks
     ) -> None:
         self._look, self._recording, self._result, self._view, self._picks = look, recording, result, view, picks
         moved = recording.replaced, result.filled, view.span.changed, view.pixels.changed
         restyled = view.band.changed, view.shading.changed, view.spectral_lanes.changed, look.changed
-        hire = partial(crew.hire, "pictures", patient=True)
-        self.outlines = Derived(hire(), self._outlines, *moved, eager=True, fluid=True, rest=40)
-        self.picture = Derived(hire(), self._picture, *moved, *restyled, eager=True, fluid=True, rest=40)
+        add_worker = partial(pool.add_worker, "pictures", patient=True)
+        self.outlines = Derived(add_worker(), self._outlines, *moved, eager=True, fluid=True, rest=40)
+        self.picture = Derived(add_worker(), self._picture, *moved, *restyled, eager=True, fluid=True, rest=40)
         self.veil = Derived(
-            hire(), self._veil, picks.changed, picks.awaits_sound.changed, self.picture.changed, eager=True, fluid=True
+            add_worker(),
+            self._veil,
+            picks.changed,
+            picks.awaits_sound.changed,
+            self.picture.changed,
+            eager=True,
+            fluid=True,
         )
         self.all = self.outlines, self.picture, self.veil
 
     def _outlines(self) -> partial[dict[int | None, Outline]] | None:
-        opened, view = self._recording.opened, self._view
+        opened = self._recording.opened
+        view = self._view
         return partial(_outlines, opened, self._result.run, view.span.value, view.pixels.value[0]) if opened else None
 
     def _picture(self) -> partial[Picture] | None:
         if (opened := self._recording.opened) is None:
             return None
-        view, (columns, rows) = self._view, self._view.pixels.value
-        pixels, shading = (min(columns, _MOST_COLUMNS), min(rows, _MOST_ROWS)), view.shading.value
+        view = self._view
+        (columns, rows) = self._view.pixels.value
+        pixels = (min(columns, _MOST_COLUMNS), min(rows, _MOST_ROWS))
+        shading = view.shading.value
         cells = Cells.of(view.span.value, view.band.value, pixels, opened.recording.rate, shading.milliseconds)
         return partial(
             _picture, opened, self._result.run, cells, view.spectral_lanes.value, shading.depth, self._look.theme
         )
 
     def _veil(self) -> partial[tuple[Cells, BoolArray]] | None:
-        opened, pick, picture = self._recording.opened, self._picks.value, self.picture.value
+        opened = self._recording.opened
+        pick = self._picks.value
+        picture = self.picture.value
         if opened and picture and pick and not (isinstance(pick, NotePick) or self._picks.awaits_sound.value):
             around = listening_range(self._view) if isinstance(pick, DirectionPick) else (0.0, 0.0)
             return partial(_veil, opened, pick, picture.spectrogram.cells, around)

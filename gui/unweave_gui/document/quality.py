@@ -4,8 +4,7 @@ from dataclasses import replace
 from functools import partial
 from weakref import WeakKeyDictionary
 
-from unweave.pipeline.plan import Plan
-from unweave.pipeline.trust.advice import Trust
+from unweave.workspace.running import Plan, Trust
 from unweave_gui.document.choices import Choices
 from unweave_gui.document.messages import Message, Messages, Offer
 from unweave_gui.document.result import Result

@@ -41,5 +41,6 @@ class OpenRecording(QObject):
 
     def clipped(self, first: float, second: float) -> tuple[float, float] | None:
         """The part of the recording between two times, if there is any."""
-        start, end = max(min(first, second), 0.0), min(max(first, second), self.seconds)
+        start = max(min(first, second), 0.0)
+        end = min(max(first, second), self.seconds)
         return (start, end) if (end - start) * self.rate >= 1 else None

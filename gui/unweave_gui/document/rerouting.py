@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from unweave import ParameterError
-from unweave.core.arrays import FloatArray
 from unweave.views.bearings import course
+from unweave.views.units import FloatArray
 from unweave_gui.document.corrections import current_run
 from unweave_gui.document.document import Document
 from unweave_gui.document.run import Run
@@ -51,7 +51,8 @@ def swap(document: Document, number: int, other: int, seconds: float) -> None:
 
 
 def _paths(document: Document) -> tuple[Run, list[FloatArray]]:
-    run, seen = current_run(document), document.findings.bearings.value
+    run = current_run(document)
+    seen = document.plot_data.bearings.value
     found = [course(seen.axis, run.plan.learnt, k) for k in range(len(run.plan.learnt.directions))] if seen else [None]
     if not can_reroute(run) or any(path is None for path in found):
         raise ParameterError("These sources are not told apart by their places. Choose the method Sources that move.")

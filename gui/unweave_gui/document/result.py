@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import QObject, Signal
 
-from unweave.core.values.settings import Settings
+from unweave.workspace.controls import Settings
 from unweave.workspace.state import RunRecord
 from unweave_gui.document.choices import Choices
 from unweave_gui.document.run import Run

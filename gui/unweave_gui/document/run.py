@@ -6,14 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from unweave import PitchTrack, Score
-from unweave.core.arrays import FloatArray
-from unweave.core.values.directions import degrees_between, pair_up, stereo_angles
-from unweave.core.values.moments import Moments
-from unweave.core.values.notes import note_name
-from unweave.core.values.results import Model
-from unweave.core.values.settings import Settings
-from unweave.pipeline.plan import Plan
-from unweave.pipeline.trust.advice import Trust
+from unweave.views.units import FloatArray, Moments, degrees_between, note_name, pair_up, stereo_angles
+from unweave.workspace.controls import Settings
+from unweave.workspace.running import Model, Plan, Trust
 from unweave.workspace.state import RESIDUAL, Interval, State
 from unweave_gui.document.stems import Stems
 
@@ -72,7 +67,8 @@ class Run:
 
     def places_at(self, seconds: float) -> tuple[FloatArray, FloatArray | None]:
         """The directions and delays of that moment."""
-        directions, delays = self.directions.copy(), None if self.delays is None else self.delays.copy()
+        directions = self.directions.copy()
+        delays = None if self.delays is None else self.delays.copy()
         for index, path in enumerate(self.plan.paths):
             if path:
                 now = path.at(seconds - self.start)
@@ -150,7 +146,8 @@ def number_sources(
         return tuple(numbers)
     if plan.parent is None:
         return keep_numbers(plan, previous)
-    before, at = number_sources(plan.parent, settings.before_split(), known, previous), settings.splits[-1].source + 1
+    before = number_sources(plan.parent, settings.before_split(), known, previous)
+    at = settings.splits[-1].source + 1
     count = len(plan.learnt.directions)
     free = [number for number in range(1, count + 1) if number not in before]
     members = [*before[:at], *free[: count - len(before)], *before[at:]]
@@ -159,7 +156,8 @@ def number_sources(
 
 def keep_numbers(plan: Plan, previous: Run | None) -> tuple[int, ...]:
     """A source keeps the number, and so the colour, of the one that stood in its place; others take free numbers."""
-    model, directions = plan.model, plan.model.directions
+    model = plan.model
+    directions = plan.model.directions
     if plan.job.settings.motion.paths and previous and previous.plan.groups == plan.groups:
         return previous.numbers  # a lane stays with its path, wherever that is taken
     if _has_no_places(model):  # voices are simply numbered upwards, and talkers as they first speak

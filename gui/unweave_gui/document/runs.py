@@ -2,10 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 
-from unweave.analysis.tools import choice_title
-from unweave.core.values.settings import Settings
-from unweave.lab.truth import mean_sdr
-from unweave.methods.table import METHODS, PARAMETERS
+from unweave.workspace.controls import METHODS, PARAMETERS, Settings, choice_title
+from unweave.workspace.lab import mean_sdr
 from unweave.workspace.state import Interval, RunRecord
 from unweave_gui.common.wording import plural
 from unweave_gui.document.run import Run

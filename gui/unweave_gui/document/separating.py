@@ -6,23 +6,31 @@ from importlib import import_module
 from pathlib import Path
 
 from unweave import Progress
-from unweave.core.values.activity import ActivityMeter, step_powers
-from unweave.core.values.settings import Settings
-from unweave.lab.truth import compare
-from unweave.pipeline.plan import LEARNING_SHARE, Plan
-from unweave.pipeline.planning import make_plan
-from unweave.pipeline.rendering import evidence_in, is_rendered, plan_spans, recipe, render_span
-from unweave.pipeline.trust.advice import assess
+from unweave.workspace.controls import Settings
+from unweave.workspace.lab import compare
+from unweave.workspace.running import (
+    LEARNING_SHARE,
+    ActivityMeter,
+    Plan,
+    assess,
+    evidence_in,
+    is_rendered,
+    make_plan,
+    plan_spans,
+    recipe,
+    render_span,
+    step_powers,
+)
 from unweave.workspace.state import Interval, RunRecord
 from unweave_gui.document.opened import Opened
 from unweave_gui.document.run import Run, number_sources
-from unweave_gui.document.stems import Piece, Stems
+from unweave_gui.document.stems import StemBlock, Stems
 
 _BYTES_IN_MEMORY = 200e6  # longer lanes go to the disk
 
 
 @dataclass(frozen=True, eq=False)
-class Order:
+class SeparationRequest:
     opened: Opened
     settings: Settings
     part: Interval | None
@@ -32,11 +40,14 @@ class Order:
     everywhere: bool = True  # or only there
 
 
-def separate(order: Order, progress: Progress) -> Iterator[Run]:
+def separate(order: SeparationRequest, progress: Progress) -> Iterator[Run]:
     """The run, each time that it has grown; a preview first, if the method has one."""
     run = _begun(order, progress.part(0, LEARNING_SHARE))
-    plan, count, progress = run.plan, len(run.stems.spans), progress.part(LEARNING_SHARE, 1, "Separating")
-    first, spans = run.stems.near(order.focus()), plan_spans(plan)
+    plan = run.plan
+    count = len(run.stems.spans)
+    progress = progress.part(LEARNING_SHARE, 1, "Separating")
+    first = run.stems.near(order.focus())
+    spans = plan_spans(plan)
     rough = [k for k in first if run.stems.pieces[k] is None and not is_rendered(plan, spans[k])]
     if plan.has_preview and rough and order.everywhere:
         for k in first:
@@ -52,8 +63,9 @@ def separate(order: Order, progress: Progress) -> Iterator[Run]:
     import_module("scipy.optimize")  # the next run pairs its sources with these, and could not be cancelled meanwhile
 
 
-def _begun(order: Order, progress: Progress) -> Run:
-    previous, rate = order.previous, order.opened.recording.rate
+def _begun(order: SeparationRequest, progress: Progress) -> Run:
+    previous = order.previous
+    rate = order.opened.recording.rate
     if previous and (previous.settings, previous.interval) == (order.settings, order.part):
         return previous
     job = order.opened.job(order.part, order.settings)
@@ -62,7 +74,8 @@ def _begun(order: Order, progress: Progress) -> Run:
     numbers = number_sources(plan, order.settings, lambda settings: known.get(settings, ()), previous)
     same_part = previous.stems.pieces if previous and previous.interval == order.part else ()
     made = {piece.recipe: piece for piece in same_part if piece and not piece.is_preview}
-    spans, origin = plan_spans(plan), round(order.part[0] * rate) if order.part else 0
+    spans = plan_spans(plan)
+    origin = round(order.part[0] * rate) if order.part else 0
     stems = Stems(
         tuple(slice(origin + span.start, origin + span.stop) for span in spans),
         tuple(made.get(recipe(plan, span)) for span in spans),
@@ -73,21 +86,23 @@ def _begun(order: Order, progress: Progress) -> Run:
     return _with_stems(Run(plan, order.settings, order.part, numbers, stems, {}, {}, {}), stems)
 
 
-def _grown(run: Run, order: Order, index: int, progress: Progress, *, preview: bool = False) -> Run:
-    plan, stems, span = run.plan, run.stems, plan_spans(run.plan)[index]
+def _grown(run: Run, order: SeparationRequest, index: int, progress: Progress, *, preview: bool = False) -> Run:
+    plan = run.plan
+    stems = run.stems
+    span = plan_spans(run.plan)[index]
     fits = _fits_memory(plan)
     sources = render_span(plan, span, progress, preview=preview, keep=fits or index in stems.near(order.focus()))
     lanes = [*sources, plan.job.recording.samples[span] - sources.sum(0)]
     first, last = (edge - stems.spans[index].start for edge in stems.edges[index : index + 2])
     powers = step_powers(sources[:, first:last], span.start + first, stems.rate)
     progress.check()
-    piece = Piece.of(
+    piece = StemBlock.of(
         lanes,
         powers,
         evidence_in(plan, span, sources),
         recipe(plan, span),
         preview,
-        None if fits else order.opened.shelf,
+        None if fits else order.opened.disk_buffer,
     )
     return _with_stems(run, stems.with_piece(index, piece))
 
@@ -110,7 +125,8 @@ def _with_stems(run: Run, stems: Stems) -> Run:
 
 def _scored(run: Run, opened: Opened, pieces: range) -> Run:
     """The estimate goes by all that is there. The truth's scores go by these pieces, if it is unfinished or long."""
-    stems, truth = run.stems, opened.truth
+    stems = run.stems
+    truth = opened.truth
     if not run.is_preview and (evidence := [piece.evidence for piece in stems.pieces if piece]):
         run = replace(run, trust=assess(run.plan, evidence))
     if truth is None or not all(stems.pieces[index] for index in pieces):

@@ -4,15 +4,15 @@ from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from unweave.core.values.settings import Settings
+from unweave.workspace.controls import Settings
 from unweave.workspace.state import Interval
-from unweave_gui.common.worker import Crew, Worker
+from unweave_gui.common.worker import Worker, WorkerPool
 from unweave_gui.document.choices import Choices
-from unweave_gui.document.findings import Findings
+from unweave_gui.document.plot_data import PlotData
 from unweave_gui.document.recording import OpenRecording
 from unweave_gui.document.result import Result
 from unweave_gui.document.run import Run
-from unweave_gui.document.separating import Order, separate
+from unweave_gui.document.separating import SeparationRequest, separate
 from unweave_gui.document.view import View
 
 _SETTLE_MILLISECONDS = 200  # while a slider is moving, the cores go to the pole map
@@ -23,12 +23,18 @@ class Separator(QObject):
     activity_changed = Signal()
 
     def __init__(
-        self, crew: Crew, recording: OpenRecording, choices: Choices, result: Result, view: View, findings: Findings
+        self,
+        pool: WorkerPool,
+        recording: OpenRecording,
+        choices: Choices,
+        result: Result,
+        view: View,
+        plot_data: PlotData,
     ) -> None:
         super().__init__()
         self._recording, self._choices, self._result, self._view = recording, choices, result, view
-        self._survey = findings.density, findings.candidates  # they come first, and the run builds on their work
-        self.worker, self.pins = crew.hire("engine", patient=True), crew.hire("pins", patient=True)
+        self._survey = plot_data.density, plot_data.candidates  # they come first, and the run builds on their work
+        self.worker, self.pins = pool.add_worker("engine", patient=True), pool.add_worker("pins", patient=True)
         self._due = self._pins_failed = False
         self._settle = QTimer(self, singleShot=True, interval=_SETTLE_MILLISECONDS)
         self._settle.timeout.connect(self.start)
@@ -81,8 +87,11 @@ class Separator(QObject):
 
     def _order(self, worker: Worker, settings: Settings, part: Interval | None, previous: Run | None) -> None:
         if opened := self._recording.opened:
-            shown, records = worker is self.worker, tuple(self._result.runs.records.values())
-            order = Order(opened, settings, part, previous, records, lambda: self._view.focus, everywhere=shown)
+            shown = worker is self.worker
+            records = tuple(self._result.runs.records.values())
+            order = SeparationRequest(
+                opened, settings, part, previous, records, lambda: self._view.focus, everywhere=shown
+            )
             worker.stream(partial(separate, order), self._result.show if shown else self._result.keep)
 
     def _start_over(self) -> None:
@@ -103,14 +112,15 @@ class Separator(QObject):
 
     def _follow_focus(self) -> None:
         """A run that is under way turns to the focus by itself."""
-        result, focus = self._result, self._view.focus
+        result = self._result
+        focus = self._view.focus
 
         def is_ready(run: Run | None) -> bool:
             return run is not None and run.stems.next_wanted(focus, everywhere=False) is None
 
         run = result.run
         if run and all(run.stems.pieces) and not (self.busy or result.out_of_date or run.is_preview or is_ready(run)):
-            self.start()  # the shelf was too small for all of it
+            self.start()  # the disk buffer was too small for all of it
         for record in filter(None, map(result.runs.pinned, "AB")):
             kept = result.runs.run_of(record)
             if not (record == result.record or self.pins.busy or self._pins_failed or is_ready(kept)):

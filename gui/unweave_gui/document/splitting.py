@@ -9,7 +9,8 @@ from unweave_gui.document.document import Document
 
 def split(document: Document, number: int, way: str) -> None:
     """The corrections so far go into the split, so that it parts just what is heard. Its first part keeps the lane."""
-    run, state = current_run(document), document.choices.state
+    run = current_run(document)
+    state = document.choices.state
     settings = keeping_directions(document)
     document.result.file_under(settings)  # for the numbers of the other lanes
     made = Split(run.numbers.index(number), way, None, settings.merges, settings.gifts, run.name(number, state))
@@ -23,7 +24,8 @@ def split(document: Document, number: int, way: str) -> None:
 def join(document: Document) -> None:
     """The parts of the last split become one source again. Corrections made since then name them, and so go too."""
     state = document.choices.state
-    settings, last = state.settings.before_split(), state.settings.splits[-1]
+    settings = state.settings.before_split()
+    last = state.settings.splits[-1]
     before = document.result.runs.find(settings, state.selection)
     if before and last.source < len(before.numbers):
         state = state.with_lane(before.numbers[last.source], name=last.name)

@@ -9,19 +9,19 @@ from itertools import pairwise
 import numpy as np
 
 from unweave import Progress
-from unweave.core.arrays import FloatArray
-from unweave.pipeline.trust.evidence import Evidence
+from unweave.views.units import FloatArray
 from unweave.views.waveform import BUCKET, Outline, outline_of, summarise, windows_of
+from unweave.workspace.running import Evidence
 from unweave.workspace.state import Interval
 from unweave_gui.common.program import faded
-from unweave_gui.document.shelf import Shelf, Shelved
+from unweave_gui.document.disk_buffer import BufferedSamples, DiskBuffer
 
 _AHEAD_SECONDS = 12.0
 
 
 @dataclass(frozen=True, eq=False)
-class Piece:
-    samples: FloatArray | Shelved  # (frames, lanes, channels)
+class StemBlock:
+    samples: FloatArray | BufferedSamples  # (frames, lanes, channels)
     scales: FloatArray  # (lanes,), which bring the samples to their true level
     summary: FloatArray  # (lanes, low and high, buckets)
     powers: FloatArray  # for the activity meter
@@ -37,20 +37,22 @@ class Piece:
         evidence: Evidence,
         recipe: Hashable,
         is_preview: bool,
-        shelf: Shelf | None,
-    ) -> "Piece":
-        """On a shelf it has 16 bits, which do for listening; exports are produced anew."""
+        disk_buffer: DiskBuffer | None,
+    ) -> "StemBlock":
+        """In a disk buffer it has 16 bits, which do for listening; exports are produced anew."""
         summary = np.array([[(found := summarise(lane, 1, 0, Progress())).low, found.high] for lane in lanes])
-        scales = np.maximum(abs(summary).max((1, 2)) / 32767, 1e-35) if shelf else np.ones(len(lanes), np.float32)
-        samples = np.empty((len(lanes[0]), len(lanes), lanes[0].shape[1]), np.int16 if shelf else np.float32)
+        scales = np.maximum(abs(summary).max((1, 2)) / 32767, 1e-35) if disk_buffer else np.ones(len(lanes), np.float32)
+        samples = np.empty((len(lanes[0]), len(lanes), lanes[0].shape[1]), np.int16 if disk_buffer else np.float32)
         for index, lane in enumerate(lanes):
-            samples[:, index] = np.rint(lane / scales[index]) if shelf else lane
-        return cls(shelf.put(samples) if shelf else samples, scales, summary, powers, evidence, recipe, is_preview)
+            samples[:, index] = np.rint(lane / scales[index]) if disk_buffer else lane
+        return cls(
+            disk_buffer.put(samples) if disk_buffer else samples, scales, summary, powers, evidence, recipe, is_preview
+        )
 
     @property
     def is_there(self) -> bool:
         """Its outline outlasts its sound."""
-        return not isinstance(self.samples, Shelved) or self.samples.is_there
+        return not isinstance(self.samples, BufferedSamples) or self.samples.is_there
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +60,7 @@ class Stems:
     """Neighbouring pieces overlap, and are cross-faded. The last lane is the residual."""
 
     spans: tuple[slice, ...]  # in frames of the whole recording
-    pieces: tuple[Piece | None, ...]
+    pieces: tuple[StemBlock | None, ...]
     rate: int
     lanes: int
     channels: int
@@ -95,7 +97,8 @@ class Stems:
 
     def next_wanted(self, seconds: float, *, everywhere: bool = True) -> int | None:
         """The piece to produce next for someone who listens here: those near, then onwards, then from the start."""
-        near, count = self.near(seconds), len(self.spans)
+        near = self.near(seconds)
+        count = len(self.spans)
         onwards = (index % count for index in range(near.stop, near.stop + count * everywhere))
         unmade = (index for index in onwards if (piece := self.pieces[index]) is None or piece.is_preview)
         return next((index for index in near if not self.is_ready(index)), next(unmade, None))
@@ -105,7 +108,7 @@ class Stems:
         missing = np.flatnonzero(np.diff([piece is None for piece in self.pieces], prepend=False, append=False))
         return [(self.edges[first] / self.rate, self.edges[last] / self.rate) for first, last in missing.reshape(-1, 2)]
 
-    def with_piece(self, index: int, piece: Piece) -> "Stems":
+    def with_piece(self, index: int, piece: StemBlock) -> "Stems":
         return replace(self, pieces=(*self.pieces[:index], piece, *self.pieces[index + 1 :]))
 
     def read(self, first: int, last: int) -> FloatArray:
@@ -113,7 +116,8 @@ class Stems:
         result = np.zeros((last - first, self.width), np.float32)
         overlap = self.spans[0].stop - self.spans[1].start if len(self.spans) > 1 else 0
         for span, piece in zip(self.spans, self.pieces, strict=True):
-            start, stop = max(first, span.start), min(last, span.stop)
+            start = max(first, span.start)
+            stop = min(last, span.stop)
             if piece and start < stop:
                 part = piece.samples[start - span.start : stop - span.start].reshape(stop - start, -1)
                 part = part * piece.scales.repeat(self.channels)
@@ -130,7 +134,7 @@ class Stems:
         ):
             if piece is None or first == last:
                 continue
-            if isinstance(piece.samples, Shelved):
+            if isinstance(piece.samples, BufferedSamples):
                 starts = (centres[first:last] - span.start - size // 2).clip(0, max(span.stop - span.start - size, 0))
                 for window, start in zip(windows[first:last], starts.tolist(), strict=True):
                     window[: span.stop - span.start] = piece.samples[start : start + size]

@@ -7,9 +7,9 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from unweave import Progress
-from unweave.files.wanted import Watcher
 from unweave.workspace.lessons import Lesson, Step
 from unweave.workspace.state import Lane, State
+from unweave.workspace.storage import Watcher
 from unweave_gui.document.choices import Choices
 from unweave_gui.document.layout import Layout, Page, Panel, Purpose, Setup
 from unweave_gui.document.opened import Opened, open_file, open_scene
@@ -17,12 +17,12 @@ from unweave_gui.document.picks import Picks
 from unweave_gui.document.recording import OpenRecording
 from unweave_gui.document.result import Result
 from unweave_gui.document.transfers import Transfers
-from unweave_gui.document.view import Made, View
+from unweave_gui.document.view import Synthesized, View
 
-MADE = {"model": Made.MODEL, "left out": Made.LEFT_OUT, "notes": Made.NOTES}
+SYNTHESIZED = {"model": Synthesized.MODEL, "left out": Synthesized.LEFT_OUT, "notes": Synthesized.NOTES}
 
 
-class Teaching(QObject):
+class LessonPlayer(QObject):
     changed = Signal()
 
     def __init__(
@@ -83,7 +83,9 @@ class Teaching(QObject):
         self.changed.emit()
 
     def _show(self, lesson: Lesson, index: int) -> None:
-        step, view, layout = lesson.steps[index], self._view, self._layout
+        step = lesson.steps[index]
+        view = self._view
+        layout = self._layout
         self._picks.point_at(None)
         layout.turn_to(Page.MAIN)
         layout.arrange(layout.chosen.value if self._keeps_layout else _setup(step, layout.chosen.value))
@@ -91,7 +93,7 @@ class Teaching(QObject):
         view.set_loop(step.loop)
         view.seek(step.frame if step.frame is not None else (step.loop or step.part or (0.0,))[0])
         view.cursor.set(None if step.frame is None else view.playhead.value)
-        view.made.set(MADE.get(step.hear))
+        view.synthesized.set(SYNTHESIZED.get(step.hear))
         self._awaits_run = self._result.run is None or self._result.out_of_date
         self._show_plots(("", *step.plots))
         for zoom in step.zoom:

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple, TypeVar
 from PySide6.QtCore import QObject, Qt, Signal
 
 from unweave import FileError, Progress
-from unweave.files.wanted import Watcher
 from unweave.views.arrival import Arrival, ArrivalWatcher
-from unweave_gui.common.worker import Crew
+from unweave.workspace.storage import Watcher
+from unweave_gui.common.worker import WorkerPool
 from unweave_gui.document.messages import Messages
 from unweave_gui.document.opened import Opened
 from unweave_gui.document.recording import OpenRecording
@@ -28,10 +28,10 @@ class Transfers(QObject):
     finishing = Signal()  # a file has been written, and the user is about to be told
     _arrived = Signal(object, object)
 
-    def __init__(self, crew: Crew, recording: OpenRecording, messages: Messages) -> None:
+    def __init__(self, pool: WorkerPool, recording: OpenRecording, messages: Messages) -> None:
         super().__init__()
         self._recording, self._messages = recording, messages
-        self.reader, self.writer = crew.hire("reader"), crew.hire("writer", patient=True)
+        self.reader, self.writer = pool.add_worker("reader"), pool.add_worker("writer", patient=True)
         self._is_written = False
         self._arrived.connect(self._show_arrival, Qt.ConnectionType.QueuedConnection)
         self.reader.busy_changed.connect(lambda: recording.arrival.set(None))

@@ -11,11 +11,14 @@ from unweave.workspace.state import Interval
 from unweave_gui.common.watched import Switch, Watched
 from unweave_gui.document.recording import OpenRecording
 
-_SHORTEST_SECONDS, _NARROWEST = 0.01, 0.01
+_SHORTEST_SECONDS = 0.01  # in view, at the deepest zoom
+_NARROWEST = 0.01  # the share of the frequency axis in view, at the deepest zoom
 
 
-Made = Enum("Made", "NOTES NOTES_OVER MODEL LEFT_OUT")  # what is heard in place of the recording, or over it
-OF_THE_MODEL = (Made.MODEL, Made.LEFT_OUT)
+Synthesized = Enum(
+    "Synthesized", "NOTES NOTES_OVER MODEL LEFT_OUT"
+)  # what is heard in place of the recording, or over it
+OF_THE_MODEL = (Synthesized.MODEL, Synthesized.LEFT_OUT)
 
 
 @dataclass(frozen=True)
@@ -38,27 +41,28 @@ class View(QObject):
         self.spectral_lanes = Watched(frozenset[int]())  # those that show a spectrogram
         self.projection = Watched(Projection())
         self.loop = Watched[Interval | None](None)
-        self.made = Watched[Made | None](None)
+        self.synthesized = Watched[Synthesized | None](None)
         self.repeating = Switch(False)
-        self.playhead, self.playing = Watched(0.0), False
+        self.playhead = Watched(0.0)
+        self.playing = False
         self.cursor = Watched[float | None](None)  # where the modes are taken; None for all over
         self.pointer = Watched[tuple[float, float] | None](None)  # seconds and hertz, for the lens
 
     def reset(self, loop: Interval | None) -> None:
         recording = self._recording
-        self.span.value, self.band.value = (0.0, recording.seconds), Band.whole(recording.rate, self.band.value.log)
+        self.span.value = (0.0, recording.seconds)
+        self.band.value = Band.whole(recording.rate, self.band.value.log)
         self.projection.value = Projection(None) if recording.channels > 2 else Projection()
         self.loop.value = recording.clipped(*loop) if loop else None
-        self.repeating.value, self.playhead.value = (
-            self.loop.value is not None,
-            self.loop.value[0] if self.loop.value else 0.0,
-        )
-        self.cursor.value = self.pointer.value = self.made.value = None
+        self.repeating.value = self.loop.value is not None
+        self.playhead.value = self.loop.value[0] if self.loop.value else 0.0
+        self.cursor.value = self.pointer.value = self.synthesized.value = None
 
     @property
     def focus(self) -> float:
         """Where sources are wanted first: at the playhead, unless the user looks elsewhere."""
-        (start, end), playhead = self.span.value, self.playhead.value
+        (start, end) = self.span.value
+        playhead = self.playhead.value
         return playhead if self.playing or start <= playhead <= end else start
 
     def seek(self, seconds: float) -> None:
@@ -79,7 +83,8 @@ class View(QObject):
 
     def zoom(self, factor: float, around: float | None = None) -> None:
         """Around this time, or else the playhead if that is in view, or else the middle."""
-        (start, end), playhead = self.span.value, self.playhead.value
+        (start, end) = self.span.value
+        playhead = self.playhead.value
         if around is None:
             around = playhead if start < playhead < end else (start + end) / 2
         factor = min(factor, (end - start) / _SHORTEST_SECONDS)
@@ -98,11 +103,13 @@ class View(QObject):
     def look_at_band(self, low: float, high: float) -> None:
         """In hertz, as far as the recording has them."""
         whole = Band.whole(self._recording.rate, self.band.value.log)
-        low, high = max(low, whole.low), min(high, whole.high)
+        low = max(low, whole.low)
+        high = min(high, whole.high)
         self.band.set(Band(low, high, whole.log) if low < high else whole)
 
     def use_log_axis(self, log: bool) -> None:
-        band, rate = self.band.value, self._recording.rate
+        band = self.band.value
+        rate = self._recording.rate
         whole = Band.whole(rate, log)
         low = max(band.low, whole.low)
         self.band.set(whole if band == Band.whole(rate, band.log) else Band(low, max(band.high, 2 * whole.low), log))

@@ -81,7 +81,8 @@ class Card(Pane):
 
     def _in_two(self, text: str) -> tuple[str, str]:
         """The words that fit on a line, and the rest."""
-        words, metrics = text.split(" "), self.fontMetrics()
+        words = text.split(" ")
+        metrics = self.fontMetrics()
         room = self.width() - 2 * (_MARGIN + self.frameWidth())
         count = len(words)
         while count > 1 and metrics.horizontalAdvance(" ".join(words[:count])) > room:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from PySide6.QtGui import QPen
 
-from unweave.core.arrays import FloatArray
+from unweave.views.units import FloatArray
 from unweave_gui.drawing.labels import Label
 from unweave_gui.drawing.plot import Plot
 
@@ -22,7 +22,8 @@ def fan_angle(x: float, y: float) -> float:
 
 def draw_fan(plot: Plot, rings: dict[float, str], left: str, right: str) -> None:
     plot.set_frame((-1.12, 1.12), (-0.18, 1.36), square=True)
-    faint, zoom = plot.pen(plot.theme.line), plot.magnification
+    faint = plot.pen(plot.theme.line)
+    zoom = plot.magnification
     for radius, label in rings.items():
         plot.marks.line(*on_fan(np.linspace(-45, 135, 181), radius), faint)
         plot.marks.label(Label(label, (radius, 0), (0.6, 0), plot.theme.muted))

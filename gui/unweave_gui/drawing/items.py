@@ -55,7 +55,8 @@ class Curve(SpansTheView, pg.PlotCurveItem):
         if not self.getViewWidget().is_slide:
             super().paint(painter, *rest)
             return
-        to_pixels, pen = self.getViewBox().childTransform(), QPen(self.opts["pen"])
+        to_pixels = self.getViewBox().childTransform()
+        pen = QPen(self.opts["pen"])
         pen.setCosmetic(False)
         painter.setWorldTransform(to_pixels.inverted()[0], combine=True)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -78,7 +79,8 @@ class Playhead(QGraphicsLineItem):
         box.sigTransformChanged.connect(lambda _: self.move_to(self.seconds))
 
     def move_to(self, seconds: float) -> None:
-        self.seconds, to_pixels = seconds, self._box.childGroup.transform()
+        self.seconds = seconds
+        to_pixels = self._box.childGroup.transform()
         self.setX(min(max(to_pixels.m11() * seconds + to_pixels.dx(), -10), _BEYOND_ANY_SCREEN))
 
 
@@ -92,7 +94,8 @@ class Stretches(PixelItem):
     def paint_pixels(self, painter: QPainter, to_pixels: QTransform, area: QRectF) -> None:
         scale, shift = to_pixels.m11(), to_pixels.dx()
         height = self._height or area.height()
-        painted_to, last = 0, round(area.right())
+        painted_to = 0
+        last = round(area.right())
         for start, end in self._spans:
             left = round(scale * start + shift)
             right = min(max(round(scale * end + shift), left + 1), last)

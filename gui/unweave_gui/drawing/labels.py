@@ -42,8 +42,11 @@ class Labels(PixelItem):
 
     def boxes(self) -> list[QRectF]:
         """In the pixels of the view box."""
-        view, metrics = self.getViewBox(), self.metrics
-        area, boxes, badges = view.rect(), [], list[QRectF]()
+        view = self.getViewBox()
+        metrics = self.metrics
+        area = view.rect()
+        boxes = []
+        badges = list[QRectF]()
         for label in self.labels:
             box = label.box(metrics, view.childTransform(), area)
             if label.fill:

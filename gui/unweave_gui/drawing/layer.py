@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPen
 
-from unweave.core.arrays import FloatArray, IntArray
+from unweave.views.units import FloatArray, IntArray
 from unweave.views.waveform import Outline
 from unweave_gui.common.theme import Look
 from unweave_gui.drawing.items import Bar, Curve, Dots, Notes, Range, Remark, Stretches
@@ -40,7 +40,9 @@ class Layer:
         """What is drawn within replaces all that was there."""
         for item in reversed(self.items):
             self._spare[type(item)].append(item)
-        self.items, self._labels, self._dots = [], [], {}
+        self.items = []
+        self._labels = []
+        self._dots = {}
         try:
             yield self
         finally:

@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor, QMouseEvent, QNativeGestureEvent, QPen, QResiz
 from PySide6.QtWidgets import QWidget
 from shiboken6 import isValid
 
-from unweave.core.arrays import FloatArray
+from unweave.views.units import FloatArray
 from unweave.workspace.lessons import Zoom
 from unweave_gui.common.theme import Look, Theme, rgb
 from unweave_gui.document.document import Document
@@ -89,7 +89,8 @@ class Plot(QWidget):
 
     def legend(self) -> Mapping[int, str]:
         """What each colour stands for, by its number."""
-        run, state = self.document.result.run, self.document.choices.state
+        run = self.document.result.run
+        state = self.document.choices.state
         return {number: run.label(number, state) for number in run.numbers} if run and self.of_recording else {}
 
     def clicked(self, stroke: Stroke) -> None:
@@ -158,7 +159,8 @@ class Plot(QWidget):
     def shade(self, shades: FloatArray, extent: Extent, colour: str = "") -> None:
         """An image of values from 0 to 1, in this colour or that of text."""
         pixels = np.empty((*shades.shape, 4), np.uint8)
-        pixels[..., :3], pixels[..., 3] = rgb(colour or self.theme.text), 235 * shades
+        pixels[..., :3] = rgb(colour or self.theme.text)
+        pixels[..., 3] = 235 * shades
         self.marks.image(pixels, extent)
 
     def say(self, text: str) -> None:
@@ -298,7 +300,8 @@ class Plot(QWidget):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         keys = (bool(event.modifiers() & key) for key in (_Keys.ShiftModifier, _Keys.ControlModifier))
-        left, place = event.button() == Qt.MouseButton.LeftButton, self.place_of(event.position())
+        left = event.button() == Qt.MouseButton.LeftButton
+        place = self.place_of(event.position())
         self.hovered.emit("")
         self._stroke = (
             None if left and self.read_only else Stroke([place], event.globalPosition().toPoint(), left, *keys)
@@ -338,7 +341,8 @@ class Plot(QWidget):
 
 def image_table(values: FloatArray, extent: Extent, x: str, y: str, name: str) -> Table:
     """A row for each cell that is not empty."""
-    (left, right, bottom, top), (rows, columns) = extent, np.nonzero(values)
+    (left, right, bottom, top) = extent
+    (rows, columns) = np.nonzero(values)
     return {
         x: left + (columns + 0.5) * (right - left) / values.shape[1],
         y: bottom + (rows + 0.5) * (top - bottom) / values.shape[0],

@@ -90,7 +90,8 @@ class Slide:
         """Down the right side. Gives the edge that is left for the plot."""
         if not (legend := dict(sorted(self.plot.legend().items()))):
             return room.right()
-        theme, pitch = self.plot.theme, min(22, room.height() / len(legend))
+        theme = self.plot.theme
+        pitch = min(22, room.height() / len(legend))
         painter.setFont(self._font(min(_TEXT_PIXELS - 1, round(0.75 * pitch))))
         width = min(max(map(painter.fontMetrics().horizontalAdvance, legend.values())) + 4, _WIDTH / 4)
         left = room.right() - width - pitch

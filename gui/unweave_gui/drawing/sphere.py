@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from unweave.core.arrays import FloatArray
-from unweave.core.values.results import REST
 from unweave.views.projection import hemisphere
+from unweave.views.units import FloatArray
+from unweave.workspace.running import REST
 from unweave_gui.document.corrections import source_lines
 from unweave_gui.drawing.plot import DOTTED, Plot
 
@@ -57,7 +57,8 @@ def true_directions(plot: Plot) -> FloatArray:
     """Those of the moment."""
     if (truth := plot.document.recording.truth) is None:
         return np.empty((0, plot.document.recording.channels))
-    now, paths = plot.document.view.playhead.value, truth.paths or [None] * len(truth.directions)
+    now = plot.document.view.playhead.value
+    paths = truth.paths or [None] * len(truth.directions)
     return np.array([p.at(now).directions[0] if p else still for p, still in zip(paths, truth.directions, strict=True)])
 
 

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from unweave.core.arrays import FloatArray
+from unweave.views.units import FloatArray
 from unweave_gui.common.theme import Look, translucent
 from unweave_gui.document.document import Document
 from unweave_gui.drawing.axes import Axis
@@ -12,7 +12,7 @@ from unweave_gui.drawing.plot import Plot, Table
 from unweave_gui.drawing.ticks import marked
 
 if TYPE_CHECKING:
-    from unweave.lab.experiments.outcome import Outcome
+    from unweave.workspace.lab import Outcome
 
 
 class Curves(Plot):
@@ -34,7 +34,8 @@ class Curves(Plot):
         x, values = np.asarray(outcome.x, float), np.concatenate(list(curves.values()))
         values = values[np.isfinite(values)]
         low, high = (values.min(), values.max()) if len(values) else (0, 1)
-        width, height = np.ptp(x), max(high - low, 0.1)
+        width = np.ptp(x)
+        height = max(high - low, 0.1)
         across = Axis(outcome.experiment.x_label, marked({value: f"{value:g}" for value in x}), grid=True)
         powers = marked(
             {k: f"{10.0**k:g}" for k in range(-4, 3)}, lambda height: 10**height, lambda v: np.log10(v + 1e-12)
@@ -44,10 +45,12 @@ class Curves(Plot):
             (x[0] - 0.04 * width, x[-1] + 0.5 * width), (low - 0.08 * height, high + 0.08 * height), across, up
         )
         for number, (name, y) in enumerate(curves.items(), 1):
-            colour, known = self.theme.source(number), np.isfinite(y)
+            colour = self.theme.source(number)
+            known = np.isfinite(y)
             self.marks.line(x[known], y[known], self.pen(colour, 2))
             self.marks.dots(x[known], y[known], np.full(known.sum(), 7), translucent(colour, 1))
-            left, row = x[-1] + 0.05 * width, high - 0.06 * height * (number - 1)
+            left = x[-1] + 0.05 * width
+            row = high - 0.06 * height * (number - 1)
             self.badge(number, left, row)
             self.marks.text(f"   {name}", left, row, self.theme.text, anchor=(0, 0.5))
             if known.any():

@@ -7,9 +7,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QComboBox, QFileDialog, QProgressBar, QWidget
 
 import unweave
-from unweave.lab.experiments.catalogue import EXPERIMENTS
-from unweave.lab.experiments.outcome import Outcome
-from unweave.lab.experiments.saving import save_outcome
+from unweave.workspace.lab import EXPERIMENTS, Outcome, save_outcome
 from unweave_gui.common.theme import Look
 from unweave_gui.document.document import Document
 from unweave_gui.document.layout import Page
@@ -22,7 +20,8 @@ from unweave_gui.widgets.layouts import boxed, column, form, row, side_bar
 class ExperimentPage(QWidget):
     def __init__(self, document: Document, look: Look) -> None:
         super().__init__()
-        self._messages, self.worker = document.messages, document.crew.hire("experiment")
+        self._messages = document.messages
+        self.worker = document.pool.add_worker("experiment")
         self.worker.failed.connect(document.messages.fail)
         self._transfers = document.transfers
         self._folder: Path | None = None

@@ -7,8 +7,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QMenu, QWidget
 
 from unweave import Part
-from unweave.lab.scenes import Scene, scenes
-from unweave.lab.sounds import SOUNDS
+from unweave.workspace.lab import SOUNDS, Scene, scenes
 from unweave_gui.common.preferences import Preferences
 from unweave_gui.common.theme import Look
 from unweave_gui.document.document import Document
@@ -97,7 +96,8 @@ class MixerPage(QWidget):
         self._refresh()
 
     def _refresh(self) -> None:
-        room, several = self.form.room, self.form.channels.value() > 1
+        room = self.form.room
+        several = self.form.channels.value() > 1
         for number, part_row in enumerate(self.rows, 1):
             part_row.title.setText(f"{number}   {Path(part_row.part.sound).name}")
             part_row.allow(place=several or bool(room), delay=several and not room)

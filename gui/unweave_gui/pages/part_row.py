@@ -7,7 +7,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from unweave import Part
-from unweave.lab.mixer import MOST_DELAY_MILLISECONDS, MOST_TRIPS
+from unweave.workspace.lab import MOST_DELAY_MILLISECONDS, MOST_TRIPS
 from unweave_gui.widgets.controls import Line, button, explained, label, spin
 from unweave_gui.widgets.layouts import boxed, row
 
@@ -17,7 +17,8 @@ class PartRow(QWidget):
 
     def __init__(self, part: Part) -> None:
         super().__init__()
-        self._part, name = part, Path(part.sound).name
+        self._part = part
+        name = Path(part.sound).name
         most = MOST_DELAY_MILLISECONDS
         self.title = Line(name)
         self.angle = spin(f"Direction of {name}", "0 is left, 45 the centre and 90 right.", -45, 135, part.angle, "°")

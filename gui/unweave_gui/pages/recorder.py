@@ -38,7 +38,8 @@ class RecorderPage(QWidget):
         self.record = button("Start recording", "Start or stop the take.", lambda: self._toggle(keep=True))
         self.record.setObjectName("primary")
         self.back = button("Back", "Leave the recorder.", partial(document.layout.turn_to, Page.MAIN))
-        self.meters, self.clock = Meters(look), label(role="heading")
+        self.meters = Meters(look)
+        self.clock = label(role="heading")
         self.trouble = label(role="warning", wrap=True)
         self._choices = boxed(column(self.device, form({"Channels": self.channels, "Rate": self.rate}), self.rescan))
         hint = label("Two microphones a hand apart, and talkers in different places, work well.", "note", wrap=True)
@@ -90,7 +91,8 @@ class RecorderPage(QWidget):
             recorder.start(Input(self.device.currentText(), self.channels.value(), self.rate.currentData()), keep=keep)
 
     def _refresh(self) -> None:
-        recorder, capture = self._recorder, self._recorder.capture
+        recorder = self._recorder
+        capture = self._recorder.capture
         ready = bool(recorder.inputs) and not recorder.busy
         self._choices.setEnabled(capture is None and not recorder.busy)
         self.record.setEnabled(ready)

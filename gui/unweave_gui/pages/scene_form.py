@@ -4,14 +4,22 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QSpacerItem, QWidget
 
 from unweave import Part
-from unweave.lab.devices import DEVICES
-from unweave.lab.mixer import LONGEST_RT60, LONGEST_SECONDS, MOST_CHANNELS, SHORTEST_RT60, USUAL_RT60
-from unweave.lab.scenes import Scene
-from unweave.lab.sounds import SOUNDS
+from unweave.workspace.lab import (
+    DEVICES,
+    LONGEST_RT60,
+    LONGEST_SECONDS,
+    MOST_CHANNELS,
+    SHORTEST_RT60,
+    SOUNDS,
+    USUAL_RT60,
+    Scene,
+)
 from unweave_gui.widgets.controls import chooser, explained, show_choice, show_value, spin
 from unweave_gui.widgets.layouts import form
 
-_USUAL_DEVICE, _USUAL_REVERB, _USUAL_SNR = "laptop", 12, 30
+_USUAL_DEVICE = "laptop"
+_USUAL_REVERB = 12  # dB below the dry sound
+_USUAL_SNR = 30  # dB
 
 
 def _switch(name: str, tip: str) -> QCheckBox:

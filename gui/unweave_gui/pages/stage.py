@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor
 
 from unweave import Part
-from unweave.lab.devices import DEVICES
+from unweave.workspace.lab import DEVICES
 from unweave_gui.common.theme import Look
 from unweave_gui.document.document import Document
 from unweave_gui.drawing.fan import draw_fan, draw_ray, fan_angle, on_fan

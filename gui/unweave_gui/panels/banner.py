@@ -21,7 +21,8 @@ class Banner(QFrame):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self.setObjectName("banner")
-        self._document, self._messages = document, document.messages
+        self._document = document
+        self._messages = document.messages
         self.message, self.facts = label(wrap=True), label(role="note")
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)

@@ -6,9 +6,9 @@ import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from unweave import ParameterError
-from unweave.core.values.directions import degrees_between, directions_from_angles
-from unweave.lab.mixer import pan
-from unweave.pipeline.checks import checked_directions
+from unweave.views.units import degrees_between, directions_from_angles
+from unweave.workspace.controls import checked_directions
+from unweave.workspace.lab import pan
 from unweave_gui.document.corrections import SourceLine, add_line, delete_lines, move_line, source_lines
 from unweave_gui.document.document import Document
 from unweave_gui.document.run import direction_text
@@ -31,7 +31,9 @@ class DirectionTable(QWidget):
         self.setLayout(column((self.grid, 1), row(self.add, self.delete, None), spacing=3))
 
     def refresh(self) -> None:
-        document, run, lines = self._document, self._document.result.run, source_lines(self._document)
+        document = self._document
+        run = self._document.result.run
+        lines = source_lines(self._document)
         listed = lines or (list(map(SourceLine, run.numbers, run.directions)) if run else [])
         headings, rows = ["Source", "Name", "Direction"], []
         for number, direction in listed:
@@ -41,7 +43,7 @@ class DirectionTable(QWidget):
         if run and not lines:
             headings.append("Notes" if run.track else "Voice" if run.delays is None else "Delays")
             rows = [[*cells, run.place(int(cells[0])) or f"Talker {cells[0]}"] for cells in rows]
-        elif (found := document.findings.candidates.value) and found.count:
+        elif (found := document.plot_data.candidates.value) and found.count:
             headings.append("Confidence")
             for cells, apart in zip(
                 rows,

@@ -22,7 +22,8 @@ class LessonColumn(SideBar):
 
     def __init__(self, document: Document, look: Look, turning: Sequence[QWidget]) -> None:
         super().__init__(widgetResizable=True)
-        self._teaching, self._look = document.teaching, look
+        self._teaching = document.teaching
+        self._look = look
         self.count, self.title = label(role="note"), label(role="heading", wrap=True)
         self.text, self.listen, self._cue = label(wrap=True), label(wrap=True), label("Listen", "heading")
         for words in (self.text, self.listen):

@@ -4,8 +4,8 @@ import numpy as np
 from PySide6.QtCore import QItemSelection, QItemSelectionModel
 from PySide6.QtWidgets import QWidget
 
-from unweave.core.arrays import IntArray
 from unweave.views.picks import ModePick
+from unweave.views.units import IntArray
 from unweave_gui.document.document import Document
 from unweave_gui.document.owners import mode_owners
 from unweave_gui.document.run import direction_text
@@ -25,16 +25,21 @@ class ModeTable(QWidget):
         self.setLayout(column(self.grid))
 
     def refresh(self) -> None:
-        self._following, modes, rows = True, self._document.findings.modes.value, []
+        self._following = True
+        modes = self._document.plot_data.modes.value
+        rows = []
         if modes:
-            self._order, owners = np.argsort(-modes.decibels), mode_owners(self._document.result.run, modes)
+            self._order = np.argsort(-modes.decibels)
+            owners = mode_owners(self._document.result.run, modes)
             for k in self._order:
                 figures = f"{modes.hertz[k]:.1f}", f"{modes.damping[k]:z.1f}/s", f"{modes.decibels[k]:z.0f}"
                 rows.append(
                     [*figures, f"{modes.seconds[k]:.2f} s", str(owners[k] or ""), direction_text(modes.directions[k])]
                 )
         self.grid.fill(_HEADINGS, rows)
-        selection, pick, cells = QItemSelection(), self._document.picks.value, self.grid.cells
+        selection = QItemSelection()
+        pick = self._document.picks.value
+        cells = self.grid.cells
         lit = np.flatnonzero(pick.includes(modes)[self._order]).tolist() if pick and modes else []
         if lit != self.grid.chosen_rows():
             for index in lit:
@@ -43,6 +48,6 @@ class ModeTable(QWidget):
         self._following = False
 
     def _pick(self) -> None:
-        if not self._following and (modes := self._document.findings.modes.value):
+        if not self._following and (modes := self._document.plot_data.modes.value):
             chosen = np.isin(np.arange(len(modes.poles)), self._order[self.grid.chosen_rows()])
             self._document.picks.point_at(ModePick(modes, chosen) if chosen.any() else None)

@@ -14,6 +14,7 @@ class ModelBar(QWidget):
     def __init__(self, document: Document, buttons: Sequence[QWidget]) -> None:
         super().__init__()
         self.setLayout(row(*buttons, spacing=4))
-        made, picks = document.view.made, document.picks
+        made = document.view.synthesized
+        picks = document.picks
         changes = made.changed, picks.changed, document.recording.replaced
         follow(lambda: self.setHidden(made.value not in OF_THE_MODEL or picks.value is not None), *changes)

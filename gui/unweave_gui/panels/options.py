@@ -6,10 +6,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QLineEdit, QWidget
 
 from unweave import ParameterError
-from unweave.analysis.tools import ESTIMATORS, STREAMERS, choice_title
-from unweave.core.values.notes import midi_to_hertz, note_number
-from unweave.core.values.settings import AMPLITUDES, QUALITIES
-from unweave.methods.table import PARAMETERS
+from unweave.views.units import midi_to_hertz, note_number
+from unweave.workspace.controls import AMPLITUDES, ESTIMATORS, PARAMETERS, QUALITIES, STREAMERS, choice_title
 from unweave_gui.document.corrections import give_pitches
 from unweave_gui.document.document import Document
 from unweave_gui.widgets.controls import chooser, explained, show_choice, show_value, spin
@@ -25,7 +23,8 @@ class Options(QFrame):
         self._document = document
         self.choices, self.weights = {}, {}
         for name, values in _CHOICES.items():
-            titles, tip = {value: choice_title(value) for value in values}, f"Choose {PARAMETERS[name].meaning}."
+            titles = {value: choice_title(value) for value in values}
+            tip = f"Choose {PARAMETERS[name].meaning}."
             self.choices[name] = chooser(PARAMETERS[name].symbol, tip, titles, partial(self._choose, name))
         for name in ("alpha", "beta"):
             self.weights[name] = spin(

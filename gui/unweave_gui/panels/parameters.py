@@ -5,8 +5,15 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QWidget
 
-from unweave.analysis.modes.sizes import mode_limits, window_limits
-from unweave.methods.table import AUTO_SUMMARY, MAX_SOURCES, METHODS, PARAMETERS, Method
+from unweave.workspace.controls import (
+    AUTO_SUMMARY,
+    MAX_SOURCES,
+    METHODS,
+    PARAMETERS,
+    Method,
+    mode_limits,
+    window_limits,
+)
 from unweave_gui.common.watched import follow
 from unweave_gui.document.corrections import choose_method
 from unweave_gui.document.document import Document
@@ -42,7 +49,7 @@ class ParameterPanel(QWidget):
         method = row(label("Method", "heading"), self.method, self.more, spacing=4)
         self.setLayout(row(method, sources, (modes, 100), (window, 100), None, spacing=9))
         follow(self._follow_layout, document.layout.setup.changed)
-        changes = document.choices.settings_changed, document.result.changed, document.findings.modes.changed
+        changes = document.choices.settings_changed, document.result.changed, document.plot_data.modes.changed
         follow(self._refresh, document.recording.replaced, *changes)
 
     def _follow_layout(self) -> None:
@@ -64,8 +71,11 @@ class ParameterPanel(QWidget):
         return METHODS.get(self._document.choices.settings.method, chosen_for_us)
 
     def _refresh(self) -> None:
-        document, method = self._document, self._method_in_use()
-        settings, opened, run = document.choices.settings, document.recording.opened, document.result.run
+        document = self._document
+        method = self._method_in_use()
+        settings = document.choices.settings
+        opened = document.recording.opened
+        run = document.result.run
         chosen = method.title if method and settings.method == "auto" else ""
         self.method.setItemText(0, f"Auto: {chosen[0].lower()}{chosen[1:]}" if chosen else "Automatic")
         show_choice(self.method, settings.method)
@@ -75,7 +85,7 @@ class ParameterPanel(QWidget):
         start, end = document.choices.part or (0, document.recording.seconds)
         rate = opened.recording.rate
         frames = round(end * rate) - round(start * rate)
-        sizes = document.findings.modes.value.sizes if document.findings.modes.value else None
+        sizes = document.plot_data.modes.value.sizes if document.plot_data.modes.value else None
         modes, used = (sizes.modes, sizes.window) if sizes else (None, None)
         windows = window_limits(frames, rate)
         window = min(max(settings.modal.window or used or windows[1], windows[0]), windows[1])

@@ -13,7 +13,8 @@ from unweave_gui.widgets.layouts import row
 class PickBar(QWidget):
     def __init__(self, document: Document, buttons: Sequence[QWidget]) -> None:
         super().__init__()
-        self._picks, self.what = document.picks, Line(role="heading")
+        self._picks = document.picks
+        self.what = Line(role="heading")
         self.setLayout(row(self.what, *buttons, spacing=4))
         follow(self._refresh, document.picks.changed, document.recording.replaced)
 

@@ -31,7 +31,8 @@ class Pointer(QWidget):
         return False
 
     def _place(self) -> None:
-        step, window = self._document.teaching.step, self.window()
+        step = self._document.teaching.step
+        window = self.window()
         target = self.targets.get(step.point) if step and self._document.layout.lesson.value else None
         self.setVisible(bool(target and target.isVisible()))
         if target:

@@ -22,7 +22,8 @@ class RunTable(QWidget):
         self.setLayout(column((self.grid, 1), row(*buttons, None, spacing=3), spacing=3))
 
     def refresh(self) -> None:
-        document, runs = self._document, self._document.result.runs
+        document = self._document
+        runs = self._document.result.runs
         records = list(runs.records.values())
         scored = any(record.sdr is not None for record in records)
         rows = [

@@ -6,8 +6,8 @@ from statistics import fmean
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QWidget
 
-from unweave.lab.truth import mean_sdr
-from unweave.pipeline.trust.advice import grade
+from unweave.workspace.lab import mean_sdr
+from unweave.workspace.running import grade
 from unweave_gui.common.watched import follow
 from unweave_gui.common.wording import clock_text, plural, worded
 from unweave_gui.document.document import Document
@@ -46,7 +46,9 @@ class StatusLine(QWidget):
         )
         self.setLayout(row(*parts, *bars, spacing=10))
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        transfers, result, reading = document.transfers, document.result, document.messages.reading
+        transfers = document.transfers
+        result = document.result
+        reading = document.messages.reading
         for worker in (transfers.reader, transfers.writer, *document.separator.workers):
             worker.progressed.connect(self._show_progress)
             worker.busy_changed.connect(self._refresh)
@@ -69,9 +71,11 @@ class StatusLine(QWidget):
         self.sound.setVisible(not reading)
 
     def _refresh(self) -> None:
-        document, run = self._document, self._document.result.run
+        document = self._document
+        run = self._document.result.run
         self.activity.setMinimumHeight(self.fontMetrics().height() + 8)  # so that buttons come and go in place
-        working, unfinished = document.separator.busy or document.foremost() is not None, document.separator.unfinished
+        working = document.separator.busy or document.foremost() is not None
+        unfinished = document.separator.unfinished
         if (doing := self._doing() if working else "") != self._was_doing:
             self._was_doing = doing
             self.bar.setValue(0)
@@ -103,7 +107,8 @@ class StatusLine(QWidget):
         )
 
     def _outcome(self) -> str:
-        result, truth = self._document.result, self._document.recording.truth
+        result = self._document.result
+        truth = self._document.recording.truth
         if (run := result.run) is None:
             return "Open a recording to begin."
         part = " from {} to {} only".format(*map(clock_text, run.interval)) if run.interval else ""

@@ -17,11 +17,9 @@ class Tables(QFrame):
     def __init__(self, document: Document, comparing: Sequence[QWidget]) -> None:
         super().__init__()
         self.setObjectName("card")
-        self.runs, self.directions, self.modes = (
-            RunTable(document, comparing),
-            DirectionTable(document),
-            ModeTable(document),
-        )
+        self.runs = RunTable(document, comparing)
+        self.directions = DirectionTable(document)
+        self.modes = ModeTable(document)
         self._pages: list[RunTable | DirectionTable | ModeTable] = [self.runs, self.directions, self.modes]
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.tabBar().setDrawBase(False)
@@ -37,8 +35,8 @@ class Tables(QFrame):
             document.choices.edited,
             document.result.listed,
             document.result.changed,
-            document.findings.modes.changed,
-            document.findings.candidates.changed,
+            document.plot_data.modes.changed,
+            document.plot_data.candidates.changed,
             document.picks.changed,
         ):
             signal.connect(lambda *_: self._soon.start())

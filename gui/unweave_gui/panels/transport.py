@@ -22,7 +22,9 @@ class Transport(QWidget):
         self._document, self._player, self._look = document, player, look
         self.rewind, self.play, self.loop = rewind, play, loop
         play.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self.clock, self._speaker, self.meters = label(), label(), Meters(look, slim=True)
+        self.clock = label()
+        self._speaker = label()
+        self.meters = Meters(look, slim=True)
         self.clock.setAlignment(Qt.AlignmentFlag.AlignCenter)
         explained(self.meters, "Output level", "A light stays red once the output has clipped; click to clear it.")
         self.meters.pressed.connect(player.forget_clipping)
@@ -35,7 +37,9 @@ class Transport(QWidget):
 
     def _refresh(self) -> None:
         playing = self._player.playing or self._player.auditioned is not None
-        theme, metrics, volume = self._look.theme, self.fontMetrics(), self._player.volume.value
+        theme = self._look.theme
+        metrics = self.fontMetrics()
+        volume = self._player.volume.value
         for button, name in ((self.rewind, "rewind"), (self.play, "pause" if playing else "play")):
             button.defaultAction().setIcon(icon(name, theme.text))
             button.defaultAction().setIconVisibleInMenu(False)

@@ -2,7 +2,8 @@
 
 from unweave_gui.document.document import Document
 
-_STEP_SECONDS, _JUMP_SECONDS = 0.15, 0.5
+_STEP_SECONDS = 0.15  # between two frames of the pole map while it plays
+_JUMP_SECONDS = 0.5  # a longer move of the playhead is a seek
 
 
 class Follower:
@@ -17,7 +18,8 @@ class Follower:
 
     def advance(self, seconds: float) -> None:
         """The view turns its page as the playhead leaves it, but stays where the user has scrolled to."""
-        view, (start, end) = self._view, self._view.span.value
+        view = self._view
+        (start, end) = self._view.span.value
         if start <= view.playhead.value <= end or abs(seconds - view.playhead.value) > _JUMP_SECONDS:
             self.jump(seconds)
         view.playhead.set(seconds)

@@ -15,7 +15,9 @@ from unweave_gui.playback.player import Player
 
 class Listener:
     def __init__(self, document: Document, player: Player) -> None:
-        self._document, self._player, self._worker = document, player, document.crew.hire("listener")
+        self._document = document
+        self._player = player
+        self._worker = document.pool.add_worker("listener")
         self._worker.failed.connect(document.messages.fail)
         self._worker.busy_changed.connect(lambda busy: None if busy else document.picks.awaits_sound.set(False))
         document.picks.sound_wanted.connect(self._play)
@@ -44,6 +46,7 @@ def _sound(opened: Opened, run: Run | None, pick: Pick, around: Interval, rest: 
 
 
 def _of_lane(run: Run, number: int, start: float, end: float) -> Sound:
-    first, rate = round(start * run.stems.rate), run.stems.rate
+    first = round(start * run.stems.rate)
+    rate = run.stems.rate
     frames = max(round(min(end - start, LONGEST_SECONDS) * rate), 64)
     return Sound(run.stems.read(first, first + frames)[run.lanes.index(number)], start)

@@ -36,11 +36,12 @@ class Player(QObject):
         self.outputs: list[devices.Device] = []
         self.volume = Watched(0)  # decibels
         self.peaks, self.clipped = np.zeros(2), np.zeros(2, bool)
-        self.feed, self._follower = Feed(document), Follower(document)
+        self.feed = Feed(document)
+        self._follower = Follower(document)
         self._recording, self._view = document.recording, document.view
         self._output: Output | None = None  # the one in use
         self._opened: Output | None = None  # the same, as the device thread knows it
-        self._device = document.crew.hire("sound")
+        self._device = document.pool.add_worker("sound")
         self._device.failed.connect(self._fail)
         self._clock = QTimer(self, interval=33)
         self._clock.timeout.connect(self._follow)
@@ -108,7 +109,8 @@ class Player(QObject):
             yield partial(self._show_outputs, devices.list_devices("output"))
 
         self.pause()
-        self._output, self.outputs = None, []
+        self._output = None
+        self.outputs = []
         self._device.stream(look_again, lambda call: call())
 
     def close(self) -> None:
@@ -185,7 +187,8 @@ class Player(QObject):
     def _follow(self) -> None:
         if (output := self._output) is None:
             return
-        deck, cue = output.deck, output.deck.cue
+        deck = output.deck
+        cue = output.deck.cue
         if peaks := [deck.peaks.popleft() for _ in range(len(deck.peaks))]:
             self.peaks = np.max(peaks, axis=0)
             self.clipped = self.clipped | (self.peaks > 1.0001)
@@ -208,7 +211,8 @@ class Player(QObject):
             self._follower.jump(self.position)
 
     def _fail(self, error: Exception) -> None:
-        self.trouble, self.auditioned = f"No sound. {error}", None
+        self.trouble = f"No sound. {error}"
+        self.auditioned = None
         self._set_playing(False)
 
     def _start_over(self) -> None:

@@ -37,8 +37,10 @@ class AnalysisPanel(QSplitter):
         self.poles = Card("Pole map", poles, prefix=prefix)
         frames = [kind(document, look) for kind in (DirectionScatter, FrameSpectrum, FrameWaveform)]
         self.scatter = Card("Modes", frames, self.projection, prefix)
-        self.confidence, self.gain_delay = ConfidencePlot(document, look), GainDelayPlot(document, look)
-        self.note, self.moments = NoteCurvePlot(document, look), MomentMap(document, look)
+        self.confidence = ConfidencePlot(document, look)
+        self.gain_delay = GainDelayPlot(document, look)
+        self.note = NoteCurvePlot(document, look)
+        self.moments = MomentMap(document, look)
         self.lead = LeadCuePlot(document, look)
         self.directions = Card(
             "Directions", [self.confidence, self.gain_delay, self.moments, self.note, self.lead], prefix=prefix
@@ -55,7 +57,7 @@ class AnalysisPanel(QSplitter):
         follow(self._follow_channels, replaced)
         document.layout.plot_wanted.connect(self._show_named)
         follow(self._follow_method, replaced, document.choices.settings_changed)
-        follow(self._follow_counter, document.findings.candidates.changed, document.result.changed)
+        follow(self._follow_counter, document.plot_data.candidates.changed, document.result.changed)
 
     def _show_cards(self) -> None:
         layout = self._document.layout
@@ -86,7 +88,8 @@ class AnalysisPanel(QSplitter):
 
     def _follow_counter(self) -> None:
         """Turn to the plot that suits the audio, but leave the user's choice alone while that stays the same."""
-        found, run = self._document.findings.candidates.value, self._document.result.run
+        found = self._document.plot_data.candidates.value
+        run = self._document.result.run
         if run and "lead" in run.plan.roles:
             suited: Plot = self.lead
         elif run and run.moments:

@@ -17,8 +17,11 @@ from unweave_gui.widgets.layouts import column, row
 class _Side(QWidget):
     def __init__(self, document: Document, look: Look, letter: str) -> None:
         super().__init__()
-        self._document, self._letter, self.shadow = document, letter, document.shadow()
-        self.heading, self.plots = Line(role="heading"), AnalysisPanel(self.shadow, look, f"{letter}: ")
+        self._document = document
+        self._letter = letter
+        self.shadow = document.shadow()
+        self.heading = Line(role="heading")
+        self.plots = AnalysisPanel(self.shadow, look, f"{letter}: ")
         self.plots.setOrientation(Qt.Orientation.Vertical)
         for plot in (plot for card in self.plots.cards for plot in card.plots):
             plot.read_only = True
@@ -31,14 +34,14 @@ class _Side(QWidget):
         document, shadow = self._document, self.shadow
         if not document.layout.side_by_side.value or (record := document.result.runs.pinned(self._letter)) is None:
             shadow.result.reset(RunList())
-            shadow.findings.rest()
+            shadow.plot_data.rest()
             return
         heard = " (in use)" if record == document.result.record else ""
         self.heading.setText(f"{self._letter}{heard}: {settings_text(record)}")
         shadow.result.reset(RunList())
         shadow.choices.apply(replace(document.choices.state, settings=record.settings, selection=record.selection))
         shadow.result.show(document.result.runs.run_of(record))
-        shadow.findings.resume()
+        shadow.plot_data.resume()
 
 
 class Comparison(QWidget):
@@ -46,7 +49,9 @@ class Comparison(QWidget):
 
     def __init__(self, document: Document, look: Look) -> None:
         super().__init__()
-        self._document, self._look, self.sides = document, look, list[_Side]()
+        self._document = document
+        self._look = look
+        self.sides = list[_Side]()
         for signal in (document.layout.side_by_side.changed, document.layout.enlarged.changed):
             signal.connect(self._refresh)
 

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from unweave.core.arrays import FloatArray
-from unweave.core.values.directions import degrees_between
 from unweave.views.density import TOP_DECIBELS, Density
 from unweave.views.picks import DirectionPick, ModePick, NotePick, PatchPick
 from unweave.views.projection import hemisphere
+from unweave.views.units import FloatArray, degrees_between
 from unweave_gui.common.theme import Look, translucent
 from unweave_gui.document.document import Document
 from unweave_gui.drawing.axes import Axis
@@ -36,12 +35,12 @@ class ConfidencePlot(Plot):
         purpose += "Sweep to hear a range, drag a line to move its source, double-click to add one."
         super().__init__(document, look, "DEMIX confidence", purpose)
         self.redraw_on(
-            document.findings.density.changed,
-            document.findings.candidates.changed,
+            document.plot_data.density.changed,
+            document.plot_data.candidates.changed,
             document.result.changed,
             document.view.projection.changed,
         )
-        self.redraw_on(document.choices.guides_changed, document.findings.picked_density.changed)
+        self.redraw_on(document.choices.guides_changed, document.plot_data.picked_density.changed)
         self.redraw_on_picks()
         follow_movement(self)
         heights = np.linspace(0, TOP_DECIBELS, 200)
@@ -49,8 +48,8 @@ class ConfidencePlot(Plot):
 
     def draw(self) -> None:
         document = self.document
-        if document.findings.density.value:
-            self._draw_density(document.findings.density.value)
+        if document.plot_data.density.value:
+            self._draw_density(document.plot_data.density.value)
         if document.view.projection.value.pair is None:
             draw_hemisphere(self)
             for x, y in hemisphere(self._rejected()):
@@ -75,8 +74,9 @@ class ConfidencePlot(Plot):
             self.marks.line([degrees] * 2, [0, 0.75 * TOP_DECIBELS], self.pen(self.theme.text, 1.6, DOTTED))
 
     def _draw_density(self, density: Density) -> None:
-        document, pick = self.document, self.document.picks.value
-        lit = document.findings.picked_density.get() if isinstance(pick, PatchPick | NotePick) else None
+        document = self.document
+        pick = self.document.picks.value
+        lit = document.plot_data.picked_density.get() if isinstance(pick, PatchPick | NotePick) else None
         self.shade(density.shades * (0.25 if lit or isinstance(pick, ModePick) else 1), density.extent)
         if lit:
             self.shade(lit.shades, lit.extent, self.theme.accent)
@@ -87,7 +87,8 @@ class ConfidencePlot(Plot):
             if (
                 document.view.projection.value.pair
             ):  # a mode has an angle but no confidence, so it is a tick on the axis
-                x, y = document.view.projection.value.angles(directions).repeat(2), np.tile([0, 22], len(directions))
+                x = document.view.projection.value.angles(directions).repeat(2)
+                y = np.tile([0, 22], len(directions))
                 self.marks.line(x, y, self.pen(self.theme.text, 1.3), pairs=True)
             else:
                 x, y = hemisphere(directions).T
@@ -105,9 +106,11 @@ class ConfidencePlot(Plot):
         self.document.picks.point_at(None)
 
     def dragged(self, stroke: Stroke) -> None:
-        if self.document.findings.density.value is None or self.handles.drag(stroke):
+        if self.document.plot_data.density.value is None or self.handles.drag(stroke):
             return
-        (x, y), (last_x, last_y), projection = stroke.points[0], stroke.points[-1], self.document.view.projection.value
+        (x, y) = stroke.points[0]
+        (last_x, last_y) = stroke.points[-1]
+        projection = self.document.view.projection.value
         if projection.pair:
             pick = DirectionPick(projection, ((x + last_x) / 2,), abs(last_x - x) / 2)
         else:
@@ -121,21 +124,21 @@ class ConfidencePlot(Plot):
         return [*self.handles.offers(stroke), *super().offers(stroke)]
 
     def table(self) -> Table:
-        if (density := self.document.findings.density.value) is None:
+        if (density := self.document.plot_data.density.value) is None:
             return {}
         names = ("degrees", "confidence_db") if self.document.view.projection.value.pair else ("x", "y")
         return image_table(density.counts, density.extent, *names, "regions")
 
     def _rejected(self) -> FloatArray:
         """The best few that do not hide behind a kept one."""
-        found = self.document.findings.candidates.value
+        found = self.document.plot_data.candidates.value
         if found is None or found.delays is not None:
             return np.empty((0, self.document.recording.channels))
         apart = degrees_between(found.rejected, found.directions).min(1, initial=90) > 7
         return found.rejected[apart][:_MOST_REJECTED]
 
     def caption(self) -> str:
-        if (found := self.document.findings.candidates.value) is None:
+        if (found := self.document.plot_data.candidates.value) is None:
             return ""
         if found.method == "paths":
             return "Movement smears the spires"
@@ -146,10 +149,10 @@ class ConfidencePlot(Plot):
         return f"{found.count} {shape}{'s' * (found.count != 1)} kept{rejected}"
 
     def describe(self, x: float, y: float) -> str:
-        if (density := self.document.findings.density.value) is None:
+        if (density := self.document.plot_data.density.value) is None:
             return ""
         hint = self.handles.hint(x, y)
-        if (found := self.document.findings.candidates.value) and self.document.view.projection.value.pair:
+        if (found := self.document.plot_data.candidates.value) and self.document.view.projection.value.pair:
             for degrees, confidence in zip(
                 self.document.view.projection.value.angles(found.directions), found.confidences, strict=True
             ):

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from unweave.core.arrays import FloatArray
 from unweave.views.modes import ModeView
 from unweave.views.spectrogram import Band
+from unweave.views.units import FloatArray
 from unweave_gui.common.theme import Look
 from unweave_gui.document.document import Document
 from unweave_gui.drawing.axes import Axis

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from unweave.core.arrays import FloatArray
 from unweave.views.modes import ModeView
 from unweave.views.projection import hemisphere
+from unweave.views.units import FloatArray
 from unweave_gui.common.theme import Look
 from unweave_gui.document.document import Document
 from unweave_gui.drawing.fan import draw_fan, draw_ray, fan_angle, on_fan

@@ -15,12 +15,12 @@ class GainDelayPlot(Plot):
     def __init__(self, document: Document, look: Look) -> None:
         purpose = "Microphones hear each source with its own delay and gain, so each spot is a source."
         super().__init__(document, look, "Gain and delay", purpose)
-        self.redraw_on(document.findings.gain_delay.changed, document.result.changed)
+        self.redraw_on(document.plot_data.gain_delay.changed, document.result.changed)
         follow_movement(self)
 
     def draw(self) -> None:
         first, second = self.document.view.projection.value.pair or (0, 1)
-        if (found := self.document.findings.gain_delay.get()) is None:
+        if (found := self.document.plot_data.gain_delay.get()) is None:
             self.say("Measuring…")
             return
         density, (left, right, bottom, top) = found
@@ -29,9 +29,11 @@ class GainDelayPlot(Plot):
         self.shade((density / max(density.max(), 1e-30)) ** 0.7, (left, right, bottom, top))
         if run := self.document.result.run:
             gains, delays = run.places_at(self.document.view.playhead.value)
-            delays, levels = np.zeros_like(gains) if delays is None else delays, 20 * np.log10(abs(gains) + 1e-6)
+            delays = np.zeros_like(gains) if delays is None else delays
+            levels = 20 * np.log10(abs(gains) + 1e-6)
             for number, delay, level in zip(run.numbers, delays, levels, strict=True):
-                x, y = 1000 * (delay[second] - delay[first]), np.clip(level[second] - level[first], bottom, top)
+                x = 1000 * (delay[second] - delay[first])
+                y = np.clip(level[second] - level[first], bottom, top)
                 self.marks.line([x, x], [y, top], self.pen(self.theme.source(number), 1.3))
                 self.marks.dots(
                     np.array([x]), np.array([y]), np.array([7]), self.pen(self.theme.source(number)).color()
@@ -39,7 +41,7 @@ class GainDelayPlot(Plot):
                 self.badge(number, x, top, anchor=(0.5, 0))
 
     def table(self) -> Table:
-        found = self.document.findings.gain_delay.value
+        found = self.document.plot_data.gain_delay.value
         return image_table(found[0], found[1], "delay_ms", "gain_db", "density") if found else {}
 
     def caption(self) -> str:

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import Qt
 
-from unweave.core.arrays import FloatArray
 from unweave.views.projection import hemisphere
+from unweave.views.units import FloatArray
 from unweave_gui.document.corrections import add_line, delete_lines, move_line, source_lines
 from unweave_gui.drawing.plot import DASHED, Plot, Stroke
 from unweave_gui.drawing.sphere import ring
@@ -25,7 +25,10 @@ class Handles:
         angle_at: Callable[[float, float], float],
         grip: Callable[[float], tuple[FloatArray, FloatArray]],
     ) -> None:
-        self._plot, self._document, self._angle_at, self._grip = plot, plot.document, angle_at, grip
+        self._plot = plot
+        self._document = plot.document
+        self._angle_at = angle_at
+        self._grip = grip
 
     def at(self, x: float, y: float) -> int | None:
         """The index of the line that is held here."""

@@ -16,10 +16,11 @@ class IntrinsicModes(Plot):
     def __init__(self, document: Document, look: Look) -> None:
         purpose = "Sifting peels oscillations off the first channel, from the fastest down; each row has its own scale."
         super().__init__(document, look, "Intrinsic modes", purpose)
-        self.redraw_on(document.findings.intrinsic_modes.changed, document.result.changed)
+        self.redraw_on(document.plot_data.intrinsic_modes.changed, document.result.changed)
 
     def draw(self) -> None:
-        found, run = self.document.findings.intrinsic_modes.get(), self.document.result.run
+        found = self.document.plot_data.intrinsic_modes.get()
+        run = self.document.result.run
         count = min(len(found.signals), _MOST_SHOWN) if found else 0
         if found is None or not count:
             self.say("")
@@ -34,17 +35,18 @@ class IntrinsicModes(Plot):
             )
 
     def table(self) -> Table:
-        if (found := self.document.findings.intrinsic_modes.value) is None:
+        if (found := self.document.plot_data.intrinsic_modes.value) is None:
             return {}
         seconds = found.start + np.arange(found.signals.shape[1]) / found.rate
         return {"seconds": seconds, **{f"function_{k}": signal for k, signal in enumerate(found.signals, 1)}}
 
     def caption(self) -> str:
-        found = self.document.findings.intrinsic_modes.value
+        found = self.document.plot_data.intrinsic_modes.value
         return f"{len(found.signals)} functions of channel 1 at {found.start:.2f} s" if found else ""
 
     def describe(self, x: float, y: float) -> str:
-        found, k = self.document.findings.intrinsic_modes.value, round(-y)
+        found = self.document.plot_data.intrinsic_modes.value
+        k = round(-y)
         if found is None or not 0 <= k < len(found.signals):
             return ""
         return f"Function {k + 1}: about {found.hertz[k]:.0f} Hz, {found.shares[k]:.0%} of the energy"

@@ -19,13 +19,14 @@ class LeadCuePlot(Plot):
             "A voice bends its partials, stands out of what repeats, and lies in the middle. Such points are coloured."
         )
         super().__init__(document, look, "Lead cue", purpose)
-        self.redraw_on(document.findings.lead_cue.changed, document.result.changed)
+        self.redraw_on(document.plot_data.lead_cue.changed, document.result.changed)
 
     def draw(self) -> None:
-        cue, run = self.document.findings.lead_cue.get(), self.document.result.run
+        cue = self.document.plot_data.lead_cue.get()
+        run = self.document.result.run
         if cue is None or run is None:
             self.say(
-                "Listening…" if self.document.findings.lead_cue.worker.busy else "The method for songs draws this."
+                "Listening…" if self.document.plot_data.lead_cue.worker.busy else "The method for songs draws this."
             )
             return
         band: Band = cue.band
@@ -40,27 +41,28 @@ class LeadCuePlot(Plot):
         self.marks.line(cue.seconds[ends], heights[ends], self.pen(self.theme.text, 1.5), pairs=True)
 
     def clicked(self, stroke: Stroke) -> None:
-        if self.document.findings.lead_cue.value:
+        if self.document.plot_data.lead_cue.value:
             self.document.view.seek(stroke.points[0][0])
 
     def caption(self) -> str:
-        return "Coloured: like singing. Line: the melody followed" if self.document.findings.lead_cue.value else ""
+        return "Coloured: like singing. Line: the melody followed" if self.document.plot_data.lead_cue.value else ""
 
     def describe(self, x: float, y: float) -> str:
-        if (cue := self.document.findings.lead_cue.value) is None:
+        if (cue := self.document.plot_data.lead_cue.value) is None:
             return ""
-        column, row = int(abs(cue.seconds - x).argmin()), min(int(y * len(cue.shares)), len(cue.shares) - 1)
+        column = int(abs(cue.seconds - x).argmin())
+        row = min(int(y * len(cue.shares)), len(cue.shares) - 1)
         melody = f"; melody {cue.melody[column]:.0f} Hz" if cue.melody[column] else ""
         return f"{x:.2f} s, {float(cue.band.hertz(y)):.0f} Hz: {cue.shares[row, column]:.0%} lead{melody}"
 
     def table(self) -> Table:
-        cue = self.document.findings.lead_cue.value
+        cue = self.document.plot_data.lead_cue.value
         return {"seconds": cue.seconds, "melody_hertz": cue.melody} if cue else {}
 
     def to_axes(self, x: ArrayLike, y: ArrayLike) -> tuple[ArrayLike, ArrayLike]:
-        cue = self.document.findings.lead_cue.value
+        cue = self.document.plot_data.lead_cue.value
         return x, cue.band.heights(np.maximum(y, 1)) if cue else y
 
     def from_axes(self, x: ArrayLike, y: ArrayLike) -> tuple[ArrayLike, ArrayLike]:
-        cue = self.document.findings.lead_cue.value
+        cue = self.document.plot_data.lead_cue.value
         return x, cue.band.hertz(y) if cue else y

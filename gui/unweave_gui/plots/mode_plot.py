@@ -4,11 +4,9 @@ from itertools import product
 
 import numpy as np
 
-from unweave.core.arrays import BoolArray, FloatArray
-from unweave.core.values.notes import note_name
-from unweave.core.values.shapes import inside
 from unweave.views.modes import ModeView
 from unweave.views.picks import ModePick
+from unweave.views.units import BoolArray, FloatArray, inside, note_name
 from unweave_gui.common.theme import Look, translucent
 from unweave_gui.common.wording import plural
 from unweave_gui.document.document import Document
@@ -18,7 +16,8 @@ from unweave_gui.drawing.plot import DASHED, Plot, Stroke, Table
 
 RANGE_DECIBELS = 70
 _REACH_PIXELS = 12
-_TRUSTED, _FADED = 0.5, 0.35
+_TRUSTED = 0.5  # the trust under which a mode is taken for noise
+_FADED = 0.35  # the opacity of such a mode
 
 
 class ModePlot(Plot):
@@ -27,7 +26,7 @@ class ModePlot(Plot):
     def __init__(self, document: Document, look: Look, name: str, purpose: str) -> None:
         super().__init__(document, look, name, f"{purpose} Click a dot, or draw around several, to hear them.")
         self.shown: ModeView | None = None
-        self.redraw_on(document.findings.modes.changed, document.result.changed)
+        self.redraw_on(document.plot_data.modes.changed, document.result.changed)
         self.redraw_on_picks()
 
     def draw_frame(self) -> None:
@@ -41,10 +40,11 @@ class ModePlot(Plot):
 
     def draw(self) -> None:
         self.draw_frame()
-        self.shown = modes = self.document.findings.modes.value
+        self.shown = modes = self.document.plot_data.modes.value
         if modes is None:
             return
-        (x, y), numbers = self.places(modes), mode_owners(self.document.result.run, modes)
+        (x, y) = self.places(modes)
+        numbers = mode_owners(self.document.result.run, modes)
         sizes = 3 + 8 * loudness(modes) ** 2
         pick = self.document.picks.value
         lit = pick.includes(modes) if pick else np.zeros(len(x), bool)
@@ -90,7 +90,8 @@ class ModePlot(Plot):
         return int(pixels.argmin()) if pixels.min() < _REACH_PIXELS else None
 
     def describe(self, x: float, y: float) -> str:
-        modes, k = self.shown, self.mode_at(x, y)
+        modes = self.shown
+        k = self.mode_at(x, y)
         if modes is None or k is None:
             return ""
         name = f" ({note_name(modes.hertz[k])})" if modes.hertz[k] > 16 else ""
@@ -109,7 +110,8 @@ class ModePlot(Plot):
             return f"{found} in {len(modes.frames)} frames; faint ones fit noise"
         if real:
             found += f" and {plural(real, 'real pole')}"
-        found, view = found if len(modes.poles) else "Silence", self.document.view
+        found = found if len(modes.poles) else "Silence"
+        view = self.document.view
         hint = "" if view.playing or view.cursor.value is None else "; Esc shows all"
         return f"{found} in {1000 * length:.0f} ms at {modes.starts[0] + length / 2:.2f} s{hint}"
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from unweave.core.values.moments import Moments
 from unweave.views.picks import PatchPick
+from unweave.views.units import Moments
 from unweave_gui.common.theme import Look, translucent
 from unweave_gui.document.document import Document
 from unweave_gui.drawing.axes import Axis
@@ -26,7 +26,8 @@ class MomentMap(Plot):
         return moments if moments and len(moments.owners) else None
 
     def draw(self) -> None:
-        run, moments = self.document.result.run, self._moments
+        run = self.document.result.run
+        moments = self._moments
         if run is None or moments is None:
             self.say("Methods for talkers and halls draw this.")
             return
@@ -64,7 +65,8 @@ class MomentMap(Plot):
     def table(self) -> Table:
         if (run := self.document.result.run) is None or (moments := self._moments) is None:
             return {}
-        (starts, ends), (x, y) = (run.start + moments.spans).T, moments.places.T
+        (starts, ends) = (run.start + moments.spans).T
+        (x, y) = moments.places.T
         return {"start": starts, "end": ends, "x": x, "y": y, "source": np.array(run.numbers)[moments.owners]}
 
     def _near(self, x: float, y: float) -> tuple[int, float, float] | None:

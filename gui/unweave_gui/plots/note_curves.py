@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from unweave.core.values.notes import note_name
+from unweave.views.units import note_name
 from unweave_gui.common.theme import Look
 from unweave_gui.document.document import Document
 from unweave_gui.drawing.plot import Plot, Table
@@ -15,7 +15,7 @@ class NoteCurvePlot(Plot):
     def __init__(self, document: Document, look: Look) -> None:
         purpose = "A note is one period, repeated with a slowly changing amplitude and frequency."
         super().__init__(document, look, "Note", purpose)
-        self.redraw_on(document.findings.note_curves.changed, document.result.changed)
+        self.redraw_on(document.plot_data.note_curves.changed, document.result.changed)
 
     def draw(self) -> None:
         self.set_frame((0, 1), (0, 3))
@@ -23,12 +23,13 @@ class NoteCurvePlot(Plot):
         if run is None or run.track is None:
             self.say("Separate by pitch to see a note.")
             return
-        if (found := self.document.findings.note_curves.get()) is None:
+        if (found := self.document.plot_data.note_curves.get()) is None:
             return
         note, curves = found
         sounding = curves.hertz[curves.amplitude > 0.05 * curves.amplitude.max()]
         low, high = (sounding.min(), sounding.max()) if len(sounding) else (note.hertz, note.hertz)
-        margin, peak = 0.003 * note.hertz, abs(curves.signature).max()
+        margin = 0.003 * note.hertz
+        peak = abs(curves.signature).max()
         room = np.clip(
             0.9 - 3 * self.chart.fontMetrics().height() / self.chart.height(), 0.2, 0.58
         )  # what the label leaves
@@ -45,7 +46,7 @@ class NoteCurvePlot(Plot):
             self.text(label, 0, row + 1, anchor=(0, 0))
 
     def table(self) -> Table:
-        if (found := self.document.findings.note_curves.value) is None:
+        if (found := self.document.plot_data.note_curves.value) is None:
             return {}
         curves = found[1]
         return {
@@ -56,5 +57,5 @@ class NoteCurvePlot(Plot):
         }
 
     def caption(self) -> str:
-        found = self.document.findings.note_curves.value
+        found = self.document.plot_data.note_curves.value
         return f"{note_name(found[0].hertz)}; click another in the piano roll" if found else ""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from unweave.core.arrays import FloatArray
+from unweave.views.units import FloatArray
 from unweave_gui.common.theme import Look, translucent
 from unweave_gui.document.document import Document
 from unweave_gui.drawing.axes import Axis
@@ -16,15 +16,18 @@ class SingularValues(Plot):
         purpose = "Each damped sinusoid takes two singular values; those left of the line are kept."
         super().__init__(document, look, "Singular values", purpose)
         self.decibels: FloatArray = np.zeros(0)
-        self.redraw_on(document.findings.singular_values.changed, document.findings.modes.changed)
+        self.redraw_on(document.plot_data.singular_values.changed, document.plot_data.modes.changed)
 
     def draw(self) -> None:
-        values, modes = self.document.findings.singular_values.get(), self.document.findings.modes.value
+        values = self.document.plot_data.singular_values.get()
+        modes = self.document.plot_data.modes.value
         if values is None or modes is None or not len(values):
             self.say("")
             return
         self.decibels = 20 * np.log10(np.maximum(values / values[0], 1e-6))
-        ranks, kept, lowest = np.arange(1, len(values) + 1), 2 * modes.sizes.modes, min(self.decibels.min(), -40) - 5
+        ranks = np.arange(1, len(values) + 1)
+        kept = 2 * modes.sizes.modes
+        lowest = min(self.decibels.min(), -40) - 5
         self.set_frame((0, len(values) + 1), (lowest, 8), Axis("Rank"), Axis("Level (dB)"))
         self.marks.stretches([(0, kept + 0.5)], translucent(self.theme.accent, 0.1))
         self.marks.line([kept + 0.5] * 2, [lowest, 8], self.pen(self.theme.accent, 1, DASHED))
@@ -39,7 +42,7 @@ class SingularValues(Plot):
         return {}
 
     def caption(self) -> str:
-        knee = modes.sizes.knee if (modes := self.document.findings.modes.value) else None
+        knee = modes.sizes.knee if (modes := self.document.plot_data.modes.value) else None
         return {None: "Two values for each mode", True: "L is at the knee", False: "No knee, so L errs upwards"}[knee]
 
     def describe(self, x: float, y: float) -> str:

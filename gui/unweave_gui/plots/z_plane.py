@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from unweave.core.arrays import FloatArray
 from unweave.views.modes import ModeView
+from unweave.views.units import FloatArray
 from unweave_gui.common.theme import Look
 from unweave_gui.document.document import Document
 from unweave_gui.drawing.axes import Axis

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from unweave import UnweaveError
-from unweave.core.arrays import FloatArray
-from unweave.files.take import TakeFile, has_audio
+from unweave.views.units import FloatArray
+from unweave.workspace.storage import TakeFile, has_audio
 from unweave_gui.common.locks import lock_for
 from unweave_gui.sound import devices
 from unweave_gui.sound.gaps import GapCounter
@@ -93,7 +93,8 @@ class Capture:
         self._arrived.append(block.copy())
 
     def _drain_until_stopped(self) -> None:
-        heard_at, last_round = perf_counter(), False
+        heard_at = perf_counter()
+        last_round = False
         try:
             while not last_round:
                 last_round = self._stopping.wait(0.04)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from unweave.core.arrays import FloatArray
+from unweave.views.units import FloatArray
 from unweave_gui.common.program import Program, mix_program
 
 _FADE_SECONDS = 0.008
@@ -52,7 +52,8 @@ class Deck:
         while self._changes:
             self._cut(**self._changes[0])
             self._changes.popleft()
-        block, done = np.empty((frames, 2), np.float32), 0
+        block = np.empty((frames, 2), np.float32)
+        done = 0
         while done < frames:
             cue = self.cue
             left = int(np.ceil((cue.end - cue.position) / self._step)) if cue.playing else frames

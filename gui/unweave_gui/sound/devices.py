@@ -58,7 +58,8 @@ def list_devices(kind: str) -> list[Device]:
     except sounddevice.PortAudioError:  # a rescan failed, and left it shut down
         _initialise(sounddevice)
         systems = sounddevice.query_hostapis()
-    found, seen = [], Counter[str]()
+    found = []
+    seen = Counter[str]()
     for entry in sounddevice.query_devices():
         if channels := entry[f"max_{kind}_channels"]:
             system = systems[entry["hostapi"]]["name"]

@@ -29,7 +29,8 @@ class GapCounter:
         self._least_lag = min(self._least_lag, seconds - self._frames / self._rate)
         if self._frames - self._stretch_start >= _STRETCH_SECONDS * self._rate:
             self._unjudged.append(self._least_lag)
-            self._least_lag, self._stretch_start = math.inf, self._frames
+            self._least_lag = math.inf
+            self._stretch_start = self._frames
             if len(self._unjudged) == _STRETCHES_TO_CATCH_UP:
                 self._judge_oldest()
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from unweave.core.arrays import FloatArray
+from unweave.views.units import FloatArray
 from unweave_gui.sound import devices
 from unweave_gui.sound.deck import Cue, Deck
 

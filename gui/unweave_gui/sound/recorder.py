@@ -10,9 +10,9 @@ import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from unweave import Progress
-from unweave.core.arrays import FloatArray, IntArray
 from unweave.views.live import ROWS, Whereabouts, signal_trouble, whereabouts
 from unweave.views.spectrogram import Band, Cells, painted, spectrogram
+from unweave.views.units import FloatArray, IntArray
 from unweave.views.waveform import Excerpt
 from unweave_gui.common.theme import Look, Theme, rgb
 from unweave_gui.common.worker import Worker
@@ -133,7 +133,8 @@ class Recorder(QObject):
 
 
 def _paint(capture: Capture, trail: deque[tuple[float, Whereabouts]], theme: Theme, progress: Progress) -> LivePicture:
-    samples, rate = capture.recent(), capture.source.rate
+    samples = capture.recent()
+    rate = capture.source.rate
     end = capture.frames / rate
     cells = Cells.of((end - RECENT_SECONDS, end), Band.whole(rate), (400, 200), rate, milliseconds=40)
     levels = spectrogram(Excerpt(samples, rate, end - len(samples) / rate), None, (), cells, progress)

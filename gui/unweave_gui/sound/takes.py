@@ -4,7 +4,7 @@ from datetime import datetime
 from pathlib import Path
 
 from unweave import FileError
-from unweave.files.take import UNFINISHED, has_audio
+from unweave.workspace.storage import UNFINISHED, has_audio
 from unweave_gui.common.locks import is_abandoned
 from unweave_gui.common.preferences import data_folder
 

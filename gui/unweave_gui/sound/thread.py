@@ -47,4 +47,5 @@ def _answer(call: Callable[[], Any], answer: Future[Any]) -> None:
 
 
 # A daemon, unlike an executor's thread, still serves the calls that are made at exit.
-_thread, _starting = threading.Thread(target=_serve, name="PortAudio", daemon=True), threading.Lock()
+_thread = threading.Thread(target=_serve, name="PortAudio", daemon=True)
+_starting = threading.Lock()

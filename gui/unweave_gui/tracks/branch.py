@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from unweave import Split
-from unweave.methods.table import METHODS, WAYS
+from unweave.workspace.controls import METHODS, WAYS
 from unweave_gui.document.document import Document
 from unweave_gui.document.splitting import join
 from unweave_gui.widgets.controls import Line, small_button

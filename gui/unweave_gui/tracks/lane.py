@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QMenu, QSizePolicy, QStackedWidget, QWidget
 
-from unweave.methods.table import WAYS
+from unweave.workspace.controls import WAYS
 from unweave.workspace.state import RESIDUAL
 from unweave_gui.common.theme import Look
 from unweave_gui.common.watched import follow
@@ -22,7 +22,9 @@ from unweave_gui.widgets.command import Actions, Command, Entries, Menu, literal
 from unweave_gui.widgets.controls import explained
 from unweave_gui.widgets.layouts import column, row
 
-_LOWEST, _ROOMY, _TALL = 1.7, 3.2, 5.0  # in lines of text: for one row of controls, for two, and for a spectrogram
+_LOWEST_LINES = 1.7  # for one row of controls
+_ROOMY_LINES = 3.2  # for two
+_TALL_LINES = 5.0  # for a spectrogram
 _GRIP_PIXELS = 4
 
 
@@ -31,8 +33,11 @@ class Lane(Pane):
         super().__init__(document.layout, look, f"lane {number}")
         self.number, self._document, self._actions = number, document, actions
         self._height: int | None = None  # the user's; otherwise the lanes share the room
-        self.header, self.grip, self.menu = LaneHeader(number, document, look), _Grip(self, look), QMenu(self)
-        self.waveform, self.spectrogram = WaveformPlot(document, look, number), SpectrogramPlot(document, look, number)
+        self.header = LaneHeader(number, document, look)
+        self.grip = _Grip(self, look)
+        self.menu = QMenu(self)
+        self.waveform = WaveformPlot(document, look, number)
+        self.spectrogram = SpectrogramPlot(document, look, number)
         self.stack = QStackedWidget()
         for plot in (self.waveform, self.spectrogram):
             self.stack.addWidget(plot)
@@ -56,13 +61,14 @@ class Lane(Pane):
         return QSize(0, self.minimumHeight())
 
     def _refresh(self) -> None:
-        em, enlarged = self.fontMetrics().height(), self._document.layout.enlarged.value is self
+        em = self.fontMetrics().height()
+        enlarged = self._document.layout.enlarged.value is self
         self.stack.setCurrentWidget(self.spectrogram if self.is_spectral else self.waveform)
         self.enlarge.setVisible(enlarged)
-        self.setMinimumHeight(round(em * (_TALL if self.is_spectral else _LOWEST)))
+        self.setMinimumHeight(round(em * (_TALL_LINES if self.is_spectral else _LOWEST_LINES)))
         self.setMaximumHeight(100_000)
         if self._height is not None and not enlarged:
-            self.setFixedHeight(max(self._height, round(_LOWEST * em)))
+            self.setFixedHeight(max(self._height, round(_LOWEST_LINES * em)))
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
@@ -70,7 +76,7 @@ class Lane(Pane):
             self._refresh()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self.header.second_line.setVisible(self.height() >= _ROOMY * self.fontMetrics().height())
+        self.header.second_line.setVisible(self.height() >= _ROOMY_LINES * self.fontMetrics().height())
         self.enlarge.raise_()
 
     def _show_menu(self) -> None:
@@ -78,8 +84,9 @@ class Lane(Pane):
         self.menu.popup(self.header.more.mapToGlobal(self.header.more.rect().bottomLeft()))
 
     def _views(self) -> Entries:
-        shown, tall = self._document.view.spectral_lanes, self.header.second_line.isVisible()
-        height = round((_LOWEST if tall else _TALL) * self.fontMetrics().height())
+        shown = self._document.view.spectral_lanes
+        tall = self.header.second_line.isVisible()
+        height = round((_LOWEST_LINES if tall else _TALL_LINES) * self.fontMetrics().height())
         return [
             Command("&Spectrogram", lambda: shown.set(shown.value ^ {self.number}), checked=lambda: self.is_spectral),
             Command("&Tall, with pan", partial(self.set_height, height), checked=lambda: tall),
@@ -92,7 +99,9 @@ class Lane(Pane):
         return [Command(title, partial(split, self._document, self.number, way)) for way, title in ways.items()]
 
     def _edits(self) -> Entries:
-        document, number, run = self._document, self.number, self._document.result.run
+        document = self._document
+        number = self.number
+        run = self._document.result.run
         if run is None or number == RESIDUAL:
             return []
         merges = [

@@ -25,8 +25,10 @@ class LaneHeader(Header):
     def __init__(self, number: int, document: Document, look: Look) -> None:
         super().__init__(lines := column(spacing=2))
         self.number, self._document, self._look = number, document, look
-        name, choices = f"source {number}" if number != RESIDUAL else "the residual", document.choices
-        self.badge, self.title = label(str(number or "")), Line()
+        name = f"source {number}" if number != RESIDUAL else "the residual"
+        choices = document.choices
+        self.badge = label(str(number or ""))
+        self.title = Line()
         self.badge.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.name = explained(QLineEdit(maxLength=80), f"Name of {name}", "Type a name, then press Enter.")
         self.name.hide()
@@ -105,15 +107,15 @@ class LaneHeader(Header):
             self.rename()
 
     def _refresh(self) -> None:
-        run, state, theme, number = (
-            self._document.result.run,
-            self._document.choices.state,
-            self._look.theme,
-            self.number,
-        )
+        run = self._document.result.run
+        state = self._document.choices.state
+        theme = self._look.theme
+        number = self.number
         if run is None or number not in run.lanes:
             return
-        em, lane, text = self.fontMetrics().height(), state.lane(number), run.label(number, state)
+        em = self.fontMetrics().height()
+        lane = state.lane(number)
+        text = run.label(number, state)
         for widget in (self.badge, self.solo, self.mute):
             widget.setFixedSize(round(1.35 * em), round(1.35 * em))
         self.more.setFixedSize(round(1.1 * em), round(1.35 * em))

@@ -2,7 +2,7 @@
 
 from math import floor
 
-from unweave.pipeline.trust.advice import grade
+from unweave.workspace.running import grade
 from unweave_gui.common.theme import translucent
 from unweave_gui.document.run import Run
 from unweave_gui.drawing.plot import Plot
@@ -10,14 +10,18 @@ from unweave_gui.drawing.plot import Plot
 
 def draw_lane_marks(plot: Plot, number: int) -> None:
     """When it sounds, what is still to come, whether it is heard, and its figures."""
-    result, state, theme, marks = plot.document.result, plot.document.choices.state, plot.theme, plot.marks
+    result = plot.document.result
+    state = plot.document.choices.state
+    theme = plot.theme
+    marks = plot.marks
     if (run := result.run) is None:
         return
     marks.stretches(run.activity.get(number, ()), translucent(theme.source(number), 0.9), 2)
     marks.stretches(run.stems.gaps(), translucent(theme.line, 0.45))
     if state.heard != "mix" and number not in state.audible(run.lanes):
         marks.stretches([(0, plot.document.recording.seconds)], translucent(theme.plot, 0.7))
-    lane, score = state.lane(number), run.scores.get(number)
+    lane = state.lane(number)
+    score = run.scores.get(number)
     sdr = run.sdr(number)
     word = "" if sdr is None else grade(sdr)
     figures = [

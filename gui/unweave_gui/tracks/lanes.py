@@ -39,15 +39,14 @@ class Lanes(QScrollArea):
             signal.connect(self._refresh)
 
     def _refresh(self) -> None:
-        run, layout = self._document.result.run, self._document.layout
+        run = self._document.result.run
+        layout = self._document.layout
         numbers = run.lanes if run else ()
         if unmade := [number for number in numbers if number not in self._made]:
             self._made[unmade[0]] = Lane(unmade[0], self._document, self._look, self._actions, self._ruler)
             redraws().ask(self._refresh)  # all at once would stall the window
-        numbers, splits = (
-            tuple(number for number in numbers if number in self._made),
-            run.settings.splits if run else (),
-        )
+        numbers = tuple(number for number in numbers if number in self._made)
+        splits = run.settings.splits if run else ()
         if (numbers, splits) != (tuple(self.lanes), self._splits):
             self._splits = splits
             self._arrange(numbers)
@@ -63,12 +62,14 @@ class Lanes(QScrollArea):
         for lane in self.lanes.values():
             self._rows.removeWidget(lane)
         self.lanes = {number: self._made[number] for number in numbers}
-        run, headed = self._document.result.run, set[int]()
+        run = self._document.result.run
+        headed = set[int]()
         for branch in self.branches:
             self._rows.removeWidget(branch)
             branch.hide()
             branch.deleteLater()
-        self.branches, lineage = [], dict(zip(run.numbers, run.plan.lineage, strict=True)) if run else {}
+        self.branches = []
+        lineage = dict(zip(run.numbers, run.plan.lineage, strict=True)) if run else {}
         for number, lane in self.lanes.items():
             for depth, index in enumerate(lineage.get(number, ())):
                 if index not in headed:

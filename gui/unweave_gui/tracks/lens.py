@@ -17,13 +17,13 @@ class Lens(Plot):
         self.setMinimumSize(0, 0)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        self.redraw_on(document.findings.lens.changed)
+        self.redraw_on(document.plot_data.lens.changed)
 
     def draw(self) -> None:
         self.set_frame((-1.3, 1.3), (-1.3, 1.3))
         self.marks.line([0, 0, -2, 2], [-2, 2, 0, 0], self.pen(self.theme.line), pairs=True)
         self.marks.line([-1.3, 1.3, 1.3, -1.3, -1.3], [-1.3, -1.3, 1.3, 1.3, -1.3], self.pen(self.theme.muted, 2))
-        if (scatter := self.document.findings.lens.value) is None:
+        if (scatter := self.document.plot_data.lens.value) is None:
             return
         turn, ends = np.radians(scatter.degrees), np.array([-1.1, 1.1])
         self.marks.line(ends * np.cos(turn), ends * np.sin(turn), self.pen(self.theme.accent, 1.5))

@@ -32,10 +32,14 @@ _HEARD = {
 class MixTrack(Pane):
     def __init__(self, document: Document, look: Look, tools: Sequence[QWidget], notes: Sequence[QWidget]) -> None:
         super().__init__(document.layout, look, "the mix")
-        self._document, self._suited = document, MixView.SPECTROGRAM
+        self._document = document
+        self._suited = MixView.SPECTROGRAM
         view, layout, choices = document.view, document.layout, document.choices
-        self.spectrogram, self.waveform = SpectrogramPlot(document, look), WaveformPlot(document, look)
-        self.roll, self.lens, self.stack = PianoRoll(document, look), Lens(document, look), QStackedWidget()
+        self.spectrogram = SpectrogramPlot(document, look)
+        self.waveform = WaveformPlot(document, look)
+        self.roll = PianoRoll(document, look)
+        self.lens = Lens(document, look)
+        self.stack = QStackedWidget()
         self.paths = PathPlot(document, look)
         self.plots: dict[MixView, TimePlot] = dict(
             zip(MixView, (self.spectrogram, self.waveform, self.roll, self.paths), strict=True)
@@ -79,19 +83,20 @@ class MixTrack(Pane):
         replaced = document.recording.replaced
         follow(self._refresh, layout.mix_view.changed, view.band.changed, view.shading.changed)
         follow(self._show_heard, replaced, choices.lanes_changed, document.result.changed)
-        follow(self._place_lens, document.findings.lens.changed, replaced)
+        follow(self._place_lens, document.plot_data.lens.changed, replaced)
         document.result.changed.connect(self._follow_method)
         layout.plot_wanted.connect(self._show_named)
 
     def _hear(self, name: str) -> None:
-        self._document.view.made.set(None)
+        self._document.view.synthesized.set(None)
         self._document.choices.hear(name)
 
     def _shade(self, **changes: float) -> None:
         self._document.view.shading.set(replace(self._document.view.shading.value, **changes))
 
     def _refresh(self) -> None:
-        view, kind = self._document.view, self._document.layout.mix_view.value
+        view = self._document.view
+        kind = self._document.layout.mix_view.value
         self.stack.setCurrentWidget(self.plots[kind])
         show_choice(self.kind, kind)
         self._shading.setVisible(kind is not MixView.PIANO_ROLL)
@@ -126,4 +131,4 @@ class MixTrack(Pane):
             side = min(area.height() - 8, 9 * self.fontMetrics().height())
             left = area.right() - side - 4 if 2 * pointer[0] < sum(view.span.value) else area.left() + 4
             self.lens.setGeometry(left, 4, side, side)
-        self.lens.setVisible(self._document.findings.lens.value is not None)
+        self.lens.setVisible(self._document.plot_data.lens.value is not None)

@@ -40,8 +40,10 @@ class Tracks(QStackedWidget):
         super().__init__()
         self.setObjectName("card")
         self._document = document
-        self.overview, self.ruler = Overview(document, look), Ruler(document, look)
-        self.mix, self.lanes = MixTrack(document, look, tools, notes), Lanes(document, look, actions, self.ruler)
+        self.overview = Overview(document, look)
+        self.ruler = Ruler(document, look)
+        self.mix = MixTrack(document, look, tools, notes)
+        self.lanes = Lanes(document, look, actions, self.ruler)
         self.arrival = ArrivalPlot(document, look)
         self.splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=4)
         for index, part in enumerate((self.mix, self.lanes)):
@@ -94,7 +96,8 @@ class Tracks(QStackedWidget):
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() in (QEvent.Type.Resize, QEvent.Type.FontChange, QEvent.Type.Hide, QEvent.Type.Show):
-            em, ratio = self.fontMetrics().height(), self.devicePixelRatio()
+            em = self.fontMetrics().height()
+            ratio = self.devicePixelRatio()
             self.overview.setFixedHeight(round(0.9 * em))
             self.ruler.setFixedHeight(em + 4)
             tallest = (self.mix.stack if self.mix.isVisible() else self.lanes).height()

@@ -7,12 +7,12 @@ from pyqtgraph.functions import arrayToQPolygonF
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainterPath, QPainterPathStroker, QTransform
 
-from unweave.core.arrays import FloatArray
-from unweave.core.values.shapes import Trace
 from unweave.views.picks import PatchPick
+from unweave.views.units import FloatArray, Trace
 from unweave_gui.document.layout import Tool
 
-_BRUSH_PIXELS, _STEP_PIXELS = 14, 8
+_BRUSH_PIXELS = 14  # its width
+_STEP_PIXELS = 8  # the longest edge of an outline
 _LOWEST_PITCH = 25.0
 
 
@@ -27,7 +27,8 @@ def patch_of(
     """`points` are rows of seconds and height, and `limits` the last second and the highest frequency."""
 
     def traced(places: FloatArray) -> Trace:
-        seconds, hertz = places[:, 0].clip(0, limits[0]).round(4), hertz_at(places[:, 1]).clip(0, limits[1]).round(1)
+        seconds = places[:, 0].clip(0, limits[0]).round(4)
+        hertz = hertz_at(places[:, 1]).clip(0, limits[1]).round(1)
         return tuple(zip(seconds.tolist(), hertz.tolist(), strict=True))
 
     scale = np.array([transform.m11(), transform.m22()])
@@ -45,7 +46,8 @@ def patch_of(
 
 def _brushed(pixels: FloatArray) -> FloatArray:
     """The outline of a round brush that went this way."""
-    way, brush = QPainterPath(), QPainterPathStroker()
+    way = QPainterPath()
+    brush = QPainterPathStroker()
     way.addPolygon(arrayToQPolygonF(*np.vstack([pixels, pixels[-1] + 0.1]).T))
     brush.setWidth(_BRUSH_PIXELS)
     brush.setCapStyle(Qt.PenCapStyle.RoundCap)

@@ -4,9 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from unweave.analysis.directions.motion.axis import Cue
-from unweave.core.arrays import FloatArray
 from unweave.views.bearings import course
+from unweave.views.units import Cue, FloatArray
 from unweave_gui.common.theme import Look
 from unweave_gui.document.document import Document
 from unweave_gui.document.layout import MixView
@@ -17,8 +16,10 @@ from unweave_gui.drawing.ticks import marked
 from unweave_gui.tracks.time_plot import TimePlot
 from unweave_gui.widgets.command import Command
 
-_REACH_PIXELS, _MOST_POINTS = 8, 1200
-_EASE, _PULL = 0.02, 0.08  # shares of the time in view, over which a drawn stretch or a pulled point is joined
+_REACH_PIXELS = 8
+_MOST_POINTS = 1200  # of a path that are drawn
+_EASE = 0.02  # the share of the time in view over which a drawn stretch joins the path
+_PULL = 0.08  # the same for a pulled point
 
 
 class PathPlot(TimePlot):
@@ -28,8 +29,8 @@ class PathPlot(TimePlot):
         super().__init__(document, look, "Direction against time")
         self.purpose = "Drag a path to where it should go; right-click it to swap it with another from there on."
         self.paths: dict[int, FloatArray] = {}  # by lane: rows of (seconds, place)
-        findings = document.findings
-        self.redraw_on(findings.bearings.changed, findings.stem_places.changed)
+        plot_data = document.plot_data
+        self.redraw_on(plot_data.bearings.changed, plot_data.stem_places.changed)
         self.redraw_on(document.result.changed, document.view.span.changed)
 
     @property
@@ -38,7 +39,7 @@ class PathPlot(TimePlot):
 
     def draw(self) -> None:
         self.paths = {}
-        if (seen := self.document.findings.bearings.get()) is None:
+        if (seen := self.document.plot_data.bearings.get()) is None:
             return
         self._find_paths()
         if seen.axis.cue is Cue.DELAY:
@@ -48,7 +49,8 @@ class PathPlot(TimePlot):
             ticks = marked({0: "L 0", 90: "R 90", 45: "45", -45: "−45", 135: "135"})
             self.set_heights((places.min() - 10, places.max() + 10), Axis("Direction (degrees)", ticks))
         self.shade(0.75 * seen.shades, seen.extent)
-        truth, start = self.document.recording.truth, self.document.view.span.value[0]
+        truth = self.document.recording.truth
+        start = self.document.view.span.value[0]
         for true in filter(None, truth.paths if truth else ()):
             if (way := seen.axis.place(true.directions, true.delays)) is not None:
                 self.marks.line(*self._in_view(np.c_[true.seconds, way]), self.pen(self.theme.muted, 1, DOTTED))
@@ -57,11 +59,12 @@ class PathPlot(TimePlot):
             self.badge(number, start, float(np.interp(start, *path.T)), anchor=(0, 0.5))
 
     def _find_paths(self) -> None:
-        run, seen = self.document.result.run, self.document.findings.bearings.value
+        run = self.document.result.run
+        seen = self.document.plot_data.bearings.value
         for index, number in enumerate(run.numbers if run else ()):
             if run and seen and (path := course(seen.axis, run.plan.model, index)) is not None:
                 self.paths[number] = np.add(path, [run.start, 0])
-            elif number in (places := self.document.findings.stem_places.get() or {}):
+            elif number in (places := self.document.plot_data.stem_places.get() or {}):
                 self.paths[number] = np.array([[0, places[number]]])
 
     def _in_view(self, path: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -81,7 +84,8 @@ class PathPlot(TimePlot):
         if stroke.shift or (number := self.path_at(*stroke.points[0])) is None:
             super().dragged(stroke)
             return
-        points, seconds = np.array(stroke.points), float(np.ptp(self.document.view.span.value))
+        points = np.array(stroke.points)
+        seconds = float(np.ptp(self.document.view.span.value))
         pulls = self.pixels_apart(np.ptp(points[:, 0]), 0) < 3 * _REACH_PIXELS
         path = redrawn(self.paths[number], points[-1:] if pulls else points, seconds * (_PULL if pulls else _EASE))
         self.sketch.line(*self._in_view(path), self.pen(self.theme.source(number), 2, DASHED))
@@ -89,7 +93,9 @@ class PathPlot(TimePlot):
             self.document.attempt(reroute, number, path)
 
     def offers(self, stroke: Stroke) -> list[Command]:
-        document, run, number = self.document, self.document.result.run, self.path_at(*stroke.points[0])
+        document = self.document
+        run = self.document.result.run
+        number = self.path_at(*stroke.points[0])
         commands = [
             Command(
                 f"Swap with {run.title(other, document.choices.state)} from here on",
@@ -102,7 +108,7 @@ class PathPlot(TimePlot):
         return [*commands, *[forget] * bool(document.choices.settings.motion.paths), *super().offers(stroke)]
 
     def table(self) -> Table:
-        seen = self.document.findings.bearings.value
+        seen = self.document.plot_data.bearings.value
         return image_table(seen.shades, seen.extent, "seconds", self._unit(), "confidence") if seen else {}
 
     def describe(self, x: float, y: float) -> str:
@@ -110,5 +116,5 @@ class PathPlot(TimePlot):
         return f"{x:z.3f} s, {y:z.2f} {self._unit()}{hint}"
 
     def _unit(self) -> str:
-        seen = self.document.findings.bearings.value
+        seen = self.document.plot_data.bearings.value
         return "milliseconds" if seen and seen.axis.cue is Cue.DELAY else "degrees"

@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from unweave import Note
-from unweave.core.arrays import FloatArray
-from unweave.core.values.notes import hertz_to_midi, midi_to_hertz, note_name
 from unweave.views.picks import NotePick
+from unweave.views.units import FloatArray, hertz_to_midi, midi_to_hertz, note_name
 from unweave_gui.common.theme import Look, translucent
 from unweave_gui.document.corrections import toggle_pitch
 from unweave_gui.document.document import Document
@@ -30,7 +29,7 @@ class PianoRoll(SpectralPlot):
         super().__init__(document, look, "Piano roll")
         self.purpose = "Click a note to hear it; drag it or its end. Double-click adds one, and Del deletes it."
         self._in_view: list[tuple[Note, float, int]] = []  # with the time it counts from, and its lane
-        self.redraw_on(document.result.changed, document.findings.found_voices.changed)
+        self.redraw_on(document.result.changed, document.plot_data.found_voices.changed)
         self.redraw_on(document.choices.guides_changed, document.view.span.changed)
 
     def heights(self, hertz: ArrayLike) -> FloatArray:
@@ -40,8 +39,10 @@ class PianoRoll(SpectralPlot):
         return midi_to_hertz(heights)
 
     def draw(self) -> None:
-        document, voices = self.document, self.document.findings.voices()
-        given, (start, end) = document.choices.settings.pitch.pitches or (), document.view.span.value
+        document = self.document
+        voices = self.document.plot_data.voices()
+        given = document.choices.settings.pitch.pitches or ()
+        (start, end) = document.view.span.value
         notes = (
             [(n, voices.origin, lane) for n, lane in zip(voices.track.notes, voices.lanes, strict=True)]
             if voices
@@ -59,10 +60,11 @@ class PianoRoll(SpectralPlot):
         bars = []
         for note, origin, number in self._in_view:
             outline = self.theme.text if NotePick(note, origin) == document.picks.value else ""
-            name, key = note_name(note.hertz) if len(self._in_view) < 150 else "", float(hertz_to_midi(note.hertz))
+            name = note_name(note.hertz) if len(self._in_view) < 150 else ""
+            key = float(hertz_to_midi(note.hertz))
             bars.append(Bar(origin + note.start, origin + note.end, key, self.theme.source(number), outline, name))
         self.marks.notes(bars)
-        if document.findings.found_voices.worker.busy and not notes:
+        if document.plot_data.found_voices.worker.busy and not notes:
             self.marks.remark("Finding the notes…", self.theme.text, translucent(self.theme.plot, 0.75))
 
     def note_at(self, x: float, y: float) -> Note | None:
@@ -92,14 +94,19 @@ class PianoRoll(SpectralPlot):
             super().dragged(stroke)
             return
         origin = self._in_view[0][1]
-        start, end, shift, semitones = origin + note.start, origin + note.end, last_x - x, 0
+        start = origin + note.start
+        end = origin + note.end
+        shift = last_x - x
+        semitones = 0
         if self.is_near(end, x) and end - x < (end - start) / 3:
             end = max(end + shift, start + SHORTEST_SECONDS)
         elif self.is_near(start, x) and x - start < (end - start) / 3:
             start = min(max(start + shift, 0), end - SHORTEST_SECONDS)
         else:
             shift = 0 if self.is_near(last_x, x) else max(shift, -start)  # going to another key keeps its time
-            start, end, semitones = start + shift, end + shift, round(last_y - y)
+            start = start + shift
+            end = end + shift
+            semitones = round(last_y - y)
         key = float(hertz_to_midi(note.hertz)) + semitones
         name = note_name(float(midi_to_hertz(key)))
         self.sketch.notes([Bar(start, end, key, self.theme.muted, self.theme.text, name)])

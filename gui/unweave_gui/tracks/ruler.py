@@ -66,11 +66,13 @@ class _Ticks(PixelItem):
     """Each with its time beside it. pyqtgraph's axis takes 4 ms to lay these out, at every step of a zoom."""
 
     def set_theme(self, theme: Theme) -> None:
-        self._fill, self._ink = translucent(theme.line, 0.3), QColor(theme.muted)
+        self._fill = translucent(theme.line, 0.3)
+        self._ink = QColor(theme.muted)
         self.update()
 
     def paint_pixels(self, painter: QPainter, to_pixels: QTransform, area: QRectF) -> None:
-        metrics, (start, end) = self.metrics, self.getViewBox().viewRange()[0]
+        metrics = self.metrics
+        (start, end) = self.getViewBox().viewRange()[0]
         baseline = area.center().y() + (metrics.ascent() - metrics.descent()) / 2
         painter.fillRect(area, self._fill)
         painter.setPen(self._ink)
@@ -91,7 +93,8 @@ class _Flags(PixelItem):
         self.update()
 
     def flags(self) -> Iterator[tuple[Marker, str, QRectF]]:
-        view, metrics = self.getViewBox(), self.metrics
+        view = self.getViewBox()
+        metrics = self.metrics
         area = view.rect()
         edges = [*(view.childTransform().map(QPointF(m.seconds, 0)).x() for m in self._markers), area.right()]
         for marker, left, right in zip(self._markers, edges, edges[1:], strict=False):
@@ -114,7 +117,7 @@ class Ruler(TimePlot):
         super().__init__(document, look, "Ruler")
         self._held: tuple[Stroke, Marker | None] | None = None
         self._flags: _Flags | None = None
-        document.findings.modes.changed.connect(self.redraw_overlay)
+        document.plot_data.modes.changed.connect(self.redraw_overlay)
         for signal in (document.view.span.changed, document.recording.replaced):
             signal.connect(self._follow_span)
 
@@ -132,7 +135,7 @@ class Ruler(TimePlot):
 
     def draw_overlay(self, marks: Layer) -> None:
         super().draw_overlay(marks)
-        if (modes := self.document.findings.modes.value) is not None:
+        if (modes := self.document.plot_data.modes.value) is not None:
             frames = [(start, start + modes.sizes.frame / modes.rate) for start in sorted(modes.starts)]
             marks.stretches(frames, QColor(self.theme.accent), 3)
         self._flags = marks.take(_Flags)

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from unweave.core.arrays import FloatArray
 from unweave.views.picks import PatchPick
 from unweave.views.spectrogram import Cells
+from unweave.views.units import FloatArray
 from unweave_gui.common.theme import Look, rgb, translucent
 from unweave_gui.document.document import Document
 from unweave_gui.document.layout import Tool
@@ -38,13 +38,15 @@ class SpectralPlot(TimePlot):
 
     def draw_pick(self) -> None:
         """All but what is picked fades."""
-        pick, veiled = self.document.picks.value, self.document.pictures.veil.value
+        pick = self.document.picks.value
+        veiled = self.document.pictures.veil.value
         if isinstance(pick, PatchPick) and pick.lane not in (None, self.lane):
             return
         if veiled:
             cells, veil = veiled
             pixels = np.empty((*veil.shape, 4), np.uint8)
-            pixels[..., :3], pixels[..., 3] = rgb(self.theme.plot), veil * np.uint8(170)
+            pixels[..., :3] = rgb(self.theme.plot)
+            pixels[..., 3] = veil * np.uint8(170)
             self.marks.image(pixels, self.extent(cells))
         if isinstance(pick, PatchPick):
             self._outline(self.marks, pick, teeth=1)
@@ -62,7 +64,8 @@ class SpectralPlot(TimePlot):
 
     def clicked(self, stroke: Stroke) -> None:
         """The brush dabs, and the comb takes a steady pitch through the loop or the view."""
-        tool, view = self._tool(stroke), self.document.view
+        tool = self._tool(stroke)
+        view = self.document.view
         if tool is Tool.COMB:
             stroke = replace(
                 stroke, points=[(time, stroke.points[0][1]) for time in view.loop.value or view.span.value]
@@ -77,7 +80,8 @@ class SpectralPlot(TimePlot):
         limits = recording.seconds, recording.rate / 2
         if patch := patch_of(tool, np.array(stroke.points), self.chart.to_pixels, self.hertz_at, limits, self.lane):
             self._outline(self.sketch, patch, _TEETH_SHOWN)
-            before, adds = picks.value, stroke.control or tool is Tool.BRUSH
+            before = picks.value
+            adds = stroke.control or tool is Tool.BRUSH
             if adds and isinstance(before, PatchPick) and before.lane == self.lane:
                 patch = before.joined(patch)
             if stroke.done:

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from unweave.core.arrays import FloatArray
 from unweave.views.spectrogram import NO_OWNER, Band
+from unweave.views.units import FloatArray
 from unweave.workspace.lessons import Zoom
 from unweave_gui.common.theme import Look
 from unweave_gui.document.document import Document
@@ -33,7 +33,8 @@ class SpectrogramPlot(SpectralPlot):
         return self.document.view.band.value.hertz(heights)
 
     def draw(self) -> None:
-        band, picture = self.document.view.band.value, self.document.pictures.picture.value
+        band = self.document.view.band.value
+        picture = self.document.pictures.picture.value
         self.set_heights((0, 1), Axis("Frequency (Hz)", hertz_ticks(band)))
         if picture and self.lane in picture.images and picture.spectrogram.cells.band.log == band.log:
             self.marks.image(picture.images[self.lane], self.extent(picture.spectrogram.cells))
@@ -54,7 +55,8 @@ class SpectrogramPlot(SpectralPlot):
             self.document.view.look_at_band(*zoom.y)
 
     def present_zoom(self) -> Zoom | None:
-        zoom, band = super().present_zoom(), self.document.view.band.value
+        zoom = super().present_zoom()
+        band = self.document.view.band.value
         if band == Band.whole(self.document.recording.rate, band.log):
             return zoom
         return Zoom(self.lesson_name, zoom.x if zoom else None, (round(band.low, 1), round(band.high, 1)))
@@ -82,12 +84,14 @@ class SpectrogramPlot(SpectralPlot):
         return {"seconds": seconds.ravel(), "hertz": hertz.ravel(), "decibels": own.ravel(), **owners}
 
     def describe(self, x: float, y: float) -> str:
-        document, hertz = self.document, float(self.hertz_at(y))
+        document = self.document
+        hertz = float(self.hertz_at(y))
         if (picture := document.pictures.picture.value) is None:
             return ""
         if self.lane is None and document.layout.lens.value and document.layout.tool.value is Tool.LOOP:
             document.view.pointer.set((x, hertz))
-        levels, run = picture.spectrogram, document.result.run
+        levels = picture.spectrogram
+        run = document.result.run
         cell = levels.cells.nearest(x, hertz)
         own = levels.decibels if self.lane is None else levels.lanes.get(self.lane, levels.decibels)
         owned = run and self.lane is None and levels.owners[cell] != NO_OWNER

@@ -81,7 +81,9 @@ class TimePlot(Plot):
 
     def draw_overlay(self, marks: Layer) -> None:
         """What changes more often than the plot itself, and is on no slide."""
-        view, state, theme = self.document.view, self.document.choices.state, self.theme
+        view = self.document.view
+        state = self.document.choices.state
+        theme = self.theme
         if self.lane is not None and self.document.result.out_of_date:
             marks.stretches([(0, self.document.recording.seconds)], translucent(theme.plot, 0.7))
         if part := state.selection:

@@ -26,11 +26,9 @@ class WaveformPlot(TimePlot):
 
     def draw(self) -> None:
         """The lanes share one scale."""
-        opened, run, colour = (
-            self.document.recording.opened,
-            self.document.result.run,
-            self.theme.source(self.lane or 0),
-        )
+        opened = self.document.recording.opened
+        run = self.document.result.run
+        colour = self.theme.source(self.lane or 0)
         peak = (run.stems.peak if run and self.lane is not None else opened.waveform.peak if opened else 0) or 1.0
         self.set_heights((-1.08 * peak, 1.08 * peak), Axis("Level") if self.lane is None else None)
         if run and self.lane:
@@ -50,7 +48,8 @@ class WaveformPlot(TimePlot):
         return {"seconds": seconds, "lowest": outline.low, "highest": outline.high}
 
     def describe(self, x: float, y: float) -> str:
-        run, truth = self.document.result.run, self.document.recording.truth
+        run = self.document.result.run
+        truth = self.document.recording.truth
         estimate = estimate_text(run, self.lane or 0)
         if run and truth and self.lane and (score := run.scores.get(self.lane)):
             figures = f"SDR {run.sdr(self.lane):z.1f} dB, NMSE {score.nmse:z.1f} dB, {score.degrees:.2f}° off"

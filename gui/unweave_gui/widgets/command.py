@@ -62,7 +62,8 @@ class Actions:
         return self._actions[command]
 
     def button(self, command: Command, role: str = "") -> QToolButton:
-        button, action = QToolButton(), self.action(command)
+        button = QToolButton()
+        action = self.action(command)
         action.setIconText(command.short or command.name)
         button.setDefaultAction(action)
         button.setObjectName(role)

@@ -88,7 +88,8 @@ class TermLine(Line):
         metrics, text = self.fontMetrics(), self.fitting()
         if not (text and self.is_linked):
             return {}
-        top, boxes = (self.height() - metrics.height()) / 2, {}
+        top = (self.height() - metrics.height()) / 2
+        boxes = {}
         for start, end, term in [(0, len(text), self.term)] if self.term else mentions(text):
             left, right = (metrics.horizontalAdvance(text[:length]) for length in (start, end))
             boxes[term] = QRectF(left, top, right - left, metrics.height())
@@ -160,7 +161,8 @@ def small_button(name: str, tip: str, action: Callable[[], Any], role: str = "fl
 
 def chooser(name: str, tip: str, titles: Mapping[Any, str], choose: Callable[[Any], Any]) -> QComboBox:
     """`titles` are the plain names of the values. `show_choice` sets it without a signal."""
-    result, values = explained(QComboBox(), name, tip), list(titles)
+    result = explained(QComboBox(), name, tip)
+    values = list(titles)
     for value, title in titles.items():
         result.addItem(title, str(value))
     result.setMaxVisibleItems(20)

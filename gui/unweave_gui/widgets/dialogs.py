@@ -32,7 +32,8 @@ def ask_for_name(parent: QWidget, title: str, name: str, accepted: Callable[[str
 
 def show_lists(parent: QWidget, title: str, columns: Sequence[Mapping[str, Mapping[str, str]]]) -> QDialog:
     """Columns of headed lists of pairs."""
-    dialog, grids = _dialog(parent, title), []
+    dialog = _dialog(parent, title)
+    grids = []
     for lists in columns:
         grids.append(grid := QGridLayout())
         grid.setVerticalSpacing(2)
@@ -45,7 +46,8 @@ def show_lists(parent: QWidget, title: str, columns: Sequence[Mapping[str, Mappi
                 grid.addWidget(label(what), index, 0)
                 grid.addWidget(label(worded(how), "note"), index, 1)
         grid.setRowStretch(grid.rowCount(), 1)
-    buttons, content = QDialogButtonBox(_Button.Close), boxed(row(*grids, spacing=28))
+    buttons = QDialogButtonBox(_Button.Close)
+    content = boxed(row(*grids, spacing=28))
     buttons.rejected.connect(dialog.reject)
     area = scrolled(content)
     area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAsNeeded)

@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from unweave import FileError
-from unweave.files.gathering import AUDIO_SUFFIXES
+from unweave.workspace.storage import AUDIO_SUFFIXES
 
 AUDIO = " ".join(f"*{suffix}" for suffix in AUDIO_SUFFIXES)
 AUDIO_FILTER = f"Audio and video ({AUDIO});;All files (*)"
@@ -29,7 +29,8 @@ def ask_for_new_folder(parent: QWidget, title: str, folder: Path, stem: str) -> 
     """A new one for each export: what was made with other settings may still be wanted."""
     if not (name := QFileDialog.getExistingDirectory(parent, title, str(folder))):
         return None
-    path, copy = Path(name, stem), 1
+    path = Path(name, stem)
+    copy = 1
     while path.exists():
         copy += 1
         path = Path(name, f"{stem}-{copy}")
@@ -42,7 +43,8 @@ def ask_for_path(parent: QWidget, title: str, suggestion: Path, suffixes: dict[s
     name, chosen = QFileDialog.getSaveFileName(parent, title, str(suggestion), ";;".join(filters))
     if not name:
         return None
-    path, kinds = Path(name), [filters.get(chosen, next(iter(suffixes))), *suffixes]
+    path = Path(name)
+    kinds = [filters.get(chosen, next(iter(suffixes))), *suffixes]
     if kind := next((kind for kind in kinds if suffixes[kind] == path.suffix.lower()), None):
         return path, kind
     path = with_ending(path, suffixes[kinds[0]], list(suffixes.values()))

@@ -65,7 +65,8 @@ class Grid(QTableView):
 
     def fill(self, headings: Sequence[str], rows: Sequence[Sequence[str]], editable: Collection[int] = ()) -> None:
         """The cursor stays where it is."""
-        cells, current = self.cells, (self.currentIndex().row(), self.currentIndex().column())
+        cells = self.cells
+        current = (self.currentIndex().row(), self.currentIndex().column())
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         if (headings, rows, editable) != (cells.headings, cells.rows, cells.editable):
             cells.beginResetModel()
@@ -76,7 +77,8 @@ class Grid(QTableView):
 
     def _fit_columns(self) -> None:
         """By every row: Qt's own sizing looks at those in view only."""
-        metrics, cells = self.fontMetrics(), self.cells
+        metrics = self.fontMetrics()
+        cells = self.cells
         columns = zip(cells.headings, *cells.rows, strict=True)
         widths = [max(map(metrics.horizontalAdvance, set(texts))) + _PADDING for texts in columns]
         for index, width in enumerate(widths):

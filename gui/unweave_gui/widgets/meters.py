@@ -5,7 +5,7 @@ from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from unweave.core.arrays import BoolArray, FloatArray
+from unweave.views.units import BoolArray, FloatArray
 from unweave_gui.common.theme import Look
 from unweave_gui.widgets.controls import explained
 
@@ -24,7 +24,8 @@ class Meters(QWidget):
     def show_levels(self, peaks: FloatArray, clipped: BoolArray) -> None:
         fills = np.clip(1 + 20 * np.log10(peaks + 1e-9) / _RANGE_DECIBELS, 0, 1)
         falling = self.fills - 0.04 if len(self.fills) == len(fills) and peaks.any() else 0
-        self.fills, self.clipped = np.maximum(fills, falling), clipped
+        self.fills = np.maximum(fills, falling)
+        self.clipped = clipped
         self.setFixedHeight(len(fills) * self._pitch())
         self.update()
 
@@ -35,7 +36,8 @@ class Meters(QWidget):
         self.pressed.emit()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        theme, em = self._look.theme, self._pitch()
+        theme = self._look.theme
+        em = self._pitch()
         left = 0 if self._slim else 1.4 * em
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)

@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent
 from PySide6.QtWidgets import QSizePolicy, QSpinBox, QWidget
 
-from unweave.methods.table import Parameter
+from unweave.workspace.controls import Parameter
 from unweave_gui.widgets.controls import TermLine, explained, show_value, slider, toggle
 from unweave_gui.widgets.layouts import row
 

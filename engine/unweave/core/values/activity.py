@@ -8,9 +8,11 @@ Activity = tuple[tuple[tuple[float, float], ...], ...]  # for each source, the s
 
 _STEP_SECONDS = 0.05
 _LOUDEST_STEPS = 10  # a source's own level is that of its loudest half second
-_FAINTEST, _PLAINLY_OWN = 10**-2.6, 0.1  # of that power
+_FAINTEST = 10**-2.6  # of that power: a source 26 dB down no longer counts as sounding
+_PLAINLY_OWN = 0.1  # of that power: anything louder is no leak from the others
 _LEAST_SHARE = 0.1  # of all the sources, for anything fainter than plainly its own: the rest is what leaks from them
-_LONGEST_GAP, _SHORTEST = 0.5, 0.12  # seconds
+_LONGEST_GAP_SECONDS = 0.5  # a shorter pause is bridged
+_SHORTEST_SECONDS = 0.12  # a shorter stretch is dropped
 _CHUNK = 1 << 18
 
 
@@ -31,7 +33,9 @@ class ActivityMeter:
     """Takes the sources block by block, in any order."""
 
     def __init__(self, count: int, frames: int, rate: int) -> None:
-        self._step, self._rate, self._frames = round(_STEP_SECONDS * rate), rate, frames
+        self._step = round(_STEP_SECONDS * rate)
+        self._rate = rate
+        self._frames = frames
         self._powers = np.zeros((count, -(-frames // self._step)))
 
     def add(self, sources: FloatArray, first: int = 0) -> None:
@@ -50,7 +54,7 @@ class ActivityMeter:
         edges = np.flatnonzero(np.diff(sounding, prepend=False, append=False)) * self._step
         stretches: list[tuple[float, float]] = []
         for start, end in (np.minimum(edges, self._frames).reshape(-1, 2) / self._rate).tolist():
-            joins = stretches and start - stretches[-1][1] < _LONGEST_GAP
+            joins = stretches and start - stretches[-1][1] < _LONGEST_GAP_SECONDS
             stretches.append((stretches.pop()[0] if joins else start, end))
-        shortest = min(_SHORTEST, self._frames / self._rate / 2)
+        shortest = min(_SHORTEST_SECONDS, self._frames / self._rate / 2)
         return tuple((start, end) for start, end in stretches if end - start >= shortest)

@@ -13,7 +13,8 @@ _CLOSE = 1.25
 
 def runner_up(margins: Margins, count: int) -> int | None:
     """The count that nearly won instead, if any did."""
-    fewer, more = margins.get(count, 9.0) if count > 1 else 9.0, 1 / max(margins.get(count + 1, 0.0), 0.1)
+    fewer = margins.get(count, 9.0) if count > 1 else 9.0
+    more = 1 / max(margins.get(count + 1, 0.0), 0.1)
     return None if min(fewer, more) > _CLOSE else count - 1 if fewer < more else count + 1
 
 

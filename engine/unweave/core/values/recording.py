@@ -76,7 +76,8 @@ class Recording:
     def _moments(self) -> tuple[FloatArray, float]:
         """Each channel's mean, and the level."""
         first = self.samples[0].astype(np.float64)
-        total, squares = np.zeros(self.channels), 0.0
+        total = np.zeros(self.channels)
+        squares = 0.0
         firsts = np.tile(first, min(_CHUNK_FRAMES, self.frames))  # flat, as numpy is slow along a last axis of 2
         for chunk in _chunks(self.samples):
             shifted = chunk.ravel() - firsts[: chunk.size]
@@ -118,7 +119,8 @@ def check_limits(frames: float, channels: int, rate: int) -> None:
 
 def frame_range(start: float | None, end: float | None, rate: int, frames: float) -> range:
     """The frames from `start` to `end` seconds, of `frames` that may be infinite while they are unknown."""
-    first, last = (start or 0) * rate, min(inf if end is None else end * rate, frames, 2**62)
+    first = (start or 0) * rate
+    last = min(inf if end is None else end * rate, frames, 2**62)
     if not (isfinite(first) and isfinite(last) and 0 <= round(first) < round(last)):
         limit = f", from 0 to {frames / rate:g} s" if isfinite(frames) else ""
         until = "the end" if end is None else f"{end:g} s"

@@ -9,8 +9,10 @@ from typing import BinaryIO
 
 from unweave.files.containers.part import Part, find, read_at
 
-_MOST_CHUNKS, _MOST_HEADER_BYTES = 1000, 1 << 25
-_JUNK_BYTES, _PADDING_BYTES = 512, 1 << 16  # so little after the sound is no more sound
+_MOST_CHUNKS = 1000  # a damaged file must not be walked for ever
+_MOST_HEADER_BYTES = 1 << 25  # before the sound
+_JUNK_BYTES = 512  # so little after the sound is no more sound
+_PADDING_BYTES = 1 << 16  # a length this near a power of two stands for "unknown"
 _PIECE_BYTES = 1 << 30  # well within what any header can state
 _TRAILERS = rb"LIST|[iI][dD]3 |cue |smpl|bext|iXML|axml|JUNK|junk|_PMX|MARK|INST|APPL|pakt"
 _TAGS = rb"TAG|ID3[\x02-\x04]|APETAGEX"
@@ -62,7 +64,8 @@ def _chunks(file: BinaryIO, dialect: Dialect, place: int, stop: int) -> Iterator
 def chunked_parts(file: BinaryIO, start: int, stop: int) -> tuple[list[Part], int]:
     """The parts of the file that begins at `start`, and where the next file begins."""
     kind = read_at(file, start, 4)
-    dialect, is_plain = _DIALECTS[kind], kind not in (b"caff", b"BW64")
+    dialect = _DIALECTS[kind]
+    is_plain = kind not in (b"caff", b"BW64")
     if not (found := _find_sound(file, kind, start, stop)) or not 0 < found[0] - start < _MOST_HEADER_BYTES:
         return [Part(start, stop, is_plain=is_plain)], stop
     body, declared, frame_bytes = found
@@ -73,7 +76,8 @@ def chunked_parts(file: BinaryIO, start: int, stop: int) -> tuple[list[Part], in
     if size == declared or (size < declared and not is_unknown):
         end = following if size == declared else body + size
         return [Part(start, end, is_plain=is_plain, is_cut=size < declared - frame_bytes)], following
-    header, step = read_at(file, start, body - start), max(_PIECE_BYTES // frame_bytes, 1) * frame_bytes
+    header = read_at(file, start, body - start)
+    step = max(_PIECE_BYTES // frame_bytes, 1) * frame_bytes
     parts = [
         Part(
             body + offset,
@@ -93,7 +97,9 @@ def _find_sound(file: BinaryIO, kind: bytes, start: int, stop: int) -> tuple[int
     if kind == b".snd":
         offset, size, coding, _, channels = struct.unpack(">5I", read_at(file, start + 4, 20).ljust(20, b"\0"))
         return start + offset, size, max(channels, 1) * {3: 2, 4: 3, 5: 4, 6: 4, 7: 8}.get(coding, 1)
-    dialect, frame_bytes, long_size = _DIALECTS[kind], 0, None
+    dialect = _DIALECTS[kind]
+    frame_bytes = 0
+    long_size = None
     for name, body, size in chunks(file, start, stop):
         data = read_at(file, body, 32).ljust(32, b"\0")
         if name == b"ds64":
@@ -144,7 +150,8 @@ def _end_of_trailers(file: BinaryIO, dialect: Dialect, place: int, stop: int) ->
 
 def _restated(header: bytes, kind: bytes, size: int, frame_bytes: int) -> bytes:
     """The header, as it would be before `size` bytes of sound."""
-    dialect, new = _DIALECTS[kind], bytearray(header)
+    dialect = _DIALECTS[kind]
+    new = bytearray(header)
 
     def put(layout: str, place: int, value: int) -> None:
         if 0 <= place <= len(new) - struct.calcsize(layout):

@@ -16,7 +16,8 @@ def flac_part(file: BinaryIO, start: int, stop: int) -> Part:
     """libsndfile believes the stated length, so it gets the file only if the last frame bears that out."""
     stop = find(file, FLAC, start + 1, stop)
     block, packed = struct.unpack(">10xH6xQ", read_at(file, start, 26).ljust(26, b"\0"))
-    last, tail_start = (packed % 2**36 - 1) // max(block, 1), max(stop - _TAIL_BYTES, start)
+    last = (packed % 2**36 - 1) // max(block, 1)
+    tail_start = max(stop - _TAIL_BYTES, start)
     tail = read_at(file, tail_start, stop - tail_start)
 
     def has_frame(number: int) -> bool:  # frames are numbered in UTF-8
@@ -31,7 +32,8 @@ def ogg_part(file: BinaryIO, start: int, stop: int) -> Part:
     while len(head := read_at(file, place, 27 + 255)) >= 27 and head.startswith(b"OggS"):
         if head[5] & 2 and not flags & 2:
             return Part(start, place)
-        place, flags = place + 27 + head[26] + sum(head[27 : 27 + head[26]]), head[5]
+        place = place + 27 + head[26] + sum(head[27 : 27 + head[26]])
+        flags = head[5]
     is_damaged = len(head) >= 27  # which the decoder will get past, and notice
     return Part(start, stop, is_cut=place > stop or not (flags & 4 or is_damaged))
 
@@ -54,11 +56,13 @@ def matroska_part(file: BinaryIO, start: int, stop: int) -> Part:
     place, is_cut = start, False
     while place < stop and (head := read_at(file, place, 16).ljust(16, b"\xff"))[0] >= 0x10:
         name_bytes = 9 - head[0].bit_length()
-        size_bytes, name = 9 - head[name_bytes].bit_length(), int.from_bytes(head[:name_bytes])
+        size_bytes = 9 - head[name_bytes].bit_length()
+        name = int.from_bytes(head[:name_bytes])
         if name == _EBML and place > start:
             return Part(start, place)
         unknown = 2 ** (7 * size_bytes) - 1
-        size, place = int.from_bytes(head[name_bytes:][:size_bytes]) & unknown, place + name_bytes + size_bytes
+        size = int.from_bytes(head[name_bytes:][:size_bytes]) & unknown
+        place = place + name_bytes + size_bytes
         if size != unknown:
             is_cut |= place + size > stop and name in (_SEGMENT, _CLUSTER, 0xA0, 0xA3)  # the last two hold blocks
             place += size * (name != _SEGMENT)

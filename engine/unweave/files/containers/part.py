@@ -5,7 +5,8 @@ import re
 from dataclasses import dataclass
 from typing import Any, BinaryIO
 
-_SEARCH_BYTES, _OVERLAP = 1 << 20, 64
+_SEARCH_BYTES = 1 << 20  # read at once
+_OVERLAP_BYTES = 64  # so that no match is cut in two
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,8 @@ class PartFile(io.RawIOBase):
         return place
 
     def readinto(self, buffer: Any) -> int:
-        header, count = self._part.header, max(min(len(buffer), self.size - self._place), 0)
+        header = self._part.header
+        count = max(min(len(buffer), self.size - self._place), 0)
         data = header[self._place : self._place + count]
         if len(data) < count:
             data += read_at(self._file, self._part.start + max(self._place - len(header), 0), count - len(data))
@@ -59,6 +61,8 @@ def read_at(file: BinaryIO, place: int, count: int) -> bytes:
 def find(file: BinaryIO, pattern: bytes, start: int, stop: int) -> int:
     """Where the pattern first matches, or else `stop`. Small pieces keep the GIL free."""
     for place in range(start, stop, _SEARCH_BYTES):
-        if found := re.search(pattern, read_at(file, place, min(_SEARCH_BYTES + _OVERLAP, stop - place)), re.DOTALL):
+        if found := re.search(
+            pattern, read_at(file, place, min(_SEARCH_BYTES + _OVERLAP_BYTES, stop - place)), re.DOTALL
+        ):
             return place + found.start()
     return stop

@@ -22,7 +22,9 @@ _CODED = {
 
 def parts_of(file: BinaryIO) -> list[Part]:
     """One, unless files were joined end to end or a header cannot state so much."""
-    parts, place, stop = list[Part](), 0, file.seek(0, os.SEEK_END)
+    parts = list[Part]()
+    place = 0
+    stop = file.seek(0, os.SEEK_END)
     while place < stop:
         first = read_at(file, place, 400)
         if re.match(SIGNATURE, first, re.DOTALL):

@@ -68,7 +68,8 @@ def _quantized(
 
 def _raw_angles(job: Job) -> FloatArray:
     """The arctangent of X2 / X1 at every point and window size. Real and imaginary parts count as two points."""
-    samples, angles = np.ascontiguousarray(job.read().T), list[FloatArray]()
+    samples = np.ascontiguousarray(job.read().T)
+    angles = list[FloatArray]()
     for milliseconds in WINDOW_MILLISECONDS:
         size = window_size(milliseconds, job.recording.rate)
         left, right = stft(samples, size, size // 2, "hann")

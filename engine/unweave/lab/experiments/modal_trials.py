@@ -18,7 +18,9 @@ from unweave.pipeline.plan import Plan
 from unweave.pipeline.planning import make_plan
 from unweave.pipeline.rendering import render_whole
 
-SENSORS, SOURCES, MODES = 3, 4, 50
+SENSORS = 3  # as in the papers
+SOURCES = 4  # as in the papers
+MODES = 50  # L, where an experiment does not vary it
 _LEAST_DEGREES_APART = 20
 _LEVEL = 0.05
 _LABELS = {"emd": "EMD", "modal-per-sensor": "Per sensor", "modal": "Joint", "modal-shared": "Pair projection"}
@@ -91,7 +93,8 @@ def against_noise(pool: Pool, snr: int, rng: np.random.Generator, progress: Prog
 
 
 def against_modes(pool: Pool, modes: int, rng: np.random.Generator, progress: Progress) -> dict[str, float]:
-    errors, seed = {}, rng.integers(2**63)
+    errors = {}
+    seed = rng.integers(2**63)
     for snr in (10, 30):
         mixture = mix(pool, SOURCES, snr, np.random.default_rng(seed), progress)
         for method in ("modal-per-sensor", "modal"):

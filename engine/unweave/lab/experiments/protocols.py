@@ -22,7 +22,9 @@ class Protocol:
 
 
 # The 2005 paper's length at the 2007 paper's rate; then the DEMIX paper's 5 s at 4 kHz.
-_NOTES, _SYLLABLES, _TALKERS = Pool("notes", 5000, 22050), Pool("speech", 5000, 22050), Pool("speech", 20000, 4000)
+_NOTES = Pool("notes", 5000, 22050)
+_SYLLABLES = Pool("speech", 5000, 22050)
+_TALKERS = Pool("speech", 20000, 4000)
 _SNRS = (0, 10, 20, 30, 40)
 _COUNTS = (2, 4, 6, 8, 10, 12, 15)
 _FOUR = modal_trials.SOURCES

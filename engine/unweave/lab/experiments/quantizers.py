@@ -54,7 +54,8 @@ def kmeans(angles: Angles, start: FloatArray, progress: Progress) -> FloatArray:
 
 def elbg(angles: Angles, start: FloatArray, rng: np.random.Generator, progress: Progress) -> FloatArray:
     """The enhanced LBG algorithm (Patané and Russo, 2001): k-means that moves idle centres to crowded cells."""
-    centres, previous = np.sort(start % _PERIOD), np.inf
+    centres = np.sort(start % _PERIOD)
+    previous = np.inf
     for _ in range(_MOST_ITERATIONS):
         progress.check()
         edges = angles.edges(centres)
@@ -62,7 +63,8 @@ def elbg(angles: Angles, start: FloatArray, rng: np.random.Generator, progress: 
         total = _distortions(moments, centres).sum()
         if previous - total <= _TOLERANCE * total:
             break
-        centres, previous = _means(moments, centres), total
+        centres = _means(moments, centres)
+        previous = total
         centres = np.sort(_shift_centres(angles, centres, edges, rng) % _PERIOD)
     return centres
 
@@ -72,9 +74,12 @@ def _shift_centres(angles: Angles, centres: FloatArray, edges: IntArray, rng: np
 
     Its own cell joins the nearest centre's. The shift stands if the three cells' distortion falls.
     """
-    moments, centres = angles.moments(edges), centres.copy()
-    distortions, counts = _distortions(moments, centres), moments[:, 0]
-    crowded, free = distortions > max(distortions.mean(), 0), np.ones(len(centres), bool)
+    moments = angles.moments(edges)
+    centres = centres.copy()
+    distortions = _distortions(moments, centres)
+    counts = moments[:, 0]
+    crowded = distortions > max(distortions.mean(), 0)
+    free = np.ones(len(centres), bool)
     for idle in np.flatnonzero(distortions < distortions.mean()):
         offsets = (centres - centres[idle] + _PERIOD / 2) % _PERIOD - _PERIOD / 2
         offsets[idle] = np.inf

@@ -53,8 +53,10 @@ def run_experiment(
         raise ParameterError(f"There cannot be {runs!r} runs. Give a whole number from 1 to {_MOST_RUNS}.")
     if not isinstance(seed, Integral) or seed < 0:
         raise ParameterError(f"The seed cannot be {seed!r}. Give a whole number from 0.")
-    protocol, progress = PROTOCOLS[name], progress or Progress()
-    pool, warnings = protocol.pool, list[str]()
+    protocol = PROTOCOLS[name]
+    progress = progress or Progress()
+    pool = protocol.pool
+    warnings = list[str]()
     if folder is not None:
         reading, progress = progress.part(0, _READING_SHARE, "Reading"), progress.part(_READING_SHARE, 1)
         pool, warnings = read_pool(Path(folder), pool, protocol.most_sources, reading)
@@ -84,7 +86,8 @@ class _Follower(Progress):
 
 
 def _run_all(trials: Sequence[Callable[[Progress], Scores]], workers: int, progress: Progress) -> list[Scores]:
-    follower, scores = _Follower(progress), list[Scores]()
+    follower = _Follower(progress)
+    scores = list[Scores]()
     failures: list[BaseException] = []
 
     def attempt(trial: Callable[[Progress], Scores]) -> Scores:

@@ -28,7 +28,8 @@ class Pool:
 
     def draw(self, count: int, rng: np.random.Generator, progress: Progress) -> FloatArray:
         """Different sources of mean 0 and power 1, shape (count, frames)."""
-        order, sources = rng.permutation(len(self.sounds)), np.empty((count, self.frames))
+        order = rng.permutation(len(self.sounds))
+        sources = np.empty((count, self.frames))
         for k in range(count):
             progress.check()
             sources[k] = self._excerpt(self.sounds[order[k]], rng) if self.sounds else self._synthesize(rng)

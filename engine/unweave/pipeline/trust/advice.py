@@ -18,8 +18,10 @@ from unweave.pipeline.plan import Plan
 from unweave.pipeline.trust.estimate import decibels, weighted_errors
 from unweave.pipeline.trust.evidence import Evidence
 
-CLEAN, USABLE = 12.0, 5.0  # decibels
-_ONE_PLACE_DEGREES, _MUCH_LEFT = 6, 0.2
+CLEAN = 12.0  # dB of SDR from which a source is called clean
+USABLE = 5.0  # dB under which it is called rough
+_ONE_PLACE_DEGREES = 6  # closer directions are blamed for a rough source
+_MUCH_LEFT = 0.2  # the share of the energy in the residual above which noise is blamed
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,8 @@ def grade(sdr: float) -> str:
 
 def assess(plan: Plan, blocks: Sequence[Evidence]) -> Trust:
     errors = weighted_errors(plan, evidence := reduce(add, blocks))
-    sdrs, root = np.floor(10 * decibels(errors)) / 10, plan.root
+    sdrs = np.floor(10 * decibels(errors)) / 10
+    root = plan.root
     close = None if plan.job.settings.sources else runner_up(root.learnt.margins, len(root.learnt.directions))
     if sdrs[worst := int(sdrs.argmin())] >= USABLE:
         return Trust(tuple(sdrs.tolist()), close)
@@ -66,7 +69,9 @@ def assess(plan: Plan, blocks: Sequence[Evidence]) -> Trust:
 
 def _diagnosis(plan: Plan, kind: str, worst: int) -> tuple[str, Remedy]:
     root = plan.root
-    count, model, channels = len(root.learnt.directions), plan.model, plan.job.recording.channels
+    count = len(root.learnt.directions)
+    model = plan.model
+    channels = plan.job.recording.channels
     if kind == "unsuited":
         return _unsuited(root)
     if kind == "missed":

@@ -11,16 +11,22 @@ from unweave.pipeline.trust.evidence import Evidence
 from unweave.pipeline.trust.weights import OTHERS, OVERLAP
 
 LEAST_ERROR = 1e-4  # 40 dB: beyond it, no one hears the difference and nothing here can tell it
-_STEEPNESS, _MISSED_FROM, _DOUBTFUL_FROM = 20, 1.0, 0.9  # margins at which the count is as often wrong as right
-_SURE, _EMPTY = 9.0, 1e-7
+_STEEPNESS = 20  # how quickly the chance of a wrong count rises with the margin
+_MISSED_FROM = 1.0  # the margin at which one more source is as often there as not
+_DOUBTFUL_FROM = 0.9  # the margin at which the weakest source is as often false as true
+_SURE = 9.0  # a margin that leaves no doubt
+_EMPTY = 1e-7  # the share of the energy under which a lane holds nothing
 
 Errors = Mapping[str, FloatArray]  # by kind, each source's error over its energy
 
 
 def raw_errors(plan: Plan, evidence: Evidence) -> Errors:
     """Before their weights."""
-    root, energies = plan.root, evidence.lanes[:-1] + 1e-12 * evidence.lanes.sum() + 1e-300
-    count, margins, each = len(root.learnt.directions), root.learnt.margins, np.ones(plan.count)
+    root = plan.root
+    energies = evidence.lanes[:-1] + 1e-12 * evidence.lanes.sum() + 1e-300
+    count = len(root.learnt.directions)
+    margins = root.learnt.margins
+    each = np.ones(plan.count)
     # Whoever splits or merges has dealt with the count.
     more = np.clip(margins.get(count + 1, 0), 0, _SURE) if plan.count <= count else 0.0
     kept = np.clip(margins.get(count, _SURE), 0, _SURE) if plan.count >= count > 1 else _SURE

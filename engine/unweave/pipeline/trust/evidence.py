@@ -14,9 +14,12 @@ from unweave.core.arrays import ComplexArray, FloatArray
 from unweave.core.parallel import single_threaded_blas
 from unweave.dsp.stft import power_of, window_size
 
-_MILLISECONDS, _TOP_HERTZ = 128, 10_000
-_FLOOR_BINS = 31
-_MOST_CHANNELS, _MOST_SAMPLES, _POINTS = 4, 700_000, 2500
+_MILLISECONDS = 128  # of a frame
+_TOP_HERTZ = 10_000  # little energy lies above
+_FLOOR_BINS = 31  # the width of the median that leaves partials out of the noise floor
+_MOST_CHANNELS = 4  # more would add cost and little evidence
+_MOST_SAMPLES = 700_000  # of a block that are transformed
+_POINTS = 2500  # of time and frequency at which the posterior is worked out
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,24 +41,25 @@ class Evidence:
 
 
 def gather(sources: FloatArray, mix: FloatArray, rate: int, channels: list[int]) -> Evidence:
-    """From one block's `sources` (sources, frames, channels), in some of these `channels`."""
+    """From one block's `sources` (sources, samples, channels), in some of these `channels`."""
     spectra, share = _sampled_spectra(sources, mix, rate, channels)
     scale = float(abs(spectra).max()) or 1.0
     spectra /= np.float32(scale)
     powers = power_of(spectra).sum(1)
     energies = powers.sum((1, 2), dtype=np.float64)
-    # Points are drawn by the lanes' magnitudes, so that a weak source has its say.
+    # Points are drawn by the lanes' magnitudes, so that a weak source is sampled too.
     odds = np.sqrt((powers / (energies[:, None, None] + 1e-30).astype(np.float32)).sum(0)).ravel() + np.float32(1e-12)
-    ladder = np.cumsum(odds, dtype=np.float64)
+    cumulative = np.cumsum(odds, dtype=np.float64)
     points, draws = np.unique(
-        np.searchsorted(ladder, (np.arange(_POINTS) + 0.5) / _POINTS * ladder[-1]), return_counts=True
+        np.searchsorted(cumulative, (np.arange(_POINTS) + 0.5) / _POINTS * cumulative[-1]), return_counts=True
     )
-    (columns, bins), weights = np.unravel_index(points, powers.shape[1:]), draws / odds[points]
-    own = powers[:, columns, bins].astype(np.float64)
+    (frames, bins) = np.unravel_index(points, powers.shape[1:])
+    weights = draws / odds[points]
+    own = powers[:, frames, bins].astype(np.float64)
     with single_threaded_blas():
         by_bin = _covariances(spectra.transpose(0, 3, 1, 2), bins)
-        by_column = _covariances(spectra.transpose(0, 2, 1, 3), columns).real
-        errors = [_posterior(own, by_bin), _posterior(own, by_column), own[:-1] * own[-1] / (own.sum(0) + 1e-60)]
+        by_frame = _covariances(spectra.transpose(0, 2, 1, 3), frames).real
+        errors = [_posterior(own, by_bin), _posterior(own, by_frame), own[:-1] * own[-1] / (own.sum(0) + 1e-60)]
         shares = np.array(errors) @ weights / (own[:-1] @ weights + 1e-30)
     energies *= scale**2 / share
     *variances, buried = shares.clip(0, 1) * energies[:-1]
@@ -66,14 +70,15 @@ def gather(sources: FloatArray, mix: FloatArray, rate: int, channels: list[int])
 def _sampled_spectra(
     sources: FloatArray, mix: FloatArray, rate: int, channels: list[int]
 ) -> tuple[ComplexArray, float]:
-    """(lanes, channels, columns, bins) of frames that do not overlap, and the share of the block that they cover."""
-    size, channels = min(window_size(_MILLISECONDS, rate), len(mix)), channels[:: -(-len(channels) // _MOST_CHANNELS)]
+    """(lanes, channels, frames, bins) of frames that do not overlap, and the share of the block that they cover."""
+    size = min(window_size(_MILLISECONDS, rate), len(mix))
+    channels = channels[:: -(-len(channels) // _MOST_CHANNELS)]
     count = min(len(mix) // size, max(_MOST_SAMPLES // (size * len(channels)), 8))
     frames = np.empty((len(sources) + 1, len(channels), count, size), np.float32)
-    for column, start in enumerate(np.linspace(0, len(mix) - size, count).astype(int)):
+    for frame, start in enumerate(np.linspace(0, len(mix) - size, count).astype(int)):
         for row, channel in enumerate(channels):
-            frames[:-1, row, column] = sources[:, start : start + size, channel]
-            frames[-1, row, column] = mix[start : start + size, channel]
+            frames[:-1, row, frame] = sources[:, start : start + size, channel]
+            frames[-1, row, frame] = mix[start : start + size, channel]
     frames[-1] -= frames[:-1].sum(0)
     frames *= np.sin(np.pi * (np.arange(size, dtype=np.float32) + 0.5) / size) ** 2
     return scipy.fft.rfft(frames)[..., 2 : 3 + _TOP_HERTZ * size // rate].copy(), count * size / len(mix)

@@ -12,9 +12,10 @@ from unweave.pipeline.plan import Plan
 from unweave.pipeline.rendering import evidence_in, render_span
 from unweave.pipeline.trust.estimate import decibels, weighted_errors
 
-_SECONDS = 4.0
+_SECONDS = 4.0  # of the sample that both methods separate
 _PER_DOUBLING = 6.0  # decibels that an equally good method loses when it parts twice as many sources
-_ENOUGH, _UNPARTED = 20.0, 15.0  # decibels: more is no better; and the worth of leaving all in one lane
+_ENOUGH = 20.0  # dB; a higher estimate counts as no better
+_UNPARTED = 15.0  # dB; the worth of leaving all in one lane
 
 
 def better_of(plans: Sequence[Plan], progress: Progress) -> Plan:

@@ -19,14 +19,18 @@ class GlossaryDialog(QDialog):
         super().__init__(window)
         self.setWindowTitle("Glossary")
         self._window, self._look = window, look
-        self.entry, self._trail, self._found = entries()[START], list[Entry](), list[Entry]()
+        self.entry = entries()[START]
+        self._trail = list[Entry]()
+        self._found = list[Entry]()
         self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True, maxLength=80)
         explained(self.search, "Search the glossary", "Type a word; Up and Down choose among the entries found.")
         self.terms = QListWidget()
         self.terms.setAccessibleName("Terms")
         self.terms.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.nothing = label("No entry has that word. Try a shorter one.", "note", wrap=True)
-        self.title, self.picture, self.caption = label(role="heading"), Picture(look), label(role="note", wrap=True)
+        self.title = label(role="heading")
+        self.picture = Picture(look)
+        self.caption = label(role="note", wrap=True)
         self.caption.setAlignment(Qt.AlignmentFlag.AlignHCenter)
         self.text, self.see = self._prose(), self._prose()
         self.back = small_button("Back", "Return to the entry before (Alt+Left).", self._go_back, role="")
@@ -73,7 +77,8 @@ class GlossaryDialog(QDialog):
             super().keyPressEvent(event)
 
     def _prose(self) -> QLabel:
-        prose, flags = QLabel(textFormat=Qt.TextFormat.RichText, wordWrap=True), Qt.TextInteractionFlag
+        prose = QLabel(textFormat=Qt.TextFormat.RichText, wordWrap=True)
+        flags = Qt.TextInteractionFlag
         prose.setTextInteractionFlags(flags.LinksAccessibleByMouse | flags.LinksAccessibleByKeyboard)
         # Queued, since following a link replaces the text that is still handling the click.
         prose.linkActivated.connect(self._follow, Qt.ConnectionType.QueuedConnection)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from unweave.core.arrays import FloatArray
+from unweave.views.units import FloatArray
 from unweave_gui.common.theme import translucent
 from unweave_gui.panels.glossary.sketch import Sketch
 
@@ -24,8 +24,10 @@ def mode(sketch: Sketch) -> None:
 
 
 def pole(sketch: Sketch) -> None:
-    theme, steps = sketch.theme, np.linspace(0, 36, 361)
-    circle, powers = 4 * np.exp(2j * np.pi * TIME), 4 * (0.95 * np.exp(0.55j)) ** steps
+    theme = sketch.theme
+    steps = np.linspace(0, 36, 361)
+    circle = 4 * np.exp(2j * np.pi * TIME)
+    powers = 4 * (0.95 * np.exp(0.55j)) ** steps
     sketch.line(5 + circle.real, 4.5 + circle.imag, theme.muted, 1)
     sketch.line([1, 9], 4.5, theme.line, 1)
     sketch.line([12, 29], 4.5, theme.line, 1)
@@ -50,13 +52,16 @@ def pole_map(sketch: Sketch) -> None:
 
 
 def z_plane(sketch: Sketch) -> None:
-    theme, arc = sketch.theme, 6.5 * np.exp(1j * np.pi * TIME)
+    theme = sketch.theme
+    arc = 6.5 * np.exp(1j * np.pi * TIME)
     sketch.line(8.5 + arc.real, 1.2 + arc.imag, theme.muted, 1)
     sketch.line([1, 16], 1.2, theme.line, 1)
     sketch.text("0 Hz", 15, 0.5)
     sketch.text("half the rate", 0.6, 0.5, anchor=0)
     for number, (size, angle, words) in enumerate([(0.8, 2.2, "dies"), (1, 1.2, "steady"), (1.12, 0.6, "grows")], 1):
-        z, colour, y = 6.5 * size * np.exp(1j * angle), theme.source(number), 10.3 - 2.9 * number
+        z = 6.5 * size * np.exp(1j * angle)
+        colour = theme.source(number)
+        y = 10.3 - 2.9 * number
         sketch.line([8.5, 8.5 + z.real], [1.2, 1.2 + z.imag], theme.line, 1)
         sketch.dots(8.5 + z.real, 1.2 + z.imag, colour, 0.6)
         wave = ringing(7 * angle, -14 * np.log(size))
@@ -66,7 +71,9 @@ def z_plane(sketch: Sketch) -> None:
 
 def damping(sketch: Sketch) -> None:
     for number, (rate, words) in enumerate([(8, "high"), (2, "low"), (-2, "negative")], 1):
-        wave, colour, y = ringing(18, rate), sketch.theme.source(number), 10.5 - 3 * number
+        wave = ringing(18, rate)
+        colour = sketch.theme.source(number)
+        y = 10.5 - 3 * number
         sketch.wave(1.3 * wave / abs(wave).max(), 6, 29, y, colour)
         sketch.text(words, 5.3, y, colour, anchor=1)
 
@@ -100,7 +107,9 @@ def model_order(sketch: Sketch) -> None:
 
 
 def hankel(sketch: Sketch) -> None:
-    theme, rows, columns = sketch.theme, 5, 8
+    theme = sketch.theme
+    rows = 5
+    columns = 8
     samples = np.exp(-0.07 * np.arange(rows + columns - 1)) * np.cos(0.8 * np.arange(rows + columns - 1))
     sketch.box(0.5, 1.6, rows, 6.5, translucent(theme.accent, 0.15))
     sketch.text("D samples", 3, 8.6, theme.accent)
@@ -110,7 +119,9 @@ def hankel(sketch: Sketch) -> None:
         sketch.dots(1 + k, 4.8 + 2.8 * value, colour, 0.4)
         sketch.text(str(k + 1) if k < rows else "", 1 + k, 1)
     for row, column in np.ndindex(rows, columns):
-        value, x, y = samples[row + column], 17 + 1.5 * column, 6.6 - 1.5 * row
+        value = samples[row + column]
+        x = 17 + 1.5 * column
+        y = 6.6 - 1.5 * row
         sketch.box(x, y, 1.4, 1.4, translucent(theme.source(1 if value > 0 else 2), 0.1 + 0.45 * abs(value)))
         sketch.text(str(row + column + 1), x + 0.7, y + 0.7, theme.text)
     sketch.line([16.7, 16.4, 16.4, 16.7], [8, 8, 0.6, 0.6], theme.accent)
@@ -118,7 +129,8 @@ def hankel(sketch: Sketch) -> None:
 
 
 def singular_values(sketch: Sketch) -> None:
-    theme, n = sketch.theme, np.arange(120)
+    theme = sketch.theme
+    n = np.arange(120)
     samples = sum(level * 0.99**n * np.cos(turn * n) for level, turn in ((1, 0.5), (0.4, 1.3), (0.15, 2.2)))
     matrix = np.lib.stride_tricks.sliding_window_view(samples + sketch.random.normal(0, 0.01, len(n)), 24)
     values = np.linalg.svd(matrix, compute_uv=False)
@@ -132,7 +144,9 @@ def singular_values(sketch: Sketch) -> None:
 
 
 def sifting(sketch: Sketch) -> None:
-    theme, slow, fast = sketch.theme, 1.5 * ringing(1.5, 0), ringing(14, 0)
+    theme = sketch.theme
+    slow = 1.5 * ringing(1.5, 0)
+    fast = ringing(14, 0)
     for side in (1, -1):
         sketch.line(1 + 28 * TIME, 6.2 + slow + side, theme.muted, 1, dashed=True)
     sketch.wave(slow + fast, 1, 29, 6.2, theme.text, 1)

@@ -16,7 +16,9 @@ class Sketch:
     """Measured in lines of type, `WIDE` by `HIGH` from the lower left, so that words keep their room at any size."""
 
     def __init__(self, painter: QPainter, look: Look) -> None:
-        self._painter, self._weight, self._unit = painter, look.weight**0.7, painter.fontMetrics().height()
+        self._painter = painter
+        self._weight = look.weight**0.7
+        self._unit = painter.fontMetrics().height()
         self.theme = look.theme
         self.random = np.random.default_rng(1)  # the same picture every time
 

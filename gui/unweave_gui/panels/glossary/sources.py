@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from unweave.core.arrays import FloatArray
+from unweave.views.units import FloatArray
 from unweave_gui.common.theme import translucent
 from unweave_gui.panels.glossary.modes import TIME, ringing
 from unweave_gui.panels.glossary.sketch import Sketch
@@ -11,7 +11,9 @@ _DEGREES = 12, 45, 70
 
 
 def mixing(sketch: Sketch) -> None:
-    theme, low, high = sketch.theme, 1.5 * ringing(4, 1.5), ringing(15, 0) * np.sin(np.pi * TIME)
+    theme = sketch.theme
+    low = 1.5 * ringing(4, 1.5)
+    high = ringing(15, 0) * np.sin(np.pi * TIME)
     sketch.wave(low, 1, 12, 6.7, theme.source(1))
     sketch.wave(high, 1, 12, 2.1, theme.source(2))
     sketch.wave(low + high, 17, 29, 4.4, theme.text)
@@ -45,7 +47,8 @@ def _fan(sketch: Sketch, centre: float) -> None:
 def directions(sketch: Sketch) -> None:
     _fan(sketch, 8.5)
     for number, degrees in enumerate(_DEGREES, 1):
-        colour, left = sketch.theme.source(number), 14.5 + 4 * number
+        colour = sketch.theme.source(number)
+        left = 14.5 + 4 * number
         sketch.line(*_on_fan(degrees, np.array([0, 7.0]), 8.5), colour, 2.5)
         sketch.text(f"{degrees}°", left + 1.2, 8.3, colour)
         for x, words, gain in ((left, "L", np.cos), (left + 1.3, "R", np.sin)):
@@ -83,7 +86,8 @@ def spires(sketch: Sketch) -> None:
 
 
 def reverb(sketch: Sketch) -> None:
-    theme, times = sketch.theme, 7 + 22 * sketch.random.random(130) ** 0.6
+    theme = sketch.theme
+    times = 7 + 22 * sketch.random.random(130) ** 0.6
     sketch.axes("time", "level")
     sketch.line(3, [1, 7.6], theme.source(1), 3)
     for time in (5.5, 7, *times):
@@ -107,7 +111,8 @@ def mask(sketch: Sketch) -> None:
 
 
 def errors(sketch: Sketch) -> None:
-    true, error = ringing(5, 0), (ringing(23, 0) + ringing(37, 0)) / np.sqrt(2)
+    true = ringing(5, 0)
+    error = (ringing(23, 0) + ringing(37, 0)) / np.sqrt(2)
     for row, decibels in enumerate((20, 10, 0)):
         y = 7.7 - 2.9 * row
         sketch.wave(0.7 * true, 5, 29, y, sketch.theme.muted, 1)
@@ -125,7 +130,8 @@ def partials(sketch: Sketch) -> None:
 
 
 def spectrogram(sketch: Sketch) -> None:
-    theme, fade = sketch.theme, np.linspace(0, 1, 24)
+    theme = sketch.theme
+    fade = np.linspace(0, 1, 24)
     sketch.axes("time", "frequency")
     for k in range(1, 7):
         for at in fade:
@@ -137,7 +143,8 @@ def spectrogram(sketch: Sketch) -> None:
 
 
 def period(sketch: Sketch) -> None:
-    theme, wave = sketch.theme, sum(ringing(5 * k, 0.4) / k for k in (1, 2, 4))
+    theme = sketch.theme
+    wave = sum(ringing(5 * k, 0.4) / k for k in (1, 2, 4))
     sketch.box(6.6, 1.3, 5.6, 7.4, translucent(theme.accent, 0.15))
     sketch.wave(2.2 * wave, 1, 29, 5, theme.source(1))
     sketch.text("one period", 9.4, 0.6, theme.accent)

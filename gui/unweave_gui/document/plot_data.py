@@ -8,37 +8,41 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, Signal, SignalInstance
 
 from unweave import SourceCount, UnweaveError
-from unweave.core.values.settings import Settings
-from unweave.methods.table import METHODS
 from unweave.views.bearings import Bearings
 from unweave.views.density import Density
+from unweave.views.findings import note_curves
 from unweave.views.modes import ModeView
 from unweave.views.picks import NotePick, PatchPick
-from unweave_gui.common.worker import Crew
+from unweave.workspace.controls import METHODS, Settings
+from unweave_gui.common.worker import WorkerPool
 from unweave_gui.document import measures
 from unweave_gui.document.choices import Choices
 from unweave_gui.document.derived import Derived
-from unweave_gui.document.measures import Subject, Voices
+from unweave_gui.document.measures import PlotInput, Voices
 from unweave_gui.document.picks import Picks
 from unweave_gui.document.recording import OpenRecording
 from unweave_gui.document.result import Result
 from unweave_gui.document.view import View
 
 Value = TypeVar("Value")
-_PATIENCE_MILLISECONDS, _CUE_SECONDS = 250, 10
+_PATIENCE_MILLISECONDS = 250  # for which an urgent plot lets older work finish
+_CUE_SECONDS = 10  # of the passage whose lead cue is shown
 
 
-class Findings(QObject):
+class PlotData(QObject):
     failed = Signal(Exception)
 
     def __init__(
-        self, crew: Crew, recording: OpenRecording, choices: Choices, result: Result, view: View, picks: Picks
+        self, pool: WorkerPool, recording: OpenRecording, choices: Choices, result: Result, view: View, picks: Picks
     ) -> None:
         super().__init__()
         self._recording, self._choices, self._result, self._view, self._picks = recording, choices, result, view, picks
-        self._crew, self._all, self._resting = crew, list[Derived[Any]](), False
+        self._pool = pool
+        self._all = list[Derived[Any]]()
+        self._resting = False
         self._own: Voices | None = None
-        derive, projected = self._derive, view.projection.changed
+        derive = self._derive
+        projected = view.projection.changed
         self.modes: Derived[ModeView] = derive(self._modes, view.cursor.changed, result.filled, urgent=True, eager=True)
         self.density: Derived[Density] = derive(self._density, projected, eager=True, quiet=True)
         self.candidates: Derived[SourceCount] = derive(self._candidates, self.density.changed, eager=True, quiet=True)
@@ -90,28 +94,32 @@ class Findings(QObject):
         urgent: bool = False,
         quiet: bool = False,
     ) -> Derived[Value]:
-        """An urgent one is fluid, and comes before other work. If a quiet one is refused, the run will say why."""
-        worker = self._crew.hire("findings", patient=not urgent)
+        """`urgent` makes it fluid, at full priority. `quiet` hides a refusal, which the separation reports anyway."""
+        worker = self._pool.add_worker("plot_data", patient=not urgent)
         worker.failed.connect(
             lambda error: None if quiet and isinstance(error, UnweaveError) else self.failed.emit(error)
         )
         always = self._recording.replaced, self._choices.settings_changed
-        fluid, patience = fluid or urgent, _PATIENCE_MILLISECONDS * urgent
+        fluid = fluid or urgent
+        patience = _PATIENCE_MILLISECONDS * urgent
         self._all.append(Derived(worker, recipe, *always, *signals, eager=eager, fluid=fluid, patience=patience))
         return self._all[-1]
 
-    def _subject(self, *names: str, channels: int = 1) -> Subject | None:
+    def _subject(self, *names: str, channels: int = 1) -> PlotInput | None:
         """With these of the settings."""
         if self._resting or (opened := self._recording.opened) is None or opened.recording.channels < channels:
             return None
         given = {name: self._choices.settings.named(name) for name in names}
-        return Subject(opened, self._choices.part, Settings.of(**given))
+        return PlotInput(opened, self._choices.part, Settings.of(**given))
 
     def _modes(self) -> partial[Iterator[ModeView]] | None:
-        subject, cursor, run = self._subject("modes", "window"), self._view.cursor.value, self._result.run
+        subject = self._subject("modes", "window")
+        cursor = self._view.cursor.value
+        run = self._result.run
         if subject and subject.part and cursor is not None and not subject.part[0] <= cursor <= subject.part[1]:
             subject = replace(subject, part=None)
-        owning, draft = run if run and not run.is_panned else None, cursor is None or not self._view.playing
+        owning = run if run and not run.is_panned else None
+        draft = cursor is None or not self._view.playing
         return partial(measures.modes, subject, cursor, owning, draft) if subject else None
 
     def _density(self) -> partial[Density] | None:
@@ -120,13 +128,15 @@ class Findings(QObject):
 
     def _candidates(self) -> partial[SourceCount] | None:
         """After the density, whose work it shares."""
-        subject, method = self._subject("sources"), METHODS.get(self._choices.settings.method)
+        subject = self._subject("sources")
+        method = METHODS.get(self._choices.settings.method)
         if subject is None or self.density.value is None:
             return None
         return partial(measures.candidates, subject, (method and method.counter) or "auto")
 
     def _picked_density(self) -> partial[Density] | None:
-        subject, pick = self._subject(channels=2), self._picks.value
+        subject = self._subject(channels=2)
+        pick = self._picks.value
         if subject and isinstance(pick, PatchPick | NotePick) and not self._picks.awaits_sound.value:
             return partial(measures.picked_density, subject, self._view.projection.value, pick)
         return None
@@ -136,23 +146,28 @@ class Findings(QObject):
         return partial(measures.gain_delay, subject, self._view.projection.value.pair or (0, 1)) if subject else None
 
     def _of_frame(self, measure: Callable[..., Value]) -> partial[Value] | None:
-        opened, modes = self._recording.opened, self.modes.value
+        opened = self._recording.opened
+        modes = self.modes.value
         return partial(measure, opened.recording, modes.starts[0], modes.sizes) if opened and modes else None
 
     def _frame_fit(self) -> partial[Any] | None:
-        opened, modes = self._recording.opened, self.modes.value
+        opened = self._recording.opened
+        modes = self.modes.value
         return partial(measures.frame_fit, opened.recording, modes) if opened and modes else None
 
     def _note_curves(self) -> partial[Any] | None:
-        run, pick = self._result.run, self._picks.value
+        run = self._result.run
+        pick = self._picks.value
         note = pick.note if isinstance(pick, NotePick) else None
-        return partial(measures.note_curves, run.plan, note) if run and run.track else None
+        return partial(note_curves, run.plan, note) if run and run.track else None
 
     def _found_voices(self) -> partial[Voices] | None:
         """A run's own notes take the newest edits at once, while it is still being separated anew."""
-        subject, run = self._subject("estimator", "streamer", "alpha", "beta", "edits"), self._result.run
+        subject = self._subject("estimator", "streamer", "alpha", "beta", "edits")
+        run = self._result.run
         if subject and run and run.track:
-            done, edits = len(run.settings.pitch.edits), subject.settings.pitch.edits
+            done = len(run.settings.pitch.edits)
+            edits = subject.settings.pitch.edits
             return (
                 partial(measures.edited, run, edits[done:])
                 if edits[done:] and edits[:done] == run.settings.pitch.edits
@@ -164,7 +179,8 @@ class Findings(QObject):
         """Of the passage at the playhead, which changes only as that leaves it."""
         if (run := self._result.run) is None or run.plan.method.name != "song":
             return None
-        length, plan = run.plan.job.recording.seconds, run.plan.root
+        length = run.plan.job.recording.seconds
+        plan = run.plan.root
         passage = length / max(round(length / _CUE_SECONDS), 1)
         start = run.start + passage * min(
             max((self._view.focus - run.start) // passage, 0), round(length / passage) - 1
@@ -176,10 +192,12 @@ class Findings(QObject):
         return partial(measures.bearings, subject, self._view.span.value) if subject else None
 
     def _stem_places(self) -> partial[dict[int, float]] | None:
-        run, seen = self._result.run, self.bearings.value
+        run = self._result.run
+        seen = self.bearings.value
         return partial(measures.stem_places, run, seen.axis) if run and seen else None
 
     def _lens(self) -> partial[Any] | None:
-        subject, place = self._subject(channels=2), self._view.pointer.value
+        subject = self._subject(channels=2)
+        place = self._view.pointer.value
         pair = self._view.projection.value.pair or (0, 1)
         return partial(measures.lens, subject.opened.recording, pair, place) if subject and place else None

@@ -11,13 +11,14 @@ from typing import IO
 import numpy as np
 
 from unweave import FileError
-from unweave.core.arrays import IntArray
+from unweave.views.units import IntArray
 from unweave_gui.common.preferences import cache_folder
 
-_MOST_BYTES, _SHARE_OF_FREE = 8e9, 0.25
+_MOST_BYTES = 8e9
+_SHARE_OF_FREE = 0.25  # of the disk
 
 
-class Shelf:
+class DiskBuffer:
     """A file without a name, so that it goes when it is closed, even by a crash. The newest overwrites the oldest."""
 
     def __init__(self) -> None:
@@ -25,7 +26,7 @@ class Shelf:
         self._capacity = self._written = 0
         self._lock = threading.Lock()
 
-    def put(self, samples: IntArray) -> "Shelved":
+    def put(self, samples: IntArray) -> "BufferedSamples":
         """`samples` are 16-bit, with frames first."""
         try:
             with self._lock:
@@ -34,14 +35,15 @@ class Shelf:
                     raise OSError("too little of the disk is free")
                 if self._written % self._capacity + samples.nbytes > self._capacity:
                     self._written += -self._written % self._capacity
-                place, self._written = self._written, self._written + samples.nbytes
+                place = self._written
+                self._written = self._written + samples.nbytes
                 file.seek(place % self._capacity)
                 file.write(samples.data)
                 file.flush()
         except OSError as error:
             cause = f"The sources cannot be kept in {cache_folder()}: {error.strerror or error}."
             raise FileError(f"{cause} Make room there, or separate only a part.") from error
-        return Shelved(self, place, samples.shape)
+        return BufferedSamples(self, place, samples.shape)
 
     def holds(self, place: int) -> bool:
         return self._written - place <= self._capacity
@@ -62,19 +64,19 @@ class Shelf:
 
 
 @dataclass(frozen=True, eq=False)
-class Shelved:
+class BufferedSamples:
     """Sliced by frames, like the array that it stands for. That reads the disk, so it is no job for the window."""
 
-    shelf: Shelf
+    disk_buffer: DiskBuffer
     place: int
     shape: tuple[int, ...]
 
     @property
     def is_there(self) -> bool:
-        return self.shelf.holds(self.place)
+        return self.disk_buffer.holds(self.place)
 
     def __getitem__(self, frames: slice) -> IntArray:
         first, last, _ = frames.indices(self.shape[0])
         samples = np.zeros((last - first, *self.shape[1:]), np.int16)
-        self.shelf.fill(samples, self.place, 2 * first * prod(self.shape[1:]))
+        self.disk_buffer.fill(samples, self.place, 2 * first * prod(self.shape[1:]))
         return samples
