@@ -1,6 +1,6 @@
 """Recordings of the kinds that people make, drawn anew for each seed, with their true sources.
 
-The dry sounds are synthesized, or come from DATA, the folder of public recordings that docs/results.md describes.
+The dry sounds are synthesized, or come from DATA, the folder of public recordings that docs/contributing.md describes.
 """
 
 import io
