@@ -10,9 +10,13 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
-from PySide6.QtCore import QSettings
-from PySide6.QtWidgets import QApplication
+from PySide6.QtCore import QPoint, QSettings
+from PySide6.QtGui import QPainter
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QPushButton
 
+from unweave.cli.main import main as command_line
+from unweave.core.values.directions import stereo_angles
 from unweave.lab.scenes import scenes
 from unweave.workspace.lessons import lessons
 from unweave.workspace.state import Marker
@@ -24,7 +28,7 @@ from unweave_gui.window import Window
 
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.append(str(ROOT / "tests"))
-from driving import click, drag, draw, settle, wait, wait_for  # noqa: E402
+from driving import LEFT, click, drag, draw, pixel, settle, type_number, wait, wait_for  # noqa: E402
 from rooms import conversation, with_hiss  # noqa: E402
 
 FOLDER = Path(sys.argv[1]) if sys.argv[1:] else ROOT / "docs" / "images"
@@ -119,6 +123,36 @@ def talk(window: Window) -> None:
         save(window, "conversation")
 
 
+def walkthrough(window: Window) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        command_line(["mix", "harp@10", "bass@35", "marimba@58", "flute@80", "-o", folder])
+        window.open_path(Path(folder, "mix.wav"))
+        save(window, "walk-look")
+        window.document.view.set_loop((2.0, 4.0))
+        window.activateWindow()
+        wait_for(window.isActiveWindow)
+        QTest.keyClick(window, "3")
+        save(window, "walk-listen")
+        QTest.keyClick(window, "3")
+        window.commands.edit.escape.run()
+        type_number(window.parameters.controls["sources"], 3)
+        settle(window)
+        window.grab().save(str(FOLDER / "walk-count.png"))  # with its message
+        found = stereo_angles(window.document.result.run.directions)
+        missing = max((10, 35, 58, 80), key=lambda angle: abs(found - angle).min())
+        QTest.mouseDClick(window.analysis.confidence, LEFT, pos=pixel(window.analysis.confidence, missing, 60))
+        save(window, "walk-correct")
+        [export] = [button for button in window.findChildren(QPushButton) if button.accessibleName() == "Export"]
+        corner = QPoint(0, export.height())
+        export.menu().popup(export.mapToGlobal(corner))
+        wait(200)
+        picture = window.grab()
+        with QPainter(picture) as painter:
+            painter.drawPixmap(export.mapTo(window, corner), export.menu().grab())
+        picture.save(str(FOLDER / "walk-export.png"))
+        export.menu().close()
+
+
 def recorder(window: Window) -> None:
     """A marimba that walks from left to right and back, past two microphones."""
     import sounddevice
@@ -158,7 +192,7 @@ def main() -> None:
         window.look.choose("dark")
         window.show()
         on_demos = first_view, lab, pick, tracks, compare, piano_roll, song, moving, model, present, listen
-        for picture in (*on_demos, talk, recorder):
+        for picture in (*on_demos, walkthrough, talk, recorder):
             picture(window)
         window.close()
 
