@@ -10,6 +10,8 @@ from unweave.core.progress import Progress
 
 _FLOOR = 1e-7  # of a factor: one at zero could never grow again
 _TINY = 1e-9
+_BETA_FLOOR = 0.003  # added to both sides of the beta divergence, so that silence has a finite gradient
+_OVER_RELAXATION = 1.3  # exponent of an update: over 1, it takes longer steps
 
 
 def kullback_leibler_nmf(
@@ -33,3 +35,35 @@ def kullback_leibler_nmf(
         norm = left.sum(-2)[..., None] if weights is None else left.mT @ weights + _TINY
         right = np.maximum(right * (left.mT @ (target / (left @ right + _TINY)) / norm), _FLOOR)
     return left, right
+
+
+def fixed_dictionary_nmf(
+    magnitudes: FloatArray, dictionary: FloatArray, iterations: int, progress: Progress, start: FloatArray | None = None
+) -> FloatArray:
+    """Activations (frames, rank) of a known `dictionary` (rank, bins), under the beta divergence with beta = 1/2.
+
+    `magnitudes` is (frames, bins), with a mean near 1. The updates (Févotte and Idier, 2011) begin at `start`, or else
+    at each frame's squared correlation with the dictionary.
+    """
+    if (activations := start) is None:
+        match = (magnitudes @ dictionary.T) ** 2
+        activations = match * (magnitudes.sum(1) / ((match @ dictionary).sum(1) + _TINY))[:, None] + 1e-4
+    for _ in range(iterations):
+        progress.check()
+        negative, positive = beta_gradient_parts(magnitudes, activations @ dictionary)
+        update = (negative @ dictionary.T) / (positive @ dictionary.T + 1e-12)
+        activations = activations * update**_OVER_RELAXATION + _FLOOR
+    return activations
+
+
+def beta_divergence(magnitudes: FloatArray, model: FloatArray) -> float:
+    """With beta = 1/2: halfway between the Itakura-Saito and Kullback-Leibler divergences."""
+    root = np.sqrt(model + _BETA_FLOOR)
+    return 2 * ((np.sqrt(magnitudes + _BETA_FLOOR) - root) ** 2 / root).sum()
+
+
+def beta_gradient_parts(magnitudes: FloatArray, model: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The negative and the positive part of the gradient of `beta_divergence` with respect to `model`."""
+    model = model + _BETA_FLOOR
+    positive = 1 / np.sqrt(model)
+    return (magnitudes + _BETA_FLOOR) * positive / model, positive

@@ -8,14 +8,15 @@ from unweave.analysis.pitch.estimators.cost_search import BINS, Cost, search
 from unweave.core.arrays import ComplexArray
 from unweave.core.progress import Progress
 from unweave.core.values.pitches import FramePitches
+from unweave.dsp.stft import power_of
 
 
 def estimate(job: Job, progress: Progress) -> FramePitches:
     """The pitches whose harmonics hold the most power."""
-    return search(job, progress, harmonic_power)
+    return search(job, progress, _harmonic_power)
 
 
-def harmonic_power(frame: ComplexArray) -> Cost:
+def _harmonic_power(frame: ComplexArray) -> Cost:
     # The approximation takes Z' Z to be diagonal. A taper brings that closer, by keeping leakage down.
-    power = (abs(scipy.fft.fft(frame * np.hanning(frame.shape[1]), BINS)) ** 2).sum(0)
+    power = power_of(scipy.fft.fft(frame * np.hanning(frame.shape[1]), BINS)).sum(0)
     return lambda bins, used: (power[bins] * used).sum(1)

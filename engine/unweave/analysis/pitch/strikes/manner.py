@@ -4,52 +4,54 @@ import numpy as np
 from scipy import ndimage
 
 from unweave.analysis.job import Job
-from unweave.analysis.pitch.strikes.attacks import find_attacks
-from unweave.analysis.pitch.strikes.estimator import at_rate
-from unweave.analysis.pitch.strikes.keys import RATE, powers_at
+from unweave.analysis.pitch.frames import power_spectra
+from unweave.analysis.pitch.strikes.estimator import loudest_channels
+from unweave.analysis.pitch.strikes.keys import RATE
+from unweave.analysis.pitch.strikes.onsets import find_onsets
 from unweave.analysis.steadiness import steadiness
 from unweave.core.arrays import FloatArray
 from unweave.core.parallel import parallel_map
 from unweave.core.progress import Progress
 from unweave.dsp.spans import loud_spans
 
-_WINDOW, _LAGS = 720, (-0.035, 0.045, 0.13, 0.22)  # seconds after an attack
-_NEW = 2  # times the level before
+_WINDOW = 720  # samples: 60 ms
+_NEW = 2  # times the magnitude before an onset: a partial that the onset brought
 _DYING = -0.16  # nepers; held notes in a hall lose up to 0.14
-_SPEECH, _ABOVE_SPEECH = 0.27, 2500  # a steadiness, and hertz: syllables die away too
+_SPEECH_STEADINESS = 0.27  # syllables die away too, but are less steady than this
+_SPEECH_HERTZ = 2500  # and their strongest partial lies lower than this
 
 
 def is_struck(job: Job, progress: Progress) -> bool:
-    """The partials that an attack brings are loudest at once. Held ones swell, or go on as loud."""
-
-    def measure(span: slice) -> FloatArray:
-        signals = at_rate(job, span)
-        attacks = find_attacks(signals)
-        before, early, *later = (
-            ndimage.maximum_filter1d(
-                np.sqrt(powers_at(signals, attacks.frames + round(lag * RATE), _WINDOW, _WINDOW)), 3
-            )
-            + 1e-4
-            for lag in _LAGS
-        )
-        changes = []
-        for late in later:
-            new = np.maximum(np.maximum(early, late) - _NEW * before, 0) ** 2 * (early > _NEW * before)
-            new /= np.hypot(early, late)
-            changes.append(np.log(((new * late).sum(1) + 1e-9) / ((new * early).sum(1) + 1e-9)))
-        changes.append(
-            np.log(np.min([np.linalg.norm(late, axis=1) for late in later], 0) / np.linalg.norm(early, axis=1))
-        )
-        brought = np.maximum(np.maximum(early, later[0]) - _NEW * before, 0)
-        return np.array([*changes, brought.argmax(1) * RATE / _WINDOW, attacks.shares**3 * np.sqrt(brought.max(1))])
+    """The partials that a strike brings are loudest at once. Held ones swell, or go on as loud."""
 
     def compute() -> bool:
         spans = loud_spans(job.recording.samples, 10 * job.recording.rate, 3)
-        *measures, weights = np.concatenate(parallel_map(measure, spans, progress), 1)
+        *features, weights = np.hstack(parallel_map(lambda span: _onset_features(job, span), spans, progress))
         if not weights.any():
             return False
-        *changes, whole, hertz = (np.quantile(each, 0.5, weights=weights, method="inverted_cdf") for each in measures)
-        dies = np.mean(changes) < _DYING and whole < _DYING / 2  # a click between held notes dies, but the rest swells
-        return bool(dies and (hertz > _ABOVE_SPEECH or steadiness(job, progress) > _SPEECH))
+        *decays, whole_decay, hertz = np.quantile(features, 0.5, axis=1, weights=weights, method="inverted_cdf")
+        # A click between held notes dies too, but then the whole spectrum swells.
+        dies = np.mean(decays) < _DYING and whole_decay < _DYING / 2
+        return bool(dies and (hertz > _SPEECH_HERTZ or steadiness(job, progress) > _SPEECH_STEADINESS))
 
     return job.remember("struck", compute)
+
+
+def _onset_features(job: Job, span: slice) -> FloatArray:
+    """(5, onsets): two decays of the new partials, that of the whole spectrum, the strongest's hertz, and a weight."""
+    signals = loudest_channels(job, span)
+    onsets = find_onsets(signals)
+
+    def spectra(seconds: float) -> FloatArray:
+        power = power_spectra(signals, onsets.samples + round(seconds * RATE), _WINDOW, _WINDOW)
+        return ndimage.maximum_filter1d(np.sqrt(power), 3) + 1e-4
+
+    threshold = _NEW * spectra(-0.035)
+    early = spectra(0.045)
+    late = np.array([spectra(0.13), spectra(0.22)])
+    new = np.maximum(np.maximum(early, late) - threshold, 0)
+    emphasis = new**2 * (early > threshold) / np.hypot(early, late)
+    decays = np.log(((emphasis * late).sum(2) + 1e-9) / ((emphasis * early).sum(2) + 1e-9))
+    whole_decay = np.log(np.linalg.norm(late, axis=2).min(0) / np.linalg.norm(early, axis=1))
+    hertz = new[0].argmax(1) * RATE / _WINDOW
+    return np.array([*decays, whole_decay, hertz, onsets.shares**3 * np.sqrt(new[0].max(1))])
