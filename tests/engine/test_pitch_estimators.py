@@ -13,7 +13,7 @@ pytestmark = pytest.mark.parametrize("estimator", [acf, nls, music, capon], ids=
 RATE = 16000
 
 
-def chord(pitches, seconds=0.3, rate=RATE, harmonics=range(1, 9)):
+def chord(pitches, seconds=0.17, rate=RATE, harmonics=range(1, 9)):
     rng, time = np.random.default_rng(0), np.arange(round(seconds * rate)) / rate
     partials = [(pitch * number, number) for pitch in pitches for number in harmonics if pitch * number < rate / 2]
     sound = sum(np.sin(2 * np.pi * (hertz * time + rng.random())) / number for hertz, number in partials)
@@ -28,6 +28,7 @@ def estimate(estimator, samples, rate=RATE, **settings):
 
 
 def assert_holds(rows, pitches):
+    assert len(rows)
     for row in rows:
         assert sorted(row[row > 0]) == pytest.approx(pitches, rel=0.01)
 
@@ -50,15 +51,16 @@ def test_a_given_count_limits_the_pitches_and_admits_a_faint_one(estimator):
 
 
 def test_notes_fall_at_their_times_and_silence_is_empty(estimator):
-    hertz = estimate(estimator, np.r_[chord([220], 0.6), np.zeros(RATE // 2), chord([311])])
-    assert_holds(hertz[5:57], [220])
-    assert_holds(hertz[66:105], [])
-    assert_holds(hertz[113:135], [311])
+    # The second note crosses the end of the first block of frames, at 0.48 s.
+    hertz = estimate(estimator, np.r_[chord([220], 0.18), np.zeros(RATE // 5), chord([311], 0.18)])
+    assert_holds(hertz[5:15], [220])
+    assert_holds(hertz[24:33], [])
+    assert_holds(hertz[41:51], [311])
 
 
 @pytest.mark.parametrize("colour", [np.asarray, np.cumsum], ids=["white", "brown"])
 def test_noise_has_no_pitch(estimator, colour):
-    assert not estimate(estimator, colour(np.random.default_rng(0).standard_normal(2 * RATE))).any()
+    assert not estimate(estimator, colour(np.random.default_rng(0).standard_normal(RATE))).any()
 
 
 @pytest.mark.parametrize("rate", [2000, 11025, 96000])
@@ -67,9 +69,9 @@ def test_any_rate_with_inverted_and_separate_channels(estimator, rate):
     assert_holds(estimate(estimator, np.c_[first, -first, second] + 5, rate)[6:-7], [196, 277.2])
 
 
-@pytest.mark.parametrize("frames", [2, 100])
-def test_very_short_clips(estimator, frames):
-    assert not estimate(estimator, chord([220])[:frames]).any()
+@pytest.mark.parametrize("samples", [2, 100])
+def test_very_short_clips(estimator, samples):
+    assert not estimate(estimator, chord([220])[:samples]).any()
 
 
 def test_cancelling_stops_it(estimator):

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy import ndimage
+from scipy import ndimage, sparse
 
 from unweave.analysis.pitch.frames import power_spectra
 from unweave.core.arrays import FloatArray, IntArray
@@ -62,9 +62,11 @@ class Keyboard:
         pitches = KEYS + tuning - 0.02 + stiffness * 2e-6 * (KEYS - 64.0) ** 3
         hertz = midi_to_hertz(pitches)[:, None] * _PARTIALS
         hertz *= np.sqrt((1 + inharmonicity * _PARTIALS**2) / (1 + inharmonicity))
-        widths = np.hypot(_MAIN_LOBE, 0.002 * hertz)[..., None].astype(np.float32)
-        distances = (_HERTZ.astype(np.float32) - hertz[..., None].astype(np.float32)) / widths
-        partials = np.sqrt((np.exp(-np.minimum(distances**2, 60)) * (_MAIN_LOBE / widths)) @ _FILTER_BANK) * whitening
+        centres = hertz.ravel().astype(np.float32)
+        widths = np.hypot(_MAIN_LOBE, 0.002 * centres)
+        lobes = np.exp(-np.minimum(((_HERTZ[:, None].astype(np.float32) - centres) / widths) ** 2, 60))
+        powers = sparse.csr_array(_FILTER_BANK.T) @ lobes * (_MAIN_LOBE / widths)  # (bands, all the partials)
+        partials = np.sqrt(powers.T, order="C").reshape(*hertz.shape, -1) * whitening
         # A soundboard radiates little of the lowest partials, and a hammer excites little of the highest.
         usual = 1 / _PARTIALS / (1 + (hertz / 1200) ** 2) / (1 + (140 / hertz) ** 2)
         prior = (usual / usual.max(1, keepdims=True)).astype(np.float32)

@@ -79,7 +79,7 @@ def _adapt_to_loudest(keyboard: Keyboard, magnitudes: FloatArray, progress: Prog
 def _adapt_to_strikes(
     keyboard: Keyboard, magnitudes: FloatArray, start: FloatArray, frames: IntArray, keys: IntArray, progress: Progress
 ) -> tuple[Keyboard, FloatArray]:
-    """`keys` learn from just after their strikes at `frames`. Keys not struck in the last 1.5 s start out quiet."""
+    """`keys` learn from their strikes at `frames`. Keys not struck within 1.5 s are turned down in `start`."""
     ringing = np.zeros((len(start), len(KEYS)), np.float32)
     ringing[(frames[:, None] + np.arange(2, 9)).clip(max=len(start) - 1), keys[:, None]] = 1
     start[:, : len(KEYS)] *= np.maximum(ndimage.maximum_filter1d(ringing, 80, 0, origin=36), 0.02)
