@@ -60,7 +60,7 @@ def _notes(passage: Passage, start: float, end: float) -> list[Note]:
     notes = []
     for onset, key, sureness in zip(seconds, keys, log_odds[onsets, keys], strict=True):
         latest = seconds[(keys == key) & (seconds > onset)].min(initial=end - start)  # the key's next strike
-        offset = _offset(levels[:, key], key, onset, latest, sureness, seconds, keys)
+        offset = _offset(levels[:, key], int(key), onset, latest, sureness, seconds, keys)
         strength = float(special.expit(sureness))
         notes.append(Note(float(start + onset), float(start + offset), hertz[key], strength=strength))
     return notes

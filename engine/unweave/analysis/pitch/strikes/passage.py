@@ -103,7 +103,7 @@ def _strike_log_odds(
     levels = np.pad(activations[:, : len(KEYS)], [(0, 7), (0, 0)], "edge")
     loudest = upper_envelope(levels.max(1), 100, 25)[frames, None]
     before = levels[np.maximum(frames - 3, 0)] * (frames > 3)[:, None]
-    after = levels[frames[:, None] + [3, 4, 5]].mean(1)
+    after = levels[frames[:, None] + np.arange(3, 6)].mean(1)
     log_odds = (
         2 * np.log(after / loudest + 0.02)  # a struck key sounds on
         + 0.5 * np.log(struck / strongest)  # and takes much of what the onset adds
