@@ -5,14 +5,17 @@ import time
 
 import numpy as np
 
-from unweave.analysis.modes.esprit import shift_invariance_poles
 from unweave.analysis.modes.hankel import HankelCovariance
-from unweave.analysis.modes.modes import analyse_frame
+from unweave.analysis.modes.modes import analyse_frame, shift_invariance_poles
 from unweave.core.arrays import ComplexArray, FloatArray
 from unweave.core.progress import Progress
 
-LENGTH, WINDOW, CHANNELS, MODES = 10_000, 5000, 3, 30
-LEAST_RATIO, TOLERANCE = 250, 1e-8
+LENGTH = 10_000  # T
+WINDOW = 5000  # D
+MODES = 30  # L
+CHANNELS = 3
+LEAST_RATIO = 250  # of the dense algorithm's time to ours
+TOLERANCE = 1e-8  # between the two sets of poles
 
 
 def mixture() -> FloatArray:
@@ -30,7 +33,8 @@ def dense_poles(samples: FloatArray) -> ComplexArray:
 
 
 def main() -> int:
-    samples, times = mixture(), []
+    samples = mixture()
+    times = []
     for _ in range(9):
         start = time.perf_counter()
         poles = analyse_frame(samples, MODES, WINDOW, Progress()).poles

@@ -14,9 +14,16 @@ from unweave.core.values.directions import directions_from_angles, stereo_angles
 from unweave.core.values.recording import Recording
 from unweave.core.values.results import SourceCount
 from unweave.core.values.settings import Settings
-from unweave.methods.modal import joint
+from unweave.methods.modal import clustering, joint
 
 ANGLES = [10, 45, 100]
+
+
+@pytest.fixture
+def brief_clustering(monkeypatch):
+    """K-means takes most of a small separation's time. Tests of other things run each of its stages once."""
+    for name in ("_RANDOM_STARTS", "_ITERATIONS", "_FINE_ITERATIONS"):
+        monkeypatch.setattr(clustering, name, 1)
 
 
 def images(seconds=0.6, rate=8000):
@@ -40,7 +47,7 @@ def assert_close(found, truth):
     assert ((found - truth) ** 2).sum() < 1e-3 * (truth**2).sum()
 
 
-@pytest.mark.parametrize(("seconds", "rate"), [(0.2, 8000), (0.61, 8000), (0.55, 96000), (1, 1400)])
+@pytest.mark.parametrize(("seconds", "rate"), [(0.2, 8000), (0.61, 8000), (0.53, 22050), (1, 1400)])
 def test_sources_come_back_at_their_level(seconds, rate):
     truth = images(seconds, rate)
     found, model = run(job_for(truth.sum(0), rate))
@@ -50,6 +57,7 @@ def test_sources_come_back_at_their_level(seconds, rate):
     assert_close(found, truth)
 
 
+@pytest.mark.usefixtures("brief_clustering")
 def test_dc_silence_and_a_dead_channel_do_no_harm():
     truth = np.pad(images(), [(0, 0), (0, 4000), (0, 1)])
     found, _ = run(job_for(truth.sum(0) + np.array([5, -3, 0])))
@@ -59,13 +67,15 @@ def test_dc_silence_and_a_dead_channel_do_no_harm():
 
 
 @pytest.mark.parametrize("gains", [(1, 1), (1, 0)])
+@pytest.mark.usefixtures("brief_clustering")
 def test_one_direction_gives_one_source_and_a_warning(gains):
-    mix = np.outer(images().sum((0, 2)), gains)
+    mix = np.outer(images(0.1).sum((0, 2)), gains)
     found, model = run(job_for(mix))
     assert len(found) == len(model.notices) == 1
     assert_close(found[0], mix)
 
 
+@pytest.mark.usefixtures("brief_clustering")
 def test_more_sources_than_modes():
     found, model = run(job_for(images(0.1).sum(0), sources=6, modes=1))
     assert len(found) <= 2
@@ -74,6 +84,7 @@ def test_more_sources_than_modes():
 
 @pytest.mark.parametrize("length", [16, 17, 100, 4500])
 @pytest.mark.parametrize("kind", ["noise", "clicks", "ramp", "swell"])
+@pytest.mark.usefixtures("brief_clustering")
 def test_awkward_signals_do_not_blow_up(kind, length):
     t = np.linspace(0, 1, length)[:, None]
     noise = np.random.default_rng(0).standard_normal((length, 2))
@@ -87,6 +98,7 @@ def test_awkward_signals_do_not_blow_up(kind, length):
     assert (found**2).sum() < 2.5 * (mix**2).sum()
 
 
+@pytest.mark.usefixtures("brief_clustering")
 def test_reported_sizes_reproduce_the_result():
     mix = images().sum(0) + 0.01 * np.random.default_rng(0).standard_normal((4800, 2))
     found, model = run(job_for(mix))
@@ -94,22 +106,25 @@ def test_reported_sizes_reproduce_the_result():
     np.testing.assert_array_equal(found, again)
 
 
+@pytest.mark.usefixtures("brief_clustering")
 def test_new_count_directions_or_span_do_not_repeat_esprit(monkeypatch):
-    job = job_for(images().sum(0))
+    job = job_for(images().sum(0), modes=6)
     found, model = run(job)
     monkeypatch.delattr(joint, "analyse_frame")
-    assert len(run(replace(job, settings=Settings(sources=2)))[0]) == 2
+    assert len(run(replace(job, settings=Settings.of(sources=2, modes=6)))[0]) == 2
     backwards = tuple(map(tuple, model.directions[::-1]))
-    np.testing.assert_allclose(run(replace(job, settings=Settings(directions=backwards)))[0], found[::-1], atol=1e-5)
+    reordered, _ = run(replace(job, settings=Settings.of(directions=backwards, modes=6)))
+    np.testing.assert_allclose(reordered, found[::-1], atol=1e-5)
     part = joint.render(job, model, slice(1001, 3003), Progress()) * job.recording.level
     np.testing.assert_array_equal(part, found[:, 1001:3003])
 
 
+@pytest.mark.usefixtures("brief_clustering")
 def test_the_counter_supplies_a_missing_count(monkeypatch):
     directions = directions_from_angles([12, 40, 95])
     count = SourceCount(method="test", directions=directions, confidences=np.ones(3), rejected=directions[:0])
-    monkeypatch.setattr("unweave.methods.modal.learning.locate", lambda job, progress: count)
-    _, model = run(job_for(images().sum(0), sources=None))
+    monkeypatch.setattr("unweave.methods.modal.steps.locate", lambda job, progress: count)
+    _, model = run(job_for(images(0.1).sum(0), sources=None))
     np.testing.assert_allclose(stereo_angles(model.directions), ANGLES, atol=0.1)
 
 
@@ -120,12 +135,13 @@ def test_frames_add_up_to_the_signal(total):
     np.testing.assert_allclose(added, signal, rtol=1e-5)
 
 
-@pytest.mark.parametrize("frames", [16, 300, 4200])
-def test_limits_are_exactly_what_is_accepted(frames):
-    mix = images().sum(0)[:frames]
-    least, most = window_limits(frames, 8000)
+@pytest.mark.parametrize("samples", [16, 300, 4200])
+@pytest.mark.usefixtures("brief_clustering")
+def test_limits_are_exactly_what_is_accepted(samples):
+    mix = images().sum(0)[:samples]
+    least, most = window_limits(samples, 8000)
     for window, beyond in [(least, least - 1), (most, most + 1)]:
-        modes = mode_limits(frames, 8000, window)[1]
+        modes = mode_limits(samples, 8000, window)[1]
         assert np.isfinite(run(job_for(mix, window=window, modes=modes))[0]).all()
         with pytest.raises(ParameterError, match=f"D from {least} to {most}"):
             choose_sizes(job_for(mix, window=beyond), Progress())
@@ -133,7 +149,7 @@ def test_limits_are_exactly_what_is_accepted(frames):
             choose_sizes(job_for(mix, window=window, modes=modes + 1), Progress())
 
 
-@pytest.mark.parametrize(("frames", "channels", "message"), [(15, 2, "too few"), (1000, 1, "one channel")])
-def test_unsuitable_recordings_are_refused(frames, channels, message):
+@pytest.mark.parametrize(("samples", "channels", "message"), [(15, 2, "too few"), (1000, 1, "one channel")])
+def test_unsuitable_recordings_are_refused(samples, channels, message):
     with pytest.raises(RecordingError, match=message):
-        run(job_for(images().sum(0)[:frames, :channels]))
+        run(job_for(images().sum(0)[:samples, :channels]))

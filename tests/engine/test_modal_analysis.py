@@ -5,18 +5,27 @@ import pytest
 
 import unweave
 from unweave.analysis.job import Job
-from unweave.analysis.modes.modes import analyse_frame, synthesize
-from unweave.analysis.modes.order import model_order
+from unweave.analysis.modes.hankel import signal_subspace
+from unweave.analysis.modes.modes import PASSES, analyse_frame, synthesize
+from unweave.analysis.modes.order import order_from_spectrum, periodogram
 from unweave.analysis.modes.vandermonde import ridge_solve, waveforms
 from unweave.core.errors import Cancelled, ParameterError
+from unweave.core.parallel import single_threaded_blas
 from unweave.core.progress import Progress
 from unweave.core.values.directions import degrees_between, directions_from_angles, unit_directions
 from unweave.core.values.settings import Settings
-from unweave.methods.modal.assignment import refine_labels
-from unweave.methods.modal.grouping import group_directions, nearest
+from unweave.methods.modal.clustering import cluster_directions, nearest
+from unweave.methods.modal.synthesis import refine_labels
 from unweave.views.modes import inspect_modes
 
 POLES = np.exp(np.array([-2e-3 + 0.2j, -1e-3 + 0.5j, 1e-3 + 1.1j, -4e-3 + 2.5j]))
+
+
+@pytest.fixture(autouse=True, scope="module")
+def one_blas_thread():
+    """Set once here, as the methods do, so that the many small calls need not set it each."""
+    with single_threaded_blas():
+        yield
 
 
 def damped(length, channels, noise=0.0):
@@ -47,7 +56,7 @@ def test_agrees_with_the_dense_algorithm(window):
     vandermonde = poles ** np.arange(900)[:, None]
     modes = analyse_frame(samples, 4, window, Progress())
     np.testing.assert_allclose(np.sort(modes.poles), np.sort(poles[poles.imag > 0]), atol=1e-7)
-    np.testing.assert_allclose(modes.singular_values[:8], values[:8], rtol=1e-6)
+    np.testing.assert_allclose(signal_subspace(samples, 8, window, PASSES, Progress())[1][:8], values[:8], rtol=1e-6)
     fitted = (vandermonde @ np.linalg.pinv(vandermonde) @ samples).real
     np.testing.assert_allclose(synthesize(modes, np.arange(4)), fitted, atol=0.01)
 
@@ -86,19 +95,24 @@ def test_a_single_analysis_can_be_cancelled():
         analyse_frame(damped(2000, 2)[0], 4, 1000, progress)
 
 
+def test_the_periodogram_of_white_noise_is_its_variance_summed_over_channels():
+    noise = 3 * np.random.default_rng(0).standard_normal((2, 8000))
+    assert periodogram(noise).mean() == pytest.approx(2 * 3**2, rel=0.05)
+
+
 def test_model_order_follows_the_signal():
-    assert 4 <= model_order(damped(1000, 2, noise=0.05)[0], 500) <= 40
-    assert model_order(np.random.default_rng(0).standard_normal((1000, 2)), 500) <= 4
+    assert 4 <= order_from_spectrum(damped(1000, 2, noise=0.05)[0], 500) <= 40
+    assert order_from_spectrum(np.random.default_rng(0).standard_normal((1000, 2)), 500) <= 4
 
 
-def test_grouping_ignores_the_signs():
+def test_clustering_ignores_the_signs():
     generator = np.random.default_rng(0)
     truth = unit_directions(np.eye(3) + 0.3)
     points = unit_directions(truth.repeat(100, 0) + 0.05 * generator.standard_normal((300, 3)))
     weights = generator.random(300)
-    centroids = group_directions(points, weights, 3, Progress())
+    centroids = cluster_directions(points, weights, 3, Progress())
     flipped = points * generator.choice([-1, 1], (300, 1))
-    np.testing.assert_allclose(group_directions(flipped, weights, 3, Progress()), centroids, atol=1e-9)
+    np.testing.assert_allclose(cluster_directions(flipped, weights, 3, Progress()), centroids, atol=1e-9)
     np.testing.assert_array_equal(nearest(flipped, centroids), nearest(truth, centroids).repeat(100))
     assert degrees_between(truth, centroids).min(1).max() < 2
 
@@ -106,7 +120,7 @@ def test_grouping_ignores_the_signs():
 def test_stray_modes_do_not_move_the_centroids():
     generator = np.random.default_rng(0)
     angles = np.r_[generator.normal([20, 60], 0.2, (100, 2)).ravel(), generator.uniform(20, 60, 100)]
-    centroids = group_directions(directions_from_angles(angles), np.ones(300), 2, Progress())
+    centroids = cluster_directions(directions_from_angles(angles), np.ones(300), 2, Progress())
     assert degrees_between(directions_from_angles([20, 60]), centroids).min(1).max() < 0.3
 
 
@@ -119,9 +133,9 @@ def test_refined_labels_cannot_be_bettered_by_one_move():
     def explained(labels):
         axes = directions[np.tile(labels, 2)]
         along = (projections * axes).sum(1)
-        return along @ ridge_solve(gram * (axes @ axes.T), along, 0.01)
+        return along @ ridge_solve(gram * (axes @ axes.T), along)
 
-    labels = refine_labels(np.zeros(6, int), directions, gram, projections, 0.01, Progress())
+    labels = refine_labels(np.zeros(6, int), directions, gram, projections, Progress())
     moves = [np.where(np.arange(6) == mode, source, labels) for mode in range(6) for source in range(4)]
     assert explained(labels) == pytest.approx(max(map(explained, moves)))
 

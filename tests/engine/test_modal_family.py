@@ -10,13 +10,20 @@ from unweave.core.progress import Progress
 from unweave.core.values.directions import directions_from_angles, stereo_angles, unit_directions
 from unweave.core.values.recording import Recording
 from unweave.core.values.settings import Settings
-from unweave.methods.modal import empirical, joint, per_sensor, shared
+from unweave.methods.modal import clustering, empirical, joint, per_sensor, shared
 
 RATE = 8000
 ANGLES = [10, 45, 100]
 STEREO = directions_from_angles(ANGLES)
 every_method = pytest.mark.parametrize("method", [joint, shared, per_sensor, empirical])
 sensor_methods = pytest.mark.parametrize("method", [per_sensor, empirical])
+
+
+@pytest.fixture(autouse=True)
+def brief_clustering(monkeypatch):
+    """K-means takes most of a small separation's time and has its own tests, so each of its stages runs once."""
+    for name in ("_RANDOM_STARTS", "_ITERATIONS", "_FINE_ITERATIONS"):
+        monkeypatch.setattr(clustering, name, 1)
 
 
 def tones(hertz, length):
@@ -28,9 +35,9 @@ def images(length, directions=STEREO):
     return tones([900, 230, 60][: len(directions)], length)[:, :, None] * directions[:, None]
 
 
-def job_for(mix, directions=None, sources=3):
+def job_for(mix, directions=None, modes=None):
     given = None if directions is None else tuple(map(tuple, directions))
-    return Job(Recording(mix, RATE), Settings(sources=sources, directions=given))
+    return Job(Recording(mix, RATE), Settings.of(sources=3, directions=given, modes=modes))
 
 
 def run(method, job):
@@ -46,7 +53,7 @@ def error(found, truth):
 @pytest.mark.parametrize(("method", "most"), [(shared, 1e-3), (per_sensor, 1e-3), (empirical, 0.05)])
 def test_three_sources_come_back_from_stereo_at_their_level(method, most, length):
     truth = images(length)
-    found, model = run(method, job_for(truth.sum(0)))
+    found, model = run(method, job_for(truth.sum(0), modes=3))
     assert model.parameters["inversion"] is False
     np.testing.assert_allclose(stereo_angles(model.directions), ANGLES, atol=2)
     assert error(found, truth) < most
@@ -96,16 +103,16 @@ def test_estimates_are_paired_and_at_their_sensors_level(method):
     directions = directions_from_angles([25, 60, 125])
     truth = images(2000, directions)
     job = job_for(truth.sum(0), directions)
-    estimates = method.sensor_estimates(job, method.learn(job, Progress()), Progress()) * job.recording.level
+    estimates = per_sensor.sensor_estimates(job, method.learn(job, Progress()), Progress()) * job.recording.level
     assert error(estimates, truth.transpose(2, 0, 1)) < 0.05
 
 
 @sensor_methods
 def test_a_new_count_or_span_repeats_no_analysis(method, monkeypatch):
-    job = job_for(images(4400).sum(0))
+    job = job_for(images(4400).sum(0), modes=3)
     found, model = run(method, job)
     monkeypatch.delattr(joint, "analyse_frame")
     monkeypatch.delattr(empirical, "intrinsic_modes")
-    run(method, replace(job, settings=Settings(sources=4)))
+    run(method, replace(job, settings=Settings.of(sources=4, modes=3)))
     part = method.render(job, model, slice(1001, 3003), Progress()) * job.recording.level
     np.testing.assert_array_equal(part, found[:, 1001:3003])

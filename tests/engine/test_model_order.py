@@ -1,3 +1,5 @@
+"""The automatic model order, and the trust in each pole."""
+
 import numpy as np
 import pytest
 
@@ -6,33 +8,36 @@ from mixtures import mixture
 from unweave import Progress, Recording
 from unweave.analysis.job import Job
 from unweave.analysis.modes.sizes import choose_sizes
+from unweave.core.values.directions import directions_from_angles
 from unweave.core.values.settings import Settings
 from unweave.views.modes import inspect_modes
 
+DIRECTIONS = directions_from_angles([15, 45, 75])  # those of `mixture`
 
-def ringing(count, frames, snr, channels=2):
-    rng, time = np.random.default_rng(count), np.arange(frames)[:, None]
+
+def ringing(count, length, snr, channels=2):
+    rng = np.random.default_rng(count)
+    time = np.arange(length)[:, None]
     turns = np.linspace(0.02, 0.45, count + 2)[1:-1]
-    modes = np.exp(-time / frames * rng.uniform(0.3, 4, count)) * np.cos(
+    modes = np.exp(-time / length * rng.uniform(0.3, 4, count)) * np.cos(
         2 * np.pi * turns * time + rng.uniform(0, 7, count)
     )
     samples = modes @ (rng.uniform(0.3, 1, (count, channels)) * rng.choice([-1, 1], (count, channels)))
-    return Recording(
-        samples + samples.std() * 10 ** (-snr / 20) * rng.standard_normal(samples.shape), 8000
-    ), 8000 * turns
+    noise = samples.std() * 10 ** (-snr / 20) * rng.standard_normal(samples.shape)
+    return Recording(samples + noise, 8000), 8000 * turns
 
 
 @pytest.mark.parametrize(
-    ("count", "frames", "snr", "channels"),
+    ("count", "length", "snr", "channels"),
     [(1, 400, 15, 1), (2, 4000, 30, 3), (14, 4000, 25, 2), (5, 2000, 200, 2), (3, 40000, 30, 2)],
 )
-def test_the_automatic_order_lies_at_the_knee(count, frames, snr, channels):
-    sizes = choose_sizes(Job(ringing(count, frames, snr, channels)[0]), Progress())
+def test_the_automatic_order_lies_at_the_knee(count, length, snr, channels):
+    sizes = choose_sizes(Job(ringing(count, length, snr, channels)[0]), Progress())
     assert (sizes.modes, sizes.knee) == (count, True)
 
 
 def test_without_a_knee_it_errs_upwards_and_says_so():
-    parameters = unweave.separate(mixture(seconds=1), method="modal").parameters
+    parameters = unweave.separate(mixture(seconds=0.6), method="modal", directions=DIRECTIONS).parameters
     assert parameters["knee"] is False and parameters["modes"] >= 24
 
 

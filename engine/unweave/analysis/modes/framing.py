@@ -1,6 +1,6 @@
 """Cutting a recording into half-overlapping frames, and adding what is made of them back together."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,14 +9,14 @@ from unweave.core.arrays import FloatArray
 from unweave.core.parallel import parallel_map
 from unweave.core.progress import Progress
 
-_HELD_SAMPLES = 1 << 18  # of frames that wait to be added
+_BATCH_SAMPLES = 1 << 18  # in the frames that are computed before any is added: bounds the memory
 
 
 @dataclass(frozen=True)
 class Framing:
     """Frames of `length` that cover `total` samples, each named by its first sample.
 
-    All lie inside the recording, since padding would add an onset that no damped sinusoid fits.
+    Unlike an STFT's, all lie inside the recording, since padding would add an onset that no damped sinusoid fits.
     They do not depend on the span asked for, so spans share frames, and agree where they overlap.
     """
 
@@ -59,22 +59,22 @@ class Framing:
     def overlap_add(
         self, tapered: Callable[[int], FloatArray], rows: int, span: slice, progress: Progress
     ) -> FloatArray:
-        """Signals (rows, samples of `span`), from `tapered(start)`: their (rows, length) under that frame's taper."""
+        """Weighted overlap-add of `tapered(start)`, a frame's (rows, length) under its taper: (rows, samples)."""
         begin, end, _ = span.indices(self.total)
-        signals, weight = np.zeros((rows, end - begin), np.float32), np.zeros(end - begin, np.float32)
-        batches = _batches(self.starts(span), max(8, _HELD_SAMPLES // self.length))
-        for index, batch in enumerate(batches):
-            part = progress.part(index / len(batches), (index + 1) / len(batches))
+        signals = np.zeros((rows, end - begin), np.float32)
+        weight = np.zeros(end - begin, np.float32)
+        starts = self.starts(span)
+        step = max(8, _BATCH_SAMPLES // self.length)
+        for done in range(0, len(starts), step):
+            batch = starts[done : done + step]
+            part = progress.part(done / len(starts), (done + len(batch)) / len(starts))
             for start, piece in zip(batch, parallel_map(tapered, batch, part), strict=True):
                 progress.check()
                 first, stop = max(start, begin), min(start + self.length, end)
-                in_frame, in_span = slice(first - start, stop - start), slice(first - begin, stop - begin)
+                in_frame = slice(first - start, stop - start)
+                in_span = slice(first - begin, stop - begin)
                 taper = self.taper(start)[in_frame]
                 signals[:, in_span] += taper * piece[:, in_frame]
                 weight[in_span] += taper**2
         signals /= weight
         return signals
-
-
-def _batches(starts: Sequence[int], size: int) -> list[Sequence[int]]:
-    return [starts[first : first + size] for first in range(0, len(starts), size)]

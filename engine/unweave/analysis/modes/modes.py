@@ -1,10 +1,12 @@
-"""One frame as a sum of damped sinusoids (Aissa-El-Bey, Abed-Meraim and Grenier, 2007, section 3.4)."""
+"""ESPRIT: one frame as a sum of damped sinusoids, its modes.
+
+Equation numbers are those of Aïssa-El-Bey, Abed-Meraim and Grenier (2007).
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from unweave.analysis.modes.esprit import shift_invariance_poles
 from unweave.analysis.modes.hankel import signal_subspace
 from unweave.analysis.modes.products import product
 from unweave.analysis.modes.vandermonde import ridge_solve, waveforms
@@ -14,56 +16,24 @@ from unweave.core.parallel import single_threaded_blas
 from unweave.core.progress import Progress
 from unweave.core.values.directions import unit_directions
 
-_MORE_MODES = 6
-PASSES = 3  # of block iteration: settles every mode that stands clear of the noise
+PASSES = 3  # of block iteration: enough for every mode that stands clear of the noise
+_EXTRA_MODES = 6  # added to L to see how far the poles drift
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False)
 class Modes:
     """The K modes of a frame, by rising frequency. K is about L: less if the rank is low, more with real poles.
 
-    Attributes
-    ----------
-    poles : complex array, shape (K,)
-        Per sample, with imag >= 0.
-    amplitudes : complex array, shape (K, channels)
-        Mode k is the real part of amplitudes[k] times z^t, scaled as in `vandermonde.waveforms`.
-    directions : array, shape (K, channels)
-        Unit vectors.
-    energies : array, shape (K,)
-        Sum of squares of each mode, over time and channels.
-    purities : array, shape (K,)
-        1 for a mode that lies along its direction, as one source's does; 0 for one that circles.
-    singular_values : array
-        The leading ones of the channels' Hankel matrices side by side: up to 16 more than 2L.
-    length : int
-        Samples in the frame.
-    drifts : array, shape (K,), if asked for
-        How far each pole moves when L is a little higher, in radians over the frame.
+    Mode k is the real part of amplitudes[k] * poles[k] ** t, scaled as in `vandermonde.waveforms`.
     """
 
-    poles: ComplexArray
-    amplitudes: ComplexArray
-    directions: FloatArray
-    energies: FloatArray
-    purities: FloatArray
-    singular_values: FloatArray
-    length: int
-    drifts: FloatArray | None = None
-
-    @classmethod
-    def silent(cls, length: int, channels: int) -> "Modes":
-        """No modes at all."""
-        values, vectors = np.zeros(0), np.zeros((0, channels))
-        return cls(
-            poles=values.astype(complex),
-            amplitudes=vectors.astype(complex),
-            directions=vectors,
-            energies=values,
-            purities=values,
-            singular_values=values,
-            length=length,
-        )
+    length: int  # samples in the frame
+    poles: ComplexArray  # (K,), per sample, with imag >= 0
+    amplitudes: ComplexArray  # (K, channels)
+    directions: FloatArray  # (K, channels), unit vectors
+    purities: FloatArray  # (K,): see `principal_axes`
+    energies: FloatArray  # (K,): sums of squares over time and channels
+    drifts: FloatArray | None = None  # (K,): how far each pole moves when L is raised, in radians over the frame
 
 
 def most_modes(length: int, window: int) -> int:
@@ -81,9 +51,10 @@ def analyse_frame(
     passes: int = PASSES,
     drifts: bool = False,
 ) -> Modes:
-    """Joint ESPRIT on `samples` (frames, channels), for L = `modes` and D = `window`; one channel will do.
+    """Joint ESPRIT (section 3.4) on (samples, channels), with L = `modes` and D = `window`.
 
-    A positive `taper` (frames,) weights the fit of the amplitudes, which then describe the tapered frame.
+    With one channel it is Kung's algorithm. A positive `taper` (samples,) weights the least-squares fit of the
+    amplitudes, which then describe the tapered frame. Unlike the paper's, that fit has a small ridge.
     """
     length, channels = samples.shape
     if not 1 <= modes <= most_modes(length, window):
@@ -91,34 +62,58 @@ def analyse_frame(
             f"L = {modes} and D = {window} do not fit {length} samples. "
             "L must be at least 1, D at least 2L + 1, and the frame at least D + 2L - 1 samples long."
         )
-    samples = samples.astype(np.float64)
     if not samples.any():
-        return Modes.silent(length, channels)
+        empty = np.zeros((0, channels), complex)
+        return Modes(length, empty[:, 0], empty, *principal_axes(empty), np.zeros(0))
+    samples = samples.astype(np.float64)
     taper = np.ones(length) if taper is None else taper
+    rank = 2 * min(modes + _EXTRA_MODES * drifts, most_modes(length, window))
+    moved = None
     with single_threaded_blas():
-        size = 2 * min(modes + _MORE_MODES * drifts, most_modes(length, window))
-        subspace, singular_values = signal_subspace(samples, size, window, passes, progress)
+        subspace, _ = signal_subspace(samples, rank, window, passes, progress)
         poles = shift_invariance_poles(subspace[:, : 2 * modes], progress)
-        others = shift_invariance_poles(subspace, progress) if drifts else None
+        if drifts:
+            moved = length * abs(poles[:, None] - shift_invariance_poles(subspace, progress)).min(1)
         rows = waveforms(poles, taper, progress)
         gram = product(rows, rows.T, progress)
-        cosines, sines = np.split(ridge_solve(gram, product(rows, samples * taper[:, None], progress)), 2)  # eq. 13
-    amplitudes = cosines - 1j * sines
-    directions, purities = principal_axes(amplitudes)
-    return Modes(
-        poles=poles,
-        amplitudes=amplitudes,
-        directions=directions,
-        energies=_energies(cosines, sines, gram),
-        purities=purities,
-        singular_values=singular_values,
-        length=length,
-        drifts=None if others is None else length * abs(poles[:, None] - others).min(1),
-    )
+        coefficients = ridge_solve(gram, product(rows, samples * taper[:, None], progress))  # eq. 13
+    amplitudes = complex_amplitudes(coefficients)
+    return Modes(length, poles, amplitudes, *principal_axes(amplitudes), _energies(coefficients, gram), moved)
+
+
+def shift_invariance_poles(subspace: FloatArray, progress: Progress) -> ComplexArray:
+    """The poles of the damped sinusoids that span the orthonormal `subspace`, shape (window, 2 * modes).
+
+    Delaying such a signal by one sample only rotates its subspace; the poles are the eigenvalues of that
+    rotation (Kung, Arun and Bhaskar Rao, 1983). One of each conjugate pair is returned, by rising frequency.
+    """
+    # Eq. 8. Without its last row u, the subspace has the Gram matrix I - u u', which Sherman-Morrison inverts.
+    last = subspace[-1]
+    shifted = product(subspace[:-1].T, subspace[1:], progress)
+    rotation = shifted + np.outer(last, last @ shifted) / max(1 - last @ last, 1e-12)
+    progress.check()
+    # eigvals would do, but it holds the GIL up to 500 rows, and eig does not.
+    poles = np.linalg.eig(rotation).eigenvalues.astype(np.complex128)
+    poles = poles[poles.imag >= 0]
+    return poles[np.argsort(abs(np.angle(poles)), kind="stable")]
+
+
+def principal_axes(amplitudes: ComplexArray) -> tuple[FloatArray, FloatArray]:
+    """Directions (modes, channels) and purities (modes,) of complex `amplitudes` (modes, channels).
+
+    A mode traces an ellipse in the space of the channels, and its direction is the long axis. Its purity is 1 if
+    the ellipse is a line, as one source's is, and 0 if it is a circle.
+    """
+    square = (amplitudes**2).sum(1)
+    phases = np.angle(square) / 2  # eq. 14
+    directions = unit_directions((amplitudes * np.exp(-1j * phases)[:, None]).real)  # eq. 15
+    directions[~directions.any(1), 0] = 1  # a mode of no amplitude may point anywhere
+    purities = abs(square) / np.maximum((abs(amplitudes) ** 2).sum(1), 1e-300)
+    return directions, np.minimum(purities, 1)
 
 
 def synthesize(modes: Modes, chosen: BoolArray | IntArray) -> FloatArray:
-    """The sum of the `chosen` modes (a mask, or indices) of an untapered frame, shape (frames, channels)."""
+    """The sum of the `chosen` modes (a mask, or indices) of an untapered frame, shape (samples, channels)."""
     rows = waveforms(modes.poles[chosen], np.ones(modes.length), Progress())
     return rows.T @ real_coefficients(modes.amplitudes[chosen])
 
@@ -128,17 +123,14 @@ def real_coefficients(amplitudes: ComplexArray) -> FloatArray:
     return np.concatenate([amplitudes.real, -amplitudes.imag])
 
 
-def principal_axes(amplitudes: ComplexArray) -> tuple[FloatArray, FloatArray]:
-    """The long axis of the ellipse that each mode traces among the channels, and how flat that ellipse is."""
-    square = (amplitudes**2).sum(1)
-    phases = np.angle(square) / 2  # eq. 14
-    directions = unit_directions((amplitudes * np.exp(-1j * phases)[:, None]).real)  # eq. 15
-    directions[~directions.any(1), 0] = 1  # a mode of no amplitude may point anywhere
-    return directions, np.minimum(abs(square) / np.maximum((abs(amplitudes) ** 2).sum(1), 1e-300), 1)
+def complex_amplitudes(coefficients: FloatArray) -> ComplexArray:
+    """The inverse of `real_coefficients`."""
+    cosines, sines = np.split(coefficients, 2)
+    return cosines - 1j * sines
 
 
-def _energies(cosines: FloatArray, sines: FloatArray, gram: FloatArray) -> FloatArray:
-    of_cosine, of_sine = np.split(gram.diagonal(), 2)
-    crossed = gram.diagonal(len(cosines))
-    energies = of_cosine * (cosines**2).sum(1) + of_sine * (sines**2).sum(1) + 2 * crossed * (cosines * sines).sum(1)
-    return np.maximum(energies, 0)
+def _energies(coefficients: FloatArray, gram: FloatArray) -> FloatArray:
+    """The quadratic form of each mode k's two coefficients with its own 2 x 2 block of `gram`, over channels c."""
+    count = len(gram) // 2
+    pairs = coefficients.reshape(2, count, -1)
+    return np.einsum("pkc,pkqk,qkc->k", pairs, gram.reshape(2, count, 2, count), pairs).clip(min=0)

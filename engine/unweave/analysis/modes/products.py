@@ -9,7 +9,7 @@ _MULTIPLICATIONS = 200_000_000  # between checks: some tens of milliseconds at m
 
 
 def product(left: FloatArray, right: FloatArray, progress: Progress) -> FloatArray:
-    """`left @ right`, in pieces along whichever of the axes of `right` is longer."""
+    """`left @ right`, in pieces along the longer axis of `right`."""
     inner, columns = right.shape
     step = max(1, _MULTIPLICATIONS // max(1, len(left) * min(inner, columns)))
     result = np.zeros((len(left), columns))

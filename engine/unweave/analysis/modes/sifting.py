@@ -1,4 +1,4 @@
-"""Empirical mode decomposition (Huang and others, 1998)."""
+"""Empirical mode decomposition (EMD) by sifting (Huang and others, 1998)."""
 
 import numpy as np
 from scipy.linalg.lapack import dgtsv
@@ -6,15 +6,16 @@ from scipy.linalg.lapack import dgtsv
 from unweave.core.arrays import FloatArray, IntArray
 from unweave.core.progress import Progress
 
-_MOST_SIFTS = 10
-_SETTLED = 1e-3  # energy of the envelopes' mean, relative to the mode's, at which sifting stops
+_MOST_SIFTS = 10  # iterations for one mode
+_CONVERGED = 1e-3  # energy of the envelopes' mean, relative to the mode's, at which sifting stops
 _ROUNDING = 1e-10  # of the signal's peak: oscillations below it are rounding error
 
 
 def intrinsic_modes(signal: FloatArray, progress: Progress) -> FloatArray:
-    """Rows (count, frames) that add up to `signal` (frames,): its oscillations, fastest first, then its trend."""
+    """The intrinsic mode functions of `signal`, fastest first, then its trend: (count, samples), adding up to it."""
     rest = np.array(signal, np.float64)
-    floor, modes = _ROUNDING * abs(rest).max(initial=0), []
+    floor = _ROUNDING * abs(rest).max(initial=0)
+    modes = []
     # Each mode takes about half of the extrema that are left.
     for _ in range(len(rest).bit_length()):
         mode = _sift(rest, progress) if np.ptp(rest) > floor else None
@@ -27,7 +28,8 @@ def intrinsic_modes(signal: FloatArray, progress: Progress) -> FloatArray:
 
 def _sift(signal: FloatArray, progress: Progress) -> FloatArray | None:
     """The fastest oscillation in `signal`, or None if it has too few extrema to hold one."""
-    mode, times = signal, np.arange(len(signal), dtype=np.float64)
+    mode = signal
+    times = np.arange(len(signal), dtype=np.float64)
     for _ in range(_MOST_SIFTS):
         progress.check()
         maxima, minima = _extrema(mode)
@@ -35,7 +37,7 @@ def _sift(signal: FloatArray, progress: Progress) -> FloatArray | None:
             break
         mean = (_upper_envelope(mode, maxima, times) - _upper_envelope(-mode, minima, times)) / 2
         mode = mode - mean
-        if mean @ mean < _SETTLED * (mode @ mode):
+        if mean @ mean < _CONVERGED * (mode @ mode):
             break
     return None if mode is signal else mode
 
@@ -46,9 +48,9 @@ def _extrema(signal: FloatArray) -> tuple[IntArray, IntArray]:
     moves = steps.nonzero()[0]
     rising = steps[moves] > 0
     turns = (rising[1:] != rising[:-1]).nonzero()[0]
-    places = (moves[turns] + moves[turns + 1] + 1) // 2
-    first = int(len(turns) > 0 and not rising[0])
-    return places[first::2], places[1 - first :: 2]
+    extrema = (moves[turns] + moves[turns + 1] + 1) // 2
+    first_maximum = int(len(turns) > 0 and not rising[0])
+    return extrema[first_maximum::2], extrema[1 - first_maximum :: 2]
 
 
 def _upper_envelope(signal: FloatArray, peaks: IntArray, times: FloatArray) -> FloatArray:
@@ -58,17 +60,18 @@ def _upper_envelope(signal: FloatArray, peaks: IntArray, times: FloatArray) -> F
     """
     knots = np.concatenate(([0], peaks, [len(signal) - 1]))
     values = signal[knots]
-    values[0], values[-1] = max(values[0], values[1]), max(values[-1], values[-2])
+    values[0] = max(values[0], values[1])
+    values[-1] = max(values[-1], values[-2])
     gaps = knots[1:] - knots[:-1]
     widths = gaps.astype(np.float64)
     slopes = (values[1:] - values[:-1]) / widths
-    diagonal, bends = 2 * (widths[1:] + widths[:-1]), 3 * (slopes[1:] - slopes[:-1])
-    square = np.zeros(len(knots))  # half the second derivative
+    diagonal = 2 * (widths[1:] + widths[:-1])
+    bends = 3 * (slopes[1:] - slopes[:-1])
+    square = np.zeros(len(knots))  # each piece's coefficient of t^2, from a tridiagonal system
     square[1:-1] = dgtsv(widths[1:-1], diagonal, widths[1:-1], bends)[3] if len(peaks) > 1 else bends / diagonal
     cubic = (square[1:] - square[:-1]) / (3 * widths)
     linear = slopes - widths * (square[:-1] + cubic * widths)
-    gaps[-1] += 1
+    gaps[-1] += 1  # the last piece holds the last sample too
     origin, a, b, c, d = np.array([knots[:-1], cubic, square[:-1], linear, values[:-1]]).repeat(gaps, axis=1)
     since = times - origin
-    envelope: FloatArray = ((a * since + b) * since + c) * since + d
-    return envelope
+    return ((a * since + b) * since + c) * since + d

@@ -1,4 +1,4 @@
-"""Damped sinusoids as waveforms, and least squares on them."""
+"""The Vandermonde matrix of a set of poles, in real form, and least squares on it."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from unweave.core.arrays import ComplexArray, FloatArray
 from unweave.core.progress import Progress
 
 RIDGE = 1e-3  # relative to the energy of a waveform; stops near-duplicate poles from cancelling at huge amplitudes
-_BATCH = 1 << 18
+_BATCH = 1 << 18  # entries computed between checks for cancelling
 _NEGLIGIBLE = 1e-30  # smaller powers are dropped before their products become denormal, and slow
 
 
@@ -32,12 +32,12 @@ def waveforms(poles: ComplexArray, taper: FloatArray, progress: Progress) -> Flo
 
 
 def ridge_solve(gram: FloatArray, projections: FloatArray, ridge: float = RIDGE) -> FloatArray:
-    """Least-squares coefficients from the normal equations. The zero imaginary row of a real pole gets 0."""
+    """Ridge regression from the normal equations. `ridge` is relative to a pair of rows, so each row takes half."""
     return np.linalg.solve(gram + ridge / 2 * np.eye(len(gram)), projections)
 
 
 def _powers(poles: ComplexArray, length: int) -> ComplexArray:
-    """z^t for |z| <= 1, as z^(a n) z^b: one multiplication an entry."""
+    """z^t (poles, length) for |z| <= 1, as the outer product of two short tables, z^(a side) and z^b."""
     side = int(np.ceil(np.sqrt(length)))
     with np.errstate(under="ignore"):
         fine = np.vander(poles, side, increasing=True)

@@ -1,4 +1,4 @@
-"""The `emd` method: sifting on each channel (Aissa-El-Bey, Abed-Meraim and Grenier, 2005, section 3.1)."""
+"""The `emd` method: sifting on each channel (Aïssa-El-Bey, Abed-Meraim and Grenier, 2005, section 3.1)."""
 
 import numpy as np
 
@@ -9,34 +9,23 @@ from unweave.analysis.modes.sizes import automatic_frame
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
 from unweave.core.values.results import Model
-from unweave.methods.modal.reading import read_frame
-from unweave.methods.modal.sensors import SensorAnalysis
+from unweave.methods.modal.per_sensor import SensorAnalysis, render
+from unweave.methods.modal.steps import learn_model, read_frame
+
+__all__ = ["learn", "render"]
 
 
 def learn(job: Job, progress: Progress) -> Model:
-    """The sources' directions: the user's, or else the centroids of the intrinsic modes' directions."""
+    """The sources' directions: the user's, or else the centroids of the intrinsic mode functions' directions."""
     frame = automatic_frame(job.recording.frames, job.recording.rate)
-    return _analysis(job, frame, progress).learn({"frame": frame}, frame, progress)
-
-
-def render(job: Job, model: Model, span: slice, progress: Progress) -> FloatArray:
-    """The sources' images in `span`: float32, shape (sources, frames, channels)."""
-    return _analysis(job, model.detail, progress).render(model, span, progress)
-
-
-def sensor_estimates(job: Job, model: Model, progress: Progress) -> FloatArray:
-    """The paired estimates before selection, at each sensor's level: (sensors, sources, frames)."""
-    return _analysis(job, model.detail, progress).estimates(model, progress)
-
-
-def _analysis(job: Job, frame: int, progress: Progress) -> SensorAnalysis:
     framing = Framing(job.recording.frames, frame)
 
-    def components(start: int, sensor: int) -> FloatArray:
+    def components(job: Job, start: int, sensor: int, progress: Progress) -> FloatArray:
         def sift() -> FloatArray:
             signal = read_frame(job, framing.span(start))[:, sensor]
             return (intrinsic_modes(signal, progress) * framing.taper(start)).astype(np.float32)
 
         return job.remember(("emd frame", frame, start, sensor), sift)
 
-    return SensorAnalysis(job, framing, ("emd", frame), components)
+    analysis = SensorAnalysis(("emd", frame), framing, components)
+    return learn_model(job, lambda start: analysis.observe(job, start, progress), {"frame": frame}, analysis, progress)

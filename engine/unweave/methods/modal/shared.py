@@ -1,18 +1,14 @@
-"""The `modal-shared` method: two sources may share a mode (Aissa-El-Bey, Abed-Meraim and Grenier, 2007, section 4)."""
+"""The `modal-shared` method: two sources may share a mode (Aïssa-El-Bey, Abed-Meraim and Grenier, 2007, section 4)."""
 
 from itertools import combinations
 
 import numpy as np
 
 from unweave.analysis.job import Job
-from unweave.analysis.modes.framing import Framing
-from unweave.analysis.modes.sizes import ModalSizes
 from unweave.core.arrays import ComplexArray, FloatArray, IntArray
 from unweave.core.progress import Progress
 from unweave.core.values.results import Model
-from unweave.methods.modal.joint import frame_modes, learn
-from unweave.methods.modal.rendering import render_images
-from unweave.methods.modal.synthesis import ModeFit
+from unweave.methods.modal.joint import learn, render_modes
 
 __all__ = ["learn", "render"]
 
@@ -21,34 +17,29 @@ _LEAST_SHARE = 0.05  # of the larger amplitude: less is noise, or an error in th
 
 
 def render(job: Job, model: Model, span: slice, progress: Progress) -> FloatArray:
-    """The sources' images in `span`: float32, shape (sources, frames, channels)."""
-    sizes: ModalSizes = model.detail
-    framing = Framing(job.recording.frames, sizes.frame)
-
-    def separate_frame(start: int) -> FloatArray:
-        modes = frame_modes(job, sizes, start, progress)
-        if not len(modes.poles):
-            return np.zeros((len(model.directions), modes.length))
-        members, labels = _share_out(modes.amplitudes, model.directions, progress)
-        return ModeFit.of(modes, framing.taper(start), progress).signals(members, labels, model.directions, progress)
-
-    return render_images(job, model, framing, separate_frame, span, progress)
+    """Images (sources, samples, channels), with each mode split between a pair of sources."""
+    return render_modes(
+        job, model, lambda fit: _project_on_pairs(fit.modes.amplitudes, model.directions, progress), span, progress
+    )
 
 
-def _share_out(amplitudes: ComplexArray, directions: FloatArray, progress: Progress) -> tuple[IntArray, IntArray]:
-    """Modes, and their sources: each row of `amplitudes` goes to the pair whose plane is nearest (eq. 21).
+def _project_on_pairs(
+    amplitudes: ComplexArray, directions: FloatArray, progress: Progress
+) -> tuple[IntArray, IntArray]:
+    """Subspace projection: each row of `amplitudes` (modes, channels) goes to the pair whose plane is nearest.
 
-    Where several pairs fit, as all do in stereo, the one of least l1 norm wins. A lone source makes "pairs" of one.
+    Returns indices of modes, and of their sources. The paper needs three channels, since in stereo every pair fits;
+    here the least l1 norm then decides. A lone source makes a "pair" of one.
     """
     pairs = np.array(list(combinations(range(len(directions)), min(2, len(directions)))))
-    costs = np.empty((len(pairs), len(amplitudes)))
     inverses = np.linalg.pinv(directions[pairs])
-    for cost, plane, inverse in zip(costs, directions[pairs], inverses, strict=True):
+    costs = []
+    for plane, inverse in zip(directions[pairs], inverses, strict=True):
         progress.check()
         shares = amplitudes @ inverse  # eq. 22
-        misfit = np.linalg.norm(amplitudes - shares @ plane, axis=1)
-        cost[:] = misfit + _SPARSITY * abs(shares).sum(1)
-    best = costs.argmin(0)
-    sizes = abs(np.einsum("kc,kcs->ks", amplitudes, inverses[best]))
-    members, places = np.nonzero(sizes >= _LEAST_SHARE * sizes.max(1, keepdims=True))
-    return members, pairs[best[members], places]
+        misfit = np.linalg.norm(amplitudes - shares @ plane, axis=1)  # eq. 21
+        costs.append(misfit + _SPARSITY * abs(shares).sum(1))
+    best = np.argmin(costs, 0)
+    magnitudes = abs(np.einsum("kc,kcs->ks", amplitudes, inverses[best]))
+    members, sides = np.nonzero(magnitudes >= _LEAST_SHARE * magnitudes.max(1, keepdims=True))
+    return members, pairs[best[members], sides]
