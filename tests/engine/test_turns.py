@@ -4,6 +4,7 @@ from itertools import permutations
 
 import numpy as np
 import pytest
+from unweave.methods.turns.diarisation import talker_posteriors
 
 import unweave
 from mixtures import sdr
@@ -13,7 +14,6 @@ from unweave.analysis.job import Job
 from unweave.core.progress import Progress
 from unweave.dsp.resampling import resample
 from unweave.methods.turns import method
-from unweave.methods.turns.diarising import turn_shares
 
 
 def separate(samples, rate=RATE, **options):
@@ -69,7 +69,7 @@ def test_a_turn_outlasts_a_doubtful_step_but_not_a_clear_change():
     scores = np.zeros((60, 2))
     scores[:30, 0] = scores[30:, 1] = 1
     scores[10] = [0, 4]
-    shares = turn_shares(scores, np.ones(60))
+    shares = talker_posteriors(scores, np.ones(60))
     assert shares.sum(1) == pytest.approx(1) and (shares.argmax(1) == (np.arange(60) >= 30)).all()
 
 

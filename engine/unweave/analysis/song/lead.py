@@ -1,77 +1,79 @@
-"""The lead voice. A first guess from how it wobbles gives its melody; each mask then sharpens the cues for the next."""
+"""The soft mask of a song's lead voice."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from unweave.analysis.song import cues
-from unweave.analysis.song.melody import Melody, follow_melody, glide
+from unweave.analysis.song.melody import Melody, follow_melody, pitch_glide
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
 from unweave.dsp.smoothing import log_ratio, running_median, sigmoid
 from unweave.dsp.spectrogram import TINY, Spectrogram
 from unweave.dsp.stft import power_of
 
-MILLISECONDS = 93
-_LEAST_GLIDE = 0.2  # cents a column
-_LOWEST_HERTZ, _LASTING_COLUMNS, _BROAD_BINS = 120, 301, 31
+_HALF_SUNG_GLIDE = 0.2  # cents a frame at which the mask is half closed
+_LOWEST_HERTZ = 120  # below this, the first guess leaves a point to the bass
+_MEDIAN_FRAMES = 301  # 7 s, longer than a sung note
+_MEDIAN_BINS = 31  # 330 Hz, wider than a partial
 
 
 @dataclass(frozen=True, eq=False)
 class Lead:
-    mask: FloatArray
+    mask: FloatArray  # (frames, bins)
     melody: Melody
-    glide: FloatArray  # for each column
+    glide: FloatArray  # (frames,), in cents a frame
 
     @property
     def singing(self) -> FloatArray:
-        """For each column, from 0 where the melody stands as still as a held key to 1 where it bends as a voice."""
-        return sigmoid((self.glide - _LEAST_GLIDE) / np.float32(0.15))
+        """For each frame, from 0 where the melody stands as still as a held key to 1 where it bends as a voice."""
+        return sigmoid((self.glide - _HALF_SUNG_GLIDE) / 0.15)
 
     @property
-    def sung(self) -> FloatArray:
+    def sung_mask(self) -> FloatArray:
         """The mask, closed during an intro or a pause."""
         return self.mask * self.singing[:, None]
 
 
 def find_lead(spectrogram: Spectrogram, progress: Progress, *, rough: bool = False) -> Lead:
-    """Of one channel or two."""
-    is_stereo, mid = len(spectrogram.spectra) == 2, spectrogram.spectra.mean(0)
+    """The lead in one channel or two, in three passes; a `rough` one stops after two.
+
+    Each pass is a logistic model with fixed weights, over cues that are measured with the mask of the pass before.
+    """
+    hertz = spectrogram.hertz
+    spectra = spectrogram.spectra
+    mid = spectra.mean(0)
     power = power_of(mid) + TINY
-    magnitudes, wobble = np.sqrt(power), cues.wobble(mid, power)
+    magnitudes = np.sqrt(power)
+
+    # First pass: what is modulated, brief and narrow gives a melody, and the melody a mask.
+    modulation = cues.frequency_modulation(mid, power)
     progress.check()
-    passing = log_ratio(power, running_median(power, _LASTING_COLUMNS, 0, points=31))
-    narrow = log_ratio(power, running_median(power, _BROAD_BINS, 1))
-    odds = (
-        0.5 * (passing + narrow)
-        + 2.7 * wobble
-        - 2 * np.log1p((_LOWEST_HERTZ / np.maximum(spectrogram.hertz, 10)) ** 8)
-        + 0.5
-    )
+    brief = log_ratio(power, running_median(power, _MEDIAN_FRAMES, 0, points=31))
+    narrow = log_ratio(power, running_median(power, _MEDIAN_BINS, 1))
+    too_low = np.log1p((_LOWEST_HERTZ / np.maximum(hertz, 10)) ** 8)
+    log_odds = 0.5 * (brief + narrow) + 2.7 * modulation - 2 * too_low + 0.5
+    melody = follow_melody(hertz, sigmoid(log_odds) ** 2 * power, progress)
+    under_pitch = (hertz < 0.7 * melody.hertz[:, None]).astype(np.float32)
+    mask = sigmoid(0.75 * log_odds + 1.6 * melody.comb(hertz) - 3 * under_pitch - 0.45)
 
-    melody = follow_melody(spectrogram, sigmoid(odds) ** 2 * power, progress)
-    under = (spectrogram.hertz < 0.7 * melody.hertz[:, None]).astype(np.float32)
-    mask = sigmoid(0.75 * odds + 1.6 * melody.comb(spectrogram.hertz) * melody.salience[:, None] - 3 * under - 0.45)
-
-    odds = (
-        0.53 * cues.neighbourhood(power, mask)
-        + 0.7 * cues.novelty(spectrogram, magnitudes, mask)
-        + 0.57 * wobble
-        - 0.33
-    )
+    # Second pass: the mask shows the backing, and so where that repeats and where it is panned.
+    log_odds = 0.53 * cues.neighbourhood(power, mask) + 0.57 * modulation - 0.33
+    log_odds += 0.7 * cues.excess_over_repetition(spectrogram, magnitudes, mask)
     progress.check()
-    mask = sigmoid(odds + 0.45 * cues.placement(spectrogram.spectra, mask) if is_stereo else odds)
+    if len(spectra) == 2:
+        log_odds += 0.45 * cues.direction(spectra, mask)
+    mask = sigmoid(log_odds)
+    melody = follow_melody(hertz, mask**2 * power, progress)
 
-    melody = follow_melody(spectrogram, mask**2 * power, progress)
     if not rough:
-        odds = 0.25 * cues.neighbourhood(power, mask) + 0.4 * cues.novelty(spectrogram, magnitudes, mask)
-        odds += 0.9 * cues.surprise(spectrogram, magnitudes, mask, progress) + 0.6 * cues.register(power, mask) + 0.2
-        odds += 1.6 * melody.comb(spectrogram.hertz) * melody.salience[:, None]
-        odds -= 0.75 * abs(np.log2(melody.hertz / melody.usual))[:, None]
-        odds -= 0.4 * passing + 0.3 * narrow  # by now these have been counted three times over
+        log_odds = 0.25 * cues.neighbourhood(power, mask) + 0.6 * cues.register(power, mask) + 0.2
+        log_odds += 0.4 * cues.excess_over_repetition(spectrogram, magnitudes, mask)
+        log_odds += 0.9 * cues.excess_over_nmf(hertz, magnitudes, mask, progress)
+        log_odds += 1.6 * melody.comb(hertz) - 0.75 * melody.octaves_from_usual[:, None]
+        log_odds -= 0.4 * brief + 0.3 * narrow  # the cues above all count these again, through the mask
         progress.check()
-        if is_stereo:
-            side = (spectrogram.spectra[0] - spectrogram.spectra[1]) / 2
-            odds += 0.3 * (cues.placement(spectrogram.spectra, mask) - cues.width(side, power, mask))
-        mask = sigmoid(odds)
-    return Lead(mask, melody, glide(spectrogram, mid, melody, mask))
+        if len(spectra) == 2:
+            log_odds += 0.3 * (cues.direction(spectra, mask) - cues.stereo_width(spectra, power, mask))
+        mask = sigmoid(log_odds)
+    return Lead(mask, melody, pitch_glide(spectrogram, mid, melody, mask))

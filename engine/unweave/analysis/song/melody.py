@@ -1,4 +1,4 @@
-"""The one line of pitch that stands out, and whether it moves as a voice does."""
+"""Predominant melody extraction, and whether the melody moves as a voice does."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -6,89 +6,91 @@ from functools import lru_cache
 import numpy as np
 import scipy
 
-from unweave.core.arrays import ComplexArray, FloatArray, IntArray
+from unweave.core.arrays import ComplexArray, FloatArray
 from unweave.core.progress import Progress
 from unweave.dsp.spectrogram import TINY, Spectrogram
+from unweave.dsp.viterbi import DistanceTransitions, viterbi
 
-_STEPS = 96  # an octave
-_STEP_COST, _LEAP_COST = 0.03, 1.2  # in units of a column's usual salience
-_TOP_HERTZ = 5000
-_PARTIALS = 14
-_FASTEST = 30.0  # cents from one column to the next; more is another note
-_GLIDE_SECONDS = 0.7
+_PITCHES_PER_OCTAVE = 96
+_STEP_COST = 0.03  # of moving to the next pitch, in units of a frame's usual salience
+_LEAP_COST = 1.2  # the most that any move costs
+_TOP_HERTZ = 5000  # harmonics are matched below this
+_TOOTH_HERTZ = 12  # the least standard deviation of a tooth of the melody's comb
+_GLIDE_PARTIALS = 14
+_FASTEST_GLIDE = 30.0  # cents a frame; more is a change of note
+_GLIDE_SECONDS = 0.7  # the standard deviation of the window over which glide is averaged
+_CENTS_PER_NEPER = 1731
 
 
 @dataclass(frozen=True, eq=False)
 class Melody:
-    hertz: FloatArray  # for each column
-    salience: FloatArray  # about 1 where it stands out as usual
+    hertz: FloatArray  # (frames,)
+    salience: FloatArray  # (frames,), about 1 where the melody stands out as much as usual
 
     @property
-    def usual(self) -> float:
-        return float(np.exp(np.average(np.log(self.hertz), weights=self.salience**3 + TINY)))
+    def octaves_from_usual(self) -> FloatArray:
+        octaves = np.log2(self.hertz)
+        return abs(octaves - np.average(octaves, weights=self.salience**3 + TINY))
+
+    def harmonics(self, hertz: FloatArray, variance: FloatArray | float) -> FloatArray:
+        """(frames, bins): a Gaussian tooth of height 1 on each harmonic, with this variance in hertz squared."""
+        pitch = self.hertz[:, None]
+        distance = hertz - pitch * _nearest_harmonic(hertz, pitch)
+        return np.exp(-0.5 * np.minimum(distance**2 / variance, 60))  # the limit avoids slow subnormal numbers
 
     def comb(self, hertz: FloatArray) -> FloatArray:
-        """1 on each harmonic, (columns, bins). The teeth widen with frequency, and where the pitch slides."""
-        pitch = self.hertz[:, None]
-        slope = np.minimum(abs(np.gradient(np.log(pitch), axis=0)), 0.03)
-        off = hertz - pitch * np.maximum(np.round(hertz / pitch), 1)
-        return np.exp(-0.5 * np.minimum(off**2 / (144 + hertz**2 * (0.004**2 + (0.7 * slope) ** 2)), 60))
+        """The harmonics times the salience. The teeth widen with frequency, and where the pitch slides."""
+        slope = np.minimum(abs(np.gradient(np.log(self.hertz))), 0.03)[:, None]
+        variance = _TOOTH_HERTZ**2 + hertz**2 * (0.004**2 + (0.7 * slope) ** 2)
+        return self.harmonics(hertz, variance) * self.salience[:, None]
 
 
 def follow_melody(
-    spectrogram: Spectrogram, power: FloatArray, progress: Progress, span: tuple[int, int] = (80, 1000)
+    hertz: FloatArray, power: FloatArray, progress: Progress, pitch_range: tuple[int, int] = (80, 1000)
 ) -> Melody:
-    """The best path through the match of each column with combs of harmonics, for pitches within `span`."""
-    pitches, combs = _combs(float(spectrogram.hertz[1]), int((spectrogram.hertz < _TOP_HERTZ).sum()), span)
-    matches = power[:, : len(combs)] ** np.float32(0.2) @ combs
-    matches /= max(matches.max(1).mean(), TINY)
-    path = _best_path(matches, progress)
-    return Melody(pitches[path], matches[np.arange(len(path)), path].clip(0, 1.5))
+    """The Viterbi path through a salience function: the match of `power` (frames, bins) with harmonic combs."""
+    pitches, combs = _combs(float(hertz[1]), np.count_nonzero(hertz < _TOP_HERTZ), *pitch_range)
+    salience = power[:, : len(combs)] ** 0.2 @ combs
+    salience /= max(salience.max(1).mean(), TINY)
+    moves = DistanceTransitions(_STEP_COST * np.arange(len(pitches), dtype=np.float32), _LEAP_COST)
+    path = viterbi(salience, moves, progress)
+    return Melody(pitches[path], salience[np.arange(len(path)), path].clip(0, 1.5))
 
 
-def glide(spectrogram: Spectrogram, spectrum: ComplexArray, melody: Melody, weights: FloatArray) -> FloatArray:
-    """Cents a column by which the melody's odd and even partials move together, around each column.
+def pitch_glide(spectrogram: Spectrogram, spectrum: ComplexArray, melody: Melody, mask: FloatArray) -> FloatArray:
+    """Cents a frame by which the melody's odd and even partials move together, around each frame.
 
     A voice bends all its partials at once. Those of a held note stand still, and those of noise or a chord disagree.
     """
-    columns = np.arange(1, len(spectrum) - 1)[:, None]
-    bins = np.round(melody.hertz[1:-1, None] * np.arange(1, _PARTIALS + 1) / spectrogram.hertz[1]).astype(int)
-    within, bins = bins < len(spectrogram.hertz), bins.clip(1, len(spectrogram.hertz) - 1)
-    before, now, after = (spectrum[columns + shift, bins] for shift in (-1, 0, 1))
-    turn = np.angle(after * before * now.conj() ** 2)
-    cents = 1731 * turn / (2 * np.pi * spectrogram.step * spectrogram.hertz[bins])
-    trust = (
-        within * (abs(cents) < _FASTEST) * weights[columns, bins] * np.sqrt(abs(now)) * bins
-    )  # a high one is more exact
-    odd, even = ((trust * cents)[:, k::2].sum(1) / (trust[:, k::2].sum(1) + TINY) for k in (0, 1))
-    loudness, reach = trust.sum(1) ** 2 + TINY, _GLIDE_SECONDS / spectrogram.step
+    hertz = spectrogram.hertz
+    hop_seconds = spectrogram.stft.hop_seconds
+    frames = np.arange(1, len(spectrum) - 1)[:, None]
+    partials = np.round(melody.hertz[frames] * np.arange(1, _GLIDE_PARTIALS + 1) / hertz[1]).astype(int)
+    bins = partials.clip(1, len(hertz) - 1)
+    before, now, after = (spectrum[frames + shift, bins] for shift in (-1, 0, 1))
+    bend = np.angle(after * before * now.conj() ** 2)  # the phase's second difference
+    cents = _CENTS_PER_NEPER * bend / (2 * np.pi * hop_seconds * hertz[bins])
+    usable = (partials < len(hertz)) & (abs(cents) < _FASTEST_GLIDE)
+    weights = usable * mask[frames, bins] * np.sqrt(abs(now)) * bins  # a high partial shows the pitch more exactly
+    odd, even = ((weights * cents)[:, k::2].sum(1) / (weights[:, k::2].sum(1) + TINY) for k in (0, 1))
     agreed = np.sign(odd * even) * np.sqrt(abs(odd * even))
-    together, total = (scipy.ndimage.gaussian_filter1d(loudness * each, reach) for each in (agreed, 1))
+    loudness = weights.sum(1) ** 2 + TINY
+    together, total = scipy.ndimage.gaussian_filter1d([loudness * agreed, loudness], _GLIDE_SECONDS / hop_seconds)
     return np.pad(together / total, 1, "edge").astype(np.float32)
 
 
+def _nearest_harmonic(hertz: FloatArray, pitch: FloatArray) -> FloatArray:
+    return np.maximum(np.round(hertz / pitch), 1)
+
+
 @lru_cache(4)
-def _combs(spacing: float, bins: int, span: tuple[int, int]) -> tuple[FloatArray, FloatArray]:
+def _combs(bin_hertz: float, bins: int, lowest: int, highest: int) -> tuple[FloatArray, FloatArray]:
     """Pitches, and for each a comb (bins, pitches) of zero mean and unit length."""
-    pitches = span[0] * 2 ** (np.arange(int(_STEPS * np.log2(span[1] / span[0]))) / _STEPS)
-    hertz = spacing * np.arange(bins)[:, None]
-    numbers = np.maximum(np.round(hertz / pitches), 1)
-    combs = numbers**-0.4 * np.exp(
-        -0.5 * ((hertz - numbers * pitches) / np.maximum(0.85 * spacing, 0.006 * hertz)) ** 2
-    )
+    pitches = lowest * 2 ** (np.arange(int(_PITCHES_PER_OCTAVE * np.log2(highest / lowest))) / _PITCHES_PER_OCTAVE)
+    hertz = bin_hertz * np.arange(bins)[:, None]
+    numbers = _nearest_harmonic(hertz, pitches)
+    widths = np.maximum(0.85 * bin_hertz, 0.006 * hertz)
+    combs = numbers**-0.4 * np.exp(-0.5 * ((hertz - numbers * pitches) / widths) ** 2)
     combs -= combs.mean(0)
-    return pitches.astype(np.float32), (combs / (np.linalg.norm(combs, axis=0) + TINY)).astype(np.float32)
-
-
-def _best_path(matches: FloatArray, progress: Progress) -> IntArray:
-    """Viterbi. A cost that grows evenly with the step lets two running maxima stand in for all pairs of pitches."""
-    ramp, scores = _STEP_COST * np.arange(matches.shape[1], dtype=np.float32), matches.copy()
-    for column in range(1, len(matches)):
-        last = scores[column - 1]
-        rising, falling = np.maximum.accumulate(last + ramp) - ramp, np.maximum.accumulate((last - ramp)[::-1])[::-1]
-        scores[column] += np.maximum(np.maximum(rising, falling + ramp), last.max() - _LEAP_COST)
-    progress.check()
-    path = [int(scores[-1].argmax())]
-    for last in scores[-2::-1]:
-        path.append(int((last - np.minimum(abs(ramp - ramp[path[-1]]), _LEAP_COST)).argmax()))
-    return np.array(path[::-1])
+    combs /= np.linalg.norm(combs, axis=0) + TINY
+    return pitches.astype(np.float32), combs.astype(np.float32)

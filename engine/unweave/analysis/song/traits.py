@@ -1,58 +1,58 @@
-"""What a sample of a recording shows of a singer and a rhythm section."""
+"""What a few excerpts of a recording show of a singer and a rhythm section."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from unweave.analysis.job import Job
-from unweave.analysis.song.beat import beat
-from unweave.analysis.song.lead import MILLISECONDS, find_lead
+from unweave.analysis.song.lead import find_lead
 from unweave.core.arrays import FloatArray
 from unweave.core.parallel import parallel_map
 from unweave.core.progress import Progress
 from unweave.dsp.resampling import resample
 from unweave.dsp.spans import loud_spans
-from unweave.dsp.spectrogram import Spectrogram
+from unweave.dsp.spectrogram import TINY, Spectrogram
 
-RATE = 16000
-_PIECE_SECONDS, _PIECES = 9.0, 4
-_LOW_HERTZ = 120
-SUNG = 0.75  # cents a column by which a sung melody bends; keys, plucked strings and drums give less
-_STRONG = 0.07  # of the energy
+SUNG = 0.75  # cents a frame by which a sung melody bends; keys, plucked strings and drums give less
+_HIGHEST_RATE = 16000
+_EXCERPTS = 4
+_EXCERPT_SECONDS = 9.0
+_BASS_HERTZ = 120
+_BEAT_SECONDS = (0.23, 2.5)  # the shortest and longest period
+_LEAST_LEAD_SHARE = 0.07  # of the energy; the glide of a fainter lead is not counted
 
 
 @dataclass(frozen=True)
 class Rhythm:
-    low: float  # the share of the energy that lies under 120 Hz
-    beat: float
+    low: float  # the share of the energy that lies in the bass
+    beat: float  # from 0 to 1: how regular the onsets are
     floor: float  # the median power of the middle frequencies over their mean; drums fill the gaps between partials
 
 
-def sample(job: Job, progress: Progress) -> list[FloatArray]:
-    """Pieces (channels, frames) from all over the recording, at `sample_rate`."""
+def excerpts(job: Job, progress: Progress) -> list[FloatArray]:
+    """Loud excerpts from all over the recording, as `read_excerpt` gives them."""
 
     def read() -> list[FloatArray]:
-        rate, spans = (
-            job.recording.rate,
-            loud_spans(job.recording.samples, round(_PIECE_SECONDS * job.recording.rate), _PIECES),
-        )
-        return parallel_map(lambda span: resample(front(job, span), rate, sample_rate(job), 1), spans, progress)
+        spans = loud_spans(job.recording.samples, round(_EXCERPT_SECONDS * job.recording.rate), _EXCERPTS)
+        return parallel_map(lambda span: read_excerpt(job, span), spans, progress)
 
-    return job.remember("song sample", read)
+    return job.remember("song excerpts", read)
 
 
-def sample_rate(job: Job) -> int:
-    return min(job.recording.rate, RATE)
+def excerpt_rate(job: Job) -> int:
+    return min(job.recording.rate, _HIGHEST_RATE)
 
 
-def front(job: Job, span: slice) -> FloatArray:
-    """The signals in which cues are read: one or two, in phase. Of more channels, their mean."""
-    signals = job.read(span, centred=True).T * polarity(job)[:, None]
-    return signals if len(signals) <= 2 else signals.mean(0, keepdims=True)
+def read_excerpt(job: Job, span: slice) -> FloatArray:
+    """(channels, samples) at `excerpt_rate`, in phase. Of more than two channels, their mean."""
+    signals = (job.read(span, centred=True) * polarity(job)).T
+    if len(signals) > 2:
+        signals = signals.mean(0, keepdims=True)
+    return resample(signals, job.recording.rate, excerpt_rate(job), 1)
 
 
 def polarity(job: Job) -> FloatArray:
-    """-1 for a channel that is wired the other way, so that the mid channel does not cancel."""
+    """For each channel 1, or -1 if it is wired the other way and would cancel in the mid channel."""
 
     def measure() -> FloatArray:
         samples = job.read(slice(None, None, 1 + job.recording.frames // 100_000), centred=True)
@@ -64,26 +64,43 @@ def polarity(job: Job) -> FloatArray:
 
 
 def rhythm(job: Job, progress: Progress) -> Rhythm:
-    def measure(piece: FloatArray) -> tuple[float, ...]:
-        spectrogram = Spectrogram.of(piece, sample_rate(job), MILLISECONDS)
-        low = spectrogram.power[:, spectrogram.hertz < _LOW_HERTZ]
-        middle = spectrogram.power[:, (spectrogram.hertz > 200) & (spectrogram.hertz < 4000)]
-        return spectrogram.power.sum(), low.sum(), beat(spectrogram), float(np.median(middle[::3]) / middle.mean())
+    """The mean over the excerpts, weighted by their energy."""
+
+    def measure(excerpt: FloatArray) -> tuple[float, ...]:
+        spectrogram = Spectrogram.of(excerpt, excerpt_rate(job))
+        power = spectrogram.power
+        hertz = spectrogram.hertz
+        low = power[:, hertz < _BASS_HERTZ].sum() / power.sum()
+        middle = power[:, (hertz > 200) & (hertz < 4000)]
+        return power.sum(), low, _beat_strength(spectrogram), np.median(middle[::3]) / middle.mean()
 
     def compute() -> Rhythm:
-        total, low, beats, floors = np.transpose(parallel_map(measure, sample(job, progress), progress))
-        return Rhythm(float(low.sum() / total.sum()), *(float(each @ total / total.sum()) for each in (beats, floors)))
+        energies, *traits = np.transpose(parallel_map(measure, excerpts(job, progress), progress))
+        return Rhythm(*np.average(traits, 1, energies).tolist())
 
     return job.remember("rhythm", compute)
 
 
 def glides(job: Job, progress: Progress) -> list[float]:
-    """For each piece, the cents a column by which its melody bends; 0 if it has no strong one."""
+    """For each excerpt, the cents a frame by which its melody bends; 0 if it has no strong one."""
 
-    def measure(piece: FloatArray) -> float:
-        spectrogram = Spectrogram.of(piece, sample_rate(job), MILLISECONDS)
+    def measure(excerpt: FloatArray) -> float:
+        spectrogram = Spectrogram.of(excerpt, excerpt_rate(job))
         lead = find_lead(spectrogram, progress, rough=True)
         energies = (lead.mask**2 * spectrogram.power).sum(1) + 1e-20
-        return float(np.average(lead.glide, weights=energies) * (energies.sum() > _STRONG * spectrogram.power.sum()))
+        is_strong = energies.sum() > _LEAST_LEAD_SHARE * spectrogram.power.sum()
+        return float(np.average(lead.glide, weights=energies) * is_strong)
 
-    return job.remember("glides", lambda: parallel_map(measure, sample(job, progress), progress))
+    return job.remember("glides", lambda: parallel_map(measure, excerpts(job, progress), progress))
+
+
+def _beat_strength(spectrogram: Spectrogram) -> float:
+    """The highest peak in the normalised autocorrelation of the treble's onset strength."""
+    treble = spectrogram.power[:, spectrogram.hertz > min(3000, 0.6 * spectrogram.hertz[-1])].mean(1)
+    onsets = np.maximum(np.diff(np.log(treble + 1e-4))[4:-4], 0)  # the ends of a clip look like onsets
+    shortest, longest = np.divide(_BEAT_SECONDS, spectrogram.stft.hop_seconds)
+    if len(onsets) < 4 * shortest:
+        return 0.0
+    onsets -= onsets.mean()
+    correlation = np.correlate(onsets, onsets, "full")[len(onsets) - 1 :]
+    return float(correlation[round(shortest) : round(longest)].max() / (correlation[0] + TINY))

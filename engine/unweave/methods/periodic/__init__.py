@@ -1,1 +1,1 @@
-"""The `periodic` method (Triki and Slock, 2005)."""
+"""The `periodic` method: periodic signal extraction with global amplitude and phase modulation (Triki and Slock)."""

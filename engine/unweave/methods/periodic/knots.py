@@ -1,6 +1,6 @@
-"""Slow functions of time, held as their values at evenly spaced knots."""
+"""Slow functions of time, subsampled at evenly spaced knots: the paper's interpolation matrix, never formed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,16 +24,16 @@ class Knots:
     def spread(cls, length: int, spacing: float) -> "Knots":
         """About `spacing` samples apart, joined by straight lines."""
         gaps = max(round(length / spacing), 1)
-        place = np.arange(length) * (gaps / length)
-        left = place.astype(np.intp)
-        return cls(gaps + 1, length / gaps, left, place - left)
+        position = np.arange(length) * (gaps / length)
+        left = position.astype(np.intp)
+        return cls(gaps + 1, length / gaps, left, position - left)
 
     def hamming(self) -> "Knots":
         """The same knots, joined by Hamming windows that are scaled to add up to one."""
-        return Knots(self.count, self.spacing, self.left, (0.54 - 0.46 * np.cos(np.pi * self.rise)) / 1.08)
+        return replace(self, rise=(0.54 - 0.46 * np.cos(np.pi * self.rise)) / 1.08)
 
     def interpolate(self, values: FloatArray) -> FloatArray:
-        """B values."""
+        """B @ values, shape (samples,)."""
         return values[self.left] + self.rise * np.diff(values)[self.left]
 
     def piece_sums(self, signal: FloatArray) -> FloatArray:
@@ -41,11 +41,11 @@ class Knots:
         return np.bincount(self.left, signal, self.count - 1)
 
     def gather(self, signal: FloatArray) -> FloatArray:
-        """B' signal."""
+        """B.T @ signal, shape (count,)."""
         later = self.piece_sums(signal * self.rise)
         return np.append(self.piece_sums(signal) - later, 0) + np.append(0, later)
 
     def gram(self, weights: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The diagonal of B' diag(weights) B, and the band beside it."""
+        """The diagonal of the tridiagonal B.T @ diag(weights) @ B, and the band beside it."""
         band = self.piece_sums(weights * self.rise * (1 - self.rise))
         return self.gather(weights) - np.append(band, 0) - np.append(0, band), band

@@ -10,21 +10,23 @@ from unweave.core.values.directions import unit_directions
 from unweave.core.values.pitches import PitchTrack
 from unweave.core.values.results import Model
 from unweave.dsp.resampling import resample
+from unweave.dsp.spans import spread_spans
 from unweave.methods.periodic.cancellation import fit_voices
 from unweave.methods.periodic.curves import NoteCurves, fit_curves
 from unweave.methods.periodic.passage import Passage
-from unweave.methods.periodic.survey import survey_paths
+from unweave.methods.periodic.sensors import fit_paths
+
+_SURVEY_PASSAGES = 3  # from which the reported gains and delays come
+_SURVEY_SECONDS = 2.0  # of each
 
 
 def learn(job: Job, progress: Progress) -> Model:
     """The voices, with their gains and delays in a sample of the recording."""
-    track, channels = track_voices(job, progress.part(0, 0.7)), job.recording.channels
-    gains, delays = np.ones((track.count, channels)), np.zeros((track.count, channels))
-    if channels > 1:
-        gains, delays = survey_paths(job, track, progress.part(0.7, 1))
+    track = track_voices(job, progress.part(0, 0.7))
+    gains, delays = _survey_paths(job, track, progress.part(0.7, 1))
     return Model(
         directions=unit_directions(gains),
-        delays=delays if channels > 1 else None,
+        delays=delays,
         track=track,
         parameters={
             "amplitude": job.settings.periodic.amplitude,
@@ -35,17 +37,16 @@ def learn(job: Job, progress: Progress) -> Model:
 
 
 def render(job: Job, model: Model, span: slice, progress: Progress) -> FloatArray:
-    """The voices, shape (voices, frames of span, channels).
+    """The voices, shape (voices, samples of span, channels).
 
     Gains and delays are fitted anew with the notes, since the sample may have missed a voice, or a player may move.
     """
-    track, shape = _track_of(model), job.recording.samples[span].shape
-    passage = Passage.read(job, track, span, progress)
-    sources = np.zeros((track.count, *shape), np.float32)
+    passage = Passage(job, _track_of(model), span, progress)
+    sources = np.zeros((passage.voices, *job.recording.samples[span].shape), np.float32)
     for source, voice in zip(sources, fit_voices(passage, job.settings.periodic.amplitude, progress), strict=True):
-        for index, channel in enumerate(voice.paths.image(voice.sound, progress)):
+        for index, channel in enumerate(voice.image(progress)):
             progress.check()
-            source[:, index] = resample(channel, 1, passage.step)[: len(source)]
+            source[:, index] = resample(channel, 1, passage.decimation)[: len(source)]
     return sources
 
 
@@ -59,3 +60,43 @@ def _track_of(model: Model) -> PitchTrack:
     if model.track is None:
         raise TypeError("This model was made without a pitch track.")
     return model.track
+
+
+def _survey_paths(job: Job, track: PitchTrack, progress: Progress) -> tuple[FloatArray, FloatArray | None]:
+    """Gains, and seconds after the first channel, both (voices, channels). An unheard voice gets equal gains."""
+    gains = np.ones((track.count, job.recording.channels))
+    if job.recording.channels == 1:
+        return gains, None
+    spans = _survey_spans(job, track)
+    mixes = []
+    fitted = []
+    for index, span in enumerate(spans):
+        part = progress.part(index / len(spans), (index + 1) / len(spans))
+        passage = Passage(job, track, span, part)
+        mixes.append(passage.signals)
+        fitted.append([voice.image(part) for voice in fit_voices(passage, job.settings.periodic.amplitude, part)])
+    # The passages are pooled: in one alone, a voice may hold a single note, whose delay is ambiguous.
+    images: FloatArray = np.concatenate(fitted, axis=-1)
+    residual = np.hstack(mixes) - images.sum(0)
+    delays = np.zeros_like(gains)
+    for number, image in enumerate(images):
+        loudest = image[(image**2).sum(1).argmax()]
+        if paths := fit_paths(residual + image, loudest, passage.rate, progress):
+            gains[number] = paths.gains
+            delays[number] = (paths.delays - paths.delays[0]) / passage.rate
+    return gains, delays
+
+
+def _survey_spans(job: Job, track: PitchTrack) -> list[slice]:
+    """Spans spread over the recording, and one more for each voice that has no note in them."""
+    rate = job.recording.rate
+    length = round(_SURVEY_SECONDS * rate)
+    spans = spread_spans(job.recording.frames, length, _SURVEY_PASSAGES)
+    for voice in range(track.count):
+        notes = [note for note in track.notes if note.voice == voice]
+        heard = any(note.start * rate < span.stop and span.start < note.end * rate for note in notes for span in spans)
+        if notes and not heard:
+            longest = max(notes, key=lambda note: note.end - note.start)
+            start = min(int(longest.start * rate), job.recording.frames - 1)
+            spans.append(slice(start, start + length))
+    return spans

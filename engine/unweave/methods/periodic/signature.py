@@ -1,6 +1,6 @@
-"""The periodic signature: theta(w) = 2 Re sum_k c_k exp(2 pi i k w), for k from 1 and the phase w in cycles.
+"""The periodic signature (the paper's section 3.2.1): theta(w) = 2 Re sum_k c_k exp(2 pi i k w), with w in cycles.
 
-As a Fourier series it is band-limited and has no length in samples, so the period need not be whole.
+The paper holds one period as samples. A Fourier series, from k = 1, is band-limited and needs no whole period.
 """
 
 import numpy as np
@@ -9,12 +9,11 @@ import scipy
 from unweave.core.arrays import ComplexArray, FloatArray, IntArray
 from unweave.methods.periodic.knots import Knots
 
-MOST_HARMONICS = 80
 _POINTS = 1024  # in the table of one period; a power of two
-_DRIFT_RIDGE = 0.003  # of the best-heard knot's energy
+_DRIFT_RIDGE = 0.003  # of the loudest knot's energy: holds the signature still where the note is faint
 
 
-def _places(phase: FloatArray, knots: Knots, points: int) -> IntArray:
+def _table_indices(phase: FloatArray, knots: Knots, points: int) -> IntArray:
     """Where each sample falls in a flattened table of (knots, points)."""
     return knots.left * points + (np.rint(phase * points).astype(np.intp) & (points - 1))
 
@@ -25,8 +24,10 @@ def harmonic_sums(signal: FloatArray, phase: FloatArray, knots: Knots, harmonics
     Folding the samples onto one period first makes the cost independent of the number of harmonics.
     """
     points = min(16 << harmonics.bit_length(), _POINTS)
-    places, later, size = _places(phase, knots, points), signal * knots.rise, knots.count * points
-    folded = np.bincount(places, signal - later, size) + np.bincount(places + points, later, size)
+    indices = _table_indices(phase, knots, points)
+    later = signal * knots.rise
+    size = knots.count * points
+    folded = np.bincount(indices, signal - later, size) + np.bincount(indices + points, later, size)
     return scipy.fft.rfft(folded.reshape(-1, points).astype(np.float32))[:, 1 : harmonics + 1].astype(complex)
 
 
@@ -41,9 +42,22 @@ def fit_signature(
     diagonal, band = knots.gram(amplitude**2)
     gram = np.diag(diagonal) + np.diag(band, 1) + np.diag(band, -1)
     whole = sums.sum(0) / (gram.sum() + 1e-30)
-    # The ridge holds the signature still where the note is too faint to show how it changes.
     ridge = (_DRIFT_RIDGE * diagonal.max() + 1e-30) * np.eye(knots.count)
     return whole, np.linalg.solve(gram + ridge, sums - np.outer(gram.sum(1), whole))
+
+
+def steadiest_signature(sums: ComplexArray) -> ComplexArray:
+    """A first signature: the mean of the run of `harmonic_sums` in which an unwarped note explains the most energy.
+
+    The whole note will not do: until the frequency is tracked, its periods may cancel one another.
+    """
+    running = np.cumsum(np.insert(sums, 0, 0, axis=0), axis=0)
+    candidates = []
+    for length in np.unique(np.geomspace(min(3, len(sums)), len(sums), 8).round().astype(int)):
+        runs = running[length:] - running[:-length]
+        explained = (abs(runs) ** 2).sum(1) / length
+        candidates.append((explained.max(), runs[explained.argmax()] / length))
+    return max(candidates, key=lambda candidate: candidate[0])[1]
 
 
 def one_period(signature: ComplexArray) -> FloatArray:
@@ -53,6 +67,7 @@ def one_period(signature: ComplexArray) -> FloatArray:
 
 def read_signature(signatures: ComplexArray, phase: FloatArray, knots: Knots) -> FloatArray:
     """theta(w(n)), passing from each knot's signature to the next."""
-    table, places = one_period(signatures).ravel(), _places(phase, knots, _POINTS)
-    earlier = table[places]
-    return earlier + knots.rise * (table[places + _POINTS] - earlier)
+    table = one_period(signatures).ravel()
+    indices = _table_indices(phase, knots, _POINTS)
+    earlier = table[indices]
+    return earlier + knots.rise * (table[indices + _POINTS] - earlier)

@@ -1,4 +1,7 @@
-"""What a voice sounds like, 64 ms at a time: the cepstrum, which holds the vocal tract, the pitch and the room."""
+"""What a voice sounds like: its cepstrum, which holds the vocal tract, the pitch and the room.
+
+Powers are (bins, frames), and `floor` (bins, 1) is the noise's. A step is the frames that start within one window.
+"""
 
 from dataclasses import dataclass
 
@@ -7,68 +10,73 @@ import scipy
 
 from unweave.core.arrays import BoolArray, FloatArray
 from unweave.dsp.noise_floor import above
-from unweave.dsp.stft import power_of, stft, window_size
+from unweave.dsp.stft import Stft, power_of
 
-_MILLISECONDS = 64
-COLUMNS_PER_STEP = 4  # a step lasts as long as a window
-_LOWEST, _HIGHEST, _KNEE = 60.0, 7600.0, 800.0  # hertz; the scale is linear below the knee and logarithmic above
-_COEFFICIENTS = 128
-_LOCAL_COLUMNS = 40  # two thirds of a second of speech, taken to be one talker's
-
-
-@dataclass(frozen=True)
-class Analysis:
-    rate: int
-
-    @property
-    def size(self) -> int:
-        return window_size(_MILLISECONDS, self.rate)
-
-    @property
-    def hop(self) -> int:
-        return self.size // COLUMNS_PER_STEP
-
-    @property
-    def hertz(self) -> FloatArray:
-        return np.fft.rfftfreq(self.size, 1 / self.rate)
-
-    def power(self, samples: FloatArray, step: int = 1) -> FloatArray:
-        """(bins, columns) of (frames, channels), averaged over the channels; of every `step`th column."""
-        total = sum(power_of(stft(channel, self.size, step * self.hop, "hann")) for channel in samples.T)
-        return np.ascontiguousarray(np.transpose(total)) / np.float32(self.size * samples.shape[1])
-
-    def loudness(self, power: FloatArray, floor: FloatArray) -> FloatArray:
-        """Of each column above the noise, in the band of speech; 0 where little rises out of it."""
-        band = slice(*np.searchsorted(self.hertz, [_LOWEST, 4000]))
-        clear = above(power[band], 3 * floor[band]).mean(0) > 0.08
-        return np.sqrt(np.maximum(power[band] - 2 * floor[band], 0)).sum(0) * clear
-
-    def cepstra(self, power: FloatArray, floor: FloatArray) -> FloatArray:
-        """(columns, coefficients), without the level."""
-        top = min(_HIGHEST, 0.47 * self.rate)
-        hertz = self.hertz[: np.searchsorted(self.hertz, top) + 1]
-        place = np.interp(np.log(hertz + _KNEE), np.log([_LOWEST + _KNEE, top + _KNEE]), [0, 1])
-        count = max(2, round(_COEFFICIENTS * np.log1p(top / _KNEE) / np.log1p(_HIGHEST / _KNEE)))
-        basis = (np.cos(np.pi * np.arange(1, count + 1)[:, None] * place) * np.gradient(place)).astype(np.float32)
-        power = power[: len(hertz)]
-        return (basis @ np.log(power + 2 * floor[: len(hertz)] + 1e-4 * power.mean(0) + 1e-9)).T
+FRAMES_PER_STEP = 4
+_WINDOW_MILLISECONDS = 64
+_LOWEST_HERTZ = 60.0
+_HIGHEST_HERTZ = 7600.0
+_KNEE_HERTZ = 800.0  # as on the mel scale, frequency is linear below this and logarithmic above
+_COEFFICIENTS = 128  # for the whole band: enough to resolve the harmonics, and so the pitch
+_ONE_TALKER_FRAMES = 40  # two thirds of a second of speech is taken to be one talker's
 
 
-def speaking(loudness: FloatArray, usual: float) -> BoolArray:
-    """The columns that hold speech, and not just its echo."""
-    return (loudness > 0.15 * usual) & (loudness > 0.5 * np.pad(loudness, (COLUMNS_PER_STEP, 0))[: len(loudness)])
+@dataclass(frozen=True, eq=False)
+class Voiceprints:
+    """The sufficient statistics of each step's speech."""
+
+    sums: FloatArray  # (steps, coefficients): of its frames' whitened cepstra, each at unit length
+    counts: FloatArray  # (steps,): how many frames those are
+
+    @classmethod
+    def of(cls, whitened: FloatArray, speech: BoolArray) -> "Voiceprints":
+        units = whitened * (speech / (np.linalg.norm(whitened, axis=1) + 1e-9))[:, None]
+        return cls(run_sums(units, FRAMES_PER_STEP), run_sums(speech.astype(np.float32), FRAMES_PER_STEP))
 
 
-def whitening(cepstra: FloatArray) -> FloatArray:
-    """The matrix that makes one talker's changes from sound to sound equal in all directions."""
-    changes = cepstra - scipy.ndimage.uniform_filter1d(cepstra, _LOCAL_COLUMNS, axis=0)
+def run_sums(rows: FloatArray, length: int) -> FloatArray:
+    """The sum of each run of so many rows."""
+    return np.add.reduceat(rows, np.arange(0, len(rows), length))
+
+
+def voice_stft(rate: int, overlap: int = FRAMES_PER_STEP) -> Stft:
+    return Stft.lasting(_WINDOW_MILLISECONDS, rate, overlap, "hann")
+
+
+def mean_power(stft: Stft, samples: FloatArray) -> FloatArray:
+    """Of (samples, channels), averaged over the channels."""
+    total = sum(power_of(stft.forward(channel)) for channel in samples.T)
+    return np.ascontiguousarray(np.transpose(total)) / (stft.size * samples.shape[1])
+
+
+def speech_loudness(stft: Stft, power: FloatArray, floor: FloatArray) -> FloatArray:
+    """Of each frame above the noise, in the band of speech; 0 where little rises out of the noise."""
+    band = slice(*np.searchsorted(stft.hertz, [_LOWEST_HERTZ, 4000]))
+    is_clear = above(power[band], 3 * floor[band]).mean(0) > 0.08
+    return np.sqrt(np.maximum(power[band] - 2 * floor[band], 0)).sum(0) * is_clear
+
+
+def voice_activity(loudness: FloatArray, usual: float) -> BoolArray:
+    """The frames that are loud enough for speech, and not falling as fast as its echo."""
+    step_before = np.pad(loudness, (FRAMES_PER_STEP, 0))[: len(loudness)]
+    return (loudness > 0.15 * usual) & (loudness > 0.5 * step_before)
+
+
+def warped_cepstra(stft: Stft, power: FloatArray, floor: FloatArray) -> FloatArray:
+    """(frames, coefficients), without the level. Like MFCCs, but the cosines are warped and there is no filter bank."""
+    top = min(_HIGHEST_HERTZ, 0.47 * stft.rate)
+    band = slice(np.searchsorted(stft.hertz, top) + 1)
+    ends = np.log([_LOWEST_HERTZ + _KNEE_HERTZ, top + _KNEE_HERTZ])
+    warped = np.interp(np.log(stft.hertz[band] + _KNEE_HERTZ), ends, [0, 1])
+    count = max(2, round(_COEFFICIENTS * np.log1p(top / _KNEE_HERTZ) / np.log1p(_HIGHEST_HERTZ / _KNEE_HERTZ)))
+    basis = (np.cos(np.pi * np.arange(1, count + 1)[:, None] * warped) * np.gradient(warped)).astype(np.float32)
+    return (basis @ np.log(power[band] + 2 * floor[band] + 1e-4 * power[band].mean(0) + 1e-9)).T
+
+
+def within_talker_whitener(cepstra: FloatArray) -> FloatArray:
+    """Within-class covariance normalisation (Hatch, Kajarekar and Stolcke, 2006), with nearby frames as a class."""
+    changes = cepstra - scipy.ndimage.uniform_filter1d(cepstra, _ONE_TALKER_FRAMES, axis=0)
     covariance = changes.T @ changes / len(changes)
-    powers, axes = np.linalg.eigh(0.7 * covariance + 0.3 * np.diag(covariance.diagonal()))
-    return axes / np.sqrt(abs(powers) + np.median(powers) + 1e-9)
-
-
-def step_prints(cepstra: FloatArray, speech: BoolArray) -> tuple[FloatArray, FloatArray]:
-    """Of whitened cepstra: the sums (steps, coefficients) of the speaking columns at unit length, and their number."""
-    prints = cepstra * (speech / (np.linalg.norm(cepstra, axis=1) + 1e-9))[:, None]
-    starts = np.arange(0, len(speech), COLUMNS_PER_STEP)
-    return np.add.reduceat(prints, starts), np.add.reduceat(speech.astype(np.float32), starts)
+    shrunk = 0.7 * covariance + 0.3 * np.diag(covariance.diagonal())
+    variances, axes = np.linalg.eigh(shrunk)
+    return axes / np.sqrt(abs(variances) + np.median(variances) + 1e-9)
