@@ -55,22 +55,24 @@ def find_lead(spectrogram: Spectrogram, progress: Progress, *, rough: bool = Fal
     log_odds = 0.5 * (brief + narrow) + 2.7 * modulation - 2 * too_low + 0.5
     melody = follow_melody(hertz, sigmoid(log_odds) ** 2 * power, progress)
     under_pitch = (hertz < 0.7 * melody.hertz[:, None]).astype(np.float32)
-    mask = sigmoid(0.75 * log_odds + 1.6 * melody.comb(hertz) - 3 * under_pitch - 0.45)
+    mask = sigmoid(0.75 * log_odds + melody.comb(hertz) - 3 * under_pitch - 0.45)
 
     # Second pass: the mask shows the backing, and so where that repeats and where it is panned.
-    log_odds = 0.53 * cues.neighbourhood(power, mask) + 0.57 * modulation - 0.33
-    log_odds += 0.7 * cues.excess_over_repetition(spectrogram, magnitudes, mask)
+    unrepeated = cues.excess_over_repetition(spectrogram, magnitudes, mask)
+    log_odds = 0.53 * cues.neighbourhood(power, mask) + 0.7 * unrepeated + 0.57 * modulation - 0.33
     progress.check()
     if len(spectra) == 2:
         log_odds += 0.45 * cues.direction(spectra, mask)
     mask = sigmoid(log_odds)
     melody = follow_melody(hertz, mask**2 * power, progress)
 
+    # Third pass: a model of the backing's spectra, and the singer's range.
     if not rough:
-        log_odds = 0.25 * cues.neighbourhood(power, mask) + 0.6 * cues.register(power, mask) + 0.2
+        log_odds = 0.25 * cues.neighbourhood(power, mask)
         log_odds += 0.4 * cues.excess_over_repetition(spectrogram, magnitudes, mask)
-        log_odds += 0.9 * cues.excess_over_nmf(hertz, magnitudes, mask, progress)
-        log_odds += 1.6 * melody.comb(hertz) - 0.75 * melody.octaves_from_usual[:, None]
+        log_odds += 0.9 * cues.excess_over_nmf(hertz, magnitudes, mask, progress) + 0.6 * cues.register(power, mask) + 0.2
+        log_odds += melody.comb(hertz)
+        log_odds -= 0.75 * abs(np.log2(melody.hertz / melody.usual_hertz))[:, None]
         log_odds -= 0.4 * brief + 0.3 * narrow  # the cues above all count these again, through the mask
         progress.check()
         if len(spectra) == 2:

@@ -16,6 +16,7 @@ _STEP_COST = 0.03  # of moving to the next pitch, in units of a frame's usual sa
 _LEAP_COST = 1.2  # the most that any move costs
 _TOP_HERTZ = 5000  # harmonics are matched below this
 _TOOTH_HERTZ = 12  # the least standard deviation of a tooth of the melody's comb
+_COMB_LOG_ODDS = 1.6  # what a tooth adds, at the usual salience
 _GLIDE_PARTIALS = 14
 _FASTEST_GLIDE = 30.0  # cents a frame; more is a change of note
 _GLIDE_SECONDS = 0.7  # the standard deviation of the window over which glide is averaged
@@ -28,9 +29,8 @@ class Melody:
     salience: FloatArray  # (frames,), about 1 where the melody stands out as much as usual
 
     @property
-    def octaves_from_usual(self) -> FloatArray:
-        octaves = np.log2(self.hertz)
-        return abs(octaves - np.average(octaves, weights=self.salience**3 + TINY))
+    def usual_hertz(self) -> float:
+        return float(np.exp(np.average(np.log(self.hertz), weights=self.salience**3 + TINY)))
 
     def harmonics(self, hertz: FloatArray, variance: FloatArray | float) -> FloatArray:
         """(frames, bins): a Gaussian tooth of height 1 on each harmonic, with this variance in hertz squared."""
@@ -39,10 +39,10 @@ class Melody:
         return np.exp(-0.5 * np.minimum(distance**2 / variance, 60))  # the limit avoids slow subnormal numbers
 
     def comb(self, hertz: FloatArray) -> FloatArray:
-        """The harmonics times the salience. The teeth widen with frequency, and where the pitch slides."""
+        """The cue of lying on a harmonic. The teeth widen with frequency, and where the pitch slides."""
         slope = np.minimum(abs(np.gradient(np.log(self.hertz))), 0.03)[:, None]
         variance = _TOOTH_HERTZ**2 + hertz**2 * (0.004**2 + (0.7 * slope) ** 2)
-        return self.harmonics(hertz, variance) * self.salience[:, None]
+        return _COMB_LOG_ODDS * self.harmonics(hertz, variance) * self.salience[:, None]
 
 
 def follow_melody(

@@ -60,10 +60,10 @@ def find_talkers(prints: Voiceprints, wanted: int | None, progress: Progress) ->
         pairs = _pair_margins(prints, fits[count], least_gain)
         one, other = np.unravel_index(pairs.argmin(), pairs.shape)
         margins[count] = float(pairs[one, other])
-        if margins[count] >= 1:
-            counted = max(counted, count)
-        if counted > 1 and count <= (wanted or counted):
-            break
+        if counted == 1 and margins[count] >= 1:
+            counted = count
+            if counted <= (wanted or counted):
+                break
         merged = fits[count].copy()
         merged[:, one] += merged[:, other]
         fits[count - 1] = _refine(prints, np.delete(merged, other, 1), progress)
