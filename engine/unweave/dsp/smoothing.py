@@ -32,7 +32,7 @@ def log_ratio(top: FloatArray, bottom: FloatArray) -> FloatArray:
 
 
 def sigmoid(log_odds: FloatArray) -> FloatArray:
-    """The logistic function. numpy's tanh is quicker than scipy's expit."""
+    """The logistic function. Written with tanh, it cannot overflow."""
     return 0.5 + 0.5 * np.tanh(0.5 * log_odds)
 
 

@@ -59,7 +59,7 @@ def excess_over_repetition(spectrogram: Spectrogram, magnitudes: FloatArray, mas
 
 def excess_over_nmf(hertz: FloatArray, magnitudes: FloatArray, mask: FloatArray, progress: Progress) -> FloatArray:
     """Against a weighted Kullback-Leibler NMF that is fitted to the backing's points."""
-    bins = np.count_nonzero(hertz < _NMF_HERTZ)
+    bins = int((hertz < _NMF_HERTZ).sum())
     modelled = magnitudes[:, :bins]
     random = np.random.default_rng(0)
     gains = random.random((len(mask), _NMF_RANK), np.float32) + 0.1

@@ -70,7 +70,9 @@ def find_lead(spectrogram: Spectrogram, progress: Progress, *, rough: bool = Fal
     if not rough:
         log_odds = 0.25 * cues.neighbourhood(power, mask)
         log_odds += 0.4 * cues.excess_over_repetition(spectrogram, magnitudes, mask)
-        log_odds += 0.9 * cues.excess_over_nmf(hertz, magnitudes, mask, progress) + 0.6 * cues.register(power, mask) + 0.2
+        log_odds += (
+            0.9 * cues.excess_over_nmf(hertz, magnitudes, mask, progress) + 0.6 * cues.register(power, mask) + 0.2
+        )
         log_odds += melody.comb(hertz)
         log_odds -= 0.75 * abs(np.log2(melody.hertz / melody.usual_hertz))[:, None]
         log_odds -= 0.4 * brief + 0.3 * narrow  # the cues above all count these again, through the mask

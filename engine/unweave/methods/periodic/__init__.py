@@ -1,1 +1,1 @@
-"""The `periodic` method: periodic signal extraction with global amplitude and phase modulation (Triki and Slock)."""
+"""The `periodic` method: periodic signal extraction. "The paper" in its files is Triki and Slock (2005)."""

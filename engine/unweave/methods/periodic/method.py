@@ -1,5 +1,7 @@
 """The `periodic` method: each note is one period, repeated with a slowly changing amplitude and frequency."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from unweave.analysis.job import Job
@@ -7,17 +9,31 @@ from unweave.analysis.pitch.tracking import track_voices
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
 from unweave.core.values.directions import unit_directions
-from unweave.core.values.pitches import PitchTrack
+from unweave.core.values.pitches import Note, PitchTrack
 from unweave.core.values.results import Model
 from unweave.dsp.resampling import resample
 from unweave.dsp.spans import spread_spans
 from unweave.methods.periodic.cancellation import fit_voices
-from unweave.methods.periodic.curves import NoteCurves, fit_curves
 from unweave.methods.periodic.passage import Passage
 from unweave.methods.periodic.sensors import fit_paths
+from unweave.methods.periodic.signature import one_period
 
 _SURVEY_PASSAGES = 3  # from which the reported gains and delays come
 _SURVEY_SECONDS = 2.0  # of each
+_DRAWN_SECONDS = 4.0  # the most of a note that is drawn
+_DRAWN_CANDIDATES = 8  # passages of a longer note, of which the loudest is drawn
+_DRAWN_POINTS = 400
+_CONTEXT_SECONDS = 0.1  # read on either side of a note that is drawn
+
+
+@dataclass(frozen=True, eq=False)
+class NoteCurves:
+    """One note's estimates, for drawing."""
+
+    signature: FloatArray  # one period, of unit power
+    times: FloatArray  # seconds into the recording
+    amplitude: FloatArray  # the note's root mean square at those times, at the level of `job.read`
+    hertz: FloatArray  # its frequency at those times
 
 
 def learn(job: Job, progress: Progress) -> Model:
@@ -53,7 +69,24 @@ def render(job: Job, model: Model, span: slice, progress: Progress) -> FloatArra
 def note_curves(job: Job, model: Model, index: int, progress: Progress) -> NoteCurves:
     """The signature, amplitude and frequency of `model.track.notes[index]`. The model may be another method's."""
     track = _track_of(model)
-    return fit_curves(job, track, track.notes[index], progress)
+    note = track.notes[index]
+    passage = _loudest_passage(job, track, note, progress)
+    if note not in passage.spans:
+        return NoteCurves(np.zeros(2), np.array([note.start, note.end]), np.zeros(2), np.full(2, note.hertz))
+    fit = fit_voices(passage, job.settings.periodic.amplitude, progress)[note.voice].fits[note]
+    shown = slice(None, None, -(-len(fit.phase) // _DRAWN_POINTS))
+    hertz = np.gradient(fit.phase) * passage.rate
+    return NoteCurves(one_period(fit.signature), passage.seconds(note)[shown], fit.amplitude[shown], hertz[shown])
+
+
+def _loudest_passage(job: Job, track: PitchTrack, note: Note, progress: Progress) -> Passage:
+    """A given pitch lasts for the whole recording, and may be silent for most of it."""
+    recording = job.recording
+    first = int(np.clip((note.start - _CONTEXT_SECONDS) * recording.rate, 0, recording.frames - 1))
+    last = int(np.clip((note.end + _CONTEXT_SECONDS) * recording.rate, first + 1, recording.frames))
+    spans = spread_spans(last - first, round(_DRAWN_SECONDS * recording.rate), _DRAWN_CANDIDATES)
+    passages = (Passage(job, track, slice(first + span.start, first + span.stop), progress) for span in spans)
+    return max(passages, key=lambda passage: passage.energies(note, progress).sum() if note in passage.spans else 0)
 
 
 def _track_of(model: Model) -> PitchTrack:

@@ -28,10 +28,8 @@ class Paths:
 
     def delay_and_sum(self, heard: FloatArray, progress: Progress) -> FloatArray:
         """The delay-and-sum beamformer's estimate of the source, from (channels, samples)."""
-        source = np.zeros(heard.shape[1])
-        for channel, gain, delay in zip(heard, self.gains, self.delays, strict=True):
-            source += gain * _delayed(channel, -delay, progress)
-        return source
+        aligned = [_delayed(channel, -delay, progress) for channel, delay in zip(heard, self.delays, strict=True)]
+        return self.gains @ aligned
 
 
 def fit_paths(heard: FloatArray, source: FloatArray, rate: float, progress: Progress) -> Paths | None:

@@ -68,7 +68,7 @@ def render(job: Job, model: Model, span: slice, progress: Progress) -> FloatArra
         speech = voice_activity(speech_loudness(stft, power, voices.floor), voices.usual_loudness)
         cepstra = warped_cepstra(stft, power, voices.floor)
         prints = Voiceprints.of((cepstra - voices.mean_cepstrum) @ voices.whitener, speech)
-    posteriors = _bridge_pauses(decode(prints, voices.means), prints.counts)
+        posteriors = _bridge_pauses(decode(prints, voices.means), prints.counts)
     shares = scipy.ndimage.gaussian_filter1d(posteriors.T.repeat(FRAMES_PER_STEP, 1)[:, : len(speech)], _FADE_FRAMES)
     wiener_gain = above(scipy.ndimage.uniform_filter(power, (3, 5)).clip(0), _OVERSUBTRACTION * voices.floor).T
     denoised = np.empty_like(samples)
