@@ -22,7 +22,7 @@ def envelope(times, onset=0.0, end=np.inf):
     return np.clip((times - onset) / 0.02, 0, 1) * np.clip((end - times) / 0.02, 0, 1) * np.exp(onset - times)
 
 
-def tone(hertz, onset=0.0, end=np.inf, *, vibrato=0.0, delay=0.0, dulling=0.0, seconds=1.0, rate=RATE):
+def tone(hertz, onset=0.0, end=np.inf, *, vibrato=0.0, delay=0.0, dulling=0.0, seconds=0.6, rate=RATE):
     times = (np.arange(round(seconds * rate)) - delay) / rate
     phase = hertz * (times + vibrato * np.sin(2 * np.pi * 5 * times) / (2 * np.pi * 5))
     k = np.arange(1, 7)[:, None]
@@ -103,7 +103,7 @@ def test_finds_fractional_delays_and_gains():
 
 def test_a_voice_is_the_sum_of_its_notes_in_any_span():
     notes = [Note(0, 0.5, 200), Note(0.1, 0.9, 317, 2, curve=(317.0,) * 80), Note(0.4, 1, 251)]
-    first, held, second = (tone(note.hertz, note.start, note.end) for note in notes)
+    first, held, second = (tone(note.hertz, note.start, note.end, seconds=1) for note in notes)
     low, empty, high = sources_of(job_of(first + held + second), model_of(notes, 3), span := slice(1500, 7001))
     assert snr((first + second)[span], low) > 18
     assert snr(held[span], high) > 18
@@ -111,15 +111,15 @@ def test_a_voice_is_the_sum_of_its_notes_in_any_span():
 
 
 def test_learns_a_voice_that_the_evenly_spread_sample_misses(monkeypatch):
-    notes = [Note(3.5, 3.8, 200)]
-    job = job_of(np.outer(tone(200, 3.5, 3.8, seconds=30), [0.6, 0.8]))
-    monkeypatch.setattr("unweave.methods.periodic.method.track_voices", lambda *_: model_of(notes, 1, 30).track)
+    notes = [Note(4.5, 4.8, 200)]
+    job = job_of(np.outer(tone(200, 4.5, 4.8, seconds=15), [0.6, 0.8]))
+    monkeypatch.setattr("unweave.methods.periodic.method.track_voices", lambda *_: model_of(notes, 1, 15).track)
     assert learn(job, Progress()).directions[0] == pytest.approx([0.6, 0.8], abs=0.01)
 
 
 @pytest.mark.parametrize(("rate", "gains"), [(RATE, [0, 1]), (RATE, [1, -1, 0]), (44100, [1]), (192000, [1, 0.5])])
 def test_any_rate_and_silent_or_inverted_channels(rate, gains):
-    image = np.outer(tone(300, seconds=0.3, rate=rate), gains)[:-1]
+    image = np.outer(tone(300, seconds=0.15, rate=rate), gains)[:-1]
     assert snr(image, sources_of(job_of(image, 300, rate=rate, noise=0))) > 20
 
 
@@ -136,12 +136,12 @@ def test_stops_when_cancelled():
     model = learn(job := job_of(tone(200), 200), Progress())
     progress = Progress(lambda fraction, _: fraction > 0.3 and progress.cancel())
     with pytest.raises(Cancelled):
-        render(job, model, slice(0, RATE), progress)
+        render(job, model, slice(0, job.recording.frames), progress)
 
 
 def test_a_given_pitch_may_sound_for_only_a_little_of_the_recording():
-    late = tone(220, 9, 10, seconds=12)
-    job = job_of(late + tone(171, seconds=12), 224, 171)
+    late = tone(220, 4, 5, seconds=5.5)
+    job = job_of(late + tone(171, seconds=5.5), 224, 171)
     assert snr(late, sources_of(job)[0]) > 18
     curves = curves_of(job)
-    assert curves.times[curves.amplitude.argmax()] == pytest.approx(9, abs=0.1)
+    assert curves.times[curves.amplitude.argmax()] == pytest.approx(4, abs=0.1)

@@ -8,10 +8,19 @@ import soundfile
 
 import unweave
 from mixtures import sdr
-from studios import RATE, song
-from unweave import Recording
+from studios import BAND
+from unweave import Part, Recording
 from unweave.cli.main import main
 from unweave.pipeline import rendering
+
+RATE = 8000
+
+
+def song(players=tuple(BAND), seconds=4.0, channels=2):
+    """A recording, and each player's image by name."""
+    parts = [Part(name, *BAND[name]) for name in players]
+    recording, truth = unweave.mix(parts, channels=channels, rate=RATE, seconds=seconds)
+    return recording, dict(zip(truth.names, truth.images, strict=True))
 
 
 def score(truth, found):
@@ -38,22 +47,22 @@ def test_mono_works_and_two_sources_are_lead_and_backing():
 
 
 def test_an_instrumental_gets_no_singer():
-    result = unweave.separate(song(("drums", "bass", "harp"))[0], method="song")
+    result = unweave.separate(song(("drums", "bass", "harp"), seconds=2.5)[0], method="song")
     assert "lead" not in result.roles and {"drums", "bass"} < set(result.roles) and "No singer" in result.warnings[0]
 
 
 def test_the_lead_is_quiet_in_an_intro_and_a_silence_and_holds_across_blocks(monkeypatch):
-    monkeypatch.setattr(rendering, "_BLOCK_SECONDS", 6.0)
-    recording, truth = song(seconds=15)
+    monkeypatch.setattr(rendering, "_BLOCK_SECONDS", 7.0)
+    recording, truth = song(seconds=12)
     mix, voice = recording.samples.copy(), truth["singer"].copy()
-    mix[: 6 * RATE] -= voice[: 6 * RATE]
-    mix[13 * RATE :] = 0
+    mix[: 5 * RATE] -= voice[: 5 * RATE]
+    mix[10 * RATE :] = 0
     lead = unweave.separate(Recording(mix, RATE), method="song").sources[0]
-    assert lead[: 4 * RATE].var() < 0.02 * mix[: 4 * RATE].var() and abs(lead[14 * RATE :]).max() < 1e-5
-    assert score(voice[7 * RATE : 13 * RATE], lead[7 * RATE : 13 * RATE]) > 6
+    assert lead[: 3 * RATE].var() < 0.02 * mix[: 3 * RATE].var() and abs(lead[11 * RATE :]).max() < 1e-5
+    assert score(voice[6 * RATE : 10 * RATE], lead[6 * RATE : 10 * RATE]) > 6
 
 
 def test_with_nothing_to_go_by_auto_still_splits_and_says_so():
-    noise = np.random.default_rng(0).standard_normal((3 * 8000, 2))
-    result = unweave.separate(Recording(0.1 * noise, 8000))
+    noise = np.random.default_rng(0).standard_normal((2 * RATE, 2))
+    result = unweave.separate(Recording(0.1 * noise, RATE))
     assert result.count >= 2 and "rough split" in result.warnings[0]

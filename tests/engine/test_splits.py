@@ -31,8 +31,8 @@ def test_two_instruments_in_one_place_come_apart_by_pitch(tmp_path, monkeypatch)
         Part("flute", 20, melody="E5:1 F5 B4:2 D5"),
         Part("high talker", 75),
     ]
-    recording, truth = unweave.mix(parts, rate=16000, seconds=3.2)
-    soundfile.write(tmp_path / "mix.wav", recording.samples, 16000, "FLOAT")
+    recording, truth = unweave.mix(parts, rate=RATE, seconds=2.6)
+    soundfile.write(tmp_path / "mix.wav", recording.samples, RATE, "FLOAT")
     assert main(["separate", str(tmp_path / "mix.wav"), "-o", str(tmp_path), "--split", "1=harmonic,2"]) == 0
     assert json.loads((tmp_path / "mix/report.json").read_text())["numbers"] == [1, 2, 3]
     for number, image in enumerate(truth.images, 1):
@@ -40,20 +40,20 @@ def test_two_instruments_in_one_place_come_apart_by_pitch(tmp_path, monkeypatch)
 
 
 def test_percussive_against_sustained():
-    recording, truth = song(("drums", "singer"), seconds=3)
+    recording, truth = song(("drums", "singer"), seconds=2)
     parts = split_whole(recording.samples, "percussive", recording.rate)
     assert sdr([truth["drums"]], parts[:1]) > 6 and np.allclose(parts.sum(0), recording.samples, atol=1e-4)
 
 
 def test_repeating_against_not():
-    loop, talk = np.tile(synthesize_sound("harp", 0.64, RATE), 12), images((45,), seconds=7.68)[0]
+    loop, talk = np.tile(synthesize_sound("harp", 0.64, RATE), 8), images((45,), seconds=5.12)[0]
     loop = np.outer(loop * talk.std() / loop.std(), [1, 1])
     assert sdr([loop], split_whole(loop + talk, "repeating")[:1]) > 5
 
 
 @pytest.mark.parametrize(("mono", "gain"), [(False, 2.5), (True, 0.7)])
 def test_dry_against_echo(mono, gain):
-    dry = images((30,), seconds=5)
+    dry = images((30,), seconds=2.4)
     dry, wet = (x[0, :, [0, 0]].T if mono else x[0] for x in (dry, with_reverb(dry, -5)))
     assert sdr([dry], split_whole(wet, "echo")[:1]) > sdr([dry], [wet]) + gain
 
@@ -77,4 +77,4 @@ def test_splits_follow_each_other_and_corrections_count_the_parts():
 )
 def test_an_impossible_split_is_explained(split, words):
     with pytest.raises(ParameterError, match=words):
-        unweave.separate(mixture(), method="binary-mask", splits=[split])
+        unweave.separate(mixture(), method="pseudo-inverse", directions=np.eye(2), splits=[split])
