@@ -1,1 +1,1 @@
-"""The `periodic` method (Triki and Slock, 2005)."""
+"""The `periodic` method: periodic signal extraction. "The paper" in its files is Triki and Slock (2005)."""
