@@ -80,7 +80,7 @@ def test_a_talker_who_walks(shape):
 
 
 def test_a_long_recording_is_followed_piece_by_piece(monkeypatch):
-    monkeypatch.setattr(tracing, "_PIECE", 150)
+    monkeypatch.setattr(tracing, "_PIECE_STEPS", 150)
     monkeypatch.setattr(rendering, "_BLOCK_SECONDS", 8.0)
     slow = np.linspace(5, 85, 50 * RATE)
     result = separated(truth := panned(slow, 30, seconds=50))

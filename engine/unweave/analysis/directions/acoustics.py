@@ -7,16 +7,18 @@ Where echoes drown the delays, or the microphones coincide, each frequency still
 
 import numpy as np
 
-from unweave.analysis.directions.delays.cues import LONGEST_DELAY, Cues, pair_cues, reference_channel, sampled_spectra
+from unweave.analysis.directions.delays.cues import LONGEST_DELAY, Cues, pair_cues, sampled_spectra, split_channels
 from unweave.analysis.job import Job
 from unweave.analysis.steadiness import holds_notes
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
 
 _FAINT_PHASE = 0.05  # radians; a smaller difference has less than half a vote
-_MOST_PAIRS = 3
-_RUN_BLOCKS = 10
-_SPEECH_DEGREES, _MUSIC_DEGREES = 12, 33  # chance gives 45; three panned talkers 6, and a panned quartet up to 25
+_MOST_PAIRS = 3  # of channels that are compared
+_RUN_BLOCKS = 10  # about a second
+_LEAST_LIKENESS = 0.3  # cosine between the votes of alternate seconds
+_SPEECH_DEGREES = 12  # of mean phase difference; chance gives 45, and three panned talkers 6
+_MUSIC_DEGREES = 33  # panned notes that repeat have phases that repeat: a panned quartet gives up to 25
 
 
 def microphone_evidence(job: Job, progress: Progress) -> str | None:
@@ -24,19 +26,18 @@ def microphone_evidence(job: Job, progress: Progress) -> str | None:
 
     def compute() -> str | None:
         spectra, hertz = sampled_spectra(job, progress, quick=True)
-        reference = reference_channel(spectra)
-        others = np.delete(np.arange(len(spectra)), reference)
-        # The last channel of an array is often the furthest from the first, so the sample must include it.
+        reference, others = split_channels(spectra)
+        # The last channel of an array is often the furthest from the first, so it must be among the pairs.
         for channel in others[np.unique(np.linspace(0, len(others) - 1, _MOST_PAIRS).astype(int))]:
             progress.check()
             cues = pair_cues(spectra[reference], spectra[channel], hertz)
             progress.check()
-            votes, degrees = _phase_votes(cues), _typical_phase(cues)
+            votes = _phase_votes(cues)
             if len(votes) < 2:
                 continue
-            # Panned notes that repeat have phases that repeat, so music must show more.
-            if _has_delay(votes, cues.hertz) or (
-                _has_ripple(votes) and degrees > (_MUSIC_DEGREES if holds_notes(job, progress) else _SPEECH_DEGREES)
+            degrees = _mean_phase(cues)
+            if _has_delay(votes, hertz) or (
+                _phases_repeat(votes) and degrees > (_MUSIC_DEGREES if holds_notes(job, progress) else _SPEECH_DEGREES)
             ):
                 amount = f"by {max(1, round(degrees))}° on average"
                 return f"the channels differ in phase as well as level ({amount}), as microphones do"
@@ -46,17 +47,17 @@ def microphone_evidence(job: Job, progress: Progress) -> str | None:
 
 
 def _phase_votes(cues: Cues) -> FloatArray:
-    """Which channel leads, (blocks that sound, bins)."""
+    """Which channel leads, as the sign of an array (blocks that sound, bins)."""
     sines = cues.cross.imag
     votes = (cues.weights**2 * sines / (abs(sines) + _FAINT_PHASE)).sum(1)
     return votes[(cues.weights > 0.1).any((1, 2))]
 
 
-def _has_ripple(votes: FloatArray) -> bool:
+def _phases_repeat(votes: FloatArray) -> bool:
     """Whether alternate seconds agree on which channel leads at each frequency."""
     odd = np.arange(len(votes)) // _RUN_BLOCKS % 2 == 1
     first, second = votes[odd].sum(0), votes[~odd].sum(0)
-    return bool(first @ second > 0.3 * np.linalg.norm(first) * np.linalg.norm(second))
+    return bool(first @ second > _LEAST_LIKENESS * np.linalg.norm(first) * np.linalg.norm(second))
 
 
 def _has_delay(votes: FloatArray, hertz: FloatArray) -> bool:
@@ -70,7 +71,7 @@ def _has_delay(votes: FloatArray, hertz: FloatArray) -> bool:
     return bool(typical.max() > 2 + 10 / np.sqrt(len(votes)))
 
 
-def _typical_phase(cues: Cues) -> float:
+def _mean_phase(cues: Cues) -> float:
     """Degrees from the nearer of in phase and out of phase, averaged over the clear points."""
     phases = np.arctan2(abs(cues.cross.imag), abs(cues.cross.real))
     return float(np.degrees(np.average(phases, weights=cues.weights**2 + 1e-20)))

@@ -1,4 +1,4 @@
-"""The counter for microphone audio: each source's delay and gain between the channels."""
+"""The `delays` counter, for microphone audio: each source's delay and gain between the channels."""
 
 import numpy as np
 
@@ -19,18 +19,16 @@ _SAME_DELAY = 2e-6  # seconds; closer delays are ordered by gain
 def count(job: Job, progress: Progress) -> SourceCount:
     """The sources that stand out or, with N given, the N best; in falling order of channel 2's delay."""
     found = at_least(job.settings.sources or 0, find_candidates(job, progress))
-    ranks = np.argsort(-found.scores, kind="stable")
     significant = int(np.count_nonzero(found.scores >= found.bar))
-    kept = ranks[: job.settings.sources or significant]
-    directions, delays = unit_directions(found.gains[kept]), found.delays[kept]
-    order = delay_order(directions, delays)
+    kept = np.argsort(-found.scores, kind="stable")[: job.settings.sources or significant]
+    kept = kept[delay_order(unit_directions(found.gains[kept]), found.delays[kept])]
     progress.report(1)
     return SourceCount(
         method="delays",
-        directions=directions[order],
-        confidences=1 - 0.5 ** ((found.scores[kept][order] / found.bar) ** 2),
+        directions=unit_directions(found.gains[kept]),
+        confidences=1 - 0.5 ** ((found.scores[kept] / found.bar) ** 2),
         rejected=np.zeros((0, job.recording.channels)),
-        delays=delays[order],
+        delays=found.delays[kept],
         notices=count_notices(significant, len(kept), "delays", NO_DELAY),
     )
 
@@ -44,8 +42,8 @@ def delay_order(directions: FloatArray, delays: FloatArray) -> IntArray:
 
 def at_least(wanted: int, found: Candidates) -> Candidates:
     """Made up to `wanted` with evenly spread guesses of score 0: a very short clip has few proposals."""
-    missing, channels = max(wanted - len(found.scores), 0), found.delays.shape[1]
-    guesses = np.outer(np.linspace(-2e-4, 2e-4, missing), np.arange(channels))
+    missing = max(wanted - len(found.scores), 0)
+    guesses = np.outer(np.linspace(-2e-4, 2e-4, missing), np.arange(found.delays.shape[1]))
     return Candidates(
         np.vstack([found.delays, guesses]),
         np.vstack([found.gains, np.ones_like(guesses)]),

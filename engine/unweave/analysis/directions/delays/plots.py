@@ -2,34 +2,39 @@
 
 import numpy as np
 
-from unweave.analysis.directions.delays.cues import pair_cues, sampled_spectra
-from unweave.analysis.directions.delays.paths import closeness, fit_path
+from unweave.analysis.directions.delays.cues import HIGHEST_HERTZ, pair_cues, sampled_spectra
+from unweave.analysis.directions.delays.paths import fit_path, phase_agreement
 from unweave.analysis.directions.delays.search import find_candidates
 from unweave.analysis.job import Job
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
-from unweave.dsp.stft import stft, window_size
+from unweave.dsp.gcc_phat import cross_correlation, phase_transform
+from unweave.dsp.stft import Stft
 
 Extent = tuple[float, float, float, float]
-_ROWS, _COLUMNS = 80, 200
-_SPOT = 2.0  # cells
-_LEAST_MILLISECONDS, _LEAST_DECIBELS, _MOST_DECIBELS = 0.2, 12.0, 30.0
+_ROWS = 80
+_COLUMNS = 200
+_SPOT_CELLS = 2.0  # the standard deviation of one block's spot
+_LEAST_MILLISECONDS = 0.2  # that the map shows either way
+_DECIBEL_LIMITS = (12.0, 30.0)  # the least and the most that it shows either way
 
 
 def gain_delay_map(job: Job, pair: tuple[int, int], progress: Progress) -> tuple[FloatArray, Extent]:
-    """Where blocks of time place `pair[1]` against `pair[0]`, and the extent (left ms, right ms, bottom dB, top dB).
+    """A histogram of each block's gain and delay of `pair[1]` against `pair[0]`, like DUET's but free of wrapping.
 
-    The density runs from 0 to 1. Its rows are gains, bottom first, and its columns are delays.
+    The density runs from 0 to 1. Its rows are gains, bottom first, and its columns are delays. The extent is
+    (left ms, right ms, bottom dB, top dB).
     """
+    first, second = pair
 
     def compute() -> tuple[FloatArray, Extent]:
         found = find_candidates(job, progress.part(0, 0.6))
-        delays = found.delays[found.scores >= found.bar]
-        widest = 1400 * abs(delays[:, pair[1]] - delays[:, pair[0]]).max() if len(delays) else 1
+        delays = 1000 * found.delays[found.scores >= found.bar]
+        widest = 1.4 * abs(delays[:, second] - delays[:, first]).max() if len(delays) else 1
         reach = float(max(widest, _LEAST_MILLISECONDS))
-        milliseconds, decibels, weights = _block_votes(job, pair, reach, progress.part(0.6, 1))
+        milliseconds, decibels, weights = _block_votes(job, first, second, reach, progress.part(0.6, 1))
         strong = weights >= 0.25 * weights.max()
-        height = float(np.clip(1.2 * abs(decibels[strong]).max(), _LEAST_DECIBELS, _MOST_DECIBELS))
+        height = float(np.clip(1.2 * abs(decibels[strong]).max(), *_DECIBEL_LIMITS))
         rows = _spots((decibels / height).clip(-1, 1), _ROWS)
         density = (rows * weights) @ _spots(milliseconds / reach, _COLUMNS).T
         return density / max(density.max(), 1e-12), (-reach, reach, -height, height)
@@ -38,42 +43,39 @@ def gain_delay_map(job: Job, pair: tuple[int, int], progress: Progress) -> tuple
 
 
 def delay_profile(samples: FloatArray, rate: int, most_ms: float, columns: int) -> FloatArray:
-    """How well channel 2 matches channel 1, from 0 to 1, at `columns` delays from `-most_ms` to `most_ms`.
-
-    This is the phase transform of Knapp and Carter (1976), for `samples` of shape (frames, channels).
-    """
+    """GCC-PHAT of the first two of (samples, channels), from 0 to 1, at `columns` delays within `most_ms` of 0."""
     if samples.shape[1] < 2 or not len(samples):
         return np.zeros(columns)
-    size = window_size(max(32, 6 * most_ms), rate)
+    stft = Stft.lasting(max(32, 6 * most_ms), rate, shape="hann")
     signals = np.asarray(samples[:, :2].T, np.float32)
-    first, second = stft(signals - signals.mean(1, keepdims=True), size, size // 2, "hann")[..., : 8000 * size // rate]
+    first, second = stft.forward(signals - signals.mean(1, keepdims=True))[..., : HIGHEST_HERTZ * stft.size // rate]
     cross = (second * first.conj()).sum(0, dtype=np.complex128)
     # The floor keeps empty bands, whose phase is noise, from counting as much as full ones.
-    cross /= abs(cross) + 1e-3 * abs(cross).mean() + 1e-30
-    length = 32 * len(cross)
-    curve = np.fft.fftshift(np.fft.irfft(cross, length)) * length / 2 / max(abs(cross).sum(), 1)
-    lags = (np.arange(length) - length // 2) * (1000 * size / rate / length)
-    profile = np.interp(np.linspace(-most_ms, most_ms, columns), lags, curve)
+    cross = phase_transform(cross, floor=1e-3 * abs(cross).mean() + 1e-30)
+    delays, correlation = cross_correlation(cross, rate / stft.size, 2 * most_ms / 1000, 32 * len(cross))
+    positions = (1000 * delays / most_ms + 1) * (columns - 1) / 2
+    profile = np.interp(np.arange(columns), positions, correlation)
     # A peak may be narrower than a column.
-    inside = abs(lags) <= most_ms
-    np.maximum.at(profile, np.rint((lags[inside] / most_ms + 1) * (columns - 1) / 2).astype(int), curve[inside])
-    return profile.clip(0, 1)
+    inside = 1000 * abs(delays) <= most_ms
+    np.maximum.at(profile, np.rint(positions[inside]).astype(int), correlation[inside])
+    return (profile / max(abs(cross).sum(), 1)).clip(0, 1)
 
 
-def _block_votes(job: Job, pair: tuple[int, int], reach: float, progress: Progress) -> FloatArray:
+def _block_votes(job: Job, first: int, second: int, reach: float, progress: Progress) -> FloatArray:
     """Three rows: each block's delay in milliseconds up to `reach`, its gain in decibels, and its weight."""
     spectra, hertz = sampled_spectra(job, progress)
-    cues = pair_cues(spectra[pair[0]], spectra[pair[1]], hertz)
+    cues = pair_cues(spectra[first], spectra[second], hertz)
     votes = []
-    for block in range(len(cues.weights)):
-        progress.report(block / len(cues.weights))
-        own = cues.take(slice(block, block + 1))
-        path = fit_path(own, own.weights, reach / 1000)
+    for k in range(len(cues.weights)):
+        progress.report(k / len(cues.weights))
+        block = cues.take([k])
+        path = fit_path(block, reach / 1000)
         gain = abs(np.tan(path.angle)) * cues.scale + 1e-6
-        votes.append((1000 * path.delay, 20 * np.log10(gain), (own.weights * closeness(own, path) ** 2).sum()))
+        weight = (block.weights * phase_agreement(block, path) ** 2).sum()
+        votes.append((1000 * path.delay, 20 * np.log10(gain), weight))
     return np.transpose(votes)
 
 
 def _spots(positions: FloatArray, cells: int) -> FloatArray:
-    """A bell (cells, positions) around each position, where the cells span -1 to 1."""
-    return np.exp(-0.5 * ((np.arange(cells)[:, None] + 0.5 - (positions + 1) * cells / 2) / _SPOT) ** 2)
+    """A Gaussian (cells, positions) around each position, where the cells span -1 to 1."""
+    return np.exp(-0.5 * ((np.arange(cells)[:, None] + 0.5 - (positions + 1) * cells / 2) / _SPOT_CELLS) ** 2)
