@@ -1,3 +1,5 @@
+"""The `moving` method: tracking sources, and separating along their paths."""
+
 import json
 
 import numpy as np
@@ -5,20 +7,22 @@ import pytest
 import soundfile
 
 import unweave
-from mixtures import RATE, chatter, mixture, sdr
+from mixtures import chatter, mixture, sdr
 from unweave import Part, Recording
-from unweave.analysis.directions.motion import tracing
+from unweave.analysis.directions.motion import following, tracing
 from unweave.cli.main import main
 from unweave.core.values.directions import directions_from_angles, stereo_angles
 from unweave.pipeline import rendering
 
-SECONDS = 6.0
+RATE = 4000
+SECONDS = 3.5
 TIME = np.arange(round(SECONDS * RATE)) / RATE
-RISING, FALLING = 10 + 12 * TIME, 85 - 11 * TIME
+RISING = np.linspace(10, 82, len(TIME))
+FALLING = np.linspace(85, 19, len(TIME))
 
 
 def panned(*angles, seconds=SECONDS):
-    return np.array([chatter(k, seconds)[:, None] * directions_from_angles(a) for k, a in enumerate(angles)])
+    return np.array([chatter(k, seconds, RATE)[:, None] * directions_from_angles(a) for k, a in enumerate(angles)])
 
 
 def separated(truth, **options):
@@ -26,13 +30,13 @@ def separated(truth, **options):
 
 
 def angles_along(path):
-    return stereo_angles(path.at(TIME[::400]).directions)
+    return stereo_angles(path.at(TIME[::200]).directions)
 
 
 def test_a_sweep_across_a_still_source_is_followed():
     result = separated(truth := panned(RISING, 60))
     assert (result.method, result.count, result.paths[1]) == ("moving", 2, None)
-    assert abs(angles_along(result.paths[0]) - RISING[::400])[2:-2].max() < 1
+    assert abs(angles_along(result.paths[0]) - RISING[::200])[2:-2].max() < 1
     assert stereo_angles(result.directions) == pytest.approx([46, 60], abs=1)
     assert sdr(truth, result.sources).min() > 18
     assert unweave.count(Recording(truth.sum(0), RATE)).count == 2
@@ -40,24 +44,24 @@ def test_a_sweep_across_a_still_source_is_followed():
 
 def test_two_that_cross_keep_their_lanes_even_if_one_is_silent_there():
     truth = panned(RISING, FALLING)
-    truth[0, abs(TIME - 3.2) < 0.6] = 0
+    truth[0, abs(RISING - FALLING) < 14] = 0
     result = separated(truth)
     assert result.count == 2 and sdr(truth, result.sources).min() > 18
 
 
 def test_a_source_that_rests_before_and_after_its_move_is_one():
-    result = separated(truth := panned(np.interp(TIME, [2, 4], [15, 75]), 45))
+    result = separated(truth := panned(np.interp(TIME, [1.2, 2.3], [15, 75]), 45))
     assert result.count == 2 and sdr(truth, result.sources).min() > 15
 
 
 def test_still_sources_stay_still_even_if_they_take_turns():
-    truth = panned(20, 70) * np.array([TIME % 2 < 1, TIME % 2 >= 1])[..., None]
+    truth = panned(20, 70) * np.array([TIME % 1.2 < 0.6, TIME % 1.2 >= 0.6])[..., None]
     assert separated(truth).method == "spatial" and separated(truth, method="moving").paths == (None, None)
-    assert unweave.separate(mixture(), quality="fast").paths == (None,) * 3
+    assert unweave.separate(mixture(seconds=0.5), quality="fast").paths == (None,) * 3
 
 
 def test_a_method_for_still_sources_warns():
-    assert "Try moving" in separated(panned(RISING, 60), method="binary-mask").warnings[0]
+    assert "--method moving" in separated(panned(RISING, 60), method="binary-mask").warnings[0]
 
 
 def test_what_is_too_fast_gives_a_warning_and_few_sources():
@@ -68,7 +72,7 @@ def test_what_is_too_fast_gives_a_warning_and_few_sources():
 @pytest.mark.parametrize("shape", [{"room": "phone", "rt60": 0.25}, {"room": "ring", "rt60": 0.25}, {"channels": 3}])
 def test_a_talker_who_walks(shape):
     parts = [Part("low talker", 8, end_angle=55), Part("high talker", 80)]
-    recording, truth = unweave.mix(parts, rate=16000, seconds=7, **shape)
+    recording, truth = unweave.mix(parts, rate=8000, seconds=7, **shape)
     result = unweave.separate(recording, quality="fast")
     assert (result.method, result.count) == ("moving", 2) and sdr(truth.images, result.sources).min() > 7
     [path] = filter(None, result.paths)
@@ -80,10 +84,13 @@ def test_a_talker_who_walks(shape):
 
 
 def test_a_long_recording_is_followed_piece_by_piece(monkeypatch):
-    monkeypatch.setattr(tracing, "_PIECE_STEPS", 150)
-    monkeypatch.setattr(rendering, "_BLOCK_SECONDS", 8.0)
-    slow = np.linspace(5, 85, 50 * RATE)
-    result = separated(truth := panned(slow, 30, seconds=50))
+    monkeypatch.setattr(tracing, "_PIECE_STEPS", 40)
+    monkeypatch.setattr(tracing, "_LOOKAHEAD_STEPS", 40)
+    monkeypatch.setattr(following, "_EXCERPT_STEPS", 12)  # too short to show the movement, which the glimpses must
+    monkeypatch.setattr(following, "_GLIMPSES", 15)
+    monkeypatch.setattr(rendering, "_BLOCK_SECONDS", 3.0)
+    slow = np.linspace(5, 85, 8 * RATE)
+    result = separated(truth := panned(slow, 30, seconds=8))
     assert (result.method, result.count) == ("moving", 2) and sdr(truth, result.sources).min() > 15
 
 
@@ -91,7 +98,7 @@ def test_given_paths_are_drawn_onto_the_sound_and_reported(tmp_path):
     truth = panned(RISING, 60)
     soundfile.write(path := tmp_path / "sweep.wav", truth.sum(0), RATE, "FLOAT")
     assert not main(
-        ["separate", str(path), "-o", str(tmp_path), "--path", "60", "--path", "0:12,6:83", "--quality", "fast"]
+        ["separate", str(path), "-o", str(tmp_path), "--path", "60", "--path", "0:12,3.5:83", "--quality", "fast"]
     )
     still, moving = json.loads((tmp_path / "sweep/report.json").read_text())["paths"]
     assert still is None and moving["delays"] is None

@@ -113,8 +113,9 @@ def _select(pairs: list[Cues], fewest: int, progress: Progress) -> tuple[list[So
 
 def _block_proposals(pairs: list[Cues], progress: Progress) -> tuple[list[Source], list[FloatArray]]:
     """What the fullest blocks propose, and the fit of each proposal to every block."""
-    masses = sum(cues.weights.sum((1, 2)) for cues in pairs)
-    blocks = _largest(masses, min(_BLOCK_PROPOSALS // min(len(pairs), 2), np.count_nonzero(masses > 1e-3)))
+    masses = np.sum([cues.weights.sum((1, 2)) for cues in pairs], axis=0)
+    blocks = _largest(masses, _BLOCK_PROPOSALS // min(len(pairs), 2))
+    blocks = blocks[masses[blocks] > 1e-3]
     proposals, fits = [], []
     for k, block in enumerate(blocks):
         progress.report(k / len(blocks))

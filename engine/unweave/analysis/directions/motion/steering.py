@@ -54,7 +54,7 @@ def _measure(job: Job, axis: Axis, positions: FloatArray, steps: slice) -> list[
     spectra = spectra / (np.linalg.norm(spectra, axis=0) + 1e-4)
     first, second = np.tensordot(axis.pair.astype(np.float32), spectra, 1)
     knots = np.arange(0, len(first), _KNOT_STEPS * axis.frames_per_step)
-    measured = []
+    measured: list[tuple[FloatArray, ...]] = []
     for position in positions.repeat(axis.frames_per_step, 1)[..., None].astype(np.float32):
         if axis.cue is Cue.DELAY:
             phases = np.angle(second * first.conj()) + 2 * np.pi / 1000 * hertz.astype(np.float32) * position

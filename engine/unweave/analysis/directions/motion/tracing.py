@@ -99,7 +99,9 @@ def snapped_path(path: FloatArray, positions: FloatArray, weights: FloatArray, s
     return path
 
 
-def _nearest(path: FloatArray, positions: FloatArray, weights: FloatArray, reach: float) -> tuple[FloatArray, ...]:
+def _nearest(
+    path: FloatArray, positions: FloatArray, weights: FloatArray, reach: float
+) -> tuple[FloatArray, FloatArray]:
     """At each step, the observation that the path explains best, and how much of its weight."""
     explained = weights * nearness(positions, path, reach)
     return positions[np.arange(len(path)), explained.argmax(1)], explained.max(1)
