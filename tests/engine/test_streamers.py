@@ -7,7 +7,7 @@ import pytest
 from recordings import DATA, needs_recordings
 from unweave.analysis.job import Job
 from unweave.analysis.pitch.streamers import htc, single_link
-from unweave.analysis.pitch.streamers.fragments import Events
+from unweave.analysis.pitch.streamers.events import Events
 from unweave.analysis.pitch.streamers.single_link import link_notes
 from unweave.core.progress import Progress
 from unweave.core.values.notes import hertz_to_midi, midi_to_hertz
@@ -35,7 +35,7 @@ def cubic_single_link(notes, alpha, beta):
     cores, keys = Events.of(notes), hertz_to_midi([note.hertz for note in notes])
 
     def distance(earlier, later):
-        if max(cores.lasts[k] for k in earlier) > min(cores.firsts[k] for k in later):
+        if max(cores.core_ends[k] for k in earlier) > min(cores.core_starts[k] for k in later):
             return np.inf
         return min(
             np.hypot(alpha * max(notes[j].start - notes[i].end, 0), beta * (keys[i] - keys[j]))

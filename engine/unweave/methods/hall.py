@@ -1,16 +1,17 @@
 """The `hall` method: pitch finds the players, and the room model learns from their notes how each reaches the channels.
 
 A held note and its echoes add up to a direction of their own at each partial, so delays say little. But that direction
-stays put, and it tells apart the partials that two players share.
+stays put, and it tells apart the partials that two players share. So the notes' combs give soft masks, which start
+`room`'s full-rank spatial covariance model (Duong, Vincent and Gribonval, 2010).
 """
-
-from dataclasses import replace
 
 import numpy as np
 
-from unweave.analysis.directions.places.whitened import WhitenedStft, normalised
+from unweave.analysis.directions.places.band import model_channels, model_rate, narrowed
+from unweave.analysis.directions.places.whitened import Clip, WhitenedStft, normalised
 from unweave.analysis.job import Job
-from unweave.analysis.players import WINDOW_MILLISECONDS, Players, find_players, tonal_clip, voice_magnitudes
+from unweave.analysis.pitch.combs import MASK_EXPONENT
+from unweave.analysis.players import WINDOW_MILLISECONDS, Players, find_players, voice_magnitudes
 from unweave.core.arrays import FloatArray
 from unweave.core.parallel import single_threaded_blas
 from unweave.core.progress import Progress
@@ -18,17 +19,14 @@ from unweave.core.values.results import Model
 from unweave.methods.room.refinement import Effort, refined
 from unweave.methods.room.widening import widened
 
-_SHARPNESS = 1.2
-_TRUST = 0.4  # low, as a comb is often wrong about a shared partial
-_EFFORTS = {
+_TRUST = 0.4  # in the masks; low, as a comb is often wrong about a shared partial
+_EFFORTS = {  # the windows in milliseconds, and the iterations at each
     "fast": Effort((), 0, _TRUST),
     "normal": Effort(((256,), (400,), (128,), (192,)), 8, _TRUST),
     "best": Effort(((256, 100, 200, 320), (400, 160, 128, 512)), 20, _TRUST),
 }
 
-
-def learn(job: Job, progress: Progress) -> Model:
-    return find_players(job, progress)
+learn = find_players
 
 
 def render(job: Job, model: Model, span: slice, progress: Progress) -> FloatArray:
@@ -42,12 +40,15 @@ def preview(job: Job, model: Model, span: slice, progress: Progress) -> FloatArr
 
 def _separate(job: Job, players: Players, span: slice, effort: Effort | None, progress: Progress) -> FloatArray:
     with single_threaded_blas():
-        clip = tonal_clip(job, span, progress)
-        plane = WhitenedStft(clip, WINDOW_MILLISECONDS, progress)
-        parts = voice_magnitudes(job, plane, players.track, span, progress)[:-1].transpose(2, 0, 1)
-        upper = np.repeat(parts[2 * len(parts) // 3 :].mean(0, keepdims=True), len(plane.hertz) - len(parts), 0)
-        images = plane.masked(normalised(np.concatenate([parts, upper]) ** _SHARPNESS + 1e-9))
+        signals = narrowed(job, [span], model_channels(job), progress)
+        clip = Clip(signals, model_rate(job), has_noise=True, is_tonal=True, paths=players.paths)
+        spectrogram = WhitenedStft(clip, WINDOW_MILLISECONDS, progress)
+        power = spectrogram.loudness[:, 0].T
+        low = voice_magnitudes(job, power, players.track, span, progress)[:-1].transpose(2, 0, 1)  # bins first
+        # Above the combs, a voice keeps the mean magnitude that it has in their highest third.
+        high = np.repeat(low[2 * len(low) // 3 :].mean(0, keepdims=True), len(spectrogram.hertz) - len(low), 0)
+        images = spectrogram.masked(normalised(np.concatenate([low, high]) ** MASK_EXPONENT + 1e-9))
         progress.report(0.2)
         if effort:
-            images = refined(replace(clip, paths=players.paths), images, effort, progress.part(0.2, 0.9))
-        return widened(images, clip.signals, job, span, progress)
+            images = refined(clip, images, effort, progress.part(0.2, 0.9))
+        return widened(images, signals, job, span, progress)

@@ -1,93 +1,100 @@
-"""`harmonic`: each voice takes its notes' partials, and direction or delay helps where there are several channels."""
+"""The `harmonic` method: each voice takes its notes' partials.
+
+Harmonic combs, fitted to the spectrogram, give each voice's power at each point. With one channel they are soft masks.
+With more, they drive a multichannel Wiener filter, in which gains and delays help to share out partials that collide.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
 from unweave.analysis.job import Job
-from unweave.analysis.pitch.combs import Grid, fit_combs
+from unweave.analysis.pitch.combs import MASK_EXPONENT, fit_combs
 from unweave.analysis.pitch.estimators.ensemble import voice_margins
-from unweave.analysis.pitch.steering import Steering, learn_steering, steered_images
+from unweave.analysis.pitch.steering import Steering, learn_steering
 from unweave.analysis.pitch.tracking import track_voices
 from unweave.core.arrays import ComplexArray, FloatArray
 from unweave.core.progress import Progress
 from unweave.core.values.pitches import PitchTrack
 from unweave.core.values.results import Model
 from unweave.dsp.spans import spread_spans
-from unweave.dsp.stft import istft, stft, window_size
+from unweave.dsp.stft import Stft
+from unweave.dsp.wiener.anechoic import anechoic_wiener
 
-_TOP = 6000  # hertz; above this, partials blur into each other and a voice takes the share that it has just below
+_TOP_HERTZ = 6000  # above this, partials blur into each other and a voice takes the share that it has just below
+_RELEASE_SECONDS = 0.06  # in which a note that has ended fades by 1/e
 _WINDOWS_MS = (64, 128, 256)
-_SAMPLE_SECONDS, _SAMPLES = 4.0, 3
-_SHARPNESS = 1.2  # between magnitudes and powers: the combs are not sure enough for Wiener's 2
+_EXCERPTS = 3  # from which the window, the gains and the delays are learnt
+_EXCERPT_SECONDS = 4.0
 
 
 @dataclass(frozen=True, eq=False)
 class _Detail:
     track: PitchTrack
-    size: int
-    steering: Steering | None
+    stft: Stft
+    steering: Steering | None  # if there are several channels
 
 
 def learn(job: Job, progress: Progress) -> Model:
-    track, recording = track_voices(job, progress.part(0, 0.8)), job.recording
-    samples = spread_spans(recording.frames, round(_SAMPLE_SECONDS * recording.rate), _SAMPLES)
-    size, steering = _choose_window(job, samples), None
+    recording = job.recording
+    track = track_voices(job, progress.part(0, 0.8))
+    excerpts = spread_spans(recording.frames, round(_EXCERPT_SECONDS * recording.rate), _EXCERPTS)
+    stft = _sparsest_stft(job, excerpts)
+    steering = None
     if recording.channels > 1:
-        hertz = _band(size, recording.rate)
-        spectra, parts = zip(*(_analyse(job, track, size, span, progress) for span in samples), strict=True)
-        steering = learn_steering(np.concatenate(spectra, 1)[..., : len(hertz)], np.concatenate(parts, 1), hertz)
+        hertz = _comb_hertz(stft)
+        spectra, magnitudes = zip(*(_analyse(job, track, stft, span, progress) for span in excerpts), strict=True)
+        steering = learn_steering(np.concatenate(spectra, 1)[..., : len(hertz)], np.concatenate(magnitudes, 1), hertz)
     is_counted = track.estimator == "ensemble" and track.count > 1 and not job.settings.sources
     return Model(
         directions=steering.gains if steering else np.ones((track.count, 1)),
         delays=steering.delays if steering and steering.delays.any() else None,
         track=track,
-        parameters={"window_ms": round(1000 * size / recording.rate)},
+        parameters={"window_ms": round(1000 * stft.size / recording.rate)},
         margins=voice_margins(job, progress) if is_counted else {},
-        detail=_Detail(track, size, steering),
+        detail=_Detail(track, stft, steering),
     )
 
 
 def render(job: Job, model: Model, span: slice, progress: Progress) -> FloatArray:
     detail: _Detail = model.detail
-    size, hertz = detail.size, _band(detail.size, job.recording.rate)
-    spectra, parts = _analyse(job, detail.track, size, span, progress)
+    hertz = _comb_hertz(detail.stft)
+    spectra, magnitudes = _analyse(job, detail.track, detail.stft, span, progress)
     progress.report(0.6)
-    powers = parts**_SHARPNESS
-    upper = parts[:, :, 2 * len(hertz) // 3 :].sum(2, keepdims=True)
-    if detail.steering:
-        lower = steered_images(spectra[..., : len(hertz)], powers, detail.steering, hertz, progress)
+    low, high = np.split(spectra, [len(hertz)], axis=-1)
+    powers = magnitudes**MASK_EXPONENT
+    if steering := detail.steering:
+        low_images = anechoic_wiener(low, powers, steering.vectors(hertz), steering.diffuseness, progress)
     else:
-        lower = (powers[:-1] / powers.sum(0))[:, None] * spectra[..., : len(hertz)]
-    images = np.empty((len(lower), span.stop - span.start, len(spectra)), np.float32)
-    for image, low, share in zip(images, lower, upper / upper.sum(0), strict=False):
+        low_images = (powers[:-1] / powers.sum(0))[:, None] * low
+    # Above the combs, a voice takes the share of each frame that it has in their highest third.
+    highest = magnitudes[..., 2 * len(hertz) // 3 :].sum(2, keepdims=True)
+    high_masks = highest / highest.sum(0)
+    images = np.empty((len(low_images), span.stop - span.start, len(spectra)), np.float32)
+    for voice, image in enumerate(images):
         progress.check()
-        image[:] = istft(np.dstack([low, share * spectra[..., len(hertz) :]]), size, size // 4, len(image), "hann").T
+        image[:] = detail.stft.inverse(np.dstack([low_images[voice], high_masks[voice] * high]), len(image)).T
     return images
 
 
-def _band(size: int, rate: int) -> FloatArray:
-    hertz = scipy.fft.rfftfreq(size, 1 / rate)
-    return hertz[hertz <= _TOP]
+def _comb_hertz(stft: Stft) -> FloatArray:
+    return stft.hertz[stft.hertz <= _TOP_HERTZ]
 
 
 def _analyse(
-    job: Job, track: PitchTrack, size: int, span: slice, progress: Progress
+    job: Job, track: PitchTrack, stft: Stft, span: slice, progress: Progress
 ) -> tuple[ComplexArray, FloatArray]:
-    rate, hop = job.recording.rate, size // 4
-    spectra = stft(job.read(span).T, size, hop, "hann")
-    magnitudes = np.linalg.norm(spectra[..., : len(_band(size, rate))], axis=0)
-    grid = Grid((span.start + hop - size / 2) / rate, hop / rate, size / rate)
-    return spectra, fit_combs(magnitudes, grid, track.notes, track.count, progress)
+    """The span's spectra (channels, frames, bins), and the combs' magnitudes (voices + 1, frames, fewer bins)."""
+    spectra = stft.forward(job.read(span).T)
+    magnitudes = np.linalg.norm(spectra[..., : len(_comb_hertz(stft))], axis=0)
+    return spectra, fit_combs(magnitudes, stft, span.start / stft.rate, track, _RELEASE_SECONDS, progress)
 
 
-def _choose_window(job: Job, samples: list[slice]) -> int:
-    """The one that makes the spectrogram sparsest: long for held notes, short for quick or wavering ones."""
+def _sparsest_stft(job: Job, excerpts: list[slice]) -> Stft:
+    """A long window for held notes, a short one for quick or wavering ones: the least L1 norm at equal energy."""
 
-    def density(size: int) -> float:
-        bins = len(_band(size, job.recording.rate))
-        spectra = (stft(job.read(span).T, size, size // 4, "hann")[..., :bins] for span in samples)
-        return sum(abs(each).sum() for each in spectra) / np.sqrt(size)
+    def l1_norm(stft: Stft) -> float:
+        bins = len(_comb_hertz(stft))
+        return sum(abs(stft.forward(job.read(span).T)[..., :bins]).sum() for span in excerpts) / np.sqrt(stft.size)
 
-    return min((window_size(milliseconds, job.recording.rate) for milliseconds in _WINDOWS_MS), key=density)
+    return min((Stft.lasting(ms, job.recording.rate, overlap=4, shape="hann") for ms in _WINDOWS_MS), key=l1_norm)

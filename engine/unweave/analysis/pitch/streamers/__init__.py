@@ -1,1 +1,1 @@
-"""Joining notes into voices."""
+"""Multi-pitch streaming: giving each note a voice."""

@@ -1,4 +1,4 @@
-"""The Gaussian-kernel model of notes, and its EM updates (Kameoka, Nishimoto and Sagayama, 2005)."""
+"""HTC's Gaussian kernel model of notes, and its EM updates (Kameoka, Nishimoto and Sagayama, 2005)."""
 
 from dataclasses import dataclass
 
@@ -6,89 +6,93 @@ import numpy as np
 
 from unweave.core.arrays import FloatArray
 
-_OVERTONES = np.log(np.arange(1, 11))  # log n
-_STEPS = np.arange(10)  # y
-_TYPICAL_HARMONICS = np.exp(-1.5 * _OVERTONES) / np.exp(-1.5 * _OVERTONES).sum()
-_TYPICAL_ENVELOPE = np.exp(-0.05 * _STEPS) / np.exp(-0.05 * _STEPS).sum()
-_PRIOR = 0.3  # the weight of the typical shapes, where a note's own power has 1
-_BACKGROUND = 0.01  # of the mean power: it takes what belongs to no note, which would drag the kernels away
+_LOG_N = np.log(np.arange(1, 11))  # of the harmonics' numbers n
+_Y = np.arange(10)  # the numbers of the kernels in time
+_TYPICAL_HARMONICS = np.exp(-1.5 * _LOG_N) / np.exp(-1.5 * _LOG_N).sum()
+_TYPICAL_ENVELOPE = np.exp(-0.05 * _Y) / np.exp(-0.05 * _Y).sum()
+_PRIOR_WEIGHT = 0.3  # of those typical shapes, where a note's own power has 1
+_BACKGROUND = 0.01  # of the mean power. Ours: it takes what belongs to no note, which would drag the kernels away
 _TINY = 1e-30
 
 
 @dataclass(frozen=True, eq=False)
 class Kernels:
-    """Note k has the power w h(x) g(t) at log-frequency x and time t. Every array's first axis is k."""
+    """Note k has the power w h(x) g(t) at log-frequency x and time t. Every array's first axis is k.
+
+    h(x) = sum over n of r[n] Normal(x; mu + log n, sigma), and g(t) = sum over y of c[y] Normal(t; o + y phi, phi).
+    """
 
     powers: FloatArray  # w
     pitches: FloatArray  # mu, in log hertz
     widths: FloatArray  # sigma
     harmonics: FloatArray  # r (notes, n), adding up to 1
-    onsets: FloatArray  # o, the centre of the first kernel in time
-    spacings: FloatArray  # phi, both the width of those kernels and the time between them
+    onsets: FloatArray  # o, in seconds
+    spacings: FloatArray  # phi
     envelopes: FloatArray  # c (notes, y), adding up to 1
 
     @classmethod
-    def around(cls, starts: FloatArray, ends: FloatArray, hertz: FloatArray, width: float, power: float) -> "Kernels":
-        """Typical shapes for these notes, which share `power` by their lengths."""
-        spacings, ones = (ends - starts) / (len(_STEPS) + 1), np.ones(len(hertz))
-        harmonics, envelopes = np.outer(ones, _TYPICAL_HARMONICS), np.outer(ones, _TYPICAL_ENVELOPE)
+    def initial(
+        cls, starts: FloatArray, ends: FloatArray, pitches: FloatArray, width: float, power: float
+    ) -> "Kernels":
+        """Typical shapes for these notes, which share `power` by their lengths. At first r and c have no axis k."""
+        spacings = (ends - starts) / (len(_Y) + 1)
         powers = power * spacings / spacings.sum()
-        return cls(powers, np.log(hertz), width * ones, harmonics, starts + spacings, spacings, envelopes)
+        widths = np.full(len(pitches), width)
+        return cls(powers, pitches, widths, _TYPICAL_HARMONICS, starts + spacings, spacings, _TYPICAL_ENVELOPE)
 
-    @property
-    def starts(self) -> FloatArray:
-        return self.onsets - self.spacings
-
-    @property
-    def ends(self) -> FloatArray:
-        return self.onsets + len(_STEPS) * self.spacings
+    def edges(self) -> FloatArray:
+        """Starts and ends (notes, 2): one spacing beyond the first and the last kernel."""
+        return np.c_[self.onsets - self.spacings, self.onsets + len(_Y) * self.spacings]
 
 
-def improve(model: Kernels, power: FloatArray, x: FloatArray, t: FloatArray) -> Kernels:
-    """One step of EM on a spectrogram (x, t). The model is a product, so no array has both x and t for each note."""
-    dx, dt = x[1] - x[0], t[1] - t[0]
-    h = model.harmonics[..., None] * _gaussians(x, model.pitches[:, None] + _OVERTONES, model.widths)
-    g = model.envelopes[..., None] * _gaussians(
-        t, model.onsets[:, None] + np.outer(model.spacings, _STEPS), model.spacings
-    )
-    spectra, courses = model.powers[:, None] * h.sum(1), g.sum(1)
-    ratio = power / (spectra.T @ courses + _BACKGROUND * power.mean() + _TINY)
-    # The observed power that falls to each kernel: (notes, n, x) and (notes, y, t).
-    in_x = model.powers[:, None, None] * h * (courses @ ratio.T)[:, None]
+def em_step(model: Kernels, power: FloatArray, x: FloatArray, t: FloatArray) -> Kernels:
+    """One iteration on the spectrogram `power` (x, t). The model is a product, so no array needs k, x and t at once."""
+    # E step: the observed power that falls to each kernel, (notes, n, x) and (notes, y, t).
+    delays = np.outer(model.spacings, _Y)
+    h = _gaussians(x, model.harmonics, model.pitches[:, None] + _LOG_N, model.widths)
+    g = _gaussians(t, model.envelopes, model.onsets[:, None] + delays, model.spacings)
+    spectra = model.powers[:, None] * h.sum(1)
+    envelopes = g.sum(1)
+    ratio = power / (spectra.T @ envelopes + _BACKGROUND * power.mean() + _TINY)
+    in_x = model.powers[:, None, None] * h * (envelopes @ ratio.T)[:, None]
     in_t = g * (spectra @ ratio)[:, None]
+
+    # M step: each parameter is a mean under those weights. A note with no power keeps its shape.
     powers = in_x.sum((1, 2))
     heard = powers > 1e-9 * power.sum() + _TINY
-    # A note with no power keeps its shape.
-    in_x, in_t = (np.where(heard[:, None, None], new, old) + _TINY for new, old in [(in_x, h), (in_t, g)])
-
-    pitches = _mean(in_x, x - _OVERTONES[:, None])
-    widths = np.sqrt(_mean(in_x, (x - _OVERTONES[:, None] - pitches[:, None, None]) ** 2))
-    onsets = _mean(in_t, t - np.outer(model.spacings, _STEPS)[..., None])
-    since = t - onsets[:, None, None]
-    a, b = _mean(in_t, _STEPS[:, None] * since), _mean(in_t, since**2)
+    in_x = np.where(heard[:, None, None], in_x, h) + _TINY
+    in_t = np.where(heard[:, None, None], in_t, g) + _TINY
+    fundamentals = x - _LOG_N[:, None]
+    pitches = _mean(in_x, fundamentals)
+    widths = np.sqrt(_mean(in_x, (fundamentals - pitches[:, None, None]) ** 2))
+    onsets = _mean(in_t, t - delays[..., None])
+    since_onset = t - onsets[:, None, None]
+    a = _mean(in_t, _Y[:, None] * since_onset)
+    b = _mean(in_t, since_onset**2)
     spacings = (np.sqrt(a**2 + 4 * b) - a) / 2  # the root of phi^2 + a phi = b
+    dx = x[1] - x[0]
     return Kernels(
         powers,
         np.where(heard, pitches, model.pitches),
-        np.clip(widths, dx, 3 * dx),  # a wider kernel would swallow the next semitone
-        _towards(_TYPICAL_HARMONICS, in_x.sum(2)),
+        widths.clip(dx, 3 * dx),  # a wider kernel would swallow the next semitone
+        _map_weights(in_x.sum(2), _TYPICAL_HARMONICS),
         np.where(heard, onsets, model.onsets),
-        np.where(heard, np.maximum(spacings, dt / 2), model.spacings),
-        _towards(_TYPICAL_ENVELOPE, in_t.sum(2)),
+        np.where(heard, np.maximum(spacings, (t[1] - t[0]) / 2), model.spacings),
+        _map_weights(in_t.sum(2), _TYPICAL_ENVELOPE),
     )
 
 
-def _gaussians(axis: FloatArray, centres: FloatArray, widths: FloatArray) -> FloatArray:
+def _gaussians(axis: FloatArray, weights: FloatArray, centres: FloatArray, widths: FloatArray) -> FloatArray:
     """The mass (notes, kernels, cells) in each cell of an even axis."""
     widths = widths[:, None, None]
     exponents = np.minimum(((axis - centres[..., None]) / widths) ** 2 / 2, 100)  # underflow is slow
-    return np.exp(-exponents) * (axis[1] - axis[0]) / (np.sqrt(2 * np.pi) * widths)
+    return weights[..., None] * (axis[1] - axis[0]) / (np.sqrt(2 * np.pi) * widths) * np.exp(-exponents)
 
 
 def _mean(weights: FloatArray, values: FloatArray) -> FloatArray:
     return (weights * values).sum((1, 2)) / weights.sum((1, 2))
 
 
-def _towards(typical: FloatArray, masses: FloatArray) -> FloatArray:
-    """The most probable weights under a Dirichlet prior whose mode is `typical`."""
-    return (masses / masses.sum(1, keepdims=True) + _PRIOR * typical) / (1 + _PRIOR)
+def _map_weights(masses: FloatArray, typical: FloatArray) -> FloatArray:
+    """The maximum a posteriori (MAP) weights under a Dirichlet prior whose mode is `typical`."""
+    return (masses / masses.sum(1, keepdims=True) + _PRIOR_WEIGHT * typical) / (1 + _PRIOR_WEIGHT)

@@ -1,65 +1,64 @@
-"""Streams of notes by single-link clustering (Szeto and Wong, 2003)."""
+"""Streaming by adapted single-link clustering (Szeto and Wong, 2003).
+
+Two notes are EDIST = sqrt((alpha rest)^2 + (beta interval)^2) apart, and two clusters are as far apart as their
+nearest notes (CDIST). The nearest clusters merge, unless they overlap in time. Joining what is left is our addition.
+"""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from unweave.analysis.job import Job
-from unweave.analysis.pitch.streamers.fragments import Events, join_fragments
+from unweave.analysis.pitch.streamers.events import SLACK_SECONDS, Events, with_voices
 from unweave.core.arrays import FloatArray, IntArray
 from unweave.core.progress import Progress
 from unweave.core.values.pitches import Note
 
-ALPHA, BETA = 40.0, 1.0  # a rest of 25 ms counts as much as a step of a semitone
-MOST_STREAMS = 32
-_FIRST_STEP = 0.05  # seconds
-_PAIRS = 1 << 18  # measured at a time
+_ALPHA = 40.0  # per second: a rest of 25 ms counts as much as a step of a semitone
+_BETA = 1.0  # per semitone
+_MOST_STREAMS = 32  # unless the number of voices is given
+_FIRST_STEP_SECONDS = 0.05  # by which the search first reaches beyond the shortest rest
+_PAIRS_AT_ONCE = 1 << 18  # bounds the memory
+_CLASH_SEMITONES = 24  # sounding at the same time as a voice counts as being this far from it
 
 
 def stream(job: Job, notes: Sequence[Note], progress: Progress) -> list[Note]:
-    settings = job.settings
-    return link_notes(
-        notes, alpha=settings.pitch.alpha, beta=settings.pitch.beta, voices=settings.sources, progress=progress
-    )
+    options = job.settings.pitch
+    return link_notes(notes, options.alpha, options.beta, job.settings.sources, progress)
 
 
 def link_notes(
     notes: Sequence[Note],
-    *,
     alpha: float | None = None,
     beta: float | None = None,
     voices: int | None = None,
     progress: Progress | None = None,
 ) -> list[Note]:
-    """The notes, in the same order, each with a voice.
-
-    Parameters
-    ----------
-    alpha, beta : float, optional
-        The weights of a second between two notes and of a semitone. Only their ratio matters.
-    voices : int, optional
-        The streams are joined into this many. Without it they are left as they are, up to 32.
-    """
+    """The notes, in the same order, in at most so many `voices`. Only the ratio of `alpha` to `beta` matters."""
     if not notes:
         return []
     progress = progress or Progress()
     events = Events.of(notes)
-    weights = ALPHA if alpha is None else alpha, BETA if beta is None else beta
-    streams = _cluster(events, *weights, voices or 1, progress.part(0, 0.7))
-    labels = join_fragments(events, streams, voices or MOST_STREAMS, progress.part(0.7, 1))
+    alpha = _ALPHA if alpha is None else alpha
+    beta = _BETA if beta is None else beta
+    streams = _cluster(events, beta / max(alpha, 1e-9), voices or 1, progress.part(0, 0.7))
+    joined = _join_streams(events, streams, voices or _MOST_STREAMS, progress.part(0.7, 1))
     progress.report(1)
-    return [replace(note, voice=int(voice)) for note, voice in zip(notes, labels, strict=True)]
+    return with_voices(notes, joined)
 
 
-def _cluster(events: Events, alpha: float, beta: float, fewest: int, progress: Progress) -> IntArray:
-    """Each note's cluster, once all clusters overlap or only `fewest` are left.
+def _cluster(events: Events, seconds_per_semitone: float, fewest: int, progress: Progress) -> IntArray:
+    """The paper's algorithm 1: each note's cluster, once all clusters overlap or only `fewest` are left.
 
-    Clusters that overlap never stop overlapping, so one pass over the pairs, nearest first, makes the same merges
-    as the paper's repeated search. The pairs are listed within a reach that doubles, so most are never measured.
+    Clusters that overlap always will, so one pass over the pairs, nearest first, makes the same merges as the paper's
+    cubic search. Pairs are listed within a reach that doubles, so most are never measured. Distances are EDIST / alpha.
     """
-    count = len(events.pitches)
-    parents, firsts, lasts = list(range(count)), events.firsts.tolist(), events.lasts.tolist()
+    count = remaining = len(events.pitches)
+    parents = list(range(count))  # a union-find forest, in which a cluster's root is its first note
+    starts = events.core_starts.tolist()  # at a root, these two span the whole cluster
+    ends = events.core_ends.tolist()
+    reach = 0.0
+    step = _FIRST_STEP_SECONDS
 
     def root(note: int) -> int:
         while parents[note] != note:
@@ -67,51 +66,69 @@ def _cluster(events: Events, alpha: float, beta: float, fewest: int, progress: P
             note = parents[note]
         return note
 
-    left, reach, step, semitone = count, 0.0, _FIRST_STEP, beta / max(alpha, 1e-9)
+    def pairs_within_reach() -> Iterator[FloatArray]:
+        """Batches (3, pairs) of the distance, the earlier note, and the later one, which is at its cluster's head."""
+        heads = np.flatnonzero(events.starts <= cluster_starts + step + SLACK_SECONDS)
+        heads = heads[np.argsort(cluster_starts[heads])]
+        # Note k can be followed by heads[lows[k]:highs[k]].
+        lows = np.searchsorted(cluster_starts[heads], cluster_ends)
+        highs = np.searchsorted(cluster_starts[heads], events.ends + reach + SLACK_SECONDS, "right")
+        followers = np.maximum(highs - lows, 0)
+        for batch in np.split(np.arange(count), np.flatnonzero(np.diff(np.cumsum(followers) // _PAIRS_AT_ONCE)) + 1):
+            progress.check()
+            sizes = followers[batch]
+            earlier = np.repeat(batch, sizes)
+            later = heads[np.arange(sizes.sum()) + np.repeat(lows[batch] - np.cumsum(sizes) + sizes, sizes)]
+            rests = np.maximum(events.starts[later] - events.ends[earlier], 0)
+            distances = np.hypot(rests, seconds_per_semitone * (events.pitches[later] - events.pitches[earlier]))
+            near = np.flatnonzero(distances <= reach)
+            near = near[np.lexsort((later[near], earlier[near], distances[near]))]
+            # Between two clusters only the nearest pair can matter.
+            near = near[np.unique(roots[earlier[near]] * count + roots[later[near]], return_index=True)[1]]
+            yield np.array([distances[near], earlier[near], later[near]])
+
     while True:
-        progress.report(1 - left / count)
+        progress.report(1 - remaining / count)
         roots = np.array([root(note) for note in range(count)])
-        opens, closes = np.array(firsts)[roots], np.array(lasts)[roots]
-        if left <= fewest or opens.max() < closes.min():
+        cluster_starts, cluster_ends = np.array([starts, ends])[:, roots]
+        if remaining <= fewest or cluster_starts.max() < cluster_ends.min():
             return np.unique(roots, return_inverse=True)[1]
         # Start afresh beyond a long rest: doubling across it would list every pair of its two sides.
-        rising = np.append(np.sort(opens), np.inf)
-        shortest = (rising[np.searchsorted(rising, closes)] - closes).min()
-        step = _FIRST_STEP if shortest > reach else 2 * step
-        reach = shortest + step
-        heads = np.flatnonzero(events.starts <= opens + step + events.SLACK)
-        near = np.hstack(list(_near_pairs(events, roots, heads, opens, closes, semitone, reach, progress)))
-        for earlier, later in near[1:, np.lexsort(near[::-1])].T.astype(int):
+        rising = np.append(np.sort(cluster_starts), np.inf)
+        shortest_rest = (rising[np.searchsorted(rising, cluster_ends)] - cluster_ends).min()
+        step = _FIRST_STEP_SECONDS if shortest_rest > reach else 2 * step
+        reach = shortest_rest + step
+        pairs = np.hstack(list(pairs_within_reach()))
+        for pair in pairs[1:, np.lexsort(pairs[::-1])].T.astype(int).tolist():
             progress.check()
-            earlier, later = root(earlier), root(later)
-            if lasts[earlier] <= firsts[later] and left > fewest:
-                parents[later], lasts[earlier], left = earlier, lasts[later], left - 1
+            earlier, later = map(root, pair)
+            if ends[earlier] <= starts[later] and remaining > fewest:
+                parents[later] = earlier
+                ends[earlier] = ends[later]
+                remaining -= 1
 
 
-def _near_pairs(
-    events: Events,
-    roots: IntArray,
-    heads: IntArray,
-    opens: FloatArray,
-    closes: FloatArray,
-    semitone: float,
-    reach: float,
-    progress: Progress,
-) -> Iterator[FloatArray]:
-    """Rows of EDIST / alpha, earlier note and later note (one of `heads`), for pairs within `reach` seconds."""
-    heads = heads[np.argsort(opens[heads])]
-    lows = np.searchsorted(opens[heads], closes)
-    highs = np.searchsorted(opens[heads], events.ends + reach + events.SLACK, "right")
-    counts = np.maximum(highs - lows, 0)
-    for tails in np.split(np.arange(len(counts)), np.flatnonzero(np.diff(np.cumsum(counts) // _PAIRS)) + 1):
-        progress.check()
-        sizes = counts[tails]
-        earlier = np.repeat(tails, sizes)
-        later = heads[np.arange(sizes.sum()) + np.repeat(lows[tails] - np.cumsum(sizes) + sizes, sizes)]
-        rests = np.maximum(events.starts[later] - events.ends[earlier], 0)
-        distances = np.hypot(rests, semitone * (events.pitches[later] - events.pitches[earlier]))
-        near = np.flatnonzero(distances <= reach)
-        near = near[np.lexsort((later[near], earlier[near], distances[near]))]
-        # Between two clusters only the nearest pair can matter.
-        near = near[np.unique(roots[earlier[near]] * len(roots) + roots[later[near]], return_index=True)[1]]
-        yield np.array([distances[near], earlier[near], later[near]])
+def _join_streams(events: Events, streams: IntArray, count: int, progress: Progress) -> IntArray:
+    """Each note's voice, below `count`. Longest first, a stream joins the voice that is nearest in pitch and silent."""
+    if streams.max() < count:
+        return streams
+    middles = (events.starts + events.ends) / 2
+    by_time = np.argsort(middles)
+    longest_first = np.argsort(-np.bincount(streams, events.lengths), kind="stable")
+    voices = np.full(len(streams), -1)
+    distances = np.zeros((count, len(streams)))  # in semitones, of each note from each voice so far
+    opened = 0
+    for done, stream in enumerate(longest_first):
+        progress.report(done / len(longest_first))
+        own = np.flatnonzero(streams == stream)
+        costs = distances[:opened, own] @ (events.lengths[own] / events.lengths[own].sum())
+        # A stream opens a new voice if it suits none, or if every stream that is left is needed to reach `count`.
+        fits = opened and costs.min() < _CLASH_SEMITONES / 2 and len(longest_first) - done > count - opened
+        voices[own] = voice = int(costs.argmin()) if fits or opened == count else opened
+        opened = max(opened, voice + 1)
+        members = by_time[voices[by_time] == voice]
+        contour = np.interp(middles, middles[members], events.pitches[members])
+        begun = np.searchsorted(np.sort(events.core_starts[members]), events.core_ends)
+        ended = np.searchsorted(np.sort(events.core_ends[members]), events.core_starts, "right")
+        distances[voice] = abs(events.pitches - contour) + _CLASH_SEMITONES * (begun > ended)
+    return voices
