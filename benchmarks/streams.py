@@ -25,7 +25,7 @@ def crossings(score: Sequence[Note], linked: Sequence[Note]) -> int:
 def seconds_to_link(score: Sequence[Note], count: int, alpha: float | None, beta: float | None) -> float:
     """The best of three runs on `count` notes: the score, played over and over."""
     length = max(note.end for note in score)
-    shifts = [length * turn for turn in range(-(-count // len(score)))]
+    shifts = [length * repeat for repeat in range(-(-count // len(score)))]
     notes = [replace(note, start=note.start + shift, end=note.end + shift) for shift in shifts for note in score]
     times = []
     for _ in range(3):
@@ -41,15 +41,16 @@ def main() -> None:
     parser.add_argument("--alpha", type=float)
     parser.add_argument("--beta", type=float)
     arguments = parser.parse_args()
-    alpha, beta = arguments.alpha, arguments.beta
+    weights = arguments.alpha, arguments.beta
     if not (paths := sorted(arguments.data.glob("scores/*.mid"))):
         parser.error(f"{arguments.data} holds no scores/*.mid.")
     for path in paths:
         score = read_notes(path)
-        linked = link_notes(score, alpha=alpha, beta=beta)
-        errors, streams = crossings(score, linked), len({note.voice for note in linked})
+        linked = link_notes(score, *weights)
+        errors = crossings(score, linked)
+        streams = len({note.voice for note in linked})
         print(f"{path.stem}: {errors} errors in {len(score)} notes ({errors / len(score):.3f}), {streams} streams")
-        few, many = (seconds_to_link(score, count, alpha, beta) for count in (2000, 20_000))
+        few, many = (seconds_to_link(score, count, *weights) for count in (2000, 20_000))
         print(f"  20,000 notes take {many:.2f} s, {many / few:.1f} times as long as 2,000; cubic growth is 1,000 times")
 
 

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import cache
 from itertools import permutations
 
 import numpy as np
@@ -34,6 +35,7 @@ def cubic_single_link(notes, alpha, beta):
     """The paper's algorithm 1."""
     cores, keys = Events.of(notes), hertz_to_midi([note.hertz for note in notes])
 
+    @cache
     def distance(earlier, later):
         if max(cores.core_ends[k] for k in earlier) > min(cores.core_starts[k] for k in later):
             return np.inf

@@ -18,20 +18,19 @@ def anechoic_wiener(
     `powers` is that of a wholly diffuse noise, and must be positive.
     """
     images = np.empty((len(diffuseness), *spectra.shape), np.complex64)
-    diffuseness = np.r_[diffuseness, 1].astype(np.float32)
+    diffuseness = np.r_[diffuseness, 1].astype(np.float32)[:, None, None]
     step = max(1, _ENTRIES_AT_ONCE // vectors.size)
     for first in range(0, spectra.shape[1], step):
         progress.check()
         frames = slice(first, first + step)
-        mix = np.moveaxis(spectra[:, frames], 0, -1)
-        variances = np.moveaxis(powers[:, frames], 0, -1)
-        diffuse = variances * diffuseness / len(spectra)
-        all_diffuse = diffuse.sum(-1, keepdims=True)
-        amplitudes = _direct_amplitudes(mix, vectors, (variances * (1 - diffuseness) / all_diffuse)[..., :-1])
-        direct = np.einsum("fcs,tfs->sctf", vectors, amplitudes)
+        mix = spectra[:, frames]
+        diffuse = powers[:, frames] * diffuseness / len(spectra)
+        all_diffuse = diffuse.sum(0)
+        ratios = powers[:, frames] * (1 - diffuseness) / all_diffuse
+        amplitudes = _direct_amplitudes(mix.transpose(1, 2, 0), vectors, ratios[:-1].transpose(1, 2, 0))
+        direct = np.einsum("fcs,tfs->sctf", vectors, amplitudes, order="C")
         # What the direct sounds leave over is shared out by diffuse power.
-        rest = spectra[:, frames] - direct.sum(0)
-        images[:, :, frames] = direct + np.einsum("tfs,ctf->sctf", (diffuse / all_diffuse)[..., :-1], rest)
+        images[:, :, frames] = direct + (diffuse / all_diffuse)[:-1, None] * (mix - direct.sum(0))
     return images
 
 
