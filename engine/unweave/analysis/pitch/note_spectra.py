@@ -97,7 +97,8 @@ def timbre_and_direction(job: Job, notes: Sequence[Note], progress: Progress) ->
     """
     rate = job.recording.rate
     size = window_size(_TIMBRE_WINDOW_MS, rate)
-    timbres, directions = [], []
+    timbres = []
+    directions = []
     for index, note in enumerate(notes):
         progress.report(index / len(notes))
         _, curve = note.frames()
@@ -113,7 +114,7 @@ def timbre_and_direction(job: Job, notes: Sequence[Note], progress: Progress) ->
         timbres.append(levels - levels.mean())
         # The median ignores the harmonics that another voice shares; faint ones hold only others' leakage.
         covariance = np.median((covariances / powers[:, None, None])[powers >= 0.01 * powers.max()], axis=0)
-        directions.append(covariance[np.triu_indices(len(covariance))] if len(covariance) > 1 else [])
+        directions.append(covariance[np.triu_indices(len(covariance))] if len(covariance) > 1 else np.zeros(0))
     return np.array(timbres), np.array(directions)
 
 

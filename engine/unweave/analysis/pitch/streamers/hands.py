@@ -44,7 +44,7 @@ def into_hands(notes: Sequence[Note], settings: Settings, progress: Progress) ->
     events = Events.of(notes)
     chords = np.split(np.arange(len(notes)), 1 + np.flatnonzero(np.diff(events.starts) > _CHORD_SECONDS))
     onsets = events.starts[[chord[0] for chord in chords]]
-    contexts = np.searchsorted(events.starts, np.c_[onsets - _CONTEXT_SECONDS, onsets + _CONTEXT_SECONDS])
+    contexts = np.searchsorted(events.starts, np.column_stack([onsets - _CONTEXT_SECONDS, onsets + _CONTEXT_SECONDS]))
     is_melody = settings.pitch.streamer == "melody"
     if voices == 1 or not (voices or is_melody or _needs_two_hands(events, contexts)):
         return [replace(note, voice=0) for note in notes]

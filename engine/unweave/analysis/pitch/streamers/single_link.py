@@ -90,7 +90,8 @@ def _cluster(events: Events, seconds_per_semitone: float, fewest: int, progress:
     while True:
         progress.report(1 - remaining / count)
         roots = np.array([root(note) for note in range(count)])
-        cluster_starts, cluster_ends = np.array([starts, ends])[:, roots]
+        cluster_starts: FloatArray = np.take(starts, roots)
+        cluster_ends: FloatArray = np.take(ends, roots)
         if remaining <= fewest or cluster_starts.max() < cluster_ends.min():
             return np.unique(roots, return_inverse=True)[1]
         # Start afresh beyond a long rest: doubling across it would list every pair of its two sides.
