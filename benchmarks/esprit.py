@@ -5,8 +5,8 @@ import time
 
 import numpy as np
 
+from unweave.analysis.modes.esprit import analyse_frame, shift_invariance_poles
 from unweave.analysis.modes.hankel import HankelCovariance
-from unweave.analysis.modes.modes import analyse_frame, shift_invariance_poles
 from unweave.core.arrays import ComplexArray, FloatArray
 from unweave.core.progress import Progress
 

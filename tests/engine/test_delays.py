@@ -10,7 +10,7 @@ from recordings import DATA, needs_recordings
 from unweave import Recording, load
 from unweave.analysis.directions.acoustics import microphone_evidence
 from unweave.analysis.directions.delays import counter as delays
-from unweave.analysis.directions.delays.plots import delay_profile, gain_delay_map
+from unweave.analysis.directions.delays.plots import gain_delay_map, gcc_phat_profile
 from unweave.analysis.job import Job
 from unweave.core.errors import Cancelled
 from unweave.core.progress import Progress
@@ -75,7 +75,7 @@ def test_odd_input_gives_finite_answers(samples):
     found = delays.count(job, Progress())
     density, extent = gain_delay_map(job, (0, 1), Progress())
     assert found.count == 3 and microphone_evidence(job, Progress()) is None
-    for values in (found.delays, found.directions, density, extent, delay_profile(samples, RATE, 1, 50)):
+    for values in (found.delays, found.directions, density, extent, gcc_phat_profile(samples, RATE, 1, 50)):
         assert np.isfinite(values).all()
 
 
@@ -97,7 +97,7 @@ def test_the_map_has_its_spot_at_the_source():
 @pytest.mark.parametrize("most_ms", [1, 10])
 def test_the_profile_peaks_at_the_delay(most_ms):
     sound = noise(4000)
-    profile = delay_profile(np.c_[sound, np.roll(sound, 4)], RATE, most_ms, 201)
+    profile = gcc_phat_profile(np.c_[sound, np.roll(sound, 4)], RATE, most_ms, 201)
     assert np.linspace(-most_ms, most_ms, 201)[profile.argmax()] == pytest.approx(0.5)
     assert 0.9 < profile.max() <= 1 and profile.min() >= 0
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from unweave.analysis.modes.sifting import intrinsic_modes
+from unweave.analysis.modes.emd import intrinsic_modes
 from unweave.core.errors import Cancelled
 from unweave.core.progress import Progress
 

@@ -63,7 +63,7 @@ def test_the_command_line_holds_blocks_and_not_whole_sources(tmp_path, monkeypat
     monkeypatch.setattr(rendering, "_BLOCK_SECONDS", 2.0)
     monkeypatch.setattr(planning, "mismatch", lambda *_: None)
     monkeypatch.setattr(planning, "judge", lambda *_: kinds.Verdict(kinds.Kind.PANNED, ""))
-    monkeypatch.setattr(planning, "signal_warnings", lambda _: ())
+    monkeypatch.setattr(planning, "signal_notices", lambda _: ())
     samples = np.tile(images((20, 70)).sum(0).astype(np.float32), (100, 1))
     soundfile.write(path := tmp_path / "long.wav", samples, RATE, "FLOAT")
     tracemalloc.start()

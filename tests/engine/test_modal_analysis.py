@@ -5,8 +5,8 @@ import pytest
 
 import unweave
 from unweave.analysis.job import Job
+from unweave.analysis.modes.esprit import PASSES, analyse_frame, synthesize
 from unweave.analysis.modes.hankel import signal_subspace
-from unweave.analysis.modes.modes import PASSES, analyse_frame, synthesize
 from unweave.analysis.modes.order import order_from_spectrum, periodogram
 from unweave.analysis.modes.vandermonde import ridge_solve, waveforms
 from unweave.core.errors import Cancelled, ParameterError

@@ -10,7 +10,8 @@ from unweave.core.progress import Progress
 from unweave.core.values.directions import directions_from_angles, stereo_angles, unit_directions
 from unweave.core.values.recording import Recording
 from unweave.core.values.settings import Settings
-from unweave.methods.modal import clustering, empirical, joint, per_sensor, shared
+from unweave.methods.modal import clustering, joint, per_sensor, shared
+from unweave.methods.modal import emd as empirical
 
 RATE = 8000
 ANGLES = [10, 45, 100]

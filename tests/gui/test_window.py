@@ -27,7 +27,7 @@ from driving import (
 )
 from mixtures import RATE, images, mixture, sdr
 from recordings import DATA, needs_recordings
-from unweave.analysis.modes import modes
+from unweave.analysis.modes import esprit as modes
 from unweave.core.values.directions import unit_directions
 from unweave_gui.common.theme import LIGHT
 

@@ -187,7 +187,7 @@ METHODS = {
         ),
         Method(
             "emd",
-            "unweave.methods.modal.empirical",
+            "unweave.methods.modal.emd",
             "Sifts each channel into oscillations from fast to slow, and groups them by direction.",
             ("sources", "directions"),
             title="Empirical modes (EMD)",

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from unweave.analysis.content.kinds import judge
-from unweave.analysis.directions.motion.axis import Axis, Cue, find_axis, pieces_of, step_count, step_frames
+from unweave.analysis.directions.motion.axis import Axis, Cue, find_axis, pieces_of, step_count, step_samples
 from unweave.analysis.job import Job
 from unweave.core.arrays import FloatArray
 from unweave.core.parallel import parallel_map
@@ -30,7 +30,7 @@ def bearings(job: Job, origin: float, span: tuple[float, float], progress: Progr
     """`span` is in seconds of a recording in which the job's begins at `origin`. A long one is sampled."""
     job = replace(job, skew=judge(job, progress).skew)
     axis = find_axis(job, progress)
-    step = step_frames(job) / job.recording.rate
+    step = step_samples(job) / job.recording.rate
     first = int(np.clip((span[0] - origin) // step, 0, step_count(job) - 1))
     last = int(np.clip((span[1] - origin) // step + 1, first + 1, step_count(job)))
     if last - first <= _MOST_STEPS:

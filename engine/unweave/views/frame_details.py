@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from unweave.analysis.modes.emd import intrinsic_modes
 from unweave.analysis.modes.hankel import signal_subspace
-from unweave.analysis.modes.sifting import intrinsic_modes
 from unweave.analysis.modes.sizes import ModalSizes
 from unweave.core.arrays import FloatArray
 from unweave.core.parallel import single_threaded_blas

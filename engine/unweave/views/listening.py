@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unweave.analysis.modes.modes import principal_axes, synthesize
+from unweave.analysis.modes.esprit import principal_axes, synthesize
 from unweave.core.arrays import BoolArray, ComplexArray, FloatArray
 from unweave.core.values.recording import Recording
 from unweave.dsp.stft import Stft, power_of

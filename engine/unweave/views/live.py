@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unweave.analysis.directions.delays.plots import delay_profile
+from unweave.analysis.directions.delays.plots import gcc_phat_profile
 from unweave.core.arrays import FloatArray
 from unweave.core.values.recording import Recording
 from unweave.dsp.stft import stft, window_size
@@ -45,7 +45,7 @@ def whereabouts(samples: FloatArray, rate: int) -> Whereabouts:
     left, right = abs(stft(moment.samples.T - moment.samples.mean(0)[:, None], size, size // 2, "hann"))
     angles = np.histogram(np.degrees(np.arctan2(right, left)), ROWS, (0, 90), weights=np.hypot(left, right))[0]
     angles = np.convolve(angles, [0.5, 1, 0.5], "same")
-    delays = delay_profile(moment.samples, rate, MOST_DELAY_MILLISECONDS, ROWS)
+    delays = gcc_phat_profile(moment.samples, rate, MOST_DELAY_MILLISECONDS, ROWS)
     return Whereabouts(angles / max(angles.max(), 1e-30), delays, moment.level)
 
 

@@ -7,8 +7,8 @@ import numpy as np
 import scipy
 
 from unweave.analysis.job import Job
+from unweave.analysis.modes.esprit import real_coefficients
 from unweave.analysis.modes.framing import Framing
-from unweave.analysis.modes.modes import real_coefficients
 from unweave.analysis.modes.sizes import rough_sizes
 from unweave.analysis.modes.vandermonde import ridge_solve, waveforms
 from unweave.core.arrays import FloatArray

@@ -8,9 +8,9 @@ import numpy as np
 
 from unweave.analysis.job import Job
 from unweave.analysis.modes.draft import draft_modes
-from unweave.analysis.modes.modes import Modes, analyse_frame
+from unweave.analysis.modes.esprit import Modes, analyse_frame
 from unweave.analysis.modes.sizes import ModalSizes, choose_sizes, rough_sizes
-from unweave.analysis.modes.trust import trust_in
+from unweave.analysis.modes.trust import pole_trust
 from unweave.core.arrays import ComplexArray, FloatArray, IntArray
 from unweave.core.parallel import single_threaded_blas
 from unweave.core.progress import Progress
@@ -86,7 +86,9 @@ def inspect_modes(
 
     def view(sizes: ModalSizes, starts: list[int], frames: list[Modes]) -> ModeView:
         seconds = tuple(origin + start / recording.rate for start in starts)
-        trust = [trust_in(found, job.read(slice(s, s + sizes.frame))) for s, found in zip(starts, frames, strict=True)]
+        trust = [
+            pole_trust(found, job.read(slice(s, s + sizes.frame))) for s, found in zip(starts, frames, strict=True)
+        ]
         return ModeView(recording.rate, recording.level, sizes, seconds, tuple(frames), np.concatenate(trust))
 
     def analyse() -> ModeView:

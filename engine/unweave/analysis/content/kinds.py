@@ -136,7 +136,7 @@ def _mixed_in_a_studio(job: Job, has_phases: bool, progress: Progress) -> Verdic
 
 def _why_produced(job: Job, centre: float, progress: Progress) -> str:
     """`centre` is how many times plainer the middle is than any other pan."""
-    from unweave.analysis.song.traits import SUNG, glides, rhythm
+    from unweave.analysis.song.traits import SUNG_GLIDE_CENTS, glides, rhythm
 
     if (steady := steadiness(job, progress)) < _SPEECH:
         return ""
@@ -150,7 +150,7 @@ def _why_produced(job: Job, centre: float, progress: Progress) -> str:
     if centre >= 1 and found.low > 2 * _LOW and steady > _NOT_SPEECH:
         return "it has a strong bass in the middle, as a produced piece does"
     # An ensemble of bowed or blown notes bends them too, but holds more of them than a song, and has no crowded middle.
-    bar = SUNG if (centre >= 1 and steady < _ENSEMBLE) or centre > _CROWDED else _ONLY_A_VOICE
+    bar = SUNG_GLIDE_CENTS if (centre >= 1 and steady < _ENSEMBLE) or centre > _CROWDED else _ONLY_A_VOICE
     if steady > _ACCOMPANIED and np.quantile(glides(job, progress), 0.7) > bar:
         return "a voice in the middle sings over held notes, as in a song"
     return ""

@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from unweave.analysis.job import Job
-from unweave.analysis.modes.modes import Modes, analyse_frame
+from unweave.analysis.modes.esprit import Modes, analyse_frame
 from unweave.analysis.modes.order import periodogram
 from unweave.analysis.modes.sizes import ModalSizes
 from unweave.core.progress import Progress

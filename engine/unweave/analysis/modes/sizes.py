@@ -8,8 +8,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from unweave.analysis.job import Job
+from unweave.analysis.modes.esprit import most_modes
 from unweave.analysis.modes.framing import Framing
-from unweave.analysis.modes.modes import most_modes
 from unweave.analysis.modes.order import order_at_knee, order_from_spectrum
 from unweave.core.errors import ParameterError, RecordingError
 from unweave.core.progress import Progress

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from unweave.analysis.modes.modes import Modes
+from unweave.analysis.modes.esprit import Modes
 from unweave.analysis.modes.order import periodogram
 from unweave.core.arrays import FloatArray
 
@@ -15,7 +15,7 @@ _DAMPING = 12  # nepers over the frame: what dies or grows faster only fits one 
 _DRIFT = 0.5  # radians over the frame
 
 
-def trust_in(modes: Modes, samples: FloatArray) -> FloatArray:
+def pole_trust(modes: Modes, samples: FloatArray) -> FloatArray:
     """From 0 to 1 for each mode of the frame (samples, channels).
 
     A partial stands out of the spectrum around it, lasts, and stays put as L changes (as in a stabilisation diagram).

@@ -13,7 +13,7 @@ from unweave.dsp.resampling import resample
 from unweave.dsp.spans import loud_spans
 from unweave.dsp.spectrogram import TINY, Spectrogram
 
-SUNG = 0.75  # cents a frame by which a sung melody bends; keys, plucked strings and drums give less
+SUNG_GLIDE_CENTS = 0.75  # cents a frame by which a sung melody bends; keys, plucked strings and drums give less
 _HIGHEST_RATE = 16000
 _EXCERPTS = 4
 _EXCERPT_SECONDS = 9.0

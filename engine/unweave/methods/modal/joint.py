@@ -6,8 +6,8 @@ from dataclasses import asdict
 import numpy as np
 
 from unweave.analysis.job import Job
+from unweave.analysis.modes.esprit import PASSES, Modes, analyse_frame
 from unweave.analysis.modes.framing import Framing
-from unweave.analysis.modes.modes import PASSES, Modes, analyse_frame
 from unweave.analysis.modes.sizes import ModalSizes, choose_sizes
 from unweave.core.arrays import FloatArray, IntArray
 from unweave.core.progress import Progress

@@ -10,8 +10,8 @@ import numpy as np
 import scipy
 
 from unweave.analysis.job import Job
+from unweave.analysis.modes.esprit import complex_amplitudes, principal_axes, real_coefficients
 from unweave.analysis.modes.framing import Framing
-from unweave.analysis.modes.modes import complex_amplitudes, principal_axes, real_coefficients
 from unweave.analysis.modes.products import product
 from unweave.analysis.modes.sizes import choose_sizes
 from unweave.analysis.modes.vandermonde import ridge_solve, waveforms

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from unweave.analysis.modes.modes import Modes, real_coefficients
+from unweave.analysis.modes.esprit import Modes, real_coefficients
 from unweave.analysis.modes.products import product
 from unweave.analysis.modes.vandermonde import RIDGE, ridge_solve, waveforms
 from unweave.core.arrays import FloatArray, IntArray

@@ -59,7 +59,7 @@ class _Part:
 def learn(job: Job, progress: Progress) -> Model:
     """Which parts a rough separation of some excerpts shows or, with N given, the first N - 1 and the rest."""
     rate = traits.excerpt_rate(job)
-    is_sung = max(traits.glides(job, progress.part(0, 0.3))) > traits.SUNG
+    is_sung = max(traits.glides(job, progress.part(0, 0.3))) > traits.SUNG_GLIDE_CENTS
     parts = [_Part("lead")] * is_sung + [_Part("drums"), _Part("bass")]
     separated = parallel_map(
         lambda excerpt: _separate(excerpt, rate, parts, progress, rough=True),

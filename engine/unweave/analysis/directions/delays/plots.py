@@ -42,7 +42,7 @@ def gain_delay_map(job: Job, pair: tuple[int, int], progress: Progress) -> tuple
     return job.remember(("gain-delay map", pair), compute)
 
 
-def delay_profile(samples: FloatArray, rate: int, most_ms: float, columns: int) -> FloatArray:
+def gcc_phat_profile(samples: FloatArray, rate: int, most_ms: float, columns: int) -> FloatArray:
     """GCC-PHAT of the first two of (samples, channels), from 0 to 1, at `columns` delays within `most_ms` of 0."""
     if samples.shape[1] < 2 or not len(samples):
         return np.zeros(columns)

@@ -56,11 +56,11 @@ class Axis:
 
     def seconds(self, job: Job, steps: FloatArray) -> FloatArray:
         """At the middle of each step."""
-        return (steps + 0.5 + 0.5 / self.frames_per_step) * step_frames(job) / job.recording.rate
+        return (steps + 0.5 + 0.5 / self.frames_per_step) * step_samples(job) / job.recording.rate
 
     def spectrogram(self, job: Job, steps: slice, mixing: FloatArray) -> tuple[ComplexArray, FloatArray]:
         """The STFT (signals, frames, bins) of `mixing` @ channels, from `LEAD_STEPS` before `steps`, and its hertz."""
-        step = step_frames(job)
+        step = step_samples(job)
         stft = Stft(2 * step // self.frames_per_step, job.recording.rate, shape="hann")
         start = (steps.start - LEAD_STEPS) * step
         stop = (steps.stop + 1) * step
@@ -87,13 +87,13 @@ class Axis:
         return Observations(*np.hstack(parts))
 
 
-def step_frames(job: Job) -> int:
+def step_samples(job: Job) -> int:
     """The samples in one step."""
     return window_size(_STEP_MILLISECONDS, job.recording.rate)
 
 
 def step_count(job: Job) -> int:
-    return -(-job.recording.frames // step_frames(job))
+    return -(-job.recording.frames // step_samples(job))
 
 
 def pieces_of(steps: slice) -> list[slice]:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from unweave.analysis.job import Job
+from unweave.analysis.modes.emd import intrinsic_modes
 from unweave.analysis.modes.framing import Framing
-from unweave.analysis.modes.sifting import intrinsic_modes
 from unweave.analysis.modes.sizes import automatic_frame
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
