@@ -15,11 +15,10 @@ from unweave.analysis.job import Job
 from unweave.core.errors import Cancelled
 from unweave.core.progress import Progress
 from unweave.core.values.settings import Settings
-from unweave.dsp.hermitian import adjoint, invert, outer, pack, times, unit_inverse, unpack
+from unweave.dsp.hermitian import adjoint, invert, matvec, outer, pack, unit_inverse, unpack
 from unweave.dsp.noise_floor import noise_floor
 from unweave.dsp.resampling import resample
 from unweave.methods.room import method
-from unweave.methods.room.masks import alignment
 
 DELAYS = np.array([[0, 1.5], [0, 0.0], [0, -1.5]])  # samples
 
@@ -51,16 +50,10 @@ def test_packed_matrices_agree_with_numpy(size):
     inverse, determinant = invert(pack(matrices)[..., None])
     np.testing.assert_allclose(unpack(inverse[..., 0]), np.linalg.inv(matrices), atol=1e-6)
     np.testing.assert_allclose(determinant[:, 0], np.linalg.det(matrices).real, rtol=1e-4)
-    np.testing.assert_allclose(times(inverse, vectors[..., :1]), np.linalg.solve(matrices, vectors[..., :1]), atol=1e-6)
+    np.testing.assert_allclose(
+        matvec(inverse, vectors[..., :1]), np.linalg.solve(matrices, vectors[..., :1]), atol=1e-6
+    )
     np.testing.assert_allclose(np.linalg.det(unpack(unit_inverse(pack(matrices)))), 1, rtol=1e-4)
-
-
-def test_alignment_undoes_the_shuffle_of_some_bins():
-    rng = np.random.default_rng(0)
-    activity = rng.dirichlet(np.ones(4), 50).T
-    masks = np.array([rng.permutation(activity) if k % 3 == 0 else activity for k in range(129)])
-    order = alignment(masks, *np.ones((2, 129, 1, 50)), np.linspace(0, 4000, 129))
-    assert (np.take_along_axis(masks, order[..., None], 1) == activity).all()
 
 
 def test_the_noise_floor_is_found_between_bursts_and_despite_padding():

@@ -13,6 +13,7 @@ from unweave.core.arrays import ComplexArray, FloatArray
 from unweave.dsp.stft import power_of
 
 _ROOT_TWO = 2**0.5
+_LEAST_PIVOT = 1e-6  # of its diagonal entry; rounding could make a pivot zero or negative
 
 
 def adjoint(matrices: ComplexArray) -> ComplexArray:
@@ -31,31 +32,33 @@ def unpack(packed: FloatArray) -> ComplexArray:
     rows, columns = np.triu_indices(size, 1)
     matrices = np.zeros((*packed.shape[:-1], size, size), complex)
     upper = (packed[..., size : size + len(rows)] + 1j * packed[..., size + len(rows) :]) / _ROOT_TWO
-    matrices[..., rows, columns], matrices[..., columns, rows] = upper, upper.conj()
+    matrices[..., rows, columns] = upper
+    matrices[..., columns, rows] = upper.conj()
     matrices[..., range(size), range(size)] = packed[..., :size]
     return matrices
 
 
 def outer(vectors: ComplexArray) -> FloatArray:
-    """Packed x x^H, shape (bins, M * M, columns), of vectors (bins, M, columns)."""
-    size = vectors.shape[1]
-    pairs, packed = list(combinations(range(size), 2)), np.empty((len(vectors), size**2, vectors.shape[2]), np.float32)
-    packed[:, :size], conjugates = power_of(vectors), _ROOT_TWO * vectors.conj()
+    """Packed x x^H, shape (bins, M * M, frames), of vectors (bins, M, frames)."""
+    bins, size, frames = vectors.shape
+    pairs = list(combinations(range(size), 2))
+    packed = np.empty((bins, size**2, frames), np.float32)
+    packed[:, :size] = power_of(vectors)
+    conjugates = _ROOT_TWO * vectors.conj()
     for k, (i, j) in enumerate(pairs, size):
         product = vectors[:, i] * conjugates[:, j]
         packed[:, k], packed[:, k + len(pairs)] = product.real, product.imag
     return packed
 
 
-def conditioned(matrices: ComplexArray, loading: float) -> ComplexArray:
-    """Matrices scaled to a mean eigenvalue of 1, plus `loading` times the identity."""
-    size = matrices.shape[-1]
-    scale = matrices.diagonal(0, -2, -1).real.mean(-1)[..., None, None]
-    return matrices / (scale + 1e-30) + loading * np.eye(size)
+def regularised(packed: FloatArray, loading: float = 1e-3) -> FloatArray:
+    """Matrices (..., M * M) scaled to a mean eigenvalue of 1, plus `loading` times the identity."""
+    size = isqrt(packed.shape[-1])
+    return packed * (size / (trace(packed) + 1e-20)) + loading * pack(np.eye(size))
 
 
 def trace(packed: FloatArray, axis: int = -1) -> FloatArray:
-    """With `axis` kept."""
+    """Of matrices packed along `axis`, which is kept."""
     return np.expand_dims(sum(np.moveaxis(packed, axis, 0)[: isqrt(packed.shape[axis])]), axis)
 
 
@@ -67,19 +70,24 @@ def unit_inverse(packed: FloatArray) -> FloatArray:
 
 
 def invert(packed: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Inverses and determinants of positive definite matrices (bins, M * M, columns)."""
-    size, inverse = isqrt(packed.shape[1]), np.empty_like(packed)
+    """Inverses and determinants of positive definite matrices (bins, M * M, frames).
+
+    Sweeping each pivot in turn leaves -A^-1 (Goodnight, 1979). Done on one entry of all the matrices at once, this is
+    much faster than LAPACK on each small matrix. The 2 x 2 case has a closed form.
+    """
+    size = isqrt(packed.shape[1])
+    inverse = np.empty_like(packed)
     if size == 2:
         product = packed[:, 0] * packed[:, 1]
-        determinant = np.maximum(product - (packed[:, 2] ** 2 + packed[:, 3] ** 2) / 2, 1e-6 * product)
+        determinant = np.maximum(product - (packed[:, 2] ** 2 + packed[:, 3] ** 2) / 2, _LEAST_PIVOT * product)
         np.divide(packed[:, 1::-1], determinant[:, None], out=inverse[:, :2])
         np.divide(packed[:, 2:], -determinant[:, None], out=inverse[:, 2:])
         return inverse, determinant
-    pairs, determinant = list(combinations(range(size), 2)), np.ones_like(packed[:, 0])
+    pairs = list(combinations(range(size), 2))
+    determinant = np.ones_like(packed[:, 0])
     entries = {(i, i): packed[:, i] for i in range(size)} | dict(zip(pairs, _upper(packed), strict=True))
-    # Sweeping each pivot leaves -A^-1 (Goodnight, 1979). On whole planes this is many times faster than LAPACK.
     for pivot in range(size):
-        reciprocal = 1 / np.maximum(entries[pivot, pivot], 1e-6 * packed[:, pivot])
+        reciprocal = 1 / np.maximum(entries[pivot, pivot], _LEAST_PIVOT * packed[:, pivot])
         column = {i: entries[i, pivot] if i < pivot else entries[pivot, i].conj() for i in range(size) if i != pivot}
         for j, entry in column.items():
             row = entry.conj() * reciprocal
@@ -88,7 +96,8 @@ def invert(packed: FloatArray) -> tuple[FloatArray, FloatArray]:
                     product = column[i] * row
                     entries[i, j] = entries[i, j] - (product.real if i == j else product)
             entries[min(j, pivot), max(j, pivot)] = row.conj() if j < pivot else row
-        entries[pivot, pivot], determinant = -reciprocal, determinant / reciprocal
+        entries[pivot, pivot] = -reciprocal
+        determinant /= reciprocal
     for i in range(size):
         inverse[:, i] = -entries[i, i]
     for k, pair in enumerate(pairs, size):
@@ -96,8 +105,8 @@ def invert(packed: FloatArray) -> tuple[FloatArray, FloatArray]:
     return inverse, determinant
 
 
-def times(packed: FloatArray, vectors: ComplexArray) -> ComplexArray:
-    """A x, for matrices (bins, M * M, columns) and vectors (bins, M, columns)."""
+def matvec(packed: FloatArray, vectors: ComplexArray) -> ComplexArray:
+    """A x, for matrices (bins, M * M, frames) and vectors (bins, M, frames)."""
     size = vectors.shape[1]
     product = packed[:, :size] * vectors
     for (i, j), entry in zip(combinations(range(size), 2), _upper(packed), strict=True):
@@ -107,7 +116,7 @@ def times(packed: FloatArray, vectors: ComplexArray) -> ComplexArray:
 
 
 def _upper(packed: FloatArray) -> ComplexArray:
-    """The entries above the diagonal, (entries, bins, columns)."""
+    """The entries above the diagonal, (entries, bins, frames)."""
     real, imaginary = np.split(packed[:, isqrt(packed.shape[1]) :].swapaxes(0, 1), 2)
     upper = np.empty(real.shape, np.complex64)
     np.divide(real, _ROOT_TWO, out=upper.real)

@@ -1,1 +1,1 @@
-"""The `room` method, for talkers at microphones."""
+"""The `room` method, for talkers at microphones. Start at `method`."""

@@ -1,152 +1,91 @@
-"""The full-rank model of Duong, Vincent and Gribonval (2010), and its Wiener filter.
+"""Fitting the full-rank model at one window length, with NMF for the sources' powers.
 
-A point x is Gaussian with covariance S: the noise's, plus the sum over sources of v R. There is a power v for each
-point and a spatial covariance R for each bin. v is a product of spectra and activations, which ties the bins together
-and is fitted by the multiplicative updates of Sawada, Kameoka, Araki and Ueda (2013).
+Each source's powers are a product of spectra and activations, which ties the bins together. They are fitted by the
+multiplicative updates of multichannel NMF (Sawada, Kameoka, Araki and Ueda, 2013), with loud bins weighing more.
 """
-
-from collections.abc import Iterator
-from functools import reduce
 
 import numpy as np
 import scipy
 
 from unweave.analysis.directions.places.whitened import WhitenedStft
-from unweave.core.arrays import ComplexArray, FloatArray
+from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
-from unweave.dsp.hermitian import adjoint, invert, outer, pack, times, trace, unpack
+from unweave.dsp.hermitian import regularised
+from unweave.dsp.nmf import kullback_leibler_nmf
 from unweave.dsp.noise_floor import above
+from unweave.dsp.wiener.full_rank import FullRankModel, Stages
 
-_COMPONENTS = 22
+_COMPONENTS = 22  # of a source, at most
+_START_ITERATIONS = 10  # of the NMF that starts the factors
+_ACTIVATION_EXPONENT = 0.8  # of their update: a longer step than the paper's square root
+_NOISE_MARGIN = 1.3  # a patch goes to the sources as far as its power is over this many times the noise's
 _FLOOR = 1e-7  # of a power; whitened spectra have a mean of 1
-_STRIDE = 3.0  # a covariance changes by at most its square in one step
 _TINY = 1e-20
-_CHUNK = 20_000  # points that stay in the processor's cache
 
 
-class FullRank:
-    """Powers are (bins, sources, columns), and covariances (bins, sources, packed entries)."""
+def wiener_images(
+    stft: WhitenedStft, masks: FloatArray, iterations: int, progress: Progress, *, fixed_powers: bool = False
+) -> FloatArray:
+    """The images (sources, channels, samples), without the noise, under a model that starts from `masks`.
 
-    def __init__(self, plane: WhitenedStft, masks: FloatArray, progress: Progress) -> None:
-        self._plane, self._progress = plane, progress
-        self._owners, self._shares = np.arange(masks.shape[1]), None
-        if plane.stages is not None:
-            used = plane.stages.any(2)
-            self._owners, self._shares = np.nonzero(used)[0], plane.stages[used]
-        if plane.direct is None:
-            pure = self._by_stage((masks * masks) ** 2 * plane.presence)
-            self.covariances = plane.scatter(pure * plane.closeness(plane.scatter(pure)))
-        else:
-            self.covariances = plane.direct
-        # The quietest points hold the noise and some echo too, so the noise's level is fitted, up to theirs.
-        self._noise = np.full((len(masks), 1, 1), 0.5, np.float32)
-        self.powers = masks * plane.power * (1 - plane.floor / np.maximum(plane.loudness, 1.1 * plane.floor + _TINY))
-        self.powers += _FLOOR
-
-    def fit(self, rounds: int, *, blend: bool = False) -> None:
-        """With `blend`, a few steps from powers halfway to a low rank; else with powers of low rank throughout."""
-        plane = self._plane
-        # Loud bins lead the activations: errors there are what is heard.
-        lead = np.sqrt(plane.loudness.mean(2))
-        lead = lead / (lead.mean() + _TINY) + 1e-6
-        spectra, activations = _factorise(self.powers, lead, self._progress)
-        smooth = (spectra @ activations + _FLOOR).swapaxes(0, 1)
-        self.powers = np.sqrt(smooth * self.powers) if blend else smooth
-        for step in range(rounds):
-            rise, fall = (each.swapaxes(0, 1) for each in self._step(learn=True))
-            if blend:
-                continue
-            if step % 2:
-                spectra *= np.sqrt(rise @ activations.mT / (fall @ activations.mT + _TINY))
-            else:
-                led = (spectra * lead).mT
-                activations *= (led @ rise / (led @ fall + _TINY)) ** 0.8
-            spectra, activations = np.maximum(spectra, 1e-12), np.maximum(activations, 1e-12)
-            self.powers = (spectra @ activations + _FLOOR).swapaxes(0, 1)
-        rise, fall = self._step(learn=False)  # at last each point is set free
-        # Noise has peaks by chance, which a free power would take. A patch of it has none.
-        patches = scipy.ndimage.uniform_filter(plane.loudness, (5, 1, 3)).clip(0)
-        self.powers = self.powers * np.sqrt(rise / fall) * above(patches, 1.3 * self._noise * plane.floor) + _FLOOR
-
-    def images(self) -> FloatArray:
-        """The Wiener estimates v R S^-1 x, as (sources, channels, frames). The noise's part is left out."""
-        plane = self._plane
-        solution = np.concatenate([solved for *_, solved in self._solutions()])
-        colours = (plane.colours[:, None] @ unpack(self.covariances)).astype(np.complex64)
-        powers = self._by_stage(self.powers)
-        stages = (np.flatnonzero(self._owners == source) for source in range(self.powers.shape[1]))
-        return np.array(
-            [
-                plane.restore(reduce(np.add, (powers[:, n, None] * (colours[:, n] @ solution) for n in own)))
-                for own in stages
-            ]
-        )
-
-    def _by_stage(self, values: FloatArray) -> FloatArray:
-        """(bins, sources, columns), shared out between each source's stages."""
-        return values if self._shares is None else values[:, self._owners] * self._shares
-
-    def _by_source(self, values: FloatArray) -> FloatArray:
-        """The transpose of `_by_stage`."""
-        if self._shares is None:
-            return values
-        return np.eye(self._owners[-1] + 1, dtype=np.float32)[:, self._owners] @ (values * self._shares)
-
-    def _solutions(self) -> Iterator[tuple[slice, FloatArray, ComplexArray]]:
-        """Runs of bins, with S^-1 and y = S^-1 x."""
-        plane, step = self._plane, max(1, _CHUNK // self.powers.shape[2])
-        for start in range(0, len(self.powers), step):
-            self._progress.check()
-            part = slice(start, start + step)
-            total = (
-                self.covariances[part].mT @ self._by_stage(self.powers[part]) + self._noise[part] * plane.noise[part]
-            )
-            total[:, : plane.channels] += 1e-5 * (trace(total, 1) + plane.power[part]) + 1e-8  # for single precision
-            inverse = invert(total)[0]
-            yield part, inverse, times(inverse, plane.whitened[part])
-
-    def _step(self, *, learn: bool) -> tuple[FloatArray, FloatArray]:
-        """The likelihood's slope in v is y^H R y - trace(S^-1 R): those two terms. With `learn`, R takes a step too."""
-        rise, fall = np.empty_like(self.powers), np.empty_like(self.powers)
-        seen, expected = np.empty_like(self.covariances), np.empty_like(self.covariances)
-        for part, inverse, solution in self._solutions():
-            products, covariances, powers = outer(solution), self.covariances[part], self._by_stage(self.powers[part])
-            rise[part], fall[part] = self._by_source(covariances @ products), self._by_source(covariances @ inverse)
-            if learn:
-                seen[part], expected[part] = powers @ products.mT, powers @ inverse.mT
-                up, down = (self._plane.noise[part].mT @ each.sum(2, keepdims=True) for each in (products, inverse))
-                self._noise[part] = np.minimum(self._noise[part] * (up / (down + _TINY)).clip(0.3, 2), 1)
-        if learn:
-            self.covariances = _stepped(self.covariances, seen, expected)
-        return np.maximum(rise, 0), np.maximum(fall, _TINY)
-
-
-def _stepped(covariances: FloatArray, seen: FloatArray, expected: FloatArray) -> FloatArray:
-    """G R G^H, where G is the identity if the sums of v y y^H and of v S^-1 agree, as they do at the optimum.
-
-    EM has the same fixed point, but crawls for a source that is often silent.
+    With `fixed_powers` the iterations fit only covariances and noise, under powers halfway from the masks' to NMF's.
     """
-    identity = np.eye(unpack(seen[:1, :1]).shape[-1])
-    bottom, top = unpack(seen + _STRIDE * expected), unpack(_STRIDE * seen + expected)
-    guard = (1e-6 * trace(seen + expected)[..., None] + _TINY) * identity
-    change = np.linalg.solve(bottom + guard, top + guard)
-    stepped = pack(change @ unpack(covariances) @ adjoint(change))
-    # The powers carry the scale. A source with nothing in a bin must not shrink there without end.
-    return stepped + (1e-4 * trace(stepped) + 1e-6) * pack(identity)
+    model = _initial_model(stft, masks, progress)
+    signal_share = 1 - stft.noise_floor / np.maximum(stft.loudness, 1.1 * stft.noise_floor + _TINY)
+    masked_powers = masks * stft.power * signal_share + _FLOOR
+    bin_weights = np.sqrt(stft.loudness.mean(2))  # errors in loud bins are what is heard
+    bin_weights = bin_weights / (bin_weights.mean() + _TINY) + 1e-6
+    spectra, activations = _initial_factors(masked_powers, bin_weights, progress)
+    powers = _product(spectra, activations)
+    if fixed_powers:
+        powers = np.sqrt(powers * masked_powers)
+
+    for iteration in range(iterations):
+        numerator, denominator = (each.swapaxes(0, 1) for each in model.step(powers))
+        if fixed_powers:
+            continue
+        if iteration % 2:
+            spectra *= np.sqrt(numerator @ activations.mT / (denominator @ activations.mT + _TINY))
+        else:
+            weighted = (spectra * bin_weights).mT
+            activations *= (weighted @ numerator / (weighted @ denominator + _TINY)) ** _ACTIVATION_EXPONENT
+        spectra, activations = np.maximum(spectra, 1e-12), np.maximum(activations, 1e-12)
+        powers = _product(spectra, activations)
+
+    # A last update frees each point from the NMF. It would take the chance peaks of noise, which a patch does not have.
+    numerator, denominator = model.step(powers, learn=False)
+    patches = scipy.ndimage.uniform_filter(stft.loudness, (5, 1, 3)).clip(0)
+    above_noise = above(patches, _NOISE_MARGIN * model.noise_gain * stft.noise_floor)
+    powers = powers * np.sqrt(numerator / denominator) * above_noise + _FLOOR
+    return np.array([stft.synthesise(image) for image in model.wiener_estimates(powers, stft.unwhitener)])
 
 
-def _factorise(powers: FloatArray, lead: FloatArray, progress: Progress) -> tuple[FloatArray, FloatArray]:
-    """Spectra and activations whose product (sources, bins, columns) is roughly `powers`."""
-    bins, sources, columns = powers.shape
-    components, rng = int(np.clip(columns / 2, 2, _COMPONENTS)), np.random.default_rng(columns)
+def _initial_model(stft: WhitenedStft, masks: FloatArray, progress: Progress) -> FullRankModel:
+    """With the covariances of the direct paths or, given echoes, of the points that are surely one source's."""
+    stages = Stages(masks.shape[1], stft.stages)
+    covariances = stft.direct_covariances
+    if covariances is None:
+        weights = stages.spread((masks * masks) ** 2 * stft.presence)
+        tyler_weights = stft.observations.tyler_weights(regularised(stft.observations.scatter(weights)))
+        covariances = regularised(stft.observations.update(weights, tyler_weights))
+    # The quietest points hold some echo besides the noise, so their covariance is an upper bound.
+    return FullRankModel(stft.whitened, covariances, stft.noise_covariance, stages, progress)
+
+
+def _initial_factors(powers: FloatArray, bin_weights: FloatArray, progress: Progress) -> tuple[FloatArray, FloatArray]:
+    """Spectra (sources, bins, components) and activations (sources, components, frames) that roughly give `powers`."""
+    bins, _, frames = powers.shape
+    components = int(np.clip(frames / 2, 2, _COMPONENTS))
+    rng = np.random.default_rng(frames)
     # Every source starts alike, so that the result does not depend on their order.
-    spectra = np.tile(0.1 + rng.random((bins, components), np.float32), (sources, 1, 1))
-    activations = np.tile(0.1 + rng.random((components, columns), np.float32), (sources, 1, 1))
-    magnitudes = np.sqrt(np.ascontiguousarray(powers.swapaxes(0, 1)) * lead)  # powers would show only the loudest
-    for _ in range(10):
-        progress.check()
-        spectra *= (magnitudes / (spectra @ activations)) @ activations.mT / activations.sum(2)[:, None]
-        activations *= spectra.mT @ (magnitudes / (spectra @ activations)) / spectra.sum(1)[..., None]
-        spectra, activations = np.maximum(spectra, 1e-7), np.maximum(activations, 1e-7)
-    spectra, activations = spectra**2, activations**2
+    spectra = 0.1 + rng.random((bins, components), np.float32)
+    activations = 0.1 + rng.random((components, frames), np.float32)
+    magnitudes = np.sqrt(np.ascontiguousarray(powers.swapaxes(0, 1)) * bin_weights)  # powers show only the loudest
+    factors = kullback_leibler_nmf(magnitudes, spectra, activations, _START_ITERATIONS, progress)
+    spectra, activations = map(np.square, factors)
     return spectra * (powers.sum(2).T[..., None] / (spectra @ activations.sum(2, keepdims=True))), activations
+
+
+def _product(spectra: FloatArray, activations: FloatArray) -> FloatArray:
+    """Powers (bins, sources, frames)."""
+    return (spectra @ activations + _FLOOR).swapaxes(0, 1)

@@ -1,96 +1,87 @@
-"""First estimates of the sources, by soft masks (bins, sources, columns)."""
-
-from itertools import combinations
+"""First estimates of the sources: soft masks (bins, sources, frames) from a cACGMM."""
 
 import numpy as np
 import scipy
 
 from unweave.analysis.directions.places.onsets import rising
-from unweave.analysis.directions.places.whitened import Bands, WhitenedStft, normalised
-from unweave.core.arrays import BoolArray, ComplexArray, FloatArray, IntArray
-from unweave.dsp.hermitian import adjoint, pack
+from unweave.analysis.directions.places.whitened import WhitenedStft
+from unweave.core.arrays import BoolArray, ComplexArray, FloatArray
+from unweave.core.progress import Progress
+from unweave.dsp.cacgmm import Bands, band_activity, band_tied_prior, normalised
+from unweave.dsp.hermitian import adjoint, pack, regularised
+from unweave.dsp.permutation_alignment import permutation_alignment
 
-_RING = 0.6  # the power that a column hands on to the next, 32 ms later: a reverberation time of 0.85 s
-_LEAST_SHARE, _LEAST_MASS = 0.17, 0.004  # of a source that sounds: of the strongest onset nearby, and of the bins
-_REACH = 50  # columns around a moment that it leads, in which a source may sound
-_LOYALTY = 0.04  # the correlation that a new order must gain for each source
-_TEMPER = 0.6  # echoes make neighbouring points alike, so each says less than the model believes
+_TEMPERING = 0.6  # the exponent on densities: echoes make neighbouring points alike, so each says less
+_POOLING = 0.3  # the weight of the whole spectrum in a band's prior
+_PRIOR_FLOOR = 0.003  # for each source
+
+_ONSET_BANDS = 8
+_ONSET_ITERATIONS = 4
+_ECHO_DECAY = 0.6  # the power that a frame hands on to the next, 32 ms later: a reverberation time of 0.85 s
+_ECHO_TEMPERING = 0.3  # the exponent on densities, where they are weighed against the echoes' powers
+
+_GATE_FRAMES = 50  # 1.6 s around a clear onset, in which its source may sound
+_GATE_LAG = 6  # frames by which that stretch is late, to hold the echoes
+_LEAST_ONSET_SHARE = 0.17  # a clear onset has this much of the strongest one nearby
+_LEAST_ONSET = 0.004  # and this share of the spectrum
+
+_CLUSTER_BANDS = 12
+_CLUSTER_ITERATIONS = 3
 
 
-def onset_masks(plane: WhitenedStft, covariances: ComplexArray) -> tuple[FloatArray, BoolArray]:
-    """Masks, and the columns in which each source may sound."""
-    whitener = plane.whitener[:, None]
-    densities = _densities(plane, plane.closeness(plane.conditioned(pack(whitener @ covariances @ adjoint(whitener)))))
-    masks, by_direction = following_echoes(plane, densities)
-    clear = by_direction * (plane.loudness > 4 * plane.floor + 1e-6 * plane.size)
-    masses = np.tensordot(np.ones(8, np.float32) / 8, Bands(plane.hertz, 8).means(clear), 1)
-    masses = scipy.ndimage.uniform_filter1d(masses, 5)
-    leads = masses > np.maximum(_LEAST_SHARE * scipy.ndimage.maximum_filter1d(masses.sum(0), _REACH), _LEAST_MASS)
-    return masks, scipy.ndimage.maximum_filter1d(leads, _REACH, origin=_REACH // 8)
+def onset_masks(stft: WhitenedStft, covariances: ComplexArray) -> tuple[FloatArray, BoolArray]:
+    """Masks from `covariances` (bins, sources, M, M), and the gates (sources, frames) within which each may sound."""
+    whitener = stft.whitener[:, None]
+    tyler_weights = stft.observations.tyler_weights(regularised(pack(whitener @ covariances @ adjoint(whitener))))
+    masks, onsets = following_echoes(stft, stft.observations.relative_densities(tyler_weights))
+    audible = stft.loudness > 4 * stft.noise_floor + 1e-6 * stft.size
+    strengths = scipy.ndimage.uniform_filter1d(Bands(stft.hertz, _ONSET_BANDS).means(onsets * audible).mean(0), 5)
+    strongest = scipy.ndimage.maximum_filter1d(strengths.sum(0), _GATE_FRAMES)
+    is_clear = strengths > np.maximum(_LEAST_ONSET_SHARE * strongest, _LEAST_ONSET)
+    return masks, scipy.ndimage.maximum_filter1d(is_clear, _GATE_FRAMES, origin=_GATE_LAG)
 
 
-def following_echoes(plane: WhitenedStft, densities: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Masks in which direction decides a rising point and its echoes follow it; and the shares of the rises alone."""
-    bands, fresh, masks = Bands(plane.hertz, 8), rising(plane.loudness) + 0.02, normalised(densities)
-    for _ in range(4):
-        masks = normalised(densities * _activity(masks * (fresh * plane.presence), bands))
-    powers = masks * (fresh * plane.loudness)
-    for column in range(1, powers.shape[2]):
-        powers[..., column] += _RING * powers[..., column - 1]
+def following_echoes(stft: WhitenedStft, densities: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Masks in which direction decides a rising point and its echoes go with it; and the masks of the rises alone."""
+    bands = Bands(stft.hertz, _ONSET_BANDS)
+    rises = rising(stft.loudness) + 0.02
+    masks = normalised(densities)
+    for _ in range(_ONSET_ITERATIONS):
+        masks = normalised(densities * _prior(masks * (rises * stft.presence), bands))
+    powers = masks * (rises * stft.loudness)
+    for frame in range(1, powers.shape[2]):
+        powers[..., frame] += _ECHO_DECAY * powers[..., frame - 1]
     powers = scipy.ndimage.uniform_filter1d(powers, 3, axis=0).clip(0) + 1e-12
-    return normalised(normalised(powers) * densities**0.3), masks * fresh
+    return normalised(normalised(powers) * densities**_ECHO_TEMPERING), masks * rises
 
 
-def direct_masks(plane: WhitenedStft) -> FloatArray:
+def direct_masks(stft: WhitenedStft) -> FloatArray:
     """By the direct paths alone."""
-    assert plane.direct is not None
-    return normalised(_densities(plane, plane.closeness(plane.direct), _TEMPER))
+    assert stft.direct_covariances is not None
+    tyler_weights = stft.observations.tyler_weights(stft.direct_covariances)
+    return normalised(stft.observations.relative_densities(tyler_weights, _TEMPERING))
 
 
-def clustered(plane: WhitenedStft, masks: FloatArray, rounds: int) -> FloatArray:
-    """After EM on a mixture of complex angular Gaussians in each bin (Ito, Araki and Nakatani, 2013)."""
-    bands, closeness = Bands(plane.hertz, 12), plane.closeness(plane.scatter(masks**2 * plane.presence))
-    for turn in range(rounds):
-        if turn % 2 == 0:
-            order = alignment(normalised(_densities(plane, closeness)), plane.presence, plane.loudness, plane.hertz)
-            masks, closeness = (np.take_along_axis(each, order[..., None], 1) for each in (masks, closeness))
-        weights = masks * plane.presence
-        closeness = plane.closeness(plane.scatter(weights * closeness))
-        masks = normalised(_densities(plane, closeness, _TEMPER) * _activity(weights, bands) * plane.gates)
+def cacgmm_masks(stft: WhitenedStft, masks: FloatArray, progress: Progress) -> FloatArray:
+    """EM from `masks`, with a permutation alignment before every other iteration."""
+    observations = stft.observations
+    bands = Bands(stft.hertz, _CLUSTER_BANDS)
+    tyler_weights = observations.tyler_weights(regularised(observations.scatter(masks**2 * stft.presence)))
+    for iteration in range(_CLUSTER_ITERATIONS):
+        progress.check()
+        if iteration % 2 == 0:
+            # Without the prior, which would make the bins agree whatever their order.
+            by_direction = normalised(observations.relative_densities(tyler_weights))
+            order = permutation_alignment(by_direction, stft.presence, stft.loudness, stft.hertz)
+            masks, tyler_weights = (np.take_along_axis(each, order[..., None], 1) for each in (masks, tyler_weights))
+            progress.check()
+        posteriors = masks * stft.presence
+        tyler_weights = observations.tyler_weights(regularised(observations.update(posteriors, tyler_weights)))
+        densities = observations.relative_densities(tyler_weights, _TEMPERING)
+        masks = normalised(densities * _prior(posteriors, bands) * stft.gates)
     return masks
 
 
-def alignment(masks: FloatArray, presence: FloatArray, loudness: FloatArray, hertz: FloatArray) -> IntArray:
-    """In each bin, the order of the sources that rises and falls with the others (Sawada, Araki and Makino, 2011)."""
-
-    def envelopes(values: FloatArray) -> FloatArray:
-        centred = values - values.mean(2, keepdims=True)
-        return centred / (np.linalg.norm(centred, axis=2, keepdims=True) + 1e-6)
-
-    # Shares say little in a bin that one source has to itself, such as a fundamental's. There its level tells.
-    shares, levels = (masks - masks.mean(2, keepdims=True)) * presence, np.sqrt(masks * np.sqrt(loudness))
-    shapes = np.concatenate([0.5 * envelopes(shares), 0.87 * envelopes(levels)], 2)
-    rows, order = np.arange(len(masks)), np.tile(np.arange(masks.shape[1]), (len(masks), 1))
-    for count in (2, 6, 16):
-        bands, ordered = Bands(hertz, count), shapes[rows[:, None], order]
-        means = bands.means(ordered)
-        centroids = bands.spread(envelopes(means) + envelopes(means.mean(0, keepdims=True)))
-        fits = centroids @ shapes.mT / 2 + _LOYALTY * np.eye(masks.shape[1])
-        for one, other in combinations(range(masks.shape[1]), 2):
-            first, second = order[:, one], order[:, other]
-            swap = (
-                fits[rows, one, second] + fits[rows, other, first] > fits[rows, one, first] + fits[rows, other, second]
-            )
-            order[np.ix_(swap, [one, other])] = order[np.ix_(swap, [other, one])]
-    return order
-
-
-def _densities(plane: WhitenedStft, closeness: FloatArray, temper: float = 1) -> FloatArray:
-    """Relative to each point's likeliest source, which keeps the power within single precision."""
-    return np.maximum(closeness / closeness.max(1, keepdims=True), 1e-5) ** (temper * plane.channels)
-
-
-def _activity(weights: FloatArray, bands: Bands) -> FloatArray:
-    """The prior that ties the bins together: a source is as likely as it is around that frequency at that time."""
-    means = bands.means(weights)
-    return bands.spread(normalised(means + 0.3 * means.mean(0) + 1e-9) + 0.003)
+def _prior(posteriors: FloatArray, bands: Bands) -> FloatArray:
+    pooling = np.full_like(bands.widths, _POOLING / len(bands.widths))
+    return band_tied_prior(band_activity(posteriors, bands, pooling), bands, _PRIOR_FLOOR)

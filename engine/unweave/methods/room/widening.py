@@ -1,5 +1,7 @@
 """From the modelled band and channels back to all of the recording."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from unweave.analysis.directions.places.band import MOST_CHANNELS, model_rate, narrowed
@@ -8,60 +10,62 @@ from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
 from unweave.dsp.hermitian import adjoint
 from unweave.dsp.resampling import at_rate
-from unweave.dsp.stft import istft, power_of, stft, window_size
+from unweave.dsp.stft import Stft, power_of
 
-_WIDE_MILLISECONDS, _TOP_MILLISECONDS = 256, 32
+_PREDICTION_MILLISECONDS = 256  # the window in which further channels are predicted
+_TOP_MILLISECONDS = 32  # the window in which the top of the band is shared out
 
 
-def widened(images: FloatArray, heard: FloatArray, job: Job, span: slice, progress: Progress) -> FloatArray:
-    """(sources, frames, channels) over `span`, from the images (sources, channels, frames) of the narrowed `heard`."""
+def widened(images: FloatArray, mix: FloatArray, job: Job, span: slice, progress: Progress) -> FloatArray:
+    """(sources, samples, channels) over `span`, from the images (sources, channels, samples) of the narrowed `mix`.
+
+    What lies above the modelled band is shared out as the highest third of that band is.
+    """
     rate, low_rate = job.recording.rate, model_rate(job)
-    shares, whole = (_top_shares(images, heard, low_rate) if rate > low_rate else None), heard
-    if len(heard) < job.recording.channels:
-        whole = narrowed(job, [span], np.arange(job.recording.channels), progress)
-        images = _to_all_channels(images, heard, whole, low_rate, progress)
-    if shares is None:
-        return np.ascontiguousarray(images.mT)
+    all_images, all_mix = images, mix
+    if len(mix) < job.recording.channels:
+        all_mix = narrowed(job, [span], np.arange(job.recording.channels), progress)
+        all_images = _to_all_channels(images, mix, all_mix, low_rate, progress)
+    if rate == low_rate:
+        return np.ascontiguousarray(all_images.mT)
+
     samples = job.read(span)
+    stft = Stft.lasting(_TOP_MILLISECONDS, low_rate)
+    parts = [*images, mix - images.sum(0)]
+    shares = _ratio_masks([power_of(stft.forward(part)[..., stft.size // 3 :]).sum((0, 2)) for part in parts])
+    frames = np.arange(len(samples)) / rate / stft.hop_seconds
+    gains = [np.interp(frames, np.arange(len(share)), share).astype(np.float32) for share in shares]
     result = np.empty((len(images), *samples.shape), np.float32)
-    times = np.arange(len(samples)) * low_rate / rate / (window_size(_TOP_MILLISECONDS, low_rate) // 2)
-    gains = [np.interp(times, np.arange(len(share)), share).astype(np.float32) for share in shares]
-    for channel, signal in enumerate(whole):
+    for channel, signal in enumerate(all_mix):
         progress.check()
         top = samples[:, channel] - at_rate(signal, low_rate, rate, len(samples))
-        result[..., channel] = at_rate(images[:, channel], low_rate, rate, len(samples)) + gains * top
+        result[..., channel] = at_rate(all_images[:, channel], low_rate, rate, len(samples)) + gains * top
     return result
 
 
-def _top_shares(images: FloatArray, heard: FloatArray, rate: int) -> FloatArray:
-    """Each source's share (sources, columns) of the highest third of the band; what lies above it is shared alike."""
-    size = window_size(_TOP_MILLISECONDS, rate)
-    parts = [*images, heard - images.sum(0)]
-    powers = np.array([power_of(stft(part, size, size // 2)[..., size // 3 :]).sum((0, 2)) for part in parts])
-    return powers[:-1] / (powers.sum(0) + 1e-20)
-
-
 def _to_all_channels(
-    images: FloatArray, heard: FloatArray, whole: FloatArray, rate: int, progress: Progress
+    images: FloatArray, mix: FloatArray, all_mix: FloatArray, rate: int, progress: Progress
 ) -> FloatArray:
-    """What the modelled channels predict of the others is split as they are. The rest is masked."""
-    size = window_size(_WIDE_MILLISECONDS, rate)
+    """Ridge regression in each bin predicts every channel from the modelled ones. What it leaves is masked."""
+    stft = Stft.lasting(_PREDICTION_MILLISECONDS, rate)
+    modelled = stft.forward_by_bin(mix)
+    parts = [stft.forward_by_bin(image) for image in images]
+    masks = _ratio_masks([power_of(part).sum(1, keepdims=True) for part in [*parts, modelled - sum(parts)]])
+    gram = (modelled @ adjoint(modelled)).astype(complex)
+    gram += (1e-3 * gram.trace(0, 1, 2).real[:, None, None] / len(mix) + 1e-12) * np.eye(len(mix))
+    pseudo_inverse = adjoint(modelled) @ np.linalg.inv(gram).astype(np.complex64)
+    result = np.empty((len(images), *all_mix.shape), np.float32)
+    for first in range(0, len(all_mix), MOST_CHANNELS):
+        channels = slice(first, first + MOST_CHANNELS)
+        spectra = stft.forward_by_bin(all_mix[channels])
+        predictor = spectra @ pseudo_inverse
+        residual = spectra - predictor @ modelled
+        for image, part, mask in zip(result, parts, masks, strict=True):
+            progress.check()
+            image[channels] = stft.inverse_by_bin(predictor @ part + mask * residual, mix.shape[1])
+    return result
 
-    def analyse(signals: FloatArray) -> FloatArray:
-        progress.check()
-        return np.ascontiguousarray(np.moveaxis(stft(signals, size, size // 2), -1, 0))
 
-    few, parts, wide = analyse(heard), [analyse(image) for image in images], np.empty((len(images), *whole.shape), "f4")
-    powers = np.array([power_of(part).sum(1, keepdims=True) for part in [*parts, few - sum(parts)]])
-    masks = powers[:-1] / (powers.sum(0) + 1e-20)
-    gram = (few @ adjoint(few)).astype(complex)
-    gram += (1e-3 * gram.trace(0, 1, 2).real[:, None, None] / len(heard) + 1e-12) * np.eye(len(heard))
-    solver = adjoint(few) @ np.linalg.inv(gram).astype(np.complex64)
-    for first in range(0, len(whole), MOST_CHANNELS):
-        many = analyse(whole[first : first + MOST_CHANNELS])
-        predictor = many @ solver
-        rest = many - predictor @ few
-        for image, part, mask in zip(wide, parts, masks, strict=True):
-            spectra = np.moveaxis(predictor @ part + mask * rest, 0, -1)
-            image[first : first + MOST_CHANNELS] = istft(spectra, size, size // 2, whole.shape[1])
-    return wide
+def _ratio_masks(powers: Sequence[FloatArray]) -> FloatArray:
+    """The sources' shares of `powers`, of which the last is the noise's."""
+    return powers[:-1] / (np.sum(powers, 0) + 1e-20)

@@ -1,1 +1,1 @@
-"""Places in a room, counted by held-out likelihood."""
+"""Counting the sources that microphones hear in a room, by held-out likelihood. Start at `counter`."""

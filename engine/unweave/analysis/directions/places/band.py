@@ -1,4 +1,4 @@
-"""The part of a recording that is modelled, up to 8 kHz of up to four channels."""
+"""The part of a recording that is modelled: up to 8 kHz of up to four channels."""
 
 from collections.abc import Sequence
 
@@ -10,11 +10,12 @@ from unweave.core.progress import Progress
 from unweave.dsp.resampling import at_rate
 
 MOST_CHANNELS = 4
-_RATE = 16000
+_HIGHEST_RATE = 16000
+_DEAD_LEVEL = 0.02  # of the loudest channel's amplitude; the two loudest are used in any case
 
 
 def model_rate(job: Job) -> int:
-    return min(job.recording.rate, _RATE)
+    return min(job.recording.rate, _HIGHEST_RATE)
 
 
 def model_channels(job: Job) -> IntArray:
@@ -22,14 +23,14 @@ def model_channels(job: Job) -> IntArray:
 
     def choose() -> IntArray:
         levels = job.read(slice(None, None, 1 + job.recording.frames // 20_000)).std(0)
-        live = np.flatnonzero(levels >= min(0.02 * levels.max(), np.sort(levels)[-2:][0]))
+        live = np.flatnonzero(levels >= min(_DEAD_LEVEL * levels.max(), np.sort(levels)[-2:][0]))
         return live[np.linspace(0, len(live), min(len(live), MOST_CHANNELS), endpoint=False).round().astype(int)]
 
     return job.remember("model channels", choose)
 
 
 def narrowed(job: Job, spans: Sequence[slice], channels: IntArray, progress: Progress) -> FloatArray:
-    """These spans end to end at the model's rate, (channels, frames)."""
+    """These spans end to end at the model's rate, (channels, samples)."""
     pieces = []
     for span in spans:
         progress.check()
