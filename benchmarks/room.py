@@ -15,16 +15,16 @@ from scipy.optimize import linear_sum_assignment
 
 import unweave
 from unweave.core.arrays import FloatArray
-from unweave.dsp.stft import istft, stft, window_size
+from unweave.dsp.stft import Stft
 
 
 def fast_mnmf(samples: FloatArray, rate: int, sources: int, iterations: int) -> FloatArray:
-    """Images (sources, frames, channels)."""
-    size = window_size(128, rate)
+    """Images (sources, samples, channels)."""
+    stft = Stft.lasting(128, rate, overlap=4, shape="hann")
     np.random.seed(0)  # noqa: NPY002 - pyroomacoustics draws from the global generator
-    spectra = stft(samples.T, size, size // 4, "hann").transpose(1, 2, 0)
+    spectra = stft.forward(samples.T).transpose(1, 2, 0)
     images = pyroomacoustics.bss.fastmnmf2(spectra, n_src=sources, n_iter=iterations, mic_index="all")
-    return istft(images.transpose(3, 0, 1, 2), size, size // 4, len(samples), "hann").swapaxes(1, 2)
+    return stft.inverse(images.transpose(3, 0, 1, 2), len(samples)).swapaxes(1, 2)
 
 
 def mean_sdr(truth: FloatArray, found: FloatArray) -> float:
@@ -43,7 +43,8 @@ def main() -> int:
         parser.error(f"{options.data} holds no room/*/mix.flac")
 
     print(f"{'':28}{'room':>20}{'FastMNMF2':>20}")
-    always_better, our_total, their_total = True, 0.0, 0.0
+    always_better = True
+    our_total = their_total = 0.0
     for mix in mixes:
         samples, rate = soundfile.read(mix)
         truth = np.array([soundfile.read(file)[0] for file in sorted(mix.parent.glob("image-*.flac"))])
@@ -55,7 +56,8 @@ def main() -> int:
         our_sdr, their_sdr = mean_sdr(truth, ours), mean_sdr(truth, theirs)
         print(f"{mix.parent.name:28}{our_sdr:8.1f} dB{our_time:7.1f} s{their_sdr:8.1f} dB{their_time:7.1f} s")
         always_better &= our_sdr > their_sdr
-        our_total, their_total = our_total + our_time, their_total + their_time
+        our_total += our_time
+        their_total += their_time
     print(f"{'total':28}{our_total:18.1f} s{their_total:18.1f} s")
     return 0 if always_better and our_total <= their_total / 10 else 1
 

@@ -67,6 +67,7 @@ def _initial_model(stft: WhitenedStft, masks: FloatArray, progress: Progress) ->
     if covariances is None:
         weights = stages.spread((masks * masks) ** 2 * stft.presence)
         tyler_weights = stft.observations.tyler_weights(regularised(stft.observations.scatter(weights)))
+        progress.check()
         covariances = regularised(stft.observations.update(weights, tyler_weights))
     # The quietest points hold some echo besides the noise, so their covariance is an upper bound.
     return FullRankModel(stft.whitened, covariances, stft.noise_covariance, stages, progress)

@@ -21,7 +21,7 @@ _ECHO_DECAY = 0.6  # the power that a frame hands on to the next, 32 ms later: a
 _ECHO_TEMPERING = 0.3  # the exponent on densities, where they are weighed against the echoes' powers
 
 _GATE_FRAMES = 50  # 1.6 s around a clear onset, in which its source may sound
-_GATE_LAG = 6  # frames by which that stretch is late, to hold the echoes
+_GATE_LAG = 6  # frames by which that stretch is late, so that 1 s of it follows the onset
 _LEAST_ONSET_SHARE = 0.17  # a clear onset has this much of the strongest one nearby
 _LEAST_ONSET = 0.004  # and this share of the spectrum
 
@@ -70,7 +70,6 @@ def cacgmm_masks(stft: WhitenedStft, masks: FloatArray, progress: Progress) -> F
     for iteration in range(_CLUSTER_ITERATIONS):
         progress.check()
         if iteration % 2 == 0:
-            # Without the prior, which would make the bins agree whatever their order.
             by_direction = normalised(observations.relative_densities(tyler_weights))
             order = permutation_alignment(by_direction, stft.presence, stft.loudness, stft.hertz)
             masks, tyler_weights = (np.take_along_axis(each, order[..., None], 1) for each in (masks, tyler_weights))

@@ -55,6 +55,7 @@ class WhitenedStft:
         self.noise_floor = self.loudness @ quiet.mT
         self.presence = above(self.loudness, _NOISE_MARGIN * self.noise_floor)  # 0 in noise, near 1 far above it
 
+        progress.check()
         products /= self.channels * self.power + 1e-12
         self.observations = Observations(products, floor=1e-4)
         self.gates = 1 if clip.gates is None else np.maximum(self._at_frames(clip.gates), _CLOSED_GATE)
