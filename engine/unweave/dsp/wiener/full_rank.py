@@ -26,9 +26,9 @@ class Stages:
     """
 
     def __init__(self, sources: int, weights: FloatArray | None = None) -> None:
-        used = np.ones(sources) if weights is None else weights.any(2)
-        self.owners = np.nonzero(used)[0]  # the source of each covariance
-        self._weights = None if weights is None else weights[used]
+        # The source of each covariance. A stage with no weight gets none.
+        self.owners = np.arange(sources) if weights is None else np.nonzero(weights.any(2))[0]
+        self._weights = None if weights is None else weights[weights.any(2)]
         self._membership = np.eye(sources, dtype=np.float32)[:, self.owners]
 
     def spread(self, values: FloatArray) -> FloatArray:

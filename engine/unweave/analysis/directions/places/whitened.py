@@ -60,7 +60,9 @@ class WhitenedStft:
         self.observations = Observations(products, floor=1e-4)
         self.gates = 1 if clip.gates is None else np.maximum(self._at_frames(clip.gates), _CLOSED_GATE)
         self.stages = None if clip.stages is None else self._at_frames(clip.stages)
-        self.direct_covariances = clip.paths and clip.paths.covariances(self.hertz, self.whitener, _ANECHOIC_DIFFUSE)
+        self.direct_covariances = None
+        if clip.paths:
+            self.direct_covariances = clip.paths.covariances(self.hertz, self.whitener, _ANECHOIC_DIFFUSE)
 
     def analyse(self, signals: FloatArray) -> ComplexArray:
         """(bins, ..., frames) of (..., samples)."""
