@@ -75,7 +75,7 @@ def test_evenly_spread_votes_are_not_significant_and_a_spike_is():
         votes = Votes(
             np.c_[np.cos(angles), np.sin(angles)], np.full(size, 0.003), np.ones(size), rng.integers(0, 200, size)
         )
-        scores.append(significance(votes, np.array([np.cos(1), np.sin(1)]), room=np.pi / 2))
+        scores.append(significance(votes, np.array([np.cos(1), np.sin(1)]), clearance=np.pi / 2))
     assert max(scores[:-1]) < 3.5 < scores[-1]
 
 

@@ -21,22 +21,21 @@ from unweave.methods.room.masks import direct_masks
 from unweave.methods.room.refinement import Effort, refined
 from unweave.methods.room.widening import widened
 
-_MILLISECONDS = 160
+_MILLISECONDS = 160  # the window of the soft masks
 _EFFORTS = {
-    "fast": Effort((), 0),
+    "fast": Effort((), 0),  # only the short fit of the full-rank model with which every quality starts
     "normal": Effort(((256, 160), (400, 216)), 11),
     "best": Effort(((256, 160, 320, 128), (400, 216, 512, 192)), 20),
 }
-_BOTH = np.arange(2)
 
 
 def learn(job: Job, progress: Progress) -> Model:
-    reverb, found = survey(job, progress).reverb, locate(job, progress.part(1, 1), "pans")
-    parameters = {"quality": job.settings.quality}
+    reverb = survey(job, progress).reverb
+    found = locate(job, progress.part(1, 1), "pans")
     return Model(
         directions=found.directions,
         delays=found.delays,
-        parameters=parameters,
+        parameters={"quality": job.settings.quality},
         notices=found.notices,
         margins=found.margins,
         detail=reverb,
@@ -54,17 +53,19 @@ def preview(job: Job, model: Model, span: slice, progress: Progress) -> FloatArr
 
 def _separate(job: Job, model: Model, span: slice, effort: Effort | None, progress: Progress) -> FloatArray:
     first, last, _ = span.indices(job.recording.frames)
-    span, rate = slice(max(first - round(2 * LONGEST_SECONDS * job.recording.rate), 0), last), model_rate(job)
+    # Start early: the span holds echoes of what came before it.
+    span = slice(max(first - round(2 * LONGEST_SECONDS * job.recording.rate), 0), last)
+    rate = model_rate(job)
     paths = Paths(model.directions, np.zeros_like(model.directions) if model.delays is None else model.delays)
     with single_threaded_blas():
-        mix = narrowed(job, [span], _BOTH, progress)
+        mix = narrowed(job, [span], np.arange(2), progress)
         clip = Clip(model.detail.removed(mix, rate), rate, has_noise=False, is_tonal=True, paths=paths)
-        plane = WhitenedStft(clip, _MILLISECONDS, progress)
-        dry = plane.masked(direct_masks(plane))
+        spectrogram = WhitenedStft(clip, _MILLISECONDS, progress)
+        dry = spectrogram.masked(direct_masks(spectrogram))
         if effort:
             dry = refined(clip, dry, effort, progress.part(0.1, 0.85))
         images = model.detail.added(dry, rate)
         # The inverse is not exact where the filter nearly cancels. What it misses goes to whoever is loudest there.
-        plane = WhitenedStft(Clip(mix - images.sum(0), rate, has_noise=False), _MILLISECONDS, progress)
-        images += plane.masked(plane.shares(images))
+        missed = WhitenedStft(Clip(mix - images.sum(0), rate, has_noise=False), _MILLISECONDS, progress)
+        images += missed.masked(missed.shares(images))
         return widened(images, mix, job, span, progress)[:, first - span.start :]

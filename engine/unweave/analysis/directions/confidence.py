@@ -1,37 +1,37 @@
-"""Local principal component analysis: a direction and a confidence for each time-frequency region.
+"""Local principal component analysis (PCA): a direction and a confidence for each time-frequency region.
 
 Arberet, Gribonval and Bimbot (2006), sections 2.2 and 2.3.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
 from unweave.analysis.job import Job
-from unweave.core.arrays import ComplexArray, FloatArray, IntArray
+from unweave.core.arrays import BoolArray, FloatArray, IntArray
 from unweave.core.parallel import parallel_map
 from unweave.core.progress import Progress
 from unweave.core.values.recording import Recording
 from unweave.dsp.spans import spread_spans
-from unweave.dsp.stft import stft, window_size
+from unweave.dsp.stft import Stft
 
 WINDOW_MILLISECONDS = (16, 32, 64, 128, 256)
-NEIGHBOURS = 5
+NEIGHBOURS = 5  # time-frequency points in a region
 REGION_SAMPLES = 2 * NEIGHBOURS  # the paper's m: real and imaginary parts both count
-MAX_CONFIDENCE = 1e10  # beyond this, the ratio measures rounding
-Shape = tuple[int, int]  # of a region: columns in time, bins in frequency
-_PAPER_SHAPES = ((NEIGHBOURS, 1), (1, NEIGHBOURS))
+_PAPER_SHAPES = ((NEIGHBOURS, 1), (1, NEIGHBOURS))  # (frames, bins)
+_MAX_CONFIDENCE = 1e10  # beyond this, the ratio measures rounding
 _QUIETEST = 1e-6  # power, relative to the recording's, below which a direction means nothing
-_LOWEST_HERTZ, _HIGHEST_HERTZ = 30, 24_000
-_MOST_DIMENSIONS = 10
+_LOWEST_HERTZ = 30  # leaves out DC and rumble
+_HIGHEST_HERTZ = 24_000
+_MOST_DIMENSIONS = 10  # the cost grows with their square
 _PIECE_SECONDS = 2.5
-_MOST_PRODUCTS = 6_000_000  # frames times channels squared
+_MOST_PRODUCTS = 6_000_000  # samples times dimensions squared: bounds the cost of a long recording
 
 
 @dataclass(frozen=True, eq=False)
 class Cloud:
-    """The paper's direction-confidence scatter: one row per region."""
+    """The paper's direction-confidence scatter plot: one row per region."""
 
     directions: FloatArray  # (regions, channels), of either sign
     confidences: FloatArray  # equation 1
@@ -39,12 +39,8 @@ class Cloud:
     seconds: FloatArray
     hertz: FloatArray
 
-    def take(self, rows: IntArray) -> "Cloud":
-        return Cloud(*(getattr(self, field.name)[rows] for field in fields(self)))
-
-    def tiles(self) -> IntArray:
-        """A number for each region, shared by those within the same semitone and half second."""
-        return (2 * self.seconds).astype(np.int64) * 256 + (12 * np.log2(self.hertz)).astype(np.int64)
+    def take(self, rows: IntArray | BoolArray) -> "Cloud":
+        return Cloud(*(values[rows] for values in vars(self).values()))
 
     def most_confident(self, most: int) -> "Cloud":
         """At most `most` regions, in falling order of confidence."""
@@ -55,11 +51,14 @@ class Cloud:
 
 
 def join_clouds(clouds: list[Cloud]) -> Cloud:
-    return Cloud(*(np.concatenate([getattr(cloud, field.name) for cloud in clouds]) for field in fields(Cloud)))
+    return Cloud(*(np.concatenate([getattr(cloud, name) for cloud in clouds]) for name in vars(clouds[0])))
 
 
 def principal_axes(scatter: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Principal directions (n, channels) and confidences (n,) of scatter matrices (channels, channels, n)."""
+    """Principal directions (n, channels) and confidences (n,) of scatter matrices (channels, channels, n).
+
+    The confidence is the largest eigenvalue over the sum of the others (equation 1).
+    """
     trace = np.trace(scatter)
     if len(scatter) == 2:
         half_difference = (scatter[0, 0] - scatter[1, 1]) / 2
@@ -73,7 +72,7 @@ def principal_axes(scatter: FloatArray) -> tuple[FloatArray, FloatArray]:
             axes = np.einsum("ijn,jn->in", scatter, axes)
             axes /= np.sqrt(np.einsum("in,in->n", axes, axes))
         largest = np.einsum("in,ijn,jn->n", axes, scatter, axes)
-    confidences = largest / np.maximum(trace - largest, largest / MAX_CONFIDENCE)
+    confidences = largest / np.maximum(trace - largest, largest / _MAX_CONFIDENCE)
     return axes.T.astype(np.float32), confidences.astype(np.float32)
 
 
@@ -91,46 +90,47 @@ def sampled_pieces(recording: Recording, budget: float = 1) -> list[slice]:
 
 def direction_cloud(job: Job, progress: Progress) -> Cloud:
     """Local directions at every window size, for regions along time and along frequency."""
-
-    def compute() -> Cloud:
-        pieces = [(span, ms) for span in sampled_pieces(job.recording) for ms in WINDOW_MILLISECONDS]
-        return join_clouds(parallel_map(lambda piece: piece_cloud(job, *piece), pieces, progress))
-
-    return job.remember("direction cloud", compute)
+    pieces = [(span, ms) for span in sampled_pieces(job.recording) for ms in WINDOW_MILLISECONDS]
+    return job.remember(
+        "direction cloud", lambda: join_clouds(parallel_map(lambda piece: local_pca(job, *piece), pieces, progress))
+    )
 
 
-def piece_cloud(
-    job: Job, span: slice, milliseconds: float, shapes: Sequence[Shape] = _PAPER_SHAPES, quietest: float = _QUIETEST
+def local_pca(
+    job: Job,
+    span: slice,
+    milliseconds: float,
+    shapes: Sequence[tuple[int, int]] = _PAPER_SHAPES,
+    quietest: float = _QUIETEST,
 ) -> Cloud:
-    """The regions of one span at one window size."""
+    """The regions of one span at one window size. Each of `shapes` is (frames, bins)."""
     rate = job.recording.rate
-    size = window_size(milliseconds, rate)
-    samples, basis = _strongest_dimensions(job.read(span))
-    spectra = stft(samples, size, size // 2, "hann") / np.float32(np.sqrt(size))
+    stft = Stft.lasting(milliseconds, rate, shape="hann")
+    signals, basis = _strongest_dimensions(job.read(span))
     # A window that hangs over an end sees a click there, with one direction at every frequency.
-    spectra = spectra[:, 1 : samples.shape[1] // (size // 2)]
-    lowest = max(2, int(np.ceil(_LOWEST_HERTZ * size / rate)))
+    spectra = stft.forward(signals)[:, 1 : signals.shape[1] // stft.hop] / np.float32(np.sqrt(stft.size))
+    lowest = max(2, int(np.ceil(_LOWEST_HERTZ * stft.size / rate)))
     # Empty bins above the sound, which are most of them at high rates, are not worth the products.
     audible = np.flatnonzero((abs(spectra) > np.sqrt(quietest / len(spectra))).any((0, 1)))
-    highest = min(audible.max(initial=0) + NEIGHBOURS, _HIGHEST_HERTZ * size // rate + 1)
-    products = _outer_products(spectra[..., lowest:highest])
+    spectra = spectra[..., lowest : min(audible.max(initial=0) + NEIGHBOURS, _HIGHEST_HERTZ * stft.size // rate + 1)]
+    # Double precision: the confidence is a small difference of these large numbers.
+    real, imaginary = spectra.real.astype(float), spectra.imag.astype(float)
+    products = real[:, None] * real + imaginary[:, None] * imaginary
     clouds = []
-    for columns, bins in shapes:
-        scatter = _run_sums(_run_sums(products, bins).swapaxes(-1, -2), columns).swapaxes(-1, -2)
-        powers = np.trace(scatter) / (columns * bins)
-        column, row = np.nonzero(powers > quietest)
-        axes, confidences = principal_axes(scatter[:, :, column, row])
-        axes = axes if basis is None else axes @ basis
-        seconds = (span.start + (column * _stride(columns) + columns // 2 + 1) * size / 2) / rate
-        hertz = (row * _stride(bins) + bins // 2 + lowest) * rate / size
-        clouds.append(
-            Cloud(axes, confidences, *(values.astype(np.float32) for values in (powers[column, row], seconds, hertz)))
-        )
+    for frames, bins in shapes:
+        scatter = _moving_sums(_moving_sums(products, bins).mT, frames).mT
+        powers = np.trace(scatter) / (frames * bins)
+        time, frequency = np.nonzero(powers > quietest)
+        axes, confidences = principal_axes(scatter[:, :, time, frequency])
+        seconds = (span.start + (time * _stride(frames) + frames // 2 + 1) * stft.hop) / rate
+        hertz = (frequency * _stride(bins) + bins // 2 + lowest) * rate / stft.size
+        labels = (values.astype(np.float32) for values in (powers[time, frequency], seconds, hertz))
+        clouds.append(Cloud(axes if basis is None else axes @ basis, confidences, *labels))
     return join_clouds(clouds)
 
 
 def _strongest_dimensions(samples: FloatArray) -> tuple[FloatArray, FloatArray | None]:
-    """Signals (dimensions, frames) and, if they are not the channels, their axes: the cost grows with their square."""
+    """Centred signals (dimensions, samples) and, if they are not the channels, their axes (dimensions, channels)."""
     signals = np.ascontiguousarray(samples.T)
     signals -= signals.mean(1, keepdims=True)
     if len(signals) <= _MOST_DIMENSIONS:
@@ -139,21 +139,15 @@ def _strongest_dimensions(samples: FloatArray) -> tuple[FloatArray, FloatArray |
     return basis @ signals, basis
 
 
-def _outer_products(spectra: ComplexArray) -> FloatArray:
-    # Double precision: the confidence is a small difference of these large numbers.
-    real, imaginary = spectra.real.astype(np.float64), spectra.imag.astype(np.float64)
-    return real[:, None] * real + imaginary[:, None] * imaginary
-
-
 def _stride(length: int) -> int:
-    """Long runs one point apart are nearly the same, so every second one is taken."""
+    """Long regions one point apart are nearly the same, so every second one is taken."""
     return 2 if length > 3 else 1
 
 
-def _run_sums(values: FloatArray, length: int) -> FloatArray:
-    """Sums over runs of neighbours along the last axis."""
-    starts, stride = max(values.shape[-1] - length + 1, 0), _stride(length)
-    sums = values[..., :starts:stride].copy(order="K")
+def _moving_sums(values: FloatArray, length: int) -> FloatArray:
+    """A box filter along the last axis."""
+    starts = max(values.shape[-1] - length + 1, 0)
+    sums = values[..., : starts : _stride(length)].copy(order="K")
     for shift in range(1, length):
-        sums += values[..., shift : starts + shift : stride]
+        sums += values[..., shift : starts + shift : _stride(length)]
     return sums

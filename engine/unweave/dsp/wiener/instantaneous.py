@@ -1,4 +1,8 @@
-"""The multichannel Wiener filter for x = sum of a_j s_j, plus white noise, where s_j has variance v_j."""
+"""The multichannel Wiener filter for real instantaneous mixing: x = sum of a_j s_j, plus white noise.
+
+Source j has direction a_j, and variance v_j at each time-frequency point. Directions are real, so real and imaginary
+parts never mix: spectrograms are real arrays (2, channels or sources, frames, bins).
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,42 +11,42 @@ import numpy as np
 
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
-from unweave.dsp.stft import istft, stft
+from unweave.dsp.stft import Stft
 
 TINY = 1e-9  # a power, beside a recording of level 1, whose cube still fits single precision
 _CHUNK_VALUES = 2**16  # arrays of this size stay in the cache
 _LOADING = 2e-6  # of a covariance's trace: keeps its inverse within single precision
-_ASTRAY = 1e-5  # the share of a moving source's power that lies beside its path
+_MOVING_LOADING = 1e-5  # the share of a moving source's power that lies beside its path
 _FEW_CHANNELS = 8  # up to here, eliminating at all points at once beats one LAPACK call a point
 
 
 @dataclass(frozen=True, eq=False)
 class Mixing:
-    directions: FloatArray  # float32 (sources, channels) or, if they move, (columns, sources, channels)
+    directions: FloatArray  # float32 (sources, channels) or, if they move, (frames, sources, channels)
     noise: float  # power on each channel at one time-frequency point
 
     @property
     def moves(self) -> bool:
         return self.directions.ndim == 3
 
-    def during(self, columns: slice) -> "Mixing":
-        return Mixing(self.directions[columns], self.noise) if self.moves else self
+    def during(self, frames: slice) -> "Mixing":
+        return Mixing(self.directions[frames], self.noise) if self.moves else self
 
     def at(self, shares: FloatArray) -> "Mixing":
-        """With a column at each of these shares of the time that its own columns span."""
+        """Interpolated to one frame at each of these shares, from 0 to 1, of the time that its own frames span."""
         if not self.moves:
             return self
-        places = shares.clip(0, 1) * (len(self.directions) - 1)
-        before = np.minimum(places.astype(int), len(self.directions) - 2)
-        ahead = (places - before).astype(np.float32)[:, None, None]
+        positions = shares.clip(0, 1) * (len(self.directions) - 1)
+        before = np.minimum(positions.astype(int), len(self.directions) - 2)
+        ahead = (positions - before).astype(np.float32)[:, None, None]
         return Mixing((1 - ahead) * self.directions[before] + ahead * self.directions[before + 1], self.noise)
 
 
-def product(matrix: FloatArray, planes: FloatArray) -> FloatArray:
-    """A matrix (rows, entries), or one for each column, times (..., entries, columns, bins)."""
+def product(matrix: FloatArray, spectra: FloatArray) -> FloatArray:
+    """A matrix (rows, entries), or one for each frame, times (..., entries, frames, bins)."""
     if matrix.ndim == 3:
-        return (matrix @ planes.swapaxes(-3, -2)).swapaxes(-3, -2)
-    return (matrix @ planes.reshape(*planes.shape[:-2], -1)).reshape(*planes.shape[:-3], -1, *planes.shape[-2:])
+        return (matrix @ spectra.swapaxes(-3, -2)).swapaxes(-3, -2)
+    return (matrix @ spectra.reshape(*spectra.shape[:-2], -1)).reshape(*spectra.shape[:-3], -1, *spectra.shape[-2:])
 
 
 def chunks(length: int, values_each: int, progress: Progress) -> Iterator[slice]:
@@ -53,23 +57,17 @@ def chunks(length: int, values_each: int, progress: Progress) -> Iterator[slice]
         yield slice(start, start + step)
 
 
-def analyse(signals: FloatArray, size: int) -> FloatArray:
-    """Real and imaginary parts (2, signals, columns, bins): directions are real, so the two never mix.
-
-    White noise has the same power here as in time, whatever the window's size.
-    """
-    spectra = stft(signals, size, size // 2)
-    parts = np.stack([spectra.real, spectra.imag])
-    parts *= np.float32((size / 2) ** -0.5)
-    return parts
+def analyse(signals: FloatArray, stft: Stft) -> FloatArray:
+    """Real and imaginary parts (2, ..., frames, bins) of the spectrograms of signals (..., samples)."""
+    spectra = stft.forward(signals)
+    return np.stack([spectra.real, spectra.imag])
 
 
-def synthesise(parts: FloatArray, frames: int) -> FloatArray:
+def synthesise(parts: FloatArray, stft: Stft, samples: int) -> FloatArray:
     """The inverse of `analyse`."""
-    size = 2 * (parts.shape[-1] - 1)
     spectra = np.empty(parts.shape[1:], np.complex64)
     spectra.real, spectra.imag = parts
-    return istft(spectra, size, size // 2, frames) * np.float32((size / 2) ** 0.5)
+    return stft.inverse(spectra, samples)
 
 
 def power(parts: FloatArray) -> FloatArray:
@@ -82,7 +80,8 @@ def _inverses(matrices: FloatArray) -> FloatArray:
         return np.linalg.inv(matrices.T).T
     for k in range(len(matrices)):  # Gauss-Jordan; such matrices need no pivoting
         column = matrices[:, k].copy()
-        matrices[:, k], matrices[k, k] = 0, 1
+        matrices[:, k] = 0
+        matrices[k, k] = 1
         row = matrices[k] / column[k]
         matrices -= column[:, None] * row
         matrices[k] = row
@@ -91,7 +90,8 @@ def _inverses(matrices: FloatArray) -> FloatArray:
 
 def _stereo_scores(x: FloatArray, v: FloatArray, mixing: Mixing) -> tuple[FloatArray, FloatArray]:
     # Written with cross products, the determinant is a sum of positive terms and nothing cancels.
-    a, noise = mixing.directions, mixing.noise + _ASTRAY * v.sum(0) if mixing.moves else mixing.noise
+    a = mixing.directions
+    noise = mixing.noise + _MOVING_LOADING * v.sum(0) if mixing.moves else mixing.noise
     normals = a[..., ::-1] * np.array([-1, 1], np.float32)
     cross = a @ normals.mT
     gain = product(cross**2, v)
@@ -107,7 +107,7 @@ def _stereo_scores(x: FloatArray, v: FloatArray, mixing: Mixing) -> tuple[FloatA
 def scores(x: FloatArray, v: FloatArray, mixing: Mixing) -> tuple[FloatArray, FloatArray]:
     """a_j' inv(C) x and a_j' inv(C) a_j, where C is the covariance of x.
 
-    `x` is (2, channels, columns, bins) and `v` is (sources, columns, bins). Source j has posterior mean v_j times the
+    `x` is (2, channels, frames, bins) and `v` is (sources, frames, bins). Source j has posterior mean v_j times the
     first, and the likelihood's slope in v_j is the power of the first less the second.
     """
     a = mixing.directions
@@ -116,7 +116,7 @@ def scores(x: FloatArray, v: FloatArray, mixing: Mixing) -> tuple[FloatArray, Fl
         return _stereo_scores(x, v, mixing)
     outer = (a[..., None] * a[..., None, :]).reshape(*a.shape[:-1], -1)
     covariance = np.ascontiguousarray(product(outer.mT, v))
-    covariance[:: channels + 1] += mixing.noise + (_ASTRAY if mixing.moves else _LOADING) * v.sum(0)
+    covariance[:: channels + 1] += mixing.noise + (_MOVING_LOADING if mixing.moves else _LOADING) * v.sum(0)
     inverse = _inverses(covariance.reshape(channels, channels, -1)).reshape(channels, *x.shape[1:])
     gain = product(outer, inverse.reshape(covariance.shape))
     return product(a, np.einsum("mntf,rntf->rmtf", inverse, x)), np.maximum(gain, 0.1 / (v.sum(0) + mixing.noise))
@@ -124,7 +124,8 @@ def scores(x: FloatArray, v: FloatArray, mixing: Mixing) -> tuple[FloatArray, Fl
 
 def _null_space_mean(x: FloatArray, v: FloatArray, inverse: FloatArray, null: FloatArray) -> FloatArray:
     """Of all s = inverse x + null u, which explain x exactly, the one of least sum |s_j|^2 / v_j."""
-    least_norm, spare = inverse @ x, null.shape[1]
+    least_norm = inverse @ x
+    spare = null.shape[1]
     precision = 1 / (v + _LOADING * v.sum(0))
     normal = (null[:, :, None] * null[:, None, :]).reshape(len(v), -1).T @ precision
     normal[:: spare + 1] += _LOADING * precision.max(0)
@@ -133,17 +134,22 @@ def _null_space_mean(x: FloatArray, v: FloatArray, inverse: FloatArray, null: Fl
 
 
 def wiener(x: FloatArray, v: FloatArray, mixing: Mixing, progress: Progress) -> FloatArray:
-    """Posterior mean (2, sources, columns, bins) of the sources, given x (2, channels, columns, bins)."""
+    """The sources' posterior means v_j a_j' inv(C) x, shape (2, sources, frames, bins); x and v are as in `scores`."""
     a = mixing.directions
-    sources, channels = a.shape[-2:]
+    sources, frames, bins = v.shape
+    channels = a.shape[-1]
     mean = np.empty((2, *v.shape), np.float32)
+    parts = chunks(frames, max(sources, channels**2 // 4) * bins, progress)
     # With many channels and few sources to spare, the null space gives far smaller matrices. It ignores noise.
-    if by_null_space := channels > _FEW_CHANNELS and 0 < sources - channels < channels and not mixing.moves:
-        inverse, null = np.linalg.pinv(a.T), np.linalg.svd(a)[0][:, channels:]
-    for part in chunks(v.shape[1], max(sources, channels**2 // 4) * v.shape[2], progress):
-        if by_null_space:
-            points, prior = x[:, :, part].reshape(2, channels, -1), v[:, part].reshape(sources, -1)
-            mean[:, :, part] = _null_space_mean(points, prior, inverse, null).reshape(2, sources, -1, v.shape[2])
-        else:
+    if _FEW_CHANNELS < channels < sources < 2 * channels and not mixing.moves:
+        inverse = np.linalg.pinv(a.T)
+        null = np.linalg.svd(a).U[:, channels:]
+        for part in parts:
+            found = _null_space_mean(
+                x[:, :, part].reshape(2, channels, -1), v[:, part].reshape(sources, -1), inverse, null
+            )
+            mean[:, :, part] = found.reshape(2, sources, -1, bins)
+    else:
+        for part in parts:
             mean[:, :, part] = v[:, part] * scores(x[:, :, part], v[:, part], mixing.during(part))[0]
     return mean

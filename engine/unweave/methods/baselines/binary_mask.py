@@ -6,8 +6,8 @@ from unweave.analysis.job import Job
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
 from unweave.core.values.results import Model
-from unweave.dsp.stft import istft, stft, window_size
-from unweave.methods.baselines.learning import learn
+from unweave.dsp.stft import Stft
+from unweave.methods.baselines import learn
 
 __all__ = ["learn", "render"]
 
@@ -16,14 +16,13 @@ _WINDOW_MILLISECONDS = 64
 
 def render(job: Job, model: Model, span: slice, progress: Progress) -> FloatArray:
     """Each point, projected on the direction that it lies closest to, goes to that source."""
-    samples, directions = job.read(span), model.directions.astype(np.float32)
-    size = window_size(_WINDOW_MILLISECONDS, job.recording.rate)
-    projections = stft(directions @ samples.T, size, size // 2)
-    owners = abs(projections).argmax(0)
+    samples = job.read(span)
+    directions = model.directions.astype(np.float32)
+    stft = Stft.lasting(_WINDOW_MILLISECONDS, job.recording.rate)
+    projections = stft.forward(directions @ samples.T)
+    nearest = abs(projections).argmax(0)
     images = np.empty((len(directions), *samples.shape), np.float32)
     for source, direction in enumerate(directions):
         progress.report(source / len(directions))
-        images[source] = np.outer(
-            istft(projections[source] * (owners == source), size, size // 2, len(samples)), direction
-        )
+        images[source] = np.outer(stft.inverse(projections[source] * (nearest == source), len(samples)), direction)
     return images

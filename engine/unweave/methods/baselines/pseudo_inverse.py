@@ -6,7 +6,7 @@ from unweave.analysis.job import Job
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
 from unweave.core.values.results import Model
-from unweave.methods.baselines.learning import learn
+from unweave.methods.baselines import learn
 
 __all__ = ["learn", "render"]
 

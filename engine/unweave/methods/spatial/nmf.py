@@ -1,41 +1,41 @@
-"""Multichannel NMF with known directions (Ozerov and Fevotte, 2010): source j has variances H_j W_j."""
+"""Multichannel NMF with known directions (after Ozerov and Fevotte, 2010): source j has variances H_j W_j.
+
+The likelihood is that of their EM algorithm, but it is raised by multiplicative updates.
+"""
 
 import numpy as np
 
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
+from unweave.dsp.nmf import kullback_leibler_nmf
 from unweave.dsp.smoothing import smooth
 from unweave.dsp.wiener.instantaneous import TINY, Mixing, chunks, power, scores
 
-_START_STEPS = 10
+_START_ITERATIONS = 10
 _STEP = 0.8  # exponent of the updates: 0.5 is sure to raise the likelihood but slow, and 1 can swing
-_LEAD = np.float32(0.3)  # exponent by which loud bins lead the activations: errors there are what is heard
-_FREE = np.float32(0.7)
+_EMPHASIS = 0.3  # exponent by which a bin's power weighs it in the activations: errors in loud bins are what is heard
+_LAST_STEP = 0.7  # exponent of the one update that is free of the low rank
 _FLOOR = 1e-12  # a factor at zero could never grow again
 
 
 def _start(powers: FloatArray, rank: int, seed: int, progress: Progress) -> tuple[FloatArray, FloatArray]:
-    """Activations (sources, columns, rank) and spectra (sources, rank, bins) that roughly give `powers`.
+    """Activations H (sources, frames, rank) and spectra W (sources, rank, bins) that roughly give `powers`.
 
-    They are fitted to magnitudes by Kullback-Leibler updates (Lee and Seung, 2001), which heed the loud points:
-    in a first estimate the quiet ones are mostly leakage.
+    Kullback-Leibler NMF of the magnitudes heeds the loud points: in a first estimate the quiet ones are mostly leakage.
     """
-    sources, columns, bins = powers.shape
+    frames = powers.shape[1]
     # One draw serves every source, so that their order does not matter.
-    draw = np.random.default_rng(seed).uniform(0.1, 1, (columns, rank)).astype(np.float32) ** 3
-    activations, spectra = np.tile(draw, (sources, 1, 1)), np.empty((sources, rank, bins), np.float32)
-    for h, w, target in zip(activations, spectra, powers, strict=True):
-        magnitude = np.sqrt(target + 1e-6)
-        w[:] = h.T**4 @ magnitude / columns + 1e-6
-        for _ in range(_START_STEPS):
-            progress.check()
-            h[:] = h * (magnitude / (h @ w) @ w.T) / w.sum(1) + 1e-7
-            w[:] = w * (h.T @ (magnitude / (h @ w))) / h.sum(0)[:, None] + 1e-7
+    h = np.random.default_rng(seed).uniform(0.1, 1, (frames, rank)).astype(np.float32) ** 3
+    fits = [
+        kullback_leibler_nmf(magnitudes, h, h.T**4 @ magnitudes / frames + 1e-6, _START_ITERATIONS, progress)
+        for magnitudes in np.sqrt(powers + 1e-6)
+    ]
+    activations, spectra = map(np.array, zip(*fits, strict=True))
     return 2 * activations**2, spectra**2
 
 
-def _slopes(x: FloatArray, h: FloatArray, w: FloatArray, mixing: Mixing) -> tuple[FloatArray, FloatArray]:
-    """The rising and the falling part of the likelihood's slope in each variance: (sources, columns, bins)."""
+def _gradient_parts(x: FloatArray, h: FloatArray, w: FloatArray, mixing: Mixing) -> tuple[FloatArray, FloatArray]:
+    """The positive and the negative part of the log-likelihood's gradient in each variance: (sources, frames, bins)."""
     v = h @ w
     v += TINY
     score, gain = scores(x, v, mixing)
@@ -43,25 +43,25 @@ def _slopes(x: FloatArray, h: FloatArray, w: FloatArray, mixing: Mixing) -> tupl
 
 
 def nmf_variances(
-    x: FloatArray, powers: FloatArray, mixing: Mixing, progress: Progress, *, rank: int, steps: int, seed: int
+    x: FloatArray, powers: FloatArray, mixing: Mixing, progress: Progress, *, rank: int, iterations: int, seed: int
 ) -> FloatArray:
-    """Variances (sources, columns, bins) that make x (2, channels, columns, bins) likely, starting near `powers`."""
+    """Variances (sources, frames, bins) that make x (2, channels, frames, bins) likely, starting near `powers`."""
     activations, w = _start(powers, rank, seed, progress)
-    sources, columns, bins = powers.shape
-    lead = power(x).sum(0).mean(0) ** _LEAD + _FLOOR
-    for _ in range(steps):  # both factors move on the same slopes, which halves the cost and loses nothing
-        rise, fall = np.zeros_like(w), np.zeros_like(w)
-        led = (w * lead).swapaxes(1, 2)
-        for part in chunks(columns, sources * bins, progress):
+    sources, frames, bins = powers.shape
+    emphasis = power(x).sum(0).mean(0) ** _EMPHASIS + _FLOOR
+    for _ in range(iterations):  # both factors move on the same gradient, which halves the cost and loses nothing
+        numerator, denominator = np.zeros((2, *w.shape), w.dtype)
+        emphasised = (w * emphasis).mT
+        for part in chunks(frames, sources * bins, progress):
             h = activations[:, part]
-            up, down = _slopes(x[:, :, part], h, w, mixing.during(part))
-            rise += h.swapaxes(1, 2) @ up
-            fall += h.swapaxes(1, 2) @ down
-            h[:] = h * ((up @ led) / (down @ led)) ** _STEP + _FLOOR
-        w = w * (rise / fall) ** _STEP + _FLOOR
+            up, down = _gradient_parts(x[:, :, part], h, w, mixing.during(part))
+            numerator += h.mT @ up
+            denominator += h.mT @ down
+            h[:] = h * ((up @ emphasised) / (down @ emphasised)) ** _STEP + _FLOOR
+        w = w * (numerator / denominator) ** _STEP + _FLOOR
     variances = activations @ w + TINY
     up, down = np.empty_like(variances), np.empty_like(variances)
-    for part in chunks(columns, sources * bins, progress):
-        up[:, part], down[:, part] = _slopes(x[:, :, part], activations[:, part], w, mixing.during(part))
-    # At last each patch takes a step of its own, for what no low rank can hold.
-    return variances * (smooth(up * variances) / (smooth(down * variances) + _FLOOR)) ** _FREE + TINY
+    for part in chunks(frames, sources * bins, progress):
+        up[:, part], down[:, part] = _gradient_parts(x[:, :, part], activations[:, part], w, mixing.during(part))
+    # At last each 3 x 3 patch takes a step of its own, for what no low rank can hold.
+    return variances * (smooth(up * variances) / (smooth(down * variances) + _FLOOR)) ** _LAST_STEP + TINY
