@@ -11,7 +11,7 @@ from unweave.analysis.directions.confidence import REGION_SAMPLES, angular_devia
 from unweave.analysis.job import Job
 from unweave.core.arrays import BoolArray, FloatArray, IntArray
 from unweave.core.progress import Progress
-from unweave.core.values.directions import direction_order, unit_directions
+from unweave.core.values.directions import degrees_between, direction_order, unit_directions
 from unweave.core.values.results import SourceCount
 
 _QUANTILE = 2.33  # the paper's q1 and q2: 99 % of a normal distribution lies below it
@@ -28,12 +28,12 @@ class _Points:
     """Of the direction-confidence scatter plot, in falling order of confidence."""
 
     directions: FloatArray  # (points, channels)
-    deviations: FloatArray  # radians
+    deviations: FloatArray  # degrees
     tiles: IntArray  # points within one semitone and half second share a number
 
     def close_to(self, centre: FloatArray, deviation: float) -> BoolArray:
         """Equation 8."""
-        return _radians_between(self.directions, centre) <= _QUANTILE * (self.deviations + deviation)
+        return degrees_between(self.directions, centre) <= _QUANTILE * (self.deviations + deviation)
 
 
 def count(job: Job, progress: Progress) -> SourceCount:
@@ -42,7 +42,8 @@ def count(job: Job, progress: Progress) -> SourceCount:
     deflated = cloud.confidences.astype(float) / _DEFLATION
     usable = deflated > _LEAST_CONFIDENCE
     tiles = (2 * cloud.seconds).astype(int) * 256 + (12 * np.log2(cloud.hertz)).astype(int)
-    points = _Points(unit_directions(cloud.directions[usable]), angular_deviation(deflated[usable]), tiles[usable])
+    degrees = np.degrees(angular_deviation(deflated[usable]))
+    points = _Points(unit_directions(cloud.directions[usable]), degrees, tiles[usable])
     centroids, deviations, support = _estimate_directions(points, *_create_clusters(points, progress))
     kept = _eliminate_clusters(centroids, deviations, support)
     if wanted := job.settings.sources:
@@ -55,13 +56,9 @@ def count(job: Job, progress: Progress) -> SourceCount:
     return SourceCount(
         method="demix",
         directions=directions[order],
-        confidences=1 / (1 + np.degrees(deviations[order])),
+        confidences=1 / (1 + deviations[order]),
         rejected=np.delete(centroids, kept, axis=0),
     )
-
-
-def _radians_between(directions: FloatArray, centre: FloatArray) -> FloatArray:
-    return np.arccos(np.minimum(abs(directions @ centre), 1))
 
 
 def _create_clusters(points: _Points, progress: Progress) -> tuple[FloatArray, list[BoolArray]]:
@@ -113,6 +110,6 @@ def _eliminate_clusters(centroids: FloatArray, deviations: FloatArray, support: 
     kept: list[int] = []
     for k in np.argsort(deviations, kind="stable"):
         # Equation 3 prints a variance where a standard deviation is meant.
-        if support[k] >= enough and all(_radians_between(centroids[kept], centroids[k]) > _QUANTILE * deviations[k]):
+        if support[k] >= enough and all(degrees_between(centroids[kept], centroids[k]) > _QUANTILE * deviations[k]):
             kept.append(k)
     return kept

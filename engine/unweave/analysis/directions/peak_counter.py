@@ -5,13 +5,12 @@ from math import erf, sqrt
 import numpy as np
 
 from unweave.analysis.directions.confidence import Cloud
-from unweave.analysis.directions.peaks import CLOSEST, Votes, find_peaks, refine_peak, significance
-from unweave.analysis.directions.votes import cast_votes
+from unweave.analysis.directions.peaks import CLOSEST, Votes, cast_votes, find_peaks, refine_peak, significance
 from unweave.analysis.job import Job
 from unweave.core.arrays import BoolArray, FloatArray
 from unweave.core.parallel import single_threaded_blas
 from unweave.core.progress import Progress
-from unweave.core.values.directions import direction_order, directions_from_angles
+from unweave.core.values.directions import degrees_between, direction_order, directions_from_angles
 from unweave.core.values.margins import Margins, count_notices
 from unweave.core.values.notices import Notice
 from unweave.core.values.results import SourceCount
@@ -131,7 +130,7 @@ def _without_codec_spikes(cloud: Cloud) -> Cloud:
         return cloud
     clear = cloud.confidences > _CLEARLY_ALONE
     keep = np.ones_like(clear)
-    for degrees in np.degrees(np.arccos(np.minimum(abs(_CODEC_AXES @ cloud.directions.T), 1))):
+    for degrees in degrees_between(_CODEC_AXES, cloud.directions):
         near = degrees < 1.5
         on_axis = clear & (degrees < 0.3)
         beside = clear & (degrees > 2) & (degrees < 10)

@@ -59,7 +59,7 @@ def _unmixing(directions: FloatArray, moves: bool) -> FloatArray:
 
 def _softmin(costs: FloatArray, sharpness: float = 1) -> FloatArray:
     """Weights that add up to 1 over the first axis, from negative log-likelihoods."""
-    weights = np.exp(np.maximum(sharpness * (costs.min(0) - costs), -30))  # denormal numbers are slow
+    weights = np.exp(np.maximum(sharpness * (costs.min(0) - costs), -30))
     return weights / weights.sum(0)
 
 
