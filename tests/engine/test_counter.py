@@ -12,13 +12,15 @@ from unweave.analysis.directions.peaks import Votes, significance
 from unweave.core.values.directions import degrees_between, stereo_angles, unit_directions
 
 
-def angles_in(samples, **options):
-    return stereo_angles(unweave.count(unweave.Recording(samples, RATE), **options).directions)
+def count(samples, **options):
+    return unweave.count(unweave.Recording(samples, RATE), method="peaks", **options)
 
 
-@pytest.mark.parametrize("angles", [(63,), (0, 45, 90), (-44.5, 40, 44), tuple(range(-35, 135, 20))])
-def test_counts_and_locates(angles):
-    found = unweave.count(mixture(angles, seconds=5))
+@pytest.mark.parametrize(
+    ("angles", "seconds"), [((63,), 1), ((0, 45, 90), 1.5), ((-44.5, 40, 44), 2), (tuple(range(-35, 135, 20)), 5)]
+)
+def test_counts_and_locates(angles, seconds):
+    found = unweave.count(mixture(angles, seconds))
     assert stereo_angles(found.directions) == pytest.approx(angles, abs=0.2)
     assert found.confidences.min() > 0.5 and not found.warnings
 
@@ -26,22 +28,22 @@ def test_counts_and_locates(angles):
 @pytest.mark.parametrize("channels", [3, 4, 8])
 def test_any_number_of_channels(channels):
     truth = unit_directions(np.random.default_rng(channels).standard_normal((5, channels)))
-    found = unweave.count(mixture(truth, seconds=4))
+    found = unweave.count(mixture(truth, seconds=1.5))
     assert found.count == 5 and degrees_between(truth, found.directions).min(1).max() < 0.2
 
 
 def test_a_source_20_db_down_among_dc_silence_and_noise():
-    mix = (images((20, 45, 70), seconds=5) * np.array([1, 0.1, 1])[:, None, None]).sum(0)
+    mix = (images((20, 45, 70), seconds=3) * np.array([1, 0.1, 1])[:, None, None]).sum(0)
     mix += 3e-4 * np.random.default_rng(0).standard_normal(mix.shape)
-    assert angles_in(np.pad(mix, [(3 * RATE, RATE), (0, 0)]) + np.array([0.1, -0.05])) == pytest.approx(
-        [20, 45, 70], abs=0.3
-    )
+    padded = np.pad(mix, [(3 * RATE, RATE), (0, 0)]) + np.array([0.1, -0.05])
+    found = unweave.count(unweave.Recording(padded, RATE))
+    assert stereo_angles(found.directions) == pytest.approx([20, 45, 70], abs=0.3)
 
 
 @pytest.mark.skipif(not shutil.which("ffmpeg"), reason="ffmpeg makes the test files")
 @pytest.mark.parametrize("suffix", [".mp3", ".m4a", ".wma"])
 def test_lossy_coding_adds_no_source(tmp_path, suffix):
-    soundfile.write(tmp_path / "a.wav", mixture((37, 52, 72), seconds=6).samples, RATE)
+    soundfile.write(tmp_path / "a.wav", mixture((37, 52, 72), seconds=3).samples, RATE)
     subprocess.run(["ffmpeg", "-v", "error", "-i", "a.wav", "-ar", "44100", f"b{suffix}"], cwd=tmp_path, check=True)
     found = unweave.count(unweave.load(tmp_path / f"b{suffix}"))
     assert stereo_angles(found.directions) == pytest.approx([37, 52, 72], abs=0.5)
@@ -49,21 +51,21 @@ def test_lossy_coding_adds_no_source(tmp_path, suffix):
 
 @pytest.mark.parametrize("kind", ["noise", "echoes", "identical"])
 def test_invents_no_direction(kind):
-    rng, voice = np.random.default_rng(1), chatter(0, 4)[:, None]
+    rng, voice = np.random.default_rng(1), chatter(0, 2)[:, None]
     samples = {
-        "noise": rng.standard_normal((4 * RATE, 2)),
+        "noise": rng.standard_normal((2 * RATE, 2)),
         "echoes": fftconvolve(voice, rng.standard_normal((RATE // 2, 2)), axes=0),
         "identical": voice * [1, 1],
     }[kind]
-    found = unweave.count(unweave.Recording(samples, RATE), method="peaks")
+    found = count(samples)
     assert found.count == 0
     assert ("same signal" if kind == "identical" else "No distinct direction") in found.warnings[0]
 
 
 def test_with_n_given_the_best_are_returned():
     mix = (images((20, 45, 70), seconds=3) * np.array([1, 0.05, 1])[:, None, None]).sum(0)
-    assert angles_in(mix, sources=2) == pytest.approx([20, 70], abs=0.2)
-    found = unweave.count(unweave.Recording(mix, RATE), sources=4)
+    assert stereo_angles(count(mix, sources=2).directions) == pytest.approx([20, 70], abs=0.2)
+    found = count(mix, sources=4)
     assert found.count == 4 and found.confidences.min() < 0.9 and "Only 3" in found.warnings[0]
 
 
@@ -80,10 +82,12 @@ def test_evenly_spread_votes_are_not_significant_and_a_spike_is():
 
 
 def test_baselines():
-    two, three = images((20, 70)), images((15, 45, 75))
+    two = images((20, 70), seconds=1)
+    three = images((15, 45, 75), seconds=1)
 
     def score(truth, method):
-        return sdr(truth, unweave.separate(unweave.Recording(truth.sum(0), RATE), method=method).sources).mean()
+        found = unweave.separate(unweave.Recording(truth.sum(0), RATE), method=method, quality="fast")
+        return sdr(truth, found.sources).mean()
 
     assert score(two, "pseudo-inverse") > 40
     assert score(three, "pseudo-inverse") < 8 < score(three, "binary-mask") < score(three, "spatial")

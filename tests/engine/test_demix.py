@@ -33,14 +33,14 @@ def test_demix_counts_and_locates(angles):
 
 
 def test_demixn_keeps_the_most_precise():
-    found = unweave.count(mixture((10, 45, 80)), method="demix", sources=2)
+    found = unweave.count(mixture((10, 45, 80), seconds=1), method="demix", sources=2)
     assert found.count == 2
     assert all(min(abs(angle - np.array([10, 45, 80]))) < 0.1 for angle in stereo_angles(found.directions))
 
 
 def test_demix_extends_to_three_channels_and_ignores_dc():
     truth = unit_directions([[1, 0.2, 0], [0.3, 1, 0.4], [0, -0.5, 1], [1, 1, 1]])
-    found = unweave.count(unweave.Recording(images(truth, 4).sum(0) + np.array([0.2, 0, -0.1]), RATE), method="demix")
+    found = unweave.count(unweave.Recording(images(truth, 2).sum(0) + np.array([0.2, 0, -0.1]), RATE), method="demix")
     assert found.count == 4
     assert degrees_between(truth, found.directions).min(1).max() < 0.1
 

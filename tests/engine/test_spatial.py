@@ -12,7 +12,8 @@ from unweave.core.progress import Progress
 from unweave.core.values.directions import directions_from_angles, unit_directions
 from unweave.core.values.results import Model
 from unweave.core.values.settings import Settings
-from unweave.dsp.wiener.instantaneous import Mixing, wiener
+from unweave.dsp.stft import Stft
+from unweave.dsp.wiener.instantaneous import Mixing, analyse, synthesise, wiener
 from unweave.methods.spatial import method as panned
 from unweave.methods.spatial.noise import noise_power
 
@@ -45,14 +46,22 @@ def test_filter_matches_its_equation(sources, channels):
     np.testing.assert_allclose(found[..., 0, 0].T, expected, atol=5e-3)
 
 
-@pytest.mark.parametrize("quality", ["fast", "normal", "best"])
+def test_analysis_keeps_the_power_of_noise_and_is_inverted():
+    noise = np.float32(hiss((2, RATE), 0.5))
+    stft = Stft(128, RATE, keeps_power=True)
+    parts = analyse(noise, stft)
+    assert (parts**2).sum(0).mean() == pytest.approx(0.25, rel=0.05)
+    np.testing.assert_allclose(synthesise(parts, stft, RATE), noise, atol=1e-5)
+
+
+@pytest.mark.parametrize("quality", ["fast", "best"])  # "normal" goes through the pipeline, below
 def test_three_sources_from_stereo(quality):
-    truth = images(THREE, 1)
+    truth = images(THREE, 0.5)
     assert sdr(truth, run(truth.sum(0), quality=quality)).min() > 15
 
 
 def test_through_the_pipeline():
-    truth = images(THREE, 1)
+    truth = images(THREE, 0.5)
     found = unweave.separate(Recording(truth.sum(0), RATE), method="spatial", directions=THREE)
     assert found.parameters["quality"] == "normal"
     assert sdr(truth, found.sources).min() > 15
@@ -70,12 +79,12 @@ def test_preview_separates():
 )
 def test_any_shape_of_mixture(sources, channels, least):
     directions = scattered(sources, channels)
-    truth = images(directions, 0.6)
+    truth = images(directions, 0.3)
     assert sdr(truth, run(truth.sum(0), directions)).mean() > least
 
 
 def test_repeats_and_follows_gain_and_swapped_channels():
-    x = images(THREE, 1).sum(0)
+    x = images(THREE, 0.5).sum(0)
     found = run(x)
     np.testing.assert_array_equal(run(x), found)
     assert sdr(found, run(1e-4 * x) * 1e4).min() > 50
@@ -120,7 +129,7 @@ def test_shortest_block(rate):
 
 @pytest.mark.parametrize("carrier", [0, 40000])
 def test_high_rate_with_energy_in_any_band(carrier):
-    truth = images(THREE, 0.6, rate=192000)
+    truth = images(THREE, 0.3, rate=192000)
     truth *= np.cos(2 * np.pi * carrier / 192000 * np.arange(truth.shape[1]))[:, None]
     assert sdr(truth, run(truth.sum(0), rate=192000)).mean() > 12
 
