@@ -8,7 +8,7 @@ stays put, and it tells apart the partials that two players share. So the notes'
 import numpy as np
 
 from unweave.analysis.directions.places.band import model_channels, model_rate, narrowed
-from unweave.analysis.directions.places.whitened import Clip, WhitenedStft, normalised
+from unweave.analysis.directions.places.whitened import Clip, WhitenedStft
 from unweave.analysis.job import Job
 from unweave.analysis.pitch.combs import MASK_EXPONENT
 from unweave.analysis.players import WINDOW_MILLISECONDS, Players, find_players, voice_magnitudes
@@ -16,6 +16,7 @@ from unweave.core.arrays import FloatArray
 from unweave.core.parallel import single_threaded_blas
 from unweave.core.progress import Progress
 from unweave.core.values.results import Model
+from unweave.dsp.cacgmm import normalised
 from unweave.methods.room.refinement import Effort, refined
 from unweave.methods.room.widening import widened
 

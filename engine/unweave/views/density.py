@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unweave.analysis.directions.confidence import Cloud, direction_cloud
+from unweave.analysis.directions.confidence import LocalDirections, local_directions
 from unweave.analysis.job import Job
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
@@ -23,10 +23,10 @@ class Density:
 
 
 def recording_density(job: Job, projection: Projection, progress: Progress) -> Density:
-    return job.remember(("density", projection), lambda: cloud_density(direction_cloud(job, progress), projection))
+    return job.remember(("density", projection), lambda: cloud_density(local_directions(job, progress), projection))
 
 
-def cloud_density(cloud: Cloud, projection: Projection) -> Density:
+def cloud_density(cloud: LocalDirections, projection: Projection) -> Density:
     """Angle against the paper's 20 log10 of the confidence or, on the hemisphere, where the confident regions lie."""
     if projection.pair:
         x = projection.angles(cloud.directions)
@@ -51,5 +51,5 @@ def pick_density(
     job: Job, origin: float, projection: Projection, pick: PatchPick | NotePick, progress: Progress
 ) -> Density:
     """Of the regions that a pick covers. The job's recording begins at `origin` seconds."""
-    cloud = direction_cloud(job, progress)
+    cloud = local_directions(job, progress)
     return cloud_density(cloud.take(np.flatnonzero(pick.covers(origin + cloud.seconds, cloud.hertz))), projection)

@@ -30,7 +30,7 @@ _MOST_PRODUCTS = 6_000_000  # samples times dimensions squared: bounds the cost 
 
 
 @dataclass(frozen=True, eq=False)
-class Cloud:
+class LocalDirections:
     """The paper's direction-confidence scatter plot: one row per region."""
 
     directions: FloatArray  # (regions, channels), of either sign
@@ -39,10 +39,10 @@ class Cloud:
     seconds: FloatArray
     hertz: FloatArray
 
-    def take(self, rows: IntArray | BoolArray) -> "Cloud":
-        return Cloud(*(values[rows] for values in vars(self).values()))
+    def take(self, rows: IntArray | BoolArray) -> "LocalDirections":
+        return LocalDirections(*(values[rows] for values in vars(self).values()))
 
-    def most_confident(self, most: int) -> "Cloud":
+    def most_confident(self, most: int) -> "LocalDirections":
         """At most `most` regions, in falling order of confidence."""
         rows = np.arange(len(self.confidences))
         if len(rows) > most:
@@ -50,8 +50,8 @@ class Cloud:
         return self.take(rows[np.argsort(-self.confidences[rows], kind="stable")])
 
 
-def join_clouds(clouds: list[Cloud]) -> Cloud:
-    return Cloud(*(np.concatenate([getattr(cloud, name) for cloud in clouds]) for name in vars(clouds[0])))
+def join_clouds(clouds: list[LocalDirections]) -> LocalDirections:
+    return LocalDirections(*(np.concatenate([getattr(cloud, name) for cloud in clouds]) for name in vars(clouds[0])))
 
 
 def principal_axes(scatter: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -88,7 +88,7 @@ def sampled_pieces(recording: Recording, budget: float = 1) -> list[slice]:
     return spread_spans(recording.frames, length, max(4, most))
 
 
-def direction_cloud(job: Job, progress: Progress) -> Cloud:
+def local_directions(job: Job, progress: Progress) -> LocalDirections:
     """Local directions at every window size, for regions along time and along frequency."""
     pieces = [(span, ms) for span in sampled_pieces(job.recording) for ms in WINDOW_MILLISECONDS]
     return job.remember(
@@ -102,7 +102,7 @@ def local_pca(
     milliseconds: float,
     shapes: Sequence[tuple[int, int]] = _PAPER_SHAPES,
     quietest: float = _QUIETEST,
-) -> Cloud:
+) -> LocalDirections:
     """The regions of one span at one window size. Each of `shapes` is (frames, bins)."""
     rate = job.recording.rate
     stft = Stft.lasting(milliseconds, rate, shape="hann")
@@ -125,7 +125,7 @@ def local_pca(
         seconds = (span.start + (time * _stride(frames) + frames // 2 + 1) * stft.hop) / rate
         hertz = (frequency * _stride(bins) + bins // 2 + lowest) * rate / stft.size
         labels = (values.astype(np.float32) for values in (powers[time, frequency], seconds, hertz))
-        clouds.append(Cloud(axes if basis is None else axes @ basis, confidences, *labels))
+        clouds.append(LocalDirections(axes if basis is None else axes @ basis, confidences, *labels))
     return join_clouds(clouds)
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unweave.analysis.directions.confidence import REGION_SAMPLES, angular_deviation, direction_cloud
+from unweave.analysis.directions.confidence import REGION_SAMPLES, angular_deviation, local_directions
 from unweave.analysis.job import Job
 from unweave.core.arrays import BoolArray, FloatArray, IntArray
 from unweave.core.progress import Progress
@@ -38,7 +38,7 @@ class _Points:
 
 def count(job: Job, progress: Progress) -> SourceCount:
     """DEMIX, or DEMIXN when the number of sources is given."""
-    cloud = direction_cloud(job, progress.part(0, 0.8)).most_confident(_MOST_POINTS)
+    cloud = local_directions(job, progress.part(0, 0.8)).most_confident(_MOST_POINTS)
     deflated = cloud.confidences.astype(float) / _DEFLATION
     usable = deflated > _LEAST_CONFIDENCE
     tiles = (2 * cloud.seconds).astype(int) * 256 + (12 * np.log2(cloud.hertz)).astype(int)

@@ -4,7 +4,7 @@ from math import erf, sqrt
 
 import numpy as np
 
-from unweave.analysis.directions.confidence import Cloud
+from unweave.analysis.directions.confidence import LocalDirections
 from unweave.analysis.directions.peaks import CLOSEST, Votes, cast_votes, find_peaks, refine_peak, significance
 from unweave.analysis.job import Job
 from unweave.core.arrays import BoolArray, FloatArray
@@ -82,7 +82,7 @@ def _scored_peaks(job: Job, progress: Progress) -> tuple[FloatArray, FloatArray]
     return peaks[order[~repeats]], scores[order[~repeats]]
 
 
-def _score_cap(clear: Cloud, peak: FloatArray, total_power: float) -> float:
+def _score_cap(clear: LocalDirections, peak: FloatArray, total_power: float) -> float:
     """A source is clearly alone in several tiles, at several moments, and holds more than a trace of the power."""
     own = abs(clear.directions @ peak) > np.cos(CLOSEST)
     moments = len(np.unique(np.round(8 * clear.seconds[own])))  # one click fills every band
@@ -102,7 +102,7 @@ def _margins(scores: FloatArray) -> Margins:
     }
 
 
-def _on_lattice(clear: Cloud, peaks: FloatArray, scores: FloatArray) -> BoolArray:
+def _on_lattice(clear: LocalDirections, peaks: FloatArray, scores: FloatArray) -> BoolArray:
     """A codec rounds quiet points to a few directions. Unlike a quiet source, those get no purer with level."""
     levels = np.full((len(peaks), 3), np.nan)  # logs of the median, the upper decile and the sum of the powers
     correlations = np.ones(len(peaks))
@@ -121,7 +121,7 @@ def _on_lattice(clear: Cloud, peaks: FloatArray, scores: FloatArray) -> BoolArra
     return rounded & (rounded.sum() > 2) & ((scores[~rounded] > _STRICT).sum() < 7)
 
 
-def _without_codec_spikes(cloud: Cloud) -> Cloud:
+def _without_codec_spikes(cloud: LocalDirections) -> LocalDirections:
     """Stereo codecs zero left, right, mid or side where it is faint, which looks like a source on that axis.
 
     Such a spike is drawn from a much stronger source close by. Unlike a source, it is no purer where it is loud.

@@ -7,7 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unweave.analysis.directions.confidence import Cloud, angular_deviation, join_clouds, local_pca, sampled_pieces
+from unweave.analysis.directions.confidence import (
+    LocalDirections,
+    angular_deviation,
+    join_clouds,
+    local_pca,
+    sampled_pieces,
+)
 from unweave.analysis.job import Job
 from unweave.core.arrays import FloatArray, IntArray
 from unweave.core.parallel import parallel_map
@@ -43,7 +49,7 @@ class Votes:
     groups: IntArray  # votes of one band and period may share a cause; groups are taken to be independent
 
     @classmethod
-    def of(cls, cloud: Cloud) -> "Votes":
+    def of(cls, cloud: LocalDirections) -> "Votes":
         periods = (_GROUP_PERIODS * cloud.seconds / (cloud.seconds.max(initial=0) + 1e-3)).astype(int)
         return cls(
             unit_directions(cloud.directions),
@@ -53,11 +59,11 @@ class Votes:
         )
 
 
-def cast_votes(job: Job, progress: Progress) -> Cloud:
+def cast_votes(job: Job, progress: Progress) -> LocalDirections:
     """Each tile's most confident region. Regions overlap many times over; tiles do not."""
     spans = sampled_pieces(job.recording, _SAMPLE_BUDGET)
 
-    def vote(span: slice) -> Cloud:
+    def vote(span: slice) -> LocalDirections:
         clouds = []
         for milliseconds, shape in _REGIONS:
             progress.check()
@@ -67,7 +73,7 @@ def cast_votes(job: Job, progress: Progress) -> Cloud:
     return job.remember("votes", lambda: join_clouds(parallel_map(vote, spans, progress)))
 
 
-def _best_of_each_tile(cloud: Cloud) -> Cloud:
+def _best_of_each_tile(cloud: LocalDirections) -> LocalDirections:
     if not len(cloud.hertz):
         return cloud
     tiles = (cloud.seconds / _TILE_SECONDS).astype(int) * 512 + _band_numbers(cloud.hertz)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from unweave.analysis.counting import count_sources
-from unweave.analysis.directions.confidence import WINDOW_MILLISECONDS, direction_cloud
+from unweave.analysis.directions.confidence import WINDOW_MILLISECONDS, local_directions
 from unweave.analysis.job import Job
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
@@ -58,7 +58,7 @@ def _quantized(
     def best(tries: list[FloatArray]) -> FloatArray:
         return min(map(directions_from_angles, tries), key=lambda found: angle_error(truth, found))
 
-    local = stereo_angles(direction_cloud(job, progress).directions)
+    local = stereo_angles(local_directions(job, progress).directions)
     for label, degrees in [("raw", _raw_angles(job)), ("local PCA", local)]:
         angles = Angles(degrees)
         starts = rng.choice(angles.points, (_STARTS, len(truth)))

@@ -18,7 +18,7 @@ _SAME_DELAY = 2e-6  # seconds; closer delays are ordered by gain
 
 def count(job: Job, progress: Progress) -> SourceCount:
     """The sources that stand out or, with N given, the N best; in falling order of channel 2's delay."""
-    found = at_least(job.settings.sources or 0, find_candidates(job, progress))
+    found = padded_with_guesses(job.settings.sources or 0, find_candidates(job, progress))
     significant = int(np.count_nonzero(found.scores >= found.bar))
     kept = np.argsort(-found.scores, kind="stable")[: job.settings.sources or significant]
     kept = kept[delay_order(unit_directions(found.gains[kept]), found.delays[kept])]
@@ -40,7 +40,7 @@ def delay_order(directions: FloatArray, delays: FloatArray) -> IntArray:
     return falling[np.lexsort((stereo_angles(directions[falling]), ties))]
 
 
-def at_least(wanted: int, found: Candidates) -> Candidates:
+def padded_with_guesses(wanted: int, found: Candidates) -> Candidates:
     """Made up to `wanted` with evenly spread guesses of score 0: a very short clip has few proposals."""
     missing = max(wanted - len(found.scores), 0)
     guesses = np.outer(np.linspace(-2e-4, 2e-4, missing), np.arange(found.delays.shape[1]))

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from unweave.analysis.directions.delays.counter import at_least, delay_order
+from unweave.analysis.directions.delays.counter import delay_order, padded_with_guesses
 from unweave.analysis.directions.delays.search import Candidates, find_candidates
 from unweave.analysis.directions.places.band import model_channels, model_rate, narrowed
 from unweave.analysis.directions.places.crossfit import CrossFit, Fit
@@ -112,7 +112,7 @@ def _prepare(job: Job, spans: Sequence[slice], progress: Progress) -> tuple[Cros
         lambda: find_candidates(Job(Recording(signals.T, rate)), progress.part(0, 0), quick=True),
     ]
     mixture, proposals = parallel_map(lambda task: task(), tasks, progress.part(0, 0))
-    return mixture, at_least(1, proposals)
+    return mixture, padded_with_guesses(1, proposals)
 
 
 def _numbering(mixture: CrossFit, fit: Fit, proposed: Paths, measured: Paths) -> IntArray:
