@@ -4,6 +4,7 @@ import re
 import shlex
 import sys
 from pathlib import Path
+from pkgutil import resolve_name
 from types import ModuleType
 
 import pytest
@@ -56,3 +57,19 @@ def test_lessons_open(text):
 def test_links_lead_somewhere(name):
     for target in re.findall(r"\]\((?!http)([^)#]+)", PAGES[name]):
         assert (ROOT / name).parent.joinpath(target).exists(), target
+
+
+@pytest.mark.parametrize("name", re.findall(r"`((?:analysis|methods)\.[\w.]+)`", PAGES["docs/papers.md"]))
+def test_each_step_of_a_paper_leads_to_a_function(name):
+    assert callable(resolve_name(f"unweave.{name}"))
+
+
+def test_the_source_files_that_the_manual_names_exist():
+    files = [
+        path.as_posix()
+        for folder in ("engine", "gui", "tests", "tools", "benchmarks")
+        for path in ROOT.glob(f"{folder}/**/*.py")
+    ]
+    named = {name for page in PAGES.values() for name in re.findall(r"`([\w/]+\.py)\b", page)}
+    missing = {name for name in named if not any(file.endswith(f"/{name}") for file in files)}
+    assert missing == {"engine/unweave/methods/projection.py"}  # which the reader is to write

@@ -7,6 +7,7 @@ from threadpoolctl import ThreadpoolController, threadpool_info
 import unweave
 from unweave import Cancelled, ParameterError, Progress, Recording, RecordingError
 from unweave.analysis.job import Job
+from unweave.core import parallel
 from unweave.core.cache import Cache
 from unweave.core.parallel import parallel_map, single_threaded_blas
 from unweave.core.values.directions import degrees_between, directions_from_angles, stereo_angles
@@ -82,7 +83,8 @@ def test_parts_of_a_progress_nest_and_share_the_stop():
         part.check()
 
 
-def test_parallel_map_keeps_order_and_leaves_no_thread():
+def test_parallel_map_keeps_order_and_leaves_no_thread(monkeypatch):
+    monkeypatch.setattr(parallel, "core_count", lambda: 3)
     before = threading.active_count()
     assert parallel_map(lambda n: n * n, range(20), Progress()) == [n * n for n in range(20)]
     with pytest.raises(ZeroDivisionError):

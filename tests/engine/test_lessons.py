@@ -24,20 +24,24 @@ from unweave.views.modes import inspect_modes
 from unweave.workspace.lessons import Step, Zoom, add_step, lessons, read_lesson
 
 rendered = cache(lambda scene: (*scene.render(), Cache()))
+opening = cache(lambda scene, seconds: rendered(scene)[0].excerpt(0, seconds))
 
 
 class Seen:
-    """A step, as the window would show it."""
+    """A step, as the window would show it. With `seconds`, only that much of it is separated."""
 
-    def __init__(self, step):
-        self.step, (self.recording, self.truth, kept) = step, rendered(step.scene)
+    def __init__(self, step, seconds=None):
+        self.step = step
+        self.recording, self.truth, kept = rendered(step.scene)
+        self.separated = opening(step.scene, seconds) if seconds else self.recording
+        self.truth = replace(self.truth, images=self.truth.images[:, : self.separated.frames])
         self.job = Job(
             self.recording.excerpt(*step.part) if step.part else self.recording, step.settings_in_force, kept
         )
 
     @cached_property
     def result(self):
-        return render_whole(make_plan(self.recording, self.job.settings, self.job.cache, Progress()), Progress())
+        return render_whole(make_plan(self.separated, self.job.settings, self.job.cache, Progress()), Progress())
 
     @cached_property
     def scores(self):
@@ -46,6 +50,10 @@ class Seen:
     @cached_property
     def modes(self):
         return list(inspect_modes(self.job, (self.step.part or [0])[0], self.step.frame, Progress()))[-1]
+
+    @property
+    def counted(self):
+        return unweave.count(self.recording)
 
     @property
     def sdrs(self):
@@ -73,7 +81,7 @@ class Seen:
 
     @property
     def left_out(self):
-        *_, sound = model_sound(self.job, (0, self.recording.seconds), True, Progress(), first=0, before=None)
+        *_, sound = model_sound(self.job, (0, self.separated.seconds), True, Progress(), first=0, before=None)
         return self.decibels(sound.samples)
 
     @property
@@ -92,7 +100,7 @@ class Seen:
         return masses[delays < -0.05].max(), masses[abs(delays) < 0.02].max(), masses[delays > 0.05].max()
 
     def decibels(self, samples):
-        return 20 * np.log10(samples.std() / self.recording.samples.std())
+        return 20 * np.log10(samples.std() / self.separated.samples.std())
 
     def holds(self, *names):
         """Whether the soloed lane is the sum of these."""
@@ -106,7 +114,7 @@ def near(values, wanted, within):
 
 CLAIMS = {  # one for each step; `s` is the whole lesson
     "quartet": [
-        lambda s: s[0].result.count == 4 and max(score.degrees for score in s[0].scores) < 1,
+        lambda s: s[0].counted.count == s[0].result.count == 4 and max(score.degrees for score in s[0].scores) < 1,
         lambda s: s[1].soloed == "marimba" and s[1].sdrs.min() > 12,
         lambda s: s[2].mean < s[1].mean - 5 and s[2].residual > s[1].residual + 10,
         lambda s: s[3].mean > s[1].mean + 10 and s[3].soloed == "marimba",
@@ -142,9 +150,11 @@ CLAIMS = {  # one for each step; `s` is the whole lesson
         lambda s: s[2].mean - s[0].mean < (s[1].mean - s[0].mean) / 2 and s[2].soloed == "flute",
     ],
     "confidence": [
-        lambda s: s[0].result.count == 3,
-        lambda s: unweave.count(s[1].recording).confidences[1] > 0.99 and s[1].soloed == "flute" and s[1].sdrs[1] > 10,
-        lambda s: s[2].result.count == 2 and s[2].holds("singer", "bass", "guitar") and s[2].mean < 8,
+        lambda s: s[0].counted.count == s[0].result.count == 3,
+        lambda s: s[1].counted.confidences[1] > 0.99 and s[1].soloed == "flute" and s[1].sdrs[1] > 10,
+        lambda s: (
+            s[2].counted.count == s[2].result.count == 2 and s[2].holds("singer", "bass", "guitar") and s[2].mean < 8
+        ),
         lambda s: s[3].mean < s[2].mean,
     ],
     "guitar-notes": [
@@ -179,13 +189,26 @@ CLAIMS = {  # one for each step; `s` is the whole lesson
     ],
 }
 
+# Seconds of these lessons' music that are enough to check their claims on. The others need all of theirs.
+SECONDS = {
+    "quartet": 3.2,
+    "one-pole": 1.5,
+    "model-order": 1.5,
+    "close-partials": 1.5,
+    "registers": 3.2,
+    "shared-partial": 1.5,
+    "confidence": 3.2,
+    "song": 4.5,
+}
+
 
 @pytest.mark.parametrize("name", lessons())
 def test_each_step_does_what_it_says(name):
-    seen = cache(lambda step: Seen(step))
+    seen = cache(lambda step: Seen(step, SECONDS.get(name)))
     steps = [seen(replace(step, text="")) for step in lessons()[name].steps]
     assert [bool(claim(steps)) for claim in CLAIMS[name]] == [True] * len(steps)
     rendered.cache_clear()
+    opening.cache_clear()
 
 
 OWN = 'format = 1\ntitle = "Café"\n\n[[step]]\ntext = """One\ntwo"""\naudio = \'sounds\\a.wav\'\n'

@@ -36,7 +36,7 @@ def test_sources_keep_their_identity_across_blocks_and_seams_do_not_show(method,
     truth = pair(method)
     truth[1, : round(3.6 * RATE)] = 0  # it enters late
     mix = Recording(truth.sum(0), RATE)
-    found = unweave.separate(mix, method=method, quality="fast").sources
+    found = unweave.separate(mix, method=method, modes=12, quality="fast").sources
     assert len(found) == 2 and sdr(truth, found).min() > 8
     overlap = round(0.3 * RATE)
     seams = [

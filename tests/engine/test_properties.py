@@ -6,9 +6,17 @@ import pytest
 import unweave
 from mixtures import RATE, images, sdr
 from unweave import Recording, RecordingError
+from unweave.methods.modal import clustering
 from unweave.methods.table import METHODS
 
 EVERY_METHOD = pytest.mark.parametrize("method", ["auto", *METHODS])
+
+
+@pytest.fixture(autouse=True)
+def few_starts(monkeypatch):
+    """Two sources far apart need no search, and the modal methods would spend most of their time on it."""
+    monkeypatch.setattr(clustering, "_RANDOM_STARTS", 1)
+    monkeypatch.setattr(clustering, "_FINE_ITERATIONS", 3)
 
 
 def signal(method):
@@ -20,7 +28,7 @@ def signal(method):
 
 
 def separate(samples, method):
-    return unweave.separate(Recording(samples, RATE), method=method, sources=2, quality="fast")
+    return unweave.separate(Recording(samples, RATE), method=method, sources=2, modes=10, quality="fast")
 
 
 def faulty(x, rng):

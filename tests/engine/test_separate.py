@@ -27,9 +27,10 @@ def test_given_directions_are_used_in_their_order():
 
 def test_blocks_join_without_a_seam(monkeypatch):
     recording = mixture(seconds=3)
-    whole = unweave.separate(recording, method="modal", sources=3)
+    whole = unweave.separate(recording, method="modal", sources=3, modes=8)
     monkeypatch.setattr(rendering, "_BLOCK_SECONDS", 1.0)
-    assert np.allclose(unweave.separate(recording, method="modal", sources=3).sources, whole.sources, atol=1e-5)
+    in_blocks = unweave.separate(recording, method="modal", sources=3, modes=8)
+    assert np.allclose(in_blocks.sources, whole.sources, atol=1e-5)
 
 
 def test_progress_only_rises_and_cancel_stops():

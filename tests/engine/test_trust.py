@@ -41,7 +41,7 @@ def test_the_posterior_variance_has_its_known_values():
 @pytest.mark.parametrize("options", [{}, {"reverb": 8}, {"room": "laptop"}, {"snr": 10}], ids=str)
 def test_the_estimate_is_near_the_truth(options):
     recording, truth = unweave.mix(TALKERS, rate=RATE, seconds=5, **options)
-    result = unweave.separate(recording, sources=3)
+    result = unweave.separate(recording, sources=3, quality="fast")
     true = np.mean([score.sdr for score in unweave.score(result, truth)])
     assert np.mean(result.estimated_sdr) == pytest.approx(true, abs=6)
 

@@ -8,6 +8,9 @@ from PySide6.QtWidgets import QApplication
 from driving import settle, wait_for
 from mixtures import write_mix
 from unweave import Progress
+from unweave.methods.modal import clustering
+from unweave.methods.room import refinement
+from unweave.methods.spatial import method as spatial
 from unweave.workspace.file import Origin, Workspace
 from unweave.workspace.links import link_to
 from unweave_gui.app import prepare
@@ -19,6 +22,14 @@ from unweave_gui.window import Window
 @pytest.fixture(scope="session")
 def application(qapp):
     prepare(qapp)
+
+
+@pytest.fixture(autouse=True)
+def little_effort(monkeypatch):
+    """These tests are about the window. The engine's own tests check how well it separates at full effort."""
+    monkeypatch.setitem(spatial.EFFORTS, "normal", spatial.EFFORTS["fast"])
+    monkeypatch.setitem(refinement.EFFORTS, "normal", refinement.EFFORTS["fast"])
+    monkeypatch.setattr(clustering, "_RANDOM_STARTS", 2)
 
 
 @pytest.fixture

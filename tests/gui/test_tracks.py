@@ -187,7 +187,7 @@ def test_a_digit_solos_unless_a_number_is_being_typed_and_a_banner_moves_nothing
     window.document.messages.say("A short story.")
     settle(window)
     assert window.banner.text and window.tracks.geometry() == place
-    window.document.messages.say("A long story. " * 30)
+    window.document.messages.say("A long story. " * 45)
     settle(window)
     message = window.banner.message
     assert window.centralWidget().rect().contains(window.banner.geometry())

@@ -39,15 +39,16 @@ def test_the_message_follows_the_lanes_when_the_true_figures_differ_from_the_est
     window.document.choices.change_settings(sources=2)
     settle(window)
     assert "rough" in window.banner.text
+    numbers = result.run.numbers
 
     def scored(*sdrs):
         blank = dict.fromkeys(Score.__dataclass_fields__, 0)
-        scores = {k + 1: Score(**blank | {"source": k, "reference": k, "sdr": sdr}) for k, sdr in enumerate(sdrs)}
+        scores = {numbers[k]: Score(**blank | {"source": k, "reference": k, "sdr": sdr}) for k, sdr in enumerate(sdrs)}
         result.show(replace(result.run, scores=scores, true_count=2))
         return window.banner.text
 
-    assert scored(4.97, 20).startswith("Source 1 is probably rough (about 4 dB)")
-    assert scored(20, 3).startswith("Source 2 is")
+    assert scored(4.97, 20).startswith(f"Source {numbers[0]} is probably rough (about 4 dB)")
+    assert scored(20, 3).startswith(f"Source {numbers[1]} is")
     assert not scored(20, 20)
 
 

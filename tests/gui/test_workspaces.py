@@ -129,7 +129,7 @@ def test_an_unexpected_error_is_logged_and_the_work_survives(window, monkeypatch
 
 def test_layout_and_theme_are_remembered(window, new_window):
     press(window, "Ctrl+T")
-    window.analysis.setSizes([500, 250, 250])
+    window.analysis.moveSplitter(600, 1)
     window.commands.view.themes.entries[2].run()
     settle(window)
     plots, rows = window.analysis.sizes(), window.arrangement.rows.sizes()

@@ -16,6 +16,7 @@ def kmeans(
 
     There are fewer centres only if there are fewer distinct points.
     """
+    from sklearn import config_context
     from sklearn.cluster import KMeans
 
     count = start if isinstance(start, int) else len(start)
@@ -26,7 +27,7 @@ def kmeans(
     else:
         model = KMeans(count, init=start, n_init=1)
     # One thread adds up in one order, so the result repeats to the last bit.
-    with single_threaded_blas(), _openmp().limit(limits=1):
+    with single_threaded_blas(), _openmp().limit(limits=1), config_context(skip_parameter_validation=True):
         model.fit(points, sample_weight=weights)
     return model.cluster_centers_, model.labels_
 

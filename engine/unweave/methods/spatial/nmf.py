@@ -1,4 +1,4 @@
-"""Multichannel NMF with known directions (after Ozerov and Fevotte, 2010): source j has variances H_j W_j.
+"""Multichannel NMF with known directions (after Ozerov and Févotte, 2010): source j has variances H_j W_j.
 
 The likelihood is that of their EM algorithm, but it is raised by multiplicative updates.
 """
