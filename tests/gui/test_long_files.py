@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QFileDialog
 from driving import heard, opened, press, settle, sources, wait_for
 from mixtures import RATE, images, sdr
 from unweave.pipeline import rendering
-from unweave.views import arrival
+from unweave.views import decoding as arrival
 from unweave_gui.common.preferences import cache_folder
 from unweave_gui.document import disk_buffer, separating, stems
 

@@ -29,7 +29,7 @@ from driving import (
 )
 from mixtures import RATE, images
 from unweave.core.values.directions import directions_from_angles
-from unweave.views.spectrogram import Band
+from unweave.views.spectrogram import FrequencyAxis
 from unweave.workspace.state import Marker
 
 
@@ -120,7 +120,8 @@ def test_the_spectrogram_zooms_in_frequency_and_has_a_window_a_contrast_and_two_
     press(window, "Ctrl+F")
     settle(window)
     assert (
-        picture.value.spectrogram.cells.band == Band(0, RATE / 2, log=False) and picture.value.images[None].std() != ink
+        picture.value.spectrogram.cells.band == FrequencyAxis(0, RATE / 2, log=False)
+        and picture.value.images[None].std() != ink
     )
 
 

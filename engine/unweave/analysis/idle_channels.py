@@ -50,13 +50,13 @@ def without_idle(job: Job) -> Job:
     if len(live) == recording.channels:
         return job
 
-    def narrowed() -> Recording:
+    def model_signals() -> Recording:
         is_run = live[-1] - live[0] < len(live)  # which needs no copy
         samples = recording.samples[:, live[0] : live[-1] + 1] if is_run else recording.samples.take(live, 1)
         samples.flags.writeable = False
         return replace(recording, samples=samples)
 
-    return replace(job, recording=job.remember("live channels", narrowed))
+    return replace(job, recording=job.remember("live channels", model_signals))
 
 
 def widened(values: FloatArray, job: Job) -> FloatArray:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unweave.analysis.directions.places.band import model_channels, model_rate, narrowed
+from unweave.analysis.directions.places.band import model_channels, model_rate, model_signals
 from unweave.analysis.directions.places.counter import count as count_places
 from unweave.analysis.directions.places.paths import Paths
 from unweave.analysis.job import Job
@@ -97,7 +97,7 @@ def _direct_paths(job: Job, track: PitchTrack, progress: Progress) -> tuple[Stee
     hertz = stft.hertz[stft.hertz <= _TOP_HERTZ]
     excerpts, magnitudes = [], []
     for span in spread_spans(recording.frames, round(_EXCERPT_SECONDS * recording.rate), _EXCERPTS):
-        spectra = stft.forward(narrowed(job, [span], np.arange(recording.channels), progress))
+        spectra = stft.forward(model_signals(job, [span], np.arange(recording.channels), progress))
         magnitudes.append(voice_magnitudes(job, power_of(spectra[channels]).mean(0), track, span, progress))
         excerpts.append(spectra[..., : len(hertz)])
     spectra = np.concatenate(excerpts, 1)

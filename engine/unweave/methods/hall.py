@@ -7,7 +7,7 @@ stays put, and it tells apart the partials that two players share. So the notes'
 
 import numpy as np
 
-from unweave.analysis.directions.places.band import model_channels, model_rate, narrowed
+from unweave.analysis.directions.places.band import model_channels, model_rate, model_signals
 from unweave.analysis.directions.places.whitened import Clip, WhitenedStft
 from unweave.analysis.job import Job
 from unweave.analysis.pitch.combs import MASK_EXPONENT
@@ -41,7 +41,7 @@ def preview(job: Job, model: Model, span: slice, progress: Progress) -> FloatArr
 
 def _separate(job: Job, players: Players, span: slice, effort: Effort | None, progress: Progress) -> FloatArray:
     with single_threaded_blas():
-        signals = narrowed(job, [span], model_channels(job), progress)
+        signals = model_signals(job, [span], model_channels(job), progress)
         clip = Clip(signals, model_rate(job), has_noise=True, is_tonal=True, paths=players.paths)
         spectrogram = WhitenedStft(clip, WINDOW_MILLISECONDS, progress)
         power = spectrogram.loudness[:, 0].T

@@ -7,7 +7,7 @@ reverb, and a source that a delay has widened.
 import numpy as np
 
 from unweave.analysis.directions.pan_counter import survey
-from unweave.analysis.directions.places.band import model_rate, narrowed
+from unweave.analysis.directions.places.band import model_rate, model_signals
 from unweave.analysis.directions.places.paths import Paths
 from unweave.analysis.directions.places.whitened import Clip, WhitenedStft
 from unweave.analysis.directions.reverb import LONGEST_SECONDS
@@ -58,7 +58,7 @@ def _separate(job: Job, model: Model, span: slice, effort: Effort | None, progre
     rate = model_rate(job)
     paths = Paths(model.directions, np.zeros_like(model.directions) if model.delays is None else model.delays)
     with single_threaded_blas():
-        mix = narrowed(job, [span], np.arange(2), progress)
+        mix = model_signals(job, [span], np.arange(2), progress)
         clip = Clip(model.detail.removed(mix, rate), rate, has_noise=False, is_tonal=True, paths=paths)
         spectrogram = WhitenedStft(clip, _MILLISECONDS, progress)
         dry = spectrogram.masked(direct_masks(spectrogram))

@@ -15,7 +15,7 @@ from unweave.core.values.recording import Recording
 
 
 @dataclass(frozen=True, eq=False)
-class Sifted:
+class EmpiricalModes:
     start: float
     rate: int
     signals: FloatArray  # (functions, frames)
@@ -33,13 +33,13 @@ def singular_values(recording: Recording, start: float, sizes: ModalSizes, progr
         return signal_subspace(samples, max(3 * sizes.modes, 48), sizes.window, 2, progress)[1]
 
 
-def sift_frame(recording: Recording, start: float, sizes: ModalSizes, progress: Progress) -> Sifted:
+def sift_frame(recording: Recording, start: float, sizes: ModalSizes, progress: Progress) -> EmpiricalModes:
     samples = _frame(recording, start, sizes)
     signals = intrinsic_modes(samples[:, 0], progress)
     energies = (signals**2).sum(1)
     hertz = np.diff(signals > 0).mean(1) * recording.rate / 2
     shares = energies / max(energies.sum(), 1e-30)
-    return Sifted(start, recording.rate, signals, unit_directions(signals @ samples), hertz, shares)
+    return EmpiricalModes(start, recording.rate, signals, unit_directions(signals @ samples), hertz, shares)
 
 
 def _frame(recording: Recording, start: float, sizes: ModalSizes) -> FloatArray:

@@ -10,7 +10,7 @@ from unweave.analysis.song.traits import excerpt_rate, read_excerpt
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
 from unweave.dsp.spectrogram import Spectrogram
-from unweave.views.spectrogram import Band, decibels_below
+from unweave.views.spectrogram import FrequencyAxis, decibels_below
 
 _ROWS = 260
 _LOWEST_HERTZ = 70.0
@@ -20,7 +20,7 @@ _RANGE_DECIBELS = 50
 
 @dataclass(frozen=True, eq=False)
 class LeadCue:
-    band: Band
+    band: FrequencyAxis
     seconds: FloatArray
     levels: FloatArray  # (rows, frames), from 0 to 1
     shares: FloatArray  # the lead's, of each of those points
@@ -32,7 +32,7 @@ def lead_cue(job: Job, origin: float, span: tuple[float, float], progress: Progr
     first, last = (round((seconds - origin) * job.recording.rate) for seconds in span)
     spectrogram = Spectrogram.of(read_excerpt(job, slice(first, last)), excerpt_rate(job))
     lead = find_lead(spectrogram, progress)
-    band = Band(_LOWEST_HERTZ, min(_HIGHEST_HERTZ, float(spectrogram.hertz[-1])))
+    band = FrequencyAxis(_LOWEST_HERTZ, min(_HIGHEST_HERTZ, float(spectrogram.hertz[-1])))
     bins = np.round(band.hertz((np.arange(_ROWS) + 0.5) / _ROWS) / spectrogram.hertz[1]).astype(int)
     power = spectrogram.power[:, bins].T * spectrogram.hertz[bins, None]
     levels = np.clip(1 + decibels_below(power, power.max()) / _RANGE_DECIBELS, 0, 1) ** 1.5

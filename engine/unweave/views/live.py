@@ -28,7 +28,7 @@ SILENT = (
 
 
 @dataclass(frozen=True, eq=False)
-class Whereabouts:
+class LiveDirections:
     """Curves from 0 to 1 over the first two channels' angle (0 to 90 degrees) and delay, and the level."""
 
     angles: FloatArray
@@ -36,17 +36,17 @@ class Whereabouts:
     level: float
 
 
-def whereabouts(samples: FloatArray, rate: int) -> Whereabouts:
+def live_directions(samples: FloatArray, rate: int) -> LiveDirections:
     moment = Recording(samples[-round(MOMENT_SECONDS * rate) :, :2], rate)
     if moment.channels < 2 or moment.level < 1e-7:
-        return Whereabouts(np.zeros(ROWS), np.zeros(ROWS), 0.0)
+        return LiveDirections(np.zeros(ROWS), np.zeros(ROWS), 0.0)
     # Magnitudes alone: a delay would turn a real direction this way and that with frequency.
     size = window_size(32, rate)
     left, right = abs(stft(moment.samples.T - moment.samples.mean(0)[:, None], size, size // 2, "hann"))
     angles = np.histogram(np.degrees(np.arctan2(right, left)), ROWS, (0, 90), weights=np.hypot(left, right))[0]
     angles = np.convolve(angles, [0.5, 1, 0.5], "same")
     delays = gcc_phat_profile(moment.samples, rate, MOST_DELAY_MILLISECONDS, ROWS)
-    return Whereabouts(angles / max(angles.max(), 1e-30), delays, moment.level)
+    return LiveDirections(angles / max(angles.max(), 1e-30), delays, moment.level)
 
 
 def signal_trouble(samples: FloatArray) -> str:

@@ -32,7 +32,7 @@ class Audio(Protocol):
 
 
 @dataclass(frozen=True)
-class Band:
+class FrequencyAxis:
     """A frequency axis, from height 0 at `low` hertz to height 1 at `high`."""
 
     low: float
@@ -40,7 +40,7 @@ class Band:
     log: bool = True
 
     @classmethod
-    def whole(cls, rate: int, log: bool = True) -> "Band":
+    def whole(cls, rate: int, log: bool = True) -> "FrequencyAxis":
         return cls(LOWEST_HERTZ if log else 0.0, min(rate / 2, _HIGHEST_HERTZ), log)
 
     def heights(self, hertz: ArrayLike) -> FloatArray:
@@ -54,12 +54,12 @@ class Band:
 
 
 @dataclass(frozen=True)
-class Cells:
+class PixelGrid:
     """How a part of time and frequency is divided, and the length in frames of the window that measures it."""
 
     start: float
     end: float
-    band: Band
+    band: FrequencyAxis
     rows: int
     columns: int
     size: int
@@ -69,11 +69,11 @@ class Cells:
     def of(
         cls,
         span: tuple[float, float],
-        band: Band,
+        band: FrequencyAxis,
         pixels: tuple[int, int],
         rate: int,
         milliseconds: float | None = None,
-    ) -> "Cells":
+    ) -> "PixelGrid":
         """Left to itself, the window shortens as the view closes in on time, and lengthens as it does on frequency."""
         (start, end), (columns, rows) = span, pixels
         milliseconds = milliseconds or min(np.clip(64e3 / (band.high - band.low), 64, 256), max(8, 150 * (end - start)))
@@ -99,14 +99,14 @@ class Cells:
 
 @dataclass(frozen=True, eq=False)
 class Spectrogram:
-    cells: Cells
+    cells: PixelGrid
     decibels: FloatArray  # (rows, columns), relative to the strongest point
     owners: IntArray  # the number of the strongest source, or NO_OWNER
     lanes: Mapping[int, FloatArray]  # each lane's own decibels, on the same scale
 
 
 def spectrogram(
-    mix: Audio, lanes: Audio | None, numbers: tuple[int, ...], cells: Cells, progress: Progress
+    mix: Audio, lanes: Audio | None, numbers: tuple[int, ...], cells: PixelGrid, progress: Progress
 ) -> Spectrogram:
     """`numbers` are those of the signals of `lanes`. The last is the residual's, which owns nothing."""
     power = powers(mix, cells, progress)[0]
@@ -141,7 +141,7 @@ def painted(
     return np.ascontiguousarray(opaque.view(np.uint32)[levels, owners, 0])[..., None].view(np.uint8)
 
 
-def powers(audio: Audio, cells: Cells, progress: Progress) -> FloatArray:
+def powers(audio: Audio, cells: PixelGrid, progress: Progress) -> FloatArray:
     """Shape (signals, rows, columns), summed over channels."""
     size, seconds = cells.size, cells.seconds
     edges = cells.band.hertz(np.linspace(0, 1, cells.rows + 1)) * size / cells.rate

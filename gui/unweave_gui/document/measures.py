@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from unweave import NoteEdit, PitchTrack, Progress, Recording, SourceCount
-from unweave.views import bearings as direction_view
+from unweave.views import direction_history as direction_view
 from unweave.views import findings
 from unweave.views.density import Density, pick_density, recording_density
 from unweave.views.local_scatter import LocalScatter, local_scatter

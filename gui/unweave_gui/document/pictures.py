@@ -9,7 +9,7 @@ import numpy as np
 from unweave import Progress
 from unweave.views.listening import partial_boxes, pick_sound
 from unweave.views.picks import DirectionPick, ModePick, NotePick, Pick
-from unweave.views.spectrogram import Cells, Spectrogram, painted, powers, spectrogram
+from unweave.views.spectrogram import PixelGrid, Spectrogram, painted, powers, spectrogram
 from unweave.views.units import BoolArray, IntArray
 from unweave.views.waveform import Excerpt, Outline
 from unweave.workspace.controls import MAX_SOURCES
@@ -67,12 +67,12 @@ class Pictures:
         (columns, rows) = self._view.pixels.value
         pixels = (min(columns, _MOST_COLUMNS), min(rows, _MOST_ROWS))
         shading = view.shading.value
-        cells = Cells.of(view.span.value, view.band.value, pixels, opened.recording.rate, shading.milliseconds)
+        cells = PixelGrid.of(view.span.value, view.band.value, pixels, opened.recording.rate, shading.milliseconds)
         return partial(
             _picture, opened, self._result.run, cells, view.spectral_lanes.value, shading.depth, self._look.theme
         )
 
-    def _veil(self) -> partial[tuple[Cells, BoolArray]] | None:
+    def _veil(self) -> partial[tuple[PixelGrid, BoolArray]] | None:
         opened = self._recording.opened
         pick = self._picks.value
         picture = self.picture.value
@@ -88,7 +88,13 @@ def _outlines(opened: Opened, run: Run | None, span: Interval, columns: int, _: 
 
 
 def _picture(
-    opened: Opened, run: Run | None, cells: Cells, lanes: frozenset[int], depth: float, theme: Theme, progress: Progress
+    opened: Opened,
+    run: Run | None,
+    cells: PixelGrid,
+    lanes: frozenset[int],
+    depth: float,
+    theme: Theme,
+    progress: Progress,
 ) -> Picture:
     levels = spectrogram(opened.waveform, run.stems if run else None, run.lanes if run else (), cells, progress)
     inks = np.array([*(rgb(theme.source(number)) for number in range(MAX_SOURCES + 1)), rgb(theme.muted)])
@@ -97,7 +103,9 @@ def _picture(
     return Picture(levels, dict([(None, paint(levels.decibels, inks, levels.owners)), *own.items()]))
 
 
-def _veil(opened: Opened, pick: Pick, cells: Cells, around: Interval, progress: Progress) -> tuple[Cells, BoolArray]:
+def _veil(
+    opened: Opened, pick: Pick, cells: PixelGrid, around: Interval, progress: Progress
+) -> tuple[PixelGrid, BoolArray]:
     """The cells that hold little of what is picked."""
     if isinstance(pick, DirectionPick):
         sound = pick_sound(opened.recording, pick, around)

@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, Signal, SignalInstance
 
 from unweave import SourceCount, UnweaveError
-from unweave.views.bearings import Bearings
 from unweave.views.density import Density
+from unweave.views.direction_history import DirectionHistory
 from unweave.views.findings import note_curves
 from unweave.views.modes import ModeView
 from unweave.views.picks import NotePick, PatchPick
@@ -58,7 +58,7 @@ class PlotData(QObject):
         self.lead_cue: Derived[Any] = derive(
             self._lead_cue, result.changed, view.span.changed, view.cursor.changed, fluid=True
         )
-        self.bearings: Derived[Bearings] = derive(self._bearings, view.span.changed, fluid=True, quiet=True)
+        self.bearings: Derived[DirectionHistory] = derive(self._bearings, view.span.changed, fluid=True, quiet=True)
         self.stem_places: Derived[dict[int, float]] = derive(self._stem_places, result.changed, self.bearings.changed)
         self.lens = derive(self._lens, view.pointer.changed, urgent=True, eager=True)
 
@@ -187,7 +187,7 @@ class PlotData(QObject):
         )
         return partial(measures.lead_cue, plan, run.start, (start, start + passage))
 
-    def _bearings(self) -> partial[Bearings] | None:
+    def _bearings(self) -> partial[DirectionHistory] | None:
         subject = self._subject(channels=2)
         return partial(measures.bearings, subject, self._view.span.value) if subject else None
 

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QObject, Signal
 
 from unweave import Truth
-from unweave.views.arrival import Arrival
+from unweave.views.decoding import DecodedSoFar
 from unweave_gui.common.watched import Watched
 from unweave_gui.document.opened import Opened
 
@@ -15,7 +15,7 @@ class OpenRecording(QObject):
     def __init__(self) -> None:
         super().__init__()
         self.opened: Opened | None = None
-        self.arrival = Watched[Arrival | None](None)  # of the next one, while it is decoded
+        self.arrival = Watched[DecodedSoFar | None](None)  # of the next one, while it is decoded
 
     @property
     def seconds(self) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from unweave import ParameterError
-from unweave.views.bearings import course
+from unweave.views.direction_history import course
 from unweave.views.units import FloatArray
 from unweave_gui.document.corrections import current_run
 from unweave_gui.document.document import Document

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 from PySide6.QtCore import QObject, Qt, Signal
 
 from unweave import FileError, Progress
-from unweave.views.arrival import Arrival, ArrivalWatcher
+from unweave.views.decoding import DecodedSoFar, DecodingWatcher
 from unweave.workspace.storage import Watcher
 from unweave_gui.common.worker import WorkerPool
 from unweave_gui.document.messages import Messages
@@ -43,7 +43,7 @@ class Transfers(QObject):
     def open(self, reading: Reading) -> None:
         """What is open stays until `reading` has succeeded."""
         self.reader.submit(
-            lambda progress: reading(progress, ArrivalWatcher(lambda arrival: self._arrived.emit(arrival, progress))),
+            lambda progress: reading(progress, DecodingWatcher(lambda arrival: self._arrived.emit(arrival, progress))),
             self.read.emit,
         )
 
@@ -64,6 +64,6 @@ class Transfers(QObject):
     def _report(self, saved: Saved) -> None:
         self._messages.say(f"Saved to {saved.path}. {saved.note}".strip(), "warning" if saved.note else "note")
 
-    def _show_arrival(self, arrival: Arrival, progress: Progress) -> None:
+    def _show_arrival(self, arrival: DecodedSoFar, progress: Progress) -> None:
         if self.reader.busy and not progress.cancelled:
             self._recording.arrival.set(arrival)

@@ -6,7 +6,7 @@ from enum import Enum
 from PySide6.QtCore import QObject, Signal
 
 from unweave.views.projection import Projection
-from unweave.views.spectrogram import RANGE_DECIBELS, Band
+from unweave.views.spectrogram import RANGE_DECIBELS, FrequencyAxis
 from unweave.workspace.state import Interval
 from unweave_gui.common.watched import Switch, Watched
 from unweave_gui.document.recording import OpenRecording
@@ -35,7 +35,7 @@ class View(QObject):
         super().__init__()
         self._recording = recording
         self.span = Watched((0.0, 1.0))
-        self.band = Watched(Band.whole(recording.rate))
+        self.band = Watched(FrequencyAxis.whole(recording.rate))
         self.shading = Watched(Shading())
         self.pixels = Watched((1000, 200))  # of the tallest spectrogram
         self.spectral_lanes = Watched(frozenset[int]())  # those that show a spectrogram
@@ -51,7 +51,7 @@ class View(QObject):
     def reset(self, loop: Interval | None) -> None:
         recording = self._recording
         self.span.value = (0.0, recording.seconds)
-        self.band.value = Band.whole(recording.rate, self.band.value.log)
+        self.band.value = FrequencyAxis.whole(recording.rate, self.band.value.log)
         self.projection.value = Projection(None) if recording.channels > 2 else Projection()
         self.loop.value = recording.clipped(*loop) if loop else None
         self.repeating.value = self.loop.value is not None
@@ -93,28 +93,32 @@ class View(QObject):
     def zoom_band(self, factor: float, around: float = 0.5, shift: float = 0.0) -> None:
         """`around` and `shift` are shares of the band's height."""
         band = self.band.value
-        whole = Band.whole(self._recording.rate, band.log)
+        whole = FrequencyAxis.whole(self._recording.rate, band.log)
         bottom, top = whole.heights([band.low, band.high])
         height = min(max((top - bottom) / factor, _NARROWEST / (1 if band.log else 8)), 1)
         bottom = min(max(bottom + (around + shift) * (top - bottom) - around * height, 0), 1 - height)
         low, high = whole.hertz([bottom, bottom + height]).tolist()
-        self.band.set(whole if height > 0.999 else Band(low, high, band.log))
+        self.band.set(whole if height > 0.999 else FrequencyAxis(low, high, band.log))
 
     def look_at_band(self, low: float, high: float) -> None:
         """In hertz, as far as the recording has them."""
-        whole = Band.whole(self._recording.rate, self.band.value.log)
+        whole = FrequencyAxis.whole(self._recording.rate, self.band.value.log)
         low = max(low, whole.low)
         high = min(high, whole.high)
-        self.band.set(Band(low, high, whole.log) if low < high else whole)
+        self.band.set(FrequencyAxis(low, high, whole.log) if low < high else whole)
 
     def use_log_axis(self, log: bool) -> None:
         band = self.band.value
         rate = self._recording.rate
-        whole = Band.whole(rate, log)
+        whole = FrequencyAxis.whole(rate, log)
         low = max(band.low, whole.low)
-        self.band.set(whole if band == Band.whole(rate, band.log) else Band(low, max(band.high, 2 * whole.low), log))
+        self.band.set(
+            whole
+            if band == FrequencyAxis.whole(rate, band.log)
+            else FrequencyAxis(low, max(band.high, 2 * whole.low), log)
+        )
 
     def show_all(self) -> None:
         self.look_at(0, self._recording.seconds)
-        self.band.set(Band.whole(self._recording.rate, self.band.value.log))
+        self.band.set(FrequencyAxis.whole(self._recording.rate, self.band.value.log))
         self.all_shown.emit()

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from math import ceil, floor, log10
 
-from unweave.views.spectrogram import Band
+from unweave.views.spectrogram import FrequencyAxis
 
 Ticks = Mapping[float, str]  # by place; where there is no room for all, the first are kept
 Ticker = Callable[[float, float, float], Ticks]  # from the range in view, and about how many ticks would fit
@@ -30,7 +30,7 @@ def marked(marks: Ticks, value: Callable[[float], float] = float, place: Callabl
     return ticks
 
 
-def hertz_ticks(band: Band) -> Ticker:
+def hertz_ticks(band: FrequencyAxis) -> Ticker:
     """For an axis of the band's heights."""
     marks = [k * 10**e for k in (1, 3) for e in range(1, 6)] if band.log else []
 

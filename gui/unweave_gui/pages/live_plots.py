@@ -1,7 +1,7 @@
 """What the microphone hears, moving from right to left."""
 
 from unweave.views.live import MOST_DELAY_MILLISECONDS
-from unweave.views.spectrogram import Band
+from unweave.views.spectrogram import FrequencyAxis
 from unweave_gui.common.theme import Look
 from unweave_gui.document.document import Document
 from unweave_gui.drawing.axes import Axis
@@ -35,7 +35,7 @@ class LiveSpectrogram(LivePlot):
 
     def draw(self) -> None:
         picture = self.recorder.picture
-        self.draw_axes("Frequency (Hz)", hertz_ticks(Band.whole(picture.rate if picture else 48000)), 0, 1)
+        self.draw_axes("Frequency (Hz)", hertz_ticks(FrequencyAxis.whole(picture.rate if picture else 48000)), 0, 1)
         if picture:
             self.marks.image(picture.spectrogram, (-RECENT_SECONDS, 0, 0, 1))
 

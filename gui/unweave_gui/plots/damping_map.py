@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from unweave.views.modes import ModeView
-from unweave.views.spectrogram import Band
+from unweave.views.spectrogram import FrequencyAxis
 from unweave.views.units import FloatArray
 from unweave_gui.common.theme import Look
 from unweave_gui.document.document import Document
@@ -50,5 +50,5 @@ class DampingMap(ModePlot):
         return self._band(self.document.recording.rate).hertz(x), _damping(y)
 
     @staticmethod
-    def _band(rate: int) -> Band:
-        return Band(_LOWEST_HERTZ, rate / 2)
+    def _band(rate: int) -> FrequencyAxis:
+        return FrequencyAxis(_LOWEST_HERTZ, rate / 2)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from unweave.views.modes import ModeView
-from unweave.views.spectrogram import Band
+from unweave.views.spectrogram import FrequencyAxis
 from unweave.views.units import FloatArray
 from unweave_gui.common.theme import Look, translucent
 from unweave_gui.document.document import Document
@@ -79,8 +79,8 @@ class FrameSpectrum(ModePlot):
     def from_axes(self, x: ArrayLike, y: ArrayLike) -> tuple[ArrayLike, ArrayLike]:
         return self._band().hertz(x), y
 
-    def _band(self) -> Band:
-        return Band(_LOWEST_HERTZ, self.document.recording.rate / 2)
+    def _band(self) -> FrequencyAxis:
+        return FrequencyAxis(_LOWEST_HERTZ, self.document.recording.rate / 2)
 
 
 class FrameWaveform(Plot):

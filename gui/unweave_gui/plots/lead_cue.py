@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from unweave.views.spectrogram import Band
+from unweave.views.spectrogram import FrequencyAxis
 from unweave_gui.common.theme import Look
 from unweave_gui.document.document import Document
 from unweave_gui.drawing.axes import Axis
@@ -29,7 +29,7 @@ class LeadCuePlot(Plot):
                 "Listening…" if self.document.plot_data.lead_cue.worker.busy else "The method for songs draws this."
             )
             return
-        band: Band = cue.band
+        band: FrequencyAxis = cue.band
         start, end = float(cue.seconds[0]), float(cue.seconds[-1])
         self.set_frame((start, end), (0, 1), Axis(ticks=time_ticks), Axis("Frequency (Hz)", hertz_ticks(band)))
         lead = next((number for number, role in zip(run.numbers, run.plan.roles, strict=True) if role == "lead"), 0)

@@ -10,8 +10,8 @@ import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from unweave import Progress
-from unweave.views.live import ROWS, Whereabouts, signal_trouble, whereabouts
-from unweave.views.spectrogram import Band, Cells, painted, spectrogram
+from unweave.views.live import ROWS, LiveDirections, live_directions, signal_trouble
+from unweave.views.spectrogram import FrequencyAxis, PixelGrid, painted, spectrogram
 from unweave.views.units import FloatArray, IntArray
 from unweave.views.waveform import Excerpt
 from unweave_gui.common.theme import Look, Theme, rgb
@@ -49,7 +49,7 @@ class Recorder(QObject):
         self.picture: LivePicture | None = None
         self._look = look
         self._opened: Capture | None = None  # as the device thread knows it
-        self._trail: deque[tuple[float, Whereabouts]] = deque(maxlen=_TRAIL_COLUMNS)
+        self._trail: deque[tuple[float, LiveDirections]] = deque(maxlen=_TRAIL_COLUMNS)
         self._device, self._painter = Worker("microphone", self), Worker("live", self)
         for worker in (self._device, self._painter):
             worker.failed.connect(self.failed)
@@ -132,13 +132,15 @@ class Recorder(QObject):
         self.pictured.emit()
 
 
-def _paint(capture: Capture, trail: deque[tuple[float, Whereabouts]], theme: Theme, progress: Progress) -> LivePicture:
+def _paint(
+    capture: Capture, trail: deque[tuple[float, LiveDirections]], theme: Theme, progress: Progress
+) -> LivePicture:
     samples = capture.recent()
     rate = capture.source.rate
     end = capture.frames / rate
-    cells = Cells.of((end - RECENT_SECONDS, end), Band.whole(rate), (400, 200), rate, milliseconds=40)
+    cells = PixelGrid.of((end - RECENT_SECONDS, end), FrequencyAxis.whole(rate), (400, 200), rate, milliseconds=40)
     levels = spectrogram(Excerpt(samples, rate, end - len(samples) / rate), None, (), cells, progress)
-    trail.append((end, whereabouts(samples, rate)))
+    trail.append((end, live_directions(samples, rate)))
     times, moments = zip(*trail, strict=True)
     columns = np.searchsorted(times, np.linspace(end - RECENT_SECONDS, end, _TRAIL_COLUMNS), "right")
     # Pauses fade out, or the room's noise would look as sure as a voice.

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from unweave.views.bearings import course
+from unweave.views.direction_history import course
 from unweave.views.units import Cue, FloatArray
 from unweave_gui.common.theme import Look
 from unweave_gui.document.document import Document

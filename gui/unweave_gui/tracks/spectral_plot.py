@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from unweave.views.picks import PatchPick
-from unweave.views.spectrogram import Cells
+from unweave.views.spectrogram import PixelGrid
 from unweave.views.units import FloatArray
 from unweave_gui.common.theme import Look, rgb, translucent
 from unweave_gui.document.document import Document
@@ -32,7 +32,7 @@ class SpectralPlot(TimePlot):
     def hertz_at(self, heights: ArrayLike) -> FloatArray:
         raise NotImplementedError
 
-    def extent(self, cells: Cells) -> Extent:
+    def extent(self, cells: PixelGrid) -> Extent:
         bottom, top = self.heights([cells.band.low, cells.band.high]).tolist()
         return cells.start, cells.end, bottom, top
 

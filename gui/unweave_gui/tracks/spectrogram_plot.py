@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from unweave.views.spectrogram import NO_OWNER, Band
+from unweave.views.spectrogram import NO_OWNER, FrequencyAxis
 from unweave.views.units import FloatArray
 from unweave.workspace.lessons import Zoom
 from unweave_gui.common.theme import Look
@@ -57,7 +57,7 @@ class SpectrogramPlot(SpectralPlot):
     def present_zoom(self) -> Zoom | None:
         zoom = super().present_zoom()
         band = self.document.view.band.value
-        if band == Band.whole(self.document.recording.rate, band.log):
+        if band == FrequencyAxis.whole(self.document.recording.rate, band.log):
             return zoom
         return Zoom(self.lesson_name, zoom.x if zoom else None, (round(band.low, 1), round(band.high, 1)))
 

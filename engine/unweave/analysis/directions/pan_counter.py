@@ -27,7 +27,7 @@ _LEAST_RATIO = 1 / 60  # of a significant pan's share to the largest
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class ReverbAndPans:
     reverb: Reverb
     candidates: list[Pan]  # in the dry mix, the significant ones first
     plain: list[Pan]  # the significant ones
@@ -49,10 +49,10 @@ def sample(job: Job, progress: Progress) -> tuple[list[FloatArray], int]:
     return job.remember("studio sample", read), rate
 
 
-def survey(job: Job, progress: Progress) -> Survey:
+def survey(job: Job, progress: Progress) -> ReverbAndPans:
     """The recording's reverb, and the pans of what is left without it. At most one is a widened source."""
 
-    def compute() -> Survey:
+    def compute() -> ReverbAndPans:
         pieces, rate = sample(job, progress)
         loudest = np.hstack(pieces[:_REVERB_PIECES])[:, : round(_REVERB_PIECES * _PIECE_SECONDS * rate)]
         reverb = learn_reverb(loudest, rate, progress.part(0, 0.7))
@@ -64,7 +64,7 @@ def survey(job: Job, progress: Progress) -> Survey:
         significant = [pan for pan in pans if margins[pan] > 1]
         others = [pan for pan in pans if margins[pan] <= 1]
         ranked = dict(enumerate(sorted(margins.values(), reverse=True), 1))
-        return Survey(reverb, significant + others, significant, ranked)
+        return ReverbAndPans(reverb, significant + others, significant, ranked)
 
     if job.recording.channels != 2:
         raise RecordingError(

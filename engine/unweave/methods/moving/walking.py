@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from unweave.analysis.directions.motion.following import FoundPaths
-from unweave.analysis.directions.places.band import model_channels, model_rate, narrowed
-from unweave.analysis.directions.places.onsets import MILLISECONDS
+from unweave.analysis.directions.places.band import model_channels, model_rate, model_signals
+from unweave.analysis.directions.places.onsets import ONSET_MILLISECONDS
 from unweave.analysis.directions.places.whitened import Clip, WhitenedStft
 from unweave.analysis.job import Job
 from unweave.core.arrays import FloatArray, IntArray
@@ -17,28 +17,26 @@ from unweave.dsp.gcc_phat import advance_phasors
 from unweave.dsp.stft import power_of
 from unweave.methods.room.masks import following_echoes
 from unweave.methods.room.refinement import Effort, refined
-from unweave.methods.room.widening import widened
+from unweave.methods.room.widening import widened, with_lead_in
 
-_LEAD_SECONDS = 0.5  # read before a span, whose first echoes come from there
 _STAGE_SECONDS = 3.0  # between the spatial covariances of a moving source
 _DIFFUSE_POWER = 0.6  # against the direct sound's, at an onset
 
 
 def images_along(job: Job, found: FoundPaths, span: slice, effort: Effort | None, progress: Progress) -> FloatArray:
     """Images (sources, samples, channels). Without `effort`, by masks alone."""
-    first, last, _ = span.indices(job.recording.frames)
-    span = slice(max(first - round(_LEAD_SECONDS * job.recording.rate), 0), last)
+    span, lead = with_lead_in(job, span)
     with single_threaded_blas():
         channels = model_channels(job)
-        clip = Clip(narrowed(job, [span], channels, progress), model_rate(job), has_noise=True)
-        stft = WhitenedStft(clip, MILLISECONDS, progress)
+        clip = Clip(model_signals(job, [span], channels, progress), model_rate(job), has_noise=True)
+        stft = WhitenedStft(clip, ONSET_MILLISECONDS, progress)
         seconds = span.start / job.recording.rate + np.arange(stft.power.shape[2]) * stft.size / 2 / clip.rate
         densities = np.stack([_cacg_density(stft, path.at(seconds), channels, progress) for path in found.paths], 1)
         images = stft.masked(following_echoes(stft, densities / densities.max(1, keepdims=True))[0])
         if effort:
             clip = replace(clip, stages=_stages(found.moves, seconds))
             images = refined(clip, images, effort, progress.part(0.25, 0.9))
-        return widened(images, clip.signals, job, span, progress)[:, first - span.start :]
+        return widened(images, clip.signals, job, span, progress)[:, lead:]
 
 
 def _cacg_density(stft: WhitenedStft, path: SourcePath, channels: IntArray, progress: Progress) -> FloatArray:

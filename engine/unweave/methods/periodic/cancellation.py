@@ -10,7 +10,7 @@ from unweave.core.values.pitches import Note
 from unweave.methods.periodic.frequency import tuned_pitch
 from unweave.methods.periodic.note import NoteFit
 from unweave.methods.periodic.passage import Passage
-from unweave.methods.periodic.sensors import Paths, fit_paths
+from unweave.methods.periodic.sensors import SensorPaths, fit_paths
 
 
 class _Iteration(NamedTuple):
@@ -42,7 +42,7 @@ class Voice:
         self.fits: dict[Note, NoteFit] = {}
         self.sound = np.zeros(samples)  # the sum of its notes
         loudest = np.argmax(sum(passage.energies(note, progress) for note in self.spans)) if channels > 1 else 0
-        self.paths = Paths(np.eye(channels)[loudest], np.zeros(channels))
+        self.paths = SensorPaths(np.eye(channels)[loudest], np.zeros(channels))
 
     def image(self, progress: Progress) -> FloatArray:
         """What the sensors hear of it, shape (channels, samples)."""

@@ -17,7 +17,7 @@ _LEAST_GAIN = 0.05  # a fainter channel shows no delay
 
 
 @dataclass(frozen=True, eq=False)
-class Paths:
+class SensorPaths:
     gains: FloatArray  # (channels,), of unit length
     delays: FloatArray  # (channels,), in samples after the channel with the largest gain
 
@@ -32,7 +32,7 @@ class Paths:
         return self.gains @ aligned
 
 
-def fit_paths(heard: FloatArray, source: FloatArray, rate: float, progress: Progress) -> Paths | None:
+def fit_paths(heard: FloatArray, source: FloatArray, rate: float, progress: Progress) -> SensorPaths | None:
     """Channel estimation: delays at the cross-correlations' peaks, gains by least squares. None if nothing is heard."""
     longest = min(int(_LONGEST_SECONDS * rate), len(source) - 1)
     size = scipy.fft.next_fast_len(len(source) + longest + 1, real=True)
@@ -56,7 +56,7 @@ def fit_paths(heard: FloatArray, source: FloatArray, rate: float, progress: Prog
         return None
     strongest = abs(gains).argmax()
     gains *= np.sign(gains[strongest]) / np.linalg.norm(gains)
-    return Paths(gains, np.where(abs(gains) > _LEAST_GAIN, delays - delays[strongest], 0))
+    return SensorPaths(gains, np.where(abs(gains) > _LEAST_GAIN, delays - delays[strongest], 0))
 
 
 def _delayed(signal: FloatArray, delay: float, progress: Progress) -> FloatArray:

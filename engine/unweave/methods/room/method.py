@@ -15,9 +15,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from unweave.analysis.directions.places.band import model_channels, model_rate, narrowed
+from unweave.analysis.directions.places.band import model_channels, model_rate, model_signals
 from unweave.analysis.directions.places.counter import Places, find_places
-from unweave.analysis.directions.places.onsets import MILLISECONDS
+from unweave.analysis.directions.places.onsets import ONSET_MILLISECONDS
 from unweave.analysis.directions.places.whitened import Clip, WhitenedStft
 from unweave.analysis.job import Job
 from unweave.core.arrays import FloatArray
@@ -27,10 +27,9 @@ from unweave.core.values.results import Model
 from unweave.methods.locating import locate
 from unweave.methods.room.masks import cacgmm_masks, direct_masks, onset_masks
 from unweave.methods.room.refinement import EFFORTS, Effort, refined
-from unweave.methods.room.widening import widened
+from unweave.methods.room.widening import widened, with_lead_in
 
 _CLUSTER_MILLISECONDS = 128
-_LEAD_SECONDS = 0.5  # echoes at a block's start belong to what sounded before it
 
 
 def learn(job: Job, progress: Progress) -> Model:
@@ -58,13 +57,12 @@ def preview(job: Job, model: Model, span: slice, progress: Progress) -> FloatArr
 
 
 def _separate(job: Job, places: Places, span: slice, effort: Effort | None, progress: Progress) -> FloatArray:
-    first, last, _ = span.indices(job.recording.frames)
-    span = slice(max(first - round(_LEAD_SECONDS * job.recording.rate), 0), last)
+    span, lead = with_lead_in(job, span)
     with single_threaded_blas():
-        signals = narrowed(job, [span], model_channels(job), progress)
+        signals = model_signals(job, [span], model_channels(job), progress)
         clip = Clip(signals, model_rate(job), places.has_noise, is_tonal=places.paths is not None, paths=places.paths)
         images = _images(clip, places, effort, progress)
-        return widened(images, signals, job, span, progress)[:, first - span.start :]
+        return widened(images, signals, job, span, progress)[:, lead:]
 
 
 def _images(clip: Clip, places: Places, effort: Effort | None, progress: Progress) -> FloatArray:
@@ -75,7 +73,7 @@ def _images(clip: Clip, places: Places, effort: Effort | None, progress: Progres
         stft = WhitenedStft(clip, _CLUSTER_MILLISECONDS, progress)
         masks = direct_masks(stft)
     else:
-        stft = WhitenedStft(clip, MILLISECONDS, progress)
+        stft = WhitenedStft(clip, ONSET_MILLISECONDS, progress)
         masks, gates = onset_masks(stft, places.covariances)
         present = np.flatnonzero(gates.any(1))
         if not len(present):

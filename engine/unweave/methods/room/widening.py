@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from unweave.analysis.directions.places.band import MOST_CHANNELS, model_rate, narrowed
+from unweave.analysis.directions.places.band import MOST_CHANNELS, model_rate, model_signals
 from unweave.analysis.job import Job
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
@@ -14,17 +14,25 @@ from unweave.dsp.stft import Stft, power_of
 
 _PREDICTION_MILLISECONDS = 256  # the window in which further channels are predicted
 _TOP_MILLISECONDS = 32  # the window in which the top of the band is shared out
+_LEAD_SECONDS = 0.5  # echoes at a block's start belong to what sounded before it
+
+
+def with_lead_in(job: Job, span: slice) -> tuple[slice, int]:
+    """`span`, begun a little earlier, and by how many samples."""
+    first, last, _ = span.indices(job.recording.frames)
+    lead = min(first, round(_LEAD_SECONDS * job.recording.rate))
+    return slice(first - lead, last), lead
 
 
 def widened(images: FloatArray, mix: FloatArray, job: Job, span: slice, progress: Progress) -> FloatArray:
-    """(sources, samples, channels) over `span`, from the images (sources, channels, samples) of the narrowed `mix`.
+    """(sources, samples, channels) over `span`, from the images (sources, channels, samples) of the modelled `mix`.
 
     What lies above the modelled band is shared out as the highest third of that band is.
     """
     rate, low_rate = job.recording.rate, model_rate(job)
     all_images, all_mix = images, mix
     if len(mix) < job.recording.channels:
-        all_mix = narrowed(job, [span], np.arange(job.recording.channels), progress)
+        all_mix = model_signals(job, [span], np.arange(job.recording.channels), progress)
         all_images = _to_all_channels(images, mix, all_mix, low_rate, progress)
     if rate == low_rate:
         return np.ascontiguousarray(all_images.mT)

@@ -7,6 +7,7 @@ import numpy as np
 
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
+from unweave.dsp.nmf import kullback_leibler_nmf
 from unweave.dsp.smoothing import smooth
 from unweave.dsp.wiener.instantaneous import TINY, Mixing, chunks, power, scores
 
@@ -22,18 +23,16 @@ def _start(powers: FloatArray, rank: int, seed: int, progress: Progress) -> tupl
 
     Kullback-Leibler NMF of the magnitudes heeds the loud points: in a first estimate the quiet ones are mostly leakage.
     """
-    sources, frames, _ = powers.shape
+    frames = powers.shape[1]
     magnitudes = np.sqrt(powers + 1e-6)
     # One draw serves every source, so that their order does not matter.
     draw = np.random.default_rng(seed).uniform(0.1, 1, (frames, rank)).astype(np.float32) ** 3
-    activations = np.tile(draw, (sources, 1, 1))
-    spectra = draw.T**4 @ magnitudes / frames + 1e-6
-    # The updates of `dsp.nmf`, except that the floor is added to each factor, which lifts the quietest points.
-    for h, w, target in zip(activations, spectra, magnitudes, strict=True):
-        for _ in range(_START_ITERATIONS):
-            progress.check()
-            h[:] = h * (target / (h @ w) @ w.T) / w.sum(1) + 1e-7
-            w[:] = w * (h.T @ (target / (h @ w))) / h.sum(0)[:, None] + 1e-7
+    starts = draw.T**4 @ magnitudes / frames + 1e-6
+    factors = [
+        kullback_leibler_nmf(target, draw, start, _START_ITERATIONS, progress)
+        for target, start in zip(magnitudes, starts, strict=True)
+    ]
+    activations, spectra = map(np.array, zip(*factors, strict=True))
     return 2 * activations**2, spectra**2
 
 

@@ -29,7 +29,7 @@ def model_channels(job: Job) -> IntArray:
     return job.remember("model channels", choose)
 
 
-def narrowed(job: Job, spans: Sequence[slice], channels: IntArray, progress: Progress) -> FloatArray:
+def model_signals(job: Job, spans: Sequence[slice], channels: IntArray, progress: Progress) -> FloatArray:
     """These spans end to end at the model's rate, (channels, samples)."""
     pieces = []
     for span in spans:

@@ -12,11 +12,11 @@ import numpy as np
 
 from unweave.analysis.directions.delays.counter import delay_order, padded_with_guesses
 from unweave.analysis.directions.delays.search import Candidates, find_candidates
-from unweave.analysis.directions.places.band import model_channels, model_rate, narrowed
+from unweave.analysis.directions.places.band import model_channels, model_rate, model_signals
 from unweave.analysis.directions.places.crossfit import CrossFit, Fit
 from unweave.analysis.directions.places.model_selection import ModelSelection
 from unweave.analysis.directions.places.onsets import RUN, Onsets
-from unweave.analysis.directions.places.paths import Paths, measure_paths
+from unweave.analysis.directions.places.paths import DirectPaths, measure_paths
 from unweave.analysis.job import Job
 from unweave.analysis.sampling import varied_spans
 from unweave.core.arrays import ComplexArray, FloatArray, IntArray
@@ -44,7 +44,7 @@ _LEAST_RUN_WEIGHT = 0.2  # of the mean; lighter runs are left off the map of mom
 class Places:
     found: SourceCount
     covariances: ComplexArray  # (bins of 64 ms, sources, M, M), for the modelled channels
-    paths: Paths | None  # to those channels, if there are no echoes
+    paths: DirectPaths | None  # to those channels, if there are no echoes
     has_noise: bool
     moments: Moments
 
@@ -65,10 +65,10 @@ def _find(job: Job, progress: Progress) -> Places:
     spans = varied_spans(job, _PIECES, progress.part(0, 0.1))
     mixture, proposals = _prepare(job, spans, progress.part(0.1, 0.4))
     onsets = mixture.onsets
-    paths = Paths(proposals.gains, proposals.delays)
+    paths = DirectPaths(proposals.gains, proposals.delays)
     if given:
         gains = np.array(given)[:, model_channels(job)]
-        paths = Paths(gains, np.zeros_like(gains))
+        paths = DirectPaths(gains, np.zeros_like(gains))
 
     selection = ModelSelection(mixture, mixture.from_paths(paths), progress.part(0.4, 0.9))
     has_source = onsets.has_noise or proposals.scores.max() >= proposals.bar
@@ -83,7 +83,7 @@ def _find(job: Job, progress: Progress) -> Places:
 
     measured = paths
     if not is_anechoic or len(model_channels(job)) < job.recording.channels:
-        signals = (narrowed(job, spans, np.array([k]), progress)[0] for k in range(job.recording.channels))
+        signals = (model_signals(job, spans, np.array([k]), progress)[0] for k in range(job.recording.channels))
         weights = onsets.unfolded(fit.posteriors[:, :, 1:] ** 2 / (mixture.weights + 1e-9))
         measured = measure_paths(onsets, weights, signals)
     directions = unit_directions(measured.gains)
@@ -105,7 +105,7 @@ def _find(job: Job, progress: Progress) -> Places:
 
 def _prepare(job: Job, spans: Sequence[slice], progress: Progress) -> tuple[CrossFit, Candidates]:
     """The mixture model of these spans, and the delays that they propose, worked out side by side."""
-    signals = narrowed(job, spans, model_channels(job), progress)
+    signals = model_signals(job, spans, model_channels(job), progress)
     rate = model_rate(job)
     tasks: list[Callable[[], Any]] = [
         lambda: CrossFit(Onsets(signals, rate, progress), progress),
@@ -115,7 +115,7 @@ def _prepare(job: Job, spans: Sequence[slice], progress: Progress) -> tuple[Cros
     return mixture, padded_with_guesses(1, proposals)
 
 
-def _numbering(mixture: CrossFit, fit: Fit, proposed: Paths, measured: Paths) -> IntArray:
+def _numbering(mixture: CrossFit, fit: Fit, proposed: DirectPaths, measured: DirectPaths) -> IntArray:
     """The sources in the order that the `delays` counter gives. Saved names go by number, so this must not change.
 
     Where delays hardly differ, their measured order is chance. So a source is ranked by the proposal whose posteriors

@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 
 from unweave.analysis.directions.places.onsets import Onsets
-from unweave.analysis.directions.places.paths import Paths
+from unweave.analysis.directions.places.paths import DirectPaths
 from unweave.core.arrays import ComplexArray, FloatArray
 from unweave.core.progress import Progress
 from unweave.dsp.cacgmm import Bands, Observations, band_activity, band_tied_prior, normalised
@@ -61,12 +61,12 @@ class CrossFit:
         # (bins,), the log-likelihood with no source at all
         self.diffuse_likelihood = self._likelihood(self.observations.densities(self._held_out(scatters, 0)))
 
-    def path_posteriors(self, paths: Paths) -> FloatArray:
+    def path_posteriors(self, paths: DirectPaths) -> FloatArray:
         """The weighted posteriors under these direct paths alone, with no diffuse class."""
         densities = self.observations.densities(self._tyler_weights(self._anchors(paths)))
         return self._expectation(densities, self._activity(normalised(densities) * self.weights))[0]
 
-    def from_paths(self, paths: Paths) -> Parameters:
+    def from_paths(self, paths: DirectPaths) -> Parameters:
         """A start with a source for each path."""
         scatters = self.observations.scatter(np.concatenate([self.weights, self.path_posteriors(paths)], 2))
         uniform = normalised(np.ones((_BANDS, *scatters.shape[1:3], self.weights.shape[3]), np.float32))
@@ -134,7 +134,7 @@ class CrossFit:
         self._progress.check()
         return self.observations.tyler_weights(covariances / trace(covariances))
 
-    def _anchors(self, paths: Paths) -> FloatArray:
+    def _anchors(self, paths: DirectPaths) -> FloatArray:
         return paths.covariances(self.onsets.hertz, self._whitener, _ANCHOR_DIFFUSE)[:, None]
 
     def _activity(self, posteriors: FloatArray) -> FloatArray:

@@ -9,7 +9,7 @@ from unweave.dsp.hermitian import adjoint, outer
 from unweave.dsp.noise_floor import above, noise_floor, stands_out
 from unweave.dsp.stft import Stft, power_of
 
-MILLISECONDS = 64  # of the window
+ONSET_MILLISECONDS = 64  # of the window
 FOLDS = 4  # for cross-validation
 RUN = 8  # frames that go to a fold together: a quarter of a second
 _LOWEST_HERTZ = 45
@@ -26,7 +26,7 @@ class Onsets:
 
     def __init__(self, signals: FloatArray, rate: int, progress: Progress) -> None:
         self._progress = progress
-        self.stft = Stft.lasting(MILLISECONDS, rate, shape="hann")
+        self.stft = Stft.lasting(ONSET_MILLISECONDS, rate, shape="hann")
         bin_hertz = rate / self.stft.size
         self.first_bin = round(_LOWEST_HERTZ / bin_hertz)
         self.hertz = self.stft.hertz[self.first_bin : -1]

@@ -22,12 +22,12 @@ _UNHEARD_POWER = 4e-4  # of a source's power in its loudest channel; a fainter c
 
 
 @dataclass(frozen=True, eq=False)
-class Paths:
+class DirectPaths:
     gains: FloatArray  # (sources, channels)
     delays: FloatArray  # the same shape, in seconds after the first channel
 
-    def take(self, sources: IntArray) -> "Paths":
-        return Paths(self.gains[sources], self.delays[sources])
+    def take(self, sources: IntArray) -> "DirectPaths":
+        return DirectPaths(self.gains[sources], self.delays[sources])
 
     def covariances(self, hertz: FloatArray, whitener: ComplexArray, diffuse: float) -> FloatArray:
         """Whitened and packed, (bins, sources, M * M), with `diffuse` times as much power from everywhere."""
@@ -48,7 +48,7 @@ class Paths:
         return (unit_directions(self.gains) * phasors).astype(np.complex64)
 
 
-def measure_paths(onsets: Onsets, weights: FloatArray, signals: Iterable[FloatArray]) -> Paths:
+def measure_paths(onsets: Onsets, weights: FloatArray, signals: Iterable[FloatArray]) -> DirectPaths:
     """The paths to the channels `signals`, from the points that `weights` (bins, sources, frames) give each source.
 
     Each delay is the peak of a generalised cross-correlation (Knapp and Carter, 1976). GCC-PHAT divides the
@@ -77,4 +77,4 @@ def measure_paths(onsets: Onsets, weights: FloatArray, signals: Iterable[FloatAr
     peaks = correlations[1:-1].argmax(0)
     lags = peaks - reach + parabolic_offset(*np.take_along_axis(correlations, np.add.outer(range(3), peaks), 0))
     lags *= powers > _UNHEARD_POWER * powers.max(1, keepdims=True)
-    return Paths(unit_directions(signs * np.sqrt(powers + 1e-20)), lag_seconds * (lags - lags[:, :1]))
+    return DirectPaths(unit_directions(signs * np.sqrt(powers + 1e-20)), lag_seconds * (lags - lags[:, :1]))

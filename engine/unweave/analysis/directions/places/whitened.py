@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unweave.analysis.directions.places.paths import Paths
+from unweave.analysis.directions.places.paths import DirectPaths
 from unweave.core.arrays import BoolArray, ComplexArray, FloatArray
 from unweave.core.progress import Progress
 from unweave.dsp.cacgmm import Observations, normalised
@@ -25,7 +25,7 @@ class Clip:
     rate: int
     has_noise: bool
     is_tonal: bool = False  # then a steady tone is a note, and no hum
-    paths: Paths | None = None  # if there are no echoes, so that gains and delays say all
+    paths: DirectPaths | None = None  # if there are no echoes, so that gains and delays say all
     gates: BoolArray | None = None  # (sources, even steps of time): where each may sound
     stages: FloatArray | None = None  # (sources, stages, even steps of time): see `dsp.wiener.full_rank.Stages`
 

@@ -20,13 +20,13 @@ _RANGE = 2.5  # decades of votes, for a pan
 
 
 @dataclass(frozen=True, eq=False)
-class Bearings:
+class DirectionHistory:
     axis: Axis
     shades: FloatArray  # (places, times), from 0 to 1
     extent: tuple[float, float, float, float]  # start, end, lowest and highest place
 
 
-def bearings(job: Job, origin: float, span: tuple[float, float], progress: Progress) -> Bearings:
+def bearings(job: Job, origin: float, span: tuple[float, float], progress: Progress) -> DirectionHistory:
     """`span` is in seconds of a recording in which the job's begins at `origin`. A long one is sampled."""
     job = replace(job, skew=judge(job, progress).skew)
     axis = find_axis(job, progress)
@@ -42,7 +42,9 @@ def bearings(job: Job, origin: float, span: tuple[float, float], progress: Progr
         votes = np.array(parallel_map(lambda run: axis.evidence(job, run).sum(0), runs, progress))
     votes = votes.T.clip(0) / (np.quantile(votes.max(1), 0.9) + 1e-9)
     shades = 1 + np.log10(votes + 1e-9) / _RANGE if axis.cue is Cue.PAN else votes**1.5
-    return Bearings(axis, shades.clip(0, 1), (origin + first * step, origin + last * step, axis.grid[0], axis.grid[-1]))
+    return DirectionHistory(
+        axis, shades.clip(0, 1), (origin + first * step, origin + last * step, axis.grid[0], axis.grid[-1])
+    )
 
 
 def course(axis: Axis, model: Model, source: int) -> FloatArray | None:
