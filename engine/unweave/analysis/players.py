@@ -6,7 +6,7 @@ import numpy as np
 
 from unweave.analysis.directions.places.band import model_channels, model_rate, model_signals
 from unweave.analysis.directions.places.counter import count as count_places
-from unweave.analysis.directions.places.paths import Paths
+from unweave.analysis.directions.places.paths import DirectPaths
 from unweave.analysis.job import Job
 from unweave.analysis.pitch.combs import fit_combs
 from unweave.analysis.pitch.estimators.ensemble import count_voices, voice_margins
@@ -37,7 +37,7 @@ _STRONG = 0.1  # the strength above which a note adds to its voice's confidence
 @dataclass(frozen=True, eq=False)
 class Players:
     track: PitchTrack
-    paths: Paths | None  # to the modelled channels, if there are no echoes
+    paths: DirectPaths | None  # to the modelled channels, if there are no echoes
 
 
 def count(job: Job, progress: Progress) -> SourceCount:
@@ -89,7 +89,7 @@ def voice_magnitudes(job: Job, power: FloatArray, track: PitchTrack, span: slice
     return fit_combs(magnitudes, stft, span.start / job.recording.rate, track, _RELEASE_SECONDS, progress)
 
 
-def _direct_paths(job: Job, track: PitchTrack, progress: Progress) -> tuple[Steering, Paths | None]:
+def _direct_paths(job: Job, track: PitchTrack, progress: Progress) -> tuple[Steering, DirectPaths | None]:
     """Each voice's gains and delays; and those to the modelled channels, if they explain the sound without echoes."""
     recording = job.recording
     channels = model_channels(job)
@@ -102,7 +102,7 @@ def _direct_paths(job: Job, track: PitchTrack, progress: Progress) -> tuple[Stee
         excerpts.append(spectra[..., : len(hertz)])
     spectra = np.concatenate(excerpts, 1)
     steering = learn_steering(spectra, np.concatenate(magnitudes, 1), hertz)
-    paths = Paths(steering.gains[:, channels], steering.delays[:, channels])
+    paths = DirectPaths(steering.gains[:, channels], steering.delays[:, channels])
     return steering, paths if paths.explain(np.moveaxis(spectra[channels], -1, 0), hertz) else None
 
 

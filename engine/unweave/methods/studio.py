@@ -8,7 +8,7 @@ import numpy as np
 
 from unweave.analysis.directions.pan_counter import survey
 from unweave.analysis.directions.places.band import model_rate, model_signals
-from unweave.analysis.directions.places.paths import Paths
+from unweave.analysis.directions.places.paths import DirectPaths
 from unweave.analysis.directions.places.whitened import Clip, WhitenedStft
 from unweave.analysis.directions.reverb import LONGEST_SECONDS
 from unweave.analysis.job import Job
@@ -56,7 +56,7 @@ def _separate(job: Job, model: Model, span: slice, effort: Effort | None, progre
     # Start early: the span holds echoes of what came before it.
     span = slice(max(first - round(2 * LONGEST_SECONDS * job.recording.rate), 0), last)
     rate = model_rate(job)
-    paths = Paths(model.directions, np.zeros_like(model.directions) if model.delays is None else model.delays)
+    paths = DirectPaths(model.directions, np.zeros_like(model.directions) if model.delays is None else model.delays)
     with single_threaded_blas():
         mix = model_signals(job, [span], np.arange(2), progress)
         clip = Clip(model.detail.removed(mix, rate), rate, has_noise=False, is_tonal=True, paths=paths)

@@ -26,7 +26,7 @@ class DirectionHistory:
     extent: tuple[float, float, float, float]  # start, end, lowest and highest place
 
 
-def bearings(job: Job, origin: float, span: tuple[float, float], progress: Progress) -> DirectionHistory:
+def direction_history(job: Job, origin: float, span: tuple[float, float], progress: Progress) -> DirectionHistory:
     """`span` is in seconds of a recording in which the job's begins at `origin`. A long one is sampled."""
     job = replace(job, skew=judge(job, progress).skew)
     axis = find_axis(job, progress)

@@ -120,8 +120,8 @@ def lead_cue(plan: Plan, origin: float, span: Interval, progress: Progress) -> A
     return lead_cue.lead_cue(plan.job, origin, span, progress)
 
 
-def bearings(subject: PlotInput, span: Interval, progress: Progress) -> direction_view.Bearings:
-    return direction_view.bearings(subject.job(), subject.origin, span, progress)
+def direction_history(subject: PlotInput, span: Interval, progress: Progress) -> direction_view.DirectionHistory:
+    return direction_view.direction_history(subject.job(), subject.origin, span, progress)
 
 
 def stem_places(run: Run, axis: Axis, progress: Progress) -> dict[int, float]:

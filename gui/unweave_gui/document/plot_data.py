@@ -58,8 +58,12 @@ class PlotData(QObject):
         self.lead_cue: Derived[Any] = derive(
             self._lead_cue, result.changed, view.span.changed, view.cursor.changed, fluid=True
         )
-        self.bearings: Derived[DirectionHistory] = derive(self._bearings, view.span.changed, fluid=True, quiet=True)
-        self.stem_places: Derived[dict[int, float]] = derive(self._stem_places, result.changed, self.bearings.changed)
+        self.direction_history: Derived[DirectionHistory] = derive(
+            self._direction_history, view.span.changed, fluid=True, quiet=True
+        )
+        self.stem_places: Derived[dict[int, float]] = derive(
+            self._stem_places, result.changed, self.direction_history.changed
+        )
         self.lens = derive(self._lens, view.pointer.changed, urgent=True, eager=True)
 
     def reset(self) -> None:
@@ -187,13 +191,13 @@ class PlotData(QObject):
         )
         return partial(measures.lead_cue, plan, run.start, (start, start + passage))
 
-    def _bearings(self) -> partial[DirectionHistory] | None:
+    def _direction_history(self) -> partial[DirectionHistory] | None:
         subject = self._subject(channels=2)
-        return partial(measures.bearings, subject, self._view.span.value) if subject else None
+        return partial(measures.direction_history, subject, self._view.span.value) if subject else None
 
     def _stem_places(self) -> partial[dict[int, float]] | None:
         run = self._result.run
-        seen = self.bearings.value
+        seen = self.direction_history.value
         return partial(measures.stem_places, run, seen.axis) if run and seen else None
 
     def _lens(self) -> partial[Any] | None:

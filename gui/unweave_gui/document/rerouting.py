@@ -52,7 +52,7 @@ def swap(document: Document, number: int, other: int, seconds: float) -> None:
 
 def _paths(document: Document) -> tuple[Run, list[FloatArray]]:
     run = current_run(document)
-    seen = document.plot_data.bearings.value
+    seen = document.plot_data.direction_history.value
     found = [course(seen.axis, run.plan.learnt, k) for k in range(len(run.plan.learnt.directions))] if seen else [None]
     if not can_reroute(run) or any(path is None for path in found):
         raise ParameterError("These sources are not told apart by their places. Choose the method Sources that move.")

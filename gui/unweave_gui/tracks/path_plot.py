@@ -30,7 +30,7 @@ class PathPlot(TimePlot):
         self.purpose = "Drag a path to where it should go; right-click it to swap it with another from there on."
         self.paths: dict[int, FloatArray] = {}  # by lane: rows of (seconds, place)
         plot_data = document.plot_data
-        self.redraw_on(plot_data.bearings.changed, plot_data.stem_places.changed)
+        self.redraw_on(plot_data.direction_history.changed, plot_data.stem_places.changed)
         self.redraw_on(document.result.changed, document.view.span.changed)
 
     @property
@@ -39,7 +39,7 @@ class PathPlot(TimePlot):
 
     def draw(self) -> None:
         self.paths = {}
-        if (seen := self.document.plot_data.bearings.get()) is None:
+        if (seen := self.document.plot_data.direction_history.get()) is None:
             return
         self._find_paths()
         if seen.axis.cue is Cue.DELAY:
@@ -60,7 +60,7 @@ class PathPlot(TimePlot):
 
     def _find_paths(self) -> None:
         run = self.document.result.run
-        seen = self.document.plot_data.bearings.value
+        seen = self.document.plot_data.direction_history.value
         for index, number in enumerate(run.numbers if run else ()):
             if run and seen and (path := course(seen.axis, run.plan.model, index)) is not None:
                 self.paths[number] = np.add(path, [run.start, 0])
@@ -108,7 +108,7 @@ class PathPlot(TimePlot):
         return [*commands, *[forget] * bool(document.choices.settings.motion.paths), *super().offers(stroke)]
 
     def table(self) -> Table:
-        seen = self.document.plot_data.bearings.value
+        seen = self.document.plot_data.direction_history.value
         return image_table(seen.shades, seen.extent, "seconds", self._unit(), "confidence") if seen else {}
 
     def describe(self, x: float, y: float) -> str:
@@ -116,5 +116,5 @@ class PathPlot(TimePlot):
         return f"{x:z.3f} s, {y:z.2f} {self._unit()}{hint}"
 
     def _unit(self) -> str:
-        seen = self.document.plot_data.bearings.value
+        seen = self.document.plot_data.direction_history.value
         return "milliseconds" if seen and seen.axis.cue is Cue.DELAY else "degrees"
