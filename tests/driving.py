@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -151,3 +152,9 @@ def opened(new_window, path):
     window.open_path(path)
     settle(window)
     return window
+
+
+def shortened(lesson, seconds):
+    """The lesson with only the opening of its music, which is quicker to separate."""
+    steps = tuple(replace(step, scene=replace(step.scene, seconds=seconds)) for step in lesson.steps)
+    return replace(lesson, steps=steps)

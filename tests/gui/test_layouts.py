@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from PySide6.QtWidgets import QApplication, QPlainTextEdit
 
-from driving import click, pixel, press, save_as, scroll, settle, type_number
+from driving import click, pixel, press, save_as, scroll, settle, shortened, type_number
 from unweave.views.picks import PatchPick
 from unweave.workspace.lessons import lessons, read_lesson
 from unweave.workspace.state import RESIDUAL
@@ -45,7 +45,7 @@ def test_the_layouts_are_one_key_apart_and_remembered(window, new_window):
 
 def test_a_step_enlarges_and_zooms_and_a_closed_lesson_stays_closed(window, mix_file):
     document, plot = window.document, window.analysis.poles.plot
-    document.teaching.go(lessons()["close-partials"], 1)
+    document.teaching.go(shortened(lessons()["close-partials"], 1.2), 1)
     settle(window)
     first, second = (pixel(plot, *place) for place in np.transpose(plot.places(plot.shown)))
     assert shown(window) == "PS" and second.x() - first.x() > 80 and plot.rect().contains(second)

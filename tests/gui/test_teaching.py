@@ -5,7 +5,7 @@ import pytest
 import soundfile
 from PySide6.QtWidgets import QApplication, QFileDialog, QPlainTextEdit
 
-from driving import click, heard, opened, press, save_as, settle, type_number
+from driving import click, heard, opened, press, save_as, settle, shortened, type_number
 from mixtures import RATE, images
 from unweave.workspace.lessons import PLOTS, lessons
 from unweave_gui.document.layout import MixView
@@ -57,7 +57,7 @@ def test_steps_set_the_scene_point_and_go_back(new_window):
 
 def test_a_missed_source_counts_in_the_mean(new_window):
     window = new_window()
-    window.document.teaching.go(lessons()["confidence"], 2)
+    window.document.teaching.go(shortened(lessons()["confidence"], 3.2), 2)
     settle(window)
     total = sum(score.sdr for score in window.document.result.run.scores.values())
     assert f"mean SDR {total / 4:.1f} dB" in window.status.activity.text()
