@@ -54,7 +54,7 @@ def test_the_estimate_ranks_methods_and_ignores_level():
     ]
     best, quiet, poor = (np.mean(result.estimated_sdr) for result in results)
     assert sdr(true, results[0].sources).mean() > sdr(true, results[2].sources).mean() + 3
-    assert best > poor + 3 and quiet == pytest.approx(best, abs=0.3)
+    assert best > poor + 3 and quiet == pytest.approx(best, abs=0.2)
 
 
 @pytest.mark.parametrize(

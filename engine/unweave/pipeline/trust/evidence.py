@@ -19,6 +19,7 @@ _TOP_HERTZ = 10_000  # little energy lies above
 _FLOOR_BINS = 31  # the width of the median that leaves partials out of the noise floor
 _MOST_CHANNELS = 4  # more would add cost and little evidence
 _MOST_SAMPLES = 700_000  # of a block that are transformed
+_EMPTY_LANE = 1e-6  # of all energy: a fainter residual may be mere rounding, which must not steer the draw
 _POINTS = 2500  # of time and frequency at which the posterior is worked out
 
 
@@ -48,7 +49,8 @@ def gather(sources: FloatArray, mix: FloatArray, rate: int, channels: list[int])
     powers = power_of(spectra).sum(1)
     energies = powers.sum((1, 2), dtype=np.float64)
     # Points are drawn by the lanes' magnitudes, so that a weak source is sampled too.
-    odds = np.sqrt((powers / (energies[:, None, None] + 1e-30).astype(np.float32)).sum(0)).ravel() + np.float32(1e-12)
+    norms = np.maximum(energies, _EMPTY_LANE * energies.sum()) + 1e-30
+    odds = np.sqrt((powers / norms[:, None, None].astype(np.float32)).sum(0)).ravel() + np.float32(1e-12)
     cumulative = np.cumsum(odds, dtype=np.float64)
     points, draws = np.unique(
         np.searchsorted(cumulative, (np.arange(_POINTS) + 0.5) / _POINTS * cumulative[-1]), return_counts=True
