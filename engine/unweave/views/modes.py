@@ -15,6 +15,7 @@ from unweave.core.arrays import ComplexArray, FloatArray, IntArray
 from unweave.core.parallel import single_threaded_blas
 from unweave.core.progress import Progress
 from unweave.dsp.spans import spread_spans
+from unweave.methods.modal.clustering import nearest
 
 _MOST_FRAMES = 10
 
@@ -70,7 +71,7 @@ class ModeView:
 
     def nearest(self, directions: FloatArray) -> IntArray:
         """For each mode, the index of the direction that it lies closest to."""
-        return abs(self.directions @ directions.T).argmax(1)
+        return nearest(self.directions, directions)
 
 
 def inspect_modes(
