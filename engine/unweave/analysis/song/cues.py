@@ -21,15 +21,6 @@ _NMF_ITERATIONS = 18
 _NMF_HERTZ = 6000  # the backing is modelled below this
 
 
-def frequency_modulation(spectrum: ComplexArray, power: FloatArray) -> FloatArray:
-    """The local size of the phase's second difference in time: a voice never holds its frequency."""
-    bend = np.zeros_like(spectrum)
-    bend[1:-1] = spectrum[2:] * spectrum[:-2] * spectrum[1:-1].conj() ** 2
-    bend /= np.sqrt(abs(bend)) + 1e-12
-    angle = abs(np.arctan2(blurred(bend.imag, 0.7, 0.5), blurred(bend.real, 0.7, 0.5)))
-    return np.log(blurred(angle * power, 1, 6) / blurred(power, 1, 6) + 0.02)
-
-
 def neighbourhood(power: FloatArray, mask: FloatArray) -> FloatArray:
     """The lead's power over the backing's, around each point."""
     return log_ratio(blurred(mask**2 * power, 1, 3), blurred((1 - mask) ** 2 * power, 1, 3))

@@ -5,17 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from unweave.analysis.song import cues
+from unweave.analysis.song.first_guess import first_guess
 from unweave.analysis.song.melody import Melody, follow_melody, pitch_glide
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
-from unweave.dsp.smoothing import log_ratio, running_median, sigmoid
+from unweave.dsp.smoothing import sigmoid
 from unweave.dsp.spectrogram import TINY, Spectrogram
 from unweave.dsp.stft import power_of
 
 _HALF_SUNG_GLIDE = 0.2  # cents a frame at which the mask is half closed
-_LOWEST_HERTZ = 120  # below this, the first guess leaves a point to the bass
-_MEDIAN_FRAMES = 301  # 7 s, longer than a sung note
-_MEDIAN_BINS = 31  # 330 Hz, wider than a partial
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,16 +44,8 @@ def find_lead(spectrogram: Spectrogram, progress: Progress, *, rough: bool = Fal
     power = power_of(mid) + TINY
     magnitudes = np.sqrt(power)
 
-    # First pass: what is modulated, brief and narrow gives a melody, and the melody a mask.
-    modulation = cues.frequency_modulation(mid, power)
-    progress.check()
-    brief = log_ratio(power, running_median(power, _MEDIAN_FRAMES, 0, points=31))
-    narrow = log_ratio(power, running_median(power, _MEDIAN_BINS, 1))
-    too_low = np.log1p((_LOWEST_HERTZ / np.maximum(hertz, 10)) ** 8)
-    log_odds = 0.5 * (brief + narrow) + 2.7 * modulation - 2 * too_low + 0.5
-    melody = follow_melody(hertz, sigmoid(log_odds) ** 2 * power, progress)
-    under_pitch = (hertz < 0.7 * melody.hertz[:, None]).astype(np.float32)
-    mask = sigmoid(0.75 * log_odds + melody.comb(hertz) - 3 * under_pitch - 0.45)
+    guess = first_guess(hertz, mid, progress)
+    mask, modulation, brief, narrow = guess.mask, guess.modulation, guess.brief, guess.narrow
 
     # Second pass: the mask shows the backing, and so where that repeats and where it is panned.
     unrepeated = cues.excess_over_repetition(spectrogram, magnitudes, mask)
