@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from unweave.analysis.content.kinds import Kind, judge
+from unweave.analysis.distinct import distinct
 from unweave.analysis.idle_channels import idle_channels, live_channels, with_idle, without_idle
 from unweave.analysis.job import Job
 from unweave.analysis.signal_faults import is_one_signal, signal_notices
@@ -17,6 +18,7 @@ from unweave.core.values.results import SourceCount
 
 def count_sources(job: Job, progress: Progress, method: str = "auto") -> SourceCount:
     """By one of `COUNTERS`, or by the one that suits the recording. The job has two channels or more."""
+    job = distinct(job, progress)
     if idle_channels(job) and (len(live_channels(job)) > 1 or method in ("auto", "peaks")):
         return with_idle(_count_live(without_idle(job), progress, method), job)
     if method == "auto":

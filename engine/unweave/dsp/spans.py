@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from unweave.core.arrays import FloatArray
+from unweave.core.arrays import BoolArray, FloatArray
 
 
 def block_spans(frames: int, longest: int, overlap: int = 0) -> list[slice]:
@@ -12,6 +12,16 @@ def block_spans(frames: int, longest: int, overlap: int = 0) -> list[slice]:
     count = max(1, -(-(frames - overlap) // (longest - overlap)))
     edges = np.linspace(0, frames - overlap, count + 1).round().astype(int)
     return [slice(int(edges[k]), int(edges[k + 1]) + overlap) for k in range(count)]
+
+
+def total_length(spans: Sequence[slice]) -> int:
+    return sum(span.stop - span.start for span in spans)
+
+
+def runs(mask: BoolArray) -> list[slice]:
+    """The stretches in which `mask` is true."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return [slice(start, stop) for start, stop in edges.reshape(-1, 2).tolist()]
 
 
 def fade_in(frames: int) -> FloatArray:

@@ -41,6 +41,7 @@ class Method:
     block_samples: float = 4e6  # over all channels, in one block at the most
     title: str = ""  # its plain name, which people read
     sound: str = ""  # "speech" or "notes", if it is made for that alone
+    follows_time: bool = False  # its model holds notes or paths, and so must be learnt from all of the recording
 
     @property
     def steps(self) -> Steps:
@@ -123,6 +124,7 @@ METHODS = {
             counter=None,
             block_samples=_ROOMY_BLOCK,
             title="Players in a hall",
+            follows_time=True,
             sound="notes",
         ),
         Method(
@@ -133,6 +135,7 @@ METHODS = {
             counter="paths",
             block_samples=_ROOMY_BLOCK,
             title="Sources that move",
+            follows_time=True,
         ),
         Method(
             "turns",
@@ -152,6 +155,7 @@ METHODS = {
             counter=None,
             min_channels=1,
             title="Voices by pitch",
+            follows_time=True,
             sound="notes",
         ),
         Method(
@@ -162,6 +166,7 @@ METHODS = {
             counter=None,
             min_channels=1,
             title="Periodic notes",
+            follows_time=True,
             sound="notes",
         ),
         Method(

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from unweave.analysis.content.kinds import judge
+from unweave.analysis.distinct import distinct
 from unweave.analysis.idle_channels import live_channels, with_idle, without_idle
 from unweave.analysis.job import Job
 from unweave.analysis.signal_faults import signal_notices
@@ -20,6 +21,7 @@ from unweave.methods.locating import mismatch, mismatch_notices
 from unweave.methods.table import MAX_SOURCES, METHODS, WAYS, Method
 from unweave.pipeline.checks import check_recording, check_settings, checked_directions
 from unweave.pipeline.choosing import choose_methods
+from unweave.pipeline.learning import learn_model
 from unweave.pipeline.plan import Plan
 from unweave.pipeline.rendering import render_blocks
 from unweave.pipeline.splits import as_recording, with_parts
@@ -40,7 +42,7 @@ def make_plan(recording: Recording, settings: Settings, cache: Cache, progress: 
         inner = make_plan(without_idle(job).recording, settings, cache, progress)
         whole = replace(inner.job, recording=recording, skew=0.0)
         return replace(inner, job=whole, learnt=with_idle(inner.learnt, job), inner=inner)
-    for plausible in choose_methods(job, progress.part(0, 0.3, "Listening")):
+    for plausible in choose_methods(distinct(job, progress), progress.part(0, 0.3, "Listening")):
         plans = []
         is_last_resort = bool(refusals)
         edges = np.linspace(0.3, 1, 2 * len(plausible))
@@ -69,11 +71,12 @@ def _learn(job: Job, method: Method, reason: str, progress: Progress, *, is_last
     check_recording(job.recording, method.min_channels)
     if method.counter in ("peaks", "pans", "paths") or method.name == "song" or reason:
         job = replace(job, skew=judge(job, progress.part(0, 0.15, "Listening")).skew)
+    sound = distinct(job, progress)
     verdict = (
-        None if reason and not job.settings.directions else mismatch(method.counter, job, progress.part(0.15, 0.15))
+        None if reason and not job.settings.directions else mismatch(method.counter, sound, progress.part(0.15, 0.15))
     )
-    heard = method.sound and not job.settings.pitch.pitches and sounds_like(job, progress.part(0.15, 0.15))
-    model = method.steps.learn(job, progress.part(0.15, 1, "Finding the sources"))
+    heard = method.sound and not job.settings.pitch.pitches and sounds_like(sound, progress.part(0.15, 0.15))
+    model = learn_model(job, method, progress.part(0.15, 1, "Finding the sources"))
     if is_last_resort:
         notices: tuple[Notice, ...] = (Notice("last-resort", f"This is only a rough split: {reason}."),)
     else:

@@ -5,6 +5,7 @@ from enum import Enum
 
 import numpy as np
 
+from unweave.analysis.distinct import distinct
 from unweave.analysis.job import Job
 from unweave.analysis.signal_faults import is_one_signal
 from unweave.analysis.steadiness import holds_notes, steadiness
@@ -57,7 +58,7 @@ def judge(job: Job, progress: Progress) -> Verdict:
                 return replace(aligned, skew=skew)
         return _judge(job, progress)
 
-    job = replace(job, skew=0.0)
+    job = replace(distinct(job, progress), skew=0.0)
     return job.remember("verdict", compute)
 
 

@@ -6,6 +6,7 @@ from math import log2
 
 import numpy as np
 
+from unweave.analysis.distinct import distinct_spans
 from unweave.core.progress import Progress
 from unweave.dsp.spans import loud_spans
 from unweave.pipeline.plan import Plan
@@ -21,7 +22,9 @@ _UNPARTED = 15.0  # dB; the worth of leaving all in one lane
 def better_of(plans: Sequence[Plan], progress: Progress) -> Plan:
     """Corrections are left out of the trial, so that making one cannot change the method."""
     job = plans[0].job
-    [span] = loud_spans(job.recording.samples, round(_SECONDS * job.recording.rate), 1, whole=1)
+    longest = max(distinct_spans(job, progress), key=lambda span: span.stop - span.start)
+    [loud] = loud_spans(job.recording.samples[longest], round(_SECONDS * job.recording.rate), 1, whole=1)
+    span = slice(longest.start + loud.start, longest.start + loud.stop)
 
     def tried(plan: Plan, part: Progress) -> tuple[float, int]:
         plan = replace(
