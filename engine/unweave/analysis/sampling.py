@@ -17,6 +17,9 @@ _MOST_PROBES = 400  # pieces whose level is measured
 _HIGHEST_HERTZ = 4000
 _HALVES_AT_ONCE = 8
 _FEWEST_MEMBERS = 8  # half pieces, for a kind of sound to be usual
+_PAN_BINS = 60  # of 3 degrees, about the least distance between sources that the counters tell apart
+_IMPURITY = 0.02  # the loss of purity that takes a region's weight down to 1/e: another source some 20 dB below
+_QUIETEST = 1e-3  # power, relative to the recording's, below which a region is as likely noise
 
 # Of half pieces (halves, frames, channels): the weight of each one's evidence, and a row of numbers that describes it.
 Describer = Callable[[FloatArray, int], tuple[FloatArray, FloatArray]]
@@ -112,3 +115,27 @@ def _describe_places(halves: FloatArray, rate: int) -> tuple[FloatArray, FloatAr
     cues = np.stack([one - two, cross.real, cross.imag])[:, :, 1:] * (weights / power[:, 1:])
     rows = cues.sum(2) / (weights.sum(1) + 0.05)
     return weights.sum((1, 2)), rows.swapaxes(0, 1).reshape(len(halves), -1)
+
+
+def describe_pans(halves: FloatArray, rate: int) -> tuple[FloatArray, FloatArray]:
+    """For `varied_spans`: a histogram of the pans of the regions that one source has to itself.
+
+    A mean would not do, as a new source between two others looks like a blend of them.
+    """
+    size = window_size(64, rate)
+    # More channels than two are panned from left to right, which keeps nearly all directions apart.
+    angles = np.linspace(0, np.pi / 2, halves.shape[2], dtype=np.float32)
+    stereo = np.stack([halves @ np.cos(angles), halves @ np.sin(angles)])
+    left, right = stft(stereo, size, size, "hann")[..., 2 : _HIGHEST_HERTZ * size // rate]
+    one = abs(left) ** 2
+    two = abs(right) ** 2
+    points = np.stack([one + two, one - two, 2 * (right * left.conj()).real])
+    power, balance, cross = points[..., :-2] + points[..., 1:-1] + points[..., 2:]
+    purity = np.sqrt(balance**2 + cross**2) / (power + _QUIETEST * _IMPURITY * size)
+    weights = np.exp((purity - 1) / _IMPURITY)
+    bins = np.round(np.arctan2(cross, balance) * (_PAN_BINS / (2 * np.pi))).astype(int) % _PAN_BINS
+    bins += _PAN_BINS * np.arange(len(halves))[:, None, None]
+    counts = np.bincount(bins.ravel(), weights.ravel(), _PAN_BINS * len(halves)).reshape(-1, _PAN_BINS)
+    # The root gives every count the same spread, and keeps a source that is alone from outweighing those that are not.
+    rows = np.sqrt(counts)
+    return rows.sum(1), rows

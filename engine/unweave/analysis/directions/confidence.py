@@ -9,11 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from unweave.analysis.job import Job
+from unweave.analysis.sampling import PIECE_SECONDS, describe_pans, varied_spans
 from unweave.core.arrays import BoolArray, FloatArray, IntArray
 from unweave.core.parallel import parallel_map
 from unweave.core.progress import Progress
 from unweave.core.values.recording import Recording
-from unweave.dsp.spans import spread_spans
 from unweave.dsp.stft import Stft
 
 WINDOW_MILLISECONDS = (16, 32, 64, 128, 256)
@@ -25,7 +25,6 @@ _QUIETEST = 1e-6  # power, relative to the recording's, below which a direction 
 _LOWEST_HERTZ = 30  # leaves out DC and rumble
 _HIGHEST_HERTZ = 24_000
 _MOST_DIMENSIONS = 10  # the cost grows with their square
-_PIECE_SECONDS = 2.5
 _MOST_PRODUCTS = 6_000_000  # samples times dimensions squared: bounds the cost of a long recording
 
 
@@ -81,16 +80,16 @@ def angular_deviation(confidences: FloatArray) -> FloatArray:
     return np.sqrt(confidences / (REGION_SAMPLES - 1)) / (confidences - 1)
 
 
-def sampled_pieces(recording: Recording, budget: float = 1) -> list[slice]:
-    """Short spans that cover a short recording, or sample a long one evenly."""
-    length = round(_PIECE_SECONDS * recording.rate)
-    most = int(budget * _MOST_PRODUCTS / (length * min(recording.channels, _MOST_DIMENSIONS) ** 2))
-    return spread_spans(recording.frames, length, max(4, most))
+def affordable_pieces(recording: Recording, budget: float = 1) -> int:
+    """How many pieces of a long recording are read."""
+    products = round(PIECE_SECONDS * recording.rate) * min(recording.channels, _MOST_DIMENSIONS) ** 2
+    return max(4, int(budget * _MOST_PRODUCTS / products))
 
 
 def local_directions(job: Job, progress: Progress) -> LocalDirections:
     """Local directions at every window size, for regions along time and along frequency."""
-    pieces = [(span, ms) for span in sampled_pieces(job.recording) for ms in WINDOW_MILLISECONDS]
+    spans = varied_spans(job, affordable_pieces(job.recording), progress.part(0, 0), describe_pans)
+    pieces = [(span, ms) for span in spans for ms in WINDOW_MILLISECONDS]
     return job.remember(
         "direction cloud", lambda: join_clouds(parallel_map(lambda piece: local_pca(job, *piece), pieces, progress))
     )

@@ -6,8 +6,9 @@ import numpy as np
 
 from unweave.analysis.directions.pans import RATE, Pan, find_pans, find_widened, most_prominent_first
 from unweave.analysis.directions.peak_counter import NO_DIRECTION
-from unweave.analysis.directions.reverb import Reverb, learn_reverb
+from unweave.analysis.directions.reverb import LONGEST_SECONDS, Reverb, learn_reverb
 from unweave.analysis.job import Job
+from unweave.analysis.sampling import describe_pans, varied_spans
 from unweave.core.arrays import FloatArray
 from unweave.core.errors import RecordingError
 from unweave.core.parallel import single_threaded_blas
@@ -20,6 +21,7 @@ from unweave.dsp.spans import loud_spans
 
 _PIECE_SECONDS = 8.0
 _PIECES = 6  # that are read of a long recording
+_VARIED_PIECES = 16  # of `varied_spans`, in which the pans of a recording longer than those are sought
 _REVERB_PIECES = 2  # the loudest, from which the reverb is learnt
 _LEAST_SHARE = 0.0028  # of the magnitude, for a significant pan; chance gives up to 0.002
 _LEAST_WIDENED_SHARE = 0.0036
@@ -56,7 +58,11 @@ def survey(job: Job, progress: Progress) -> ReverbAndPans:
         pieces, rate = sample(job, progress)
         loudest = np.hstack(pieces[:_REVERB_PIECES])[:, : round(_REVERB_PIECES * _PIECE_SECONDS * rate)]
         reverb = learn_reverb(loudest, rate, progress.part(0, 0.7))
-        dry = np.hstack([reverb.removed(piece, rate) for piece in pieces])
+        if job.recording.seconds <= _PIECES * _PIECE_SECONDS:
+            dry = np.hstack([reverb.removed(piece, rate) for piece in pieces])
+        else:
+            spans = varied_spans(job, _VARIED_PIECES, progress.part(0.7, 1), describe_pans)
+            dry = np.hstack([_dried(job, span, reverb, rate) for span in spans])
         pans = find_pans(dry, rate, progress)
         threshold = max(_LEAST_SHARE, _LEAST_RATIO * pans[0].share if pans else 0)
         pans = most_prominent_first(pans + find_widened(dry, rate, progress)[:1])
@@ -72,6 +78,13 @@ def survey(job: Job, progress: Progress) -> ReverbAndPans:
         )
     with single_threaded_blas():
         return job.remember("studio survey", compute)
+
+
+def _dried(job: Job, span: slice, reverb: Reverb, rate: int) -> FloatArray:
+    """A span (2, samples) at `rate`, without the echoes of what is in it and of what came before it."""
+    lead = min(round(LONGEST_SECONDS * job.recording.rate), span.start)
+    wet = at_rate(job.read(slice(span.start - lead, span.stop), centred=True).T, job.recording.rate, rate)
+    return reverb.removed(wet, rate)[:, lead * rate // job.recording.rate :]
 
 
 def count(job: Job, progress: Progress) -> SourceCount:

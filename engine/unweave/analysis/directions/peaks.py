@@ -9,12 +9,13 @@ import numpy as np
 
 from unweave.analysis.directions.confidence import (
     LocalDirections,
+    affordable_pieces,
     angular_deviation,
     join_clouds,
     local_pca,
-    sampled_pieces,
 )
 from unweave.analysis.job import Job
+from unweave.analysis.sampling import describe_pans, varied_spans
 from unweave.core.arrays import FloatArray, IntArray
 from unweave.core.parallel import parallel_map
 from unweave.core.progress import Progress
@@ -28,7 +29,8 @@ _BAND_HERTZ = 25  # a tile's height at 0 Hz
 _BAND_SHARE = 0.02  # of the frequency, by which that height grows
 _QUIETEST = 1e-4  # power, relative to the recording's, of a region that may vote
 _MOST_VOTES = 60_000
-_SAMPLE_BUDGET = 8  # times as much of a long recording as DEMIX reads
+_SAMPLE_BUDGET = 8  # times as much of a long recording as DEMIX reads, which is the limit with many channels
+_PIECES = 32  # of a long recording: 80 s, among which one piece of a brief source still stands out
 
 CLOSEST = np.radians(2.0)  # peaks nearer than this are one
 _NARROWEST_KERNEL = np.radians(0.25)
@@ -61,7 +63,8 @@ class Votes:
 
 def cast_votes(job: Job, progress: Progress) -> LocalDirections:
     """Each tile's most confident region. Regions overlap many times over; tiles do not."""
-    spans = sampled_pieces(job.recording, _SAMPLE_BUDGET)
+    most = min(_PIECES, affordable_pieces(job.recording, _SAMPLE_BUDGET))
+    spans = varied_spans(job, most, progress.part(0, 0.3), describe_pans)
 
     def vote(span: slice) -> LocalDirections:
         clouds = []
@@ -70,7 +73,7 @@ def cast_votes(job: Job, progress: Progress) -> LocalDirections:
             clouds.append(_best_of_each_tile(local_pca(job, span, milliseconds, [shape], _QUIETEST)))
         return _best_of_each_tile(join_clouds(clouds)).most_confident(_MOST_VOTES // len(spans))
 
-    return job.remember("votes", lambda: join_clouds(parallel_map(vote, spans, progress)))
+    return job.remember("votes", lambda: join_clouds(parallel_map(vote, spans, progress.part(0.3, 1))))
 
 
 def _best_of_each_tile(cloud: LocalDirections) -> LocalDirections:
