@@ -1,12 +1,10 @@
-import shutil
-import subprocess
-
 import numpy as np
 import pytest
 import soundfile
 from scipy.signal import fftconvolve
 
 import unweave
+from encoding import convert, needs_ffmpeg
 from mixtures import RATE, chatter, images, mixture, sdr
 from unweave.analysis.directions.peaks import Votes, significance
 from unweave.core.values.directions import degrees_between, stereo_angles, unit_directions
@@ -40,12 +38,13 @@ def test_a_source_20_db_down_among_dc_silence_and_noise():
     assert stereo_angles(found.directions) == pytest.approx([20, 45, 70], abs=0.3)
 
 
-@pytest.mark.skipif(not shutil.which("ffmpeg"), reason="ffmpeg makes the test files")
-@pytest.mark.parametrize("suffix", [".mp3", ".m4a", ".wma"])
-def test_lossy_coding_adds_no_source(tmp_path, suffix):
-    soundfile.write(tmp_path / "a.wav", mixture((37, 52, 72), seconds=3).samples, RATE)
-    subprocess.run(["ffmpeg", "-v", "error", "-i", "a.wav", "-ar", "44100", f"b{suffix}"], cwd=tmp_path, check=True)
-    found = unweave.count(unweave.load(tmp_path / f"b{suffix}"))
+@needs_ffmpeg
+@pytest.mark.parametrize(("suffix", "bits"), [(".mp3", "48k"), (".m4a", "128k"), (".wma", "128k")])
+def test_lossy_coding_adds_no_source(tmp_path, suffix, bits):
+    """At 48 kbit/s, MP3 makes a false peak in the centre, which only the checks for codecs remove."""
+    soundfile.write(plain := tmp_path / "a.wav", mixture((37, 52, 72), seconds=3).samples, RATE)
+    coded = convert(plain, plain.with_suffix(suffix), "-ar", 44100, "-b:a", bits)
+    found = unweave.count(unweave.load(coded), method="peaks")
     assert stereo_angles(found.directions) == pytest.approx([37, 52, 72], abs=0.5)
 
 

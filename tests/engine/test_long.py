@@ -8,14 +8,16 @@ import soundfile
 
 import unweave
 from mixtures import RATE, delayed_images, images, sdr
+from studios import with_reverb
 from unweave import FileError, ParameterError, Recording, RecordingError
 from unweave.analysis.content import kinds
+from unweave.analysis.directions import confidence
 from unweave.analysis.job import Job
 from unweave.analysis.sampling import varied_spans
 from unweave.cli.main import main
 from unweave.core import memory
 from unweave.core.values import recording
-from unweave.core.values.directions import unit_directions
+from unweave.core.values.directions import stereo_angles, unit_directions
 from unweave.dsp.spans import block_spans
 from unweave.lab.instruments import play
 from unweave.pipeline import planning, rendering
@@ -51,6 +53,16 @@ def test_a_brief_source_is_among_the_pieces_learnt_from():
     samples[85 * RATE : 90 * RATE] += second
     spans = varied_spans(Job(Recording(samples, RATE)), 4, unweave.Progress())
     assert any(85 * RATE <= span.start < 90 * RATE for span in spans)
+
+
+@pytest.mark.parametrize("counter", ["peaks", "pans"])
+def test_a_source_that_sounds_once_between_two_others_is_counted(counter, monkeypatch):
+    monkeypatch.setattr(confidence, "_MOST_PRODUCTS", 100_000)  # so that four minutes are too long to read whole
+    dry = images((15, 75), 240, rate=4000)
+    dry[0, 118 * 4000 : 122 * 4000] += 0.5 * images((45,), 4, seed=1, rate=4000)[0]
+    samples = (with_reverb(dry, -15, 4000) if counter == "pans" else dry).sum(0)
+    found = unweave.count(Recording(samples, 4000), method=counter)
+    assert stereo_angles(found.directions) == pytest.approx([15, 45, 75], abs=1)
 
 
 def test_many_channels_are_counted():

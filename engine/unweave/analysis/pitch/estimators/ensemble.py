@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from unweave.analysis.distinct import distinct
 from unweave.analysis.job import Job
 from unweave.analysis.pitch.estimators.candidates import find_candidates
 from unweave.analysis.pitch.estimators.partials import HOP_SECONDS, find_partials
@@ -86,6 +87,7 @@ def voice_margins(job: Job, progress: Progress, *, echoes: bool = False) -> Marg
 
     With `echoes`, a note that rings on under the next is not taken for another voice.
     """
+    job = distinct(job, progress)
 
     def explained_in(span: slice) -> list[float]:
         block = _Block(job, span, echoes)
