@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from unweave.core.errors import Cancelled, FileError, ParameterError, RecordingError, UnweaveError
     from unweave.core.progress import Progress
     from unweave.core.values.corrections import Gift, NoteEdit, Split
+    from unweave.core.values.identity import Identity
     from unweave.core.values.notices import Notice
     from unweave.core.values.paths import SourcePath
     from unweave.core.values.pitches import Note, PitchTrack
@@ -19,13 +20,14 @@ if TYPE_CHECKING:
     from unweave.lab.api import experiment, score
     from unweave.lab.mixer import Part, mix
     from unweave.lab.truth import Score, Truth
-    from unweave.pipeline.api import count, separate, stream_notes, track_pitch
+    from unweave.pipeline.api import count, identify, separate, stream_notes, track_pitch
     from unweave.workspace.opening import reproduce
 
 __all__ = [
     "Cancelled",
     "FileError",
     "Gift",
+    "Identity",
     "Note",
     "NoteEdit",
     "Notice",
@@ -44,6 +46,7 @@ __all__ = [
     "UnweaveError",
     "count",
     "experiment",
+    "identify",
     "load",
     "mix",
     "reproduce",
@@ -56,6 +59,7 @@ __all__ = [
 _HOMES = {
     "core.errors": "Cancelled FileError ParameterError RecordingError UnweaveError",
     "core.values.corrections": "Gift NoteEdit Split",
+    "core.values.identity": "Identity",
     "core.values.notices": "Notice",
     "core.values.paths": "SourcePath",
     "core.values.pitches": "Note PitchTrack",
@@ -66,7 +70,7 @@ _HOMES = {
     "lab.api": "experiment score",
     "lab.mixer": "Part mix",
     "lab.truth": "Score Truth",
-    "pipeline.api": "count separate stream_notes track_pitch",
+    "pipeline.api": "count identify separate stream_notes track_pitch",
     "workspace.opening": "reproduce",
 }
 

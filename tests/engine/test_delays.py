@@ -8,7 +8,7 @@ import pytest
 from mixtures import chatter, delayed_images, mixture
 from recordings import DATA, needs_recordings
 from unweave import Recording, load
-from unweave.analysis.directions.acoustics import microphone_evidence
+from unweave.analysis.directions.acoustics import is_from_microphones
 from unweave.analysis.directions.delays import counter as delays
 from unweave.analysis.directions.delays.plots import gain_delay_map, gcc_phat_profile
 from unweave.analysis.job import Job
@@ -74,7 +74,7 @@ def test_odd_input_gives_finite_answers(samples):
     job = job_of(samples, sources=3)
     found = delays.count(job, Progress())
     density, extent = gain_delay_map(job, (0, 1), Progress())
-    assert found.count == 3 and microphone_evidence(job, Progress()) is None
+    assert found.count == 3 and not is_from_microphones(job, Progress())
     for values in (found.delays, found.directions, density, extent, gcc_phat_profile(samples, RATE, 1, 50)):
         assert np.isfinite(values).all()
 
@@ -104,13 +104,13 @@ def test_the_profile_peaks_at_the_delay(most_ms):
 
 @pytest.mark.parametrize("lags", [[[0, 1], [0, 0]], [[0, 1], [0, 0], [0, -1]], [[0, 0, 120], [0, 0, -50]]])
 def test_delays_are_evidence_of_microphones(lags):
-    assert "phase" in microphone_evidence(job_of(delayed_images(lags, 1.5).sum(0), 16000), Progress())
+    assert is_from_microphones(job_of(delayed_images(lags, 1.5).sum(0), 16000), Progress())
 
 
 def test_panning_and_noise_are_not():
     recordings = [mixture(), mixture(seconds=0.45), mixture(range(0, 180, 20))]
     recordings += [Recording(noise(RATE, 2), RATE), Recording(np.outer(chatter(0), [1, 1]), 8000)]
-    assert [microphone_evidence(Job(recording), Progress()) for recording in recordings] == [None] * 5
+    assert [is_from_microphones(Job(recording), Progress()) for recording in recordings] == [False] * 5
 
 
 @needs_recordings
@@ -118,4 +118,4 @@ def test_talkers_in_real_rooms_are_counted():
     for folder in sorted((DATA / "room").iterdir()):
         job = Job(load(folder / "mix.flac"))
         assert delays.count(job, Progress()).count == len(list(folder.glob("image-*"))), folder.name
-        assert microphone_evidence(job, Progress())
+        assert is_from_microphones(job, Progress())

@@ -10,7 +10,6 @@ import unweave
 from mixtures import RATE, delayed_images, images, sdr
 from studios import with_reverb
 from unweave import FileError, ParameterError, Recording, RecordingError
-from unweave.analysis.content import kinds
 from unweave.analysis.directions import confidence
 from unweave.analysis.job import Job
 from unweave.analysis.sampling import varied_spans
@@ -74,7 +73,6 @@ def test_many_channels_are_counted():
 def test_the_command_line_holds_blocks_and_not_whole_sources(tmp_path, monkeypatch):
     monkeypatch.setattr(rendering, "_BLOCK_SECONDS", 2.0)
     monkeypatch.setattr(planning, "mismatch", lambda *_: None)
-    monkeypatch.setattr(planning, "judge", lambda *_: kinds.Verdict(kinds.Kind.PANNED, ""))
     monkeypatch.setattr(planning, "signal_notices", lambda _: ())
     samples = np.tile(images((20, 70)).sum(0).astype(np.float32), (100, 1))
     soundfile.write(path := tmp_path / "long.wav", samples, RATE, "FLOAT")

@@ -2,7 +2,6 @@
 
 import json
 import re
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,16 +9,11 @@ import soundfile
 
 import unweave
 from mixtures import RATE, images, mixture, sdr
-from unweave import Part, Progress, Recording, Split
+from unweave import Part, Recording, Split
 from unweave.cli.main import main
-from unweave.core.cache import Cache
 from unweave.core.values.margins import runner_up
-from unweave.core.values.results import Model
-from unweave.core.values.settings import Settings
-from unweave.pipeline.planning import make_plan
 from unweave.pipeline.trust.advice import grade
 from unweave.pipeline.trust.evidence import gather
-from unweave.pipeline.trust.trial import better_of
 
 TALKERS = [Part("low talker", 15), Part("high talker", 45), Part("middle talker", 75)]
 
@@ -101,20 +95,7 @@ def test_only_a_close_count_has_a_runner_up():
     assert unweave.count(mixture()).runner_up is None
 
 
-def test_a_trial_keeps_the_better_method_in_either_order():
-    recording, cache = mixture(seconds=4), Cache()
-    plans = [make_plan(recording, Settings(method=name), cache, Progress()) for name in ("pseudo-inverse", "spatial")]
-    assert [better_of(order, Progress()).method.name for order in (plans, plans[::-1])] == ["spatial"] * 2
-
-
-def test_a_trial_is_not_won_by_parting_nothing():
-    recording, cache = mixture(seconds=4), Cache()
-    plans = [make_plan(recording, Settings(method=name), cache, Progress()) for name in ("spatial", "binary-mask")]
-    merged = replace(plans[0], learnt=Model(directions=plans[0].learnt.directions[:1]))
-    assert better_of([merged, plans[1]], Progress()).count == 3
-
-
-def test_auto_tries_both_where_no_pan_is_plain():
+def test_players_at_microphones_in_one_spot_are_not_taken_for_panned():
     parts = [Part("cello", 20), Part("clarinet", 45), Part("flute", 70)]
     result = unweave.separate(unweave.mix(parts, rate=RATE, seconds=5, room="xy", rt60=0.9)[0], quality="fast")
-    assert result.method == "hall" and "on a sample" in result.reason
+    assert result.method == "hall"

@@ -4,14 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from unweave.analysis.content.kinds import Kind, judge
+from unweave.analysis.content.capture import judge_capture
+from unweave.analysis.content.sound import judge_sound
 from unweave.analysis.distinct import distinct
 from unweave.analysis.idle_channels import idle_channels, live_channels, with_idle, without_idle
 from unweave.analysis.job import Job
-from unweave.analysis.signal_faults import is_one_signal, signal_notices
-from unweave.analysis.steadiness import holds_notes
+from unweave.analysis.signal_faults import signal_notices
 from unweave.analysis.tools import COUNTERS
 from unweave.core.progress import Progress
+from unweave.core.values.identity import MICROPHONES, MOVING, STUDIO
 from unweave.core.values.notices import Notice
 from unweave.core.values.results import SourceCount
 
@@ -23,7 +24,7 @@ def count_sources(job: Job, progress: Progress, method: str = "auto") -> SourceC
         return with_idle(_count_live(without_idle(job), progress, method), job)
     if method == "auto":
         method = _suited_counter(job, progress.part(0, 0.4))
-        job = replace(job, skew=judge(job, progress).skew)
+        job = replace(job, skew=judge_capture(job, progress).skew)
     counter = COUNTERS[method]
     progress = progress.part(0.4, 1)
 
@@ -43,9 +44,9 @@ def _count_live(job: Job, progress: Progress, method: str) -> SourceCount:
 
 
 def _suited_counter(job: Job, progress: Progress) -> str:
-    kind = judge(job, progress).kind
-    if kind is Kind.MOVING:
-        return "paths"
-    if kind is Kind.MICROPHONES:
-        return "players" if holds_notes(job, progress) else "places"
-    return "pans" if kind in (Kind.STUDIO, Kind.PRODUCED) and not is_one_signal(job) else "peaks"
+    capture = judge_capture(job, progress).name
+    if capture == MICROPHONES:
+        return "players" if judge_sound(job, progress.part(1, 1)).content in ("song", "music") else "places"
+    if capture == STUDIO and job.recording.channels == 2:
+        return "pans"
+    return "paths" if capture == MOVING else "peaks"

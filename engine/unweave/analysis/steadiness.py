@@ -16,17 +16,10 @@ _ENVELOPE_BINS = 21  # the width of the mean that is taken off, to leave the pea
 _PIECES = 12  # of the recording that are looked at
 _HUM_MARGIN = 2.5  # times the quiet level of a bin, which is taken off as hum
 _NOTES = 0.4  # speech gives about 0.25, and more by chance in a short clip; a piano or an ensemble 0.45 to 0.8
-_EITHER = 0.05  # so near to that threshold, the sound may be speech or notes
 
 
 def holds_notes(job: Job, progress: Progress) -> bool:
     return steadiness(job, progress) > _NOTES
-
-
-def sounds_like(job: Job, progress: Progress) -> str:
-    """ "notes" or "speech"; or "" if it could be either."""
-    steady = steadiness(job, progress)
-    return "" if abs(steady - _NOTES) < _EITHER else "notes" if steady > _NOTES else "speech"
 
 
 def steadiness(job: Job, progress: Progress) -> float:

@@ -15,6 +15,7 @@ from unweave.cli.console import explain
 # Each is a module with `configure` and `run`. Only the one that is asked for is imported.
 COMMANDS = {
     "separate": "Write each file's sources, residual and report.",
+    "identify": "Say what each file is, how it was captured, and which method suits it.",
     "count": "Count each file's sources and give their directions.",
     "pitch": "Find each file's notes and voices; write pitches.csv, notes.csv and voices.mid.",
     "mix": "Mix synthesized sounds or files at known places; write the mixture and its true sources.",

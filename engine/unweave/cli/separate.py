@@ -11,6 +11,7 @@ from unweave.core.errors import ParameterError
 from unweave.core.progress import Progress
 from unweave.core.values.corrections import Split
 from unweave.core.values.directions import directions_from_angles
+from unweave.core.values.identity import CONTENTS
 from unweave.core.values.notices import Notice
 from unweave.core.values.settings import AMPLITUDES, QUALITIES, Settings
 from unweave.core.values.shapes import Trace
@@ -32,6 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_output(parser, "a folder for each file")
     parser.epilog = "A FILE may also be a workspace (.unweave), whose result is then made again.\n\n"
     options.add_choice(parser, "--method", {"auto": AUTO_SUMMARY} | {m.name: m.summary for m in METHODS.values()})
+    parser.add_argument("--content", choices=["auto", *CONTENTS], default="auto", help=PARAMETERS["content"].meaning)
     for name in ("sources", "modes", "window"):
         options.add_number(parser, name)
     parser.add_argument("--pitches", type=options.number_list, metavar="HZ,...", help="separate these steady notes")
@@ -77,6 +79,7 @@ def run(arguments: argparse.Namespace) -> int:
     angles = arguments.angles
     settings = Settings.of(
         method=arguments.method,
+        content=arguments.content,
         sources=arguments.sources,
         modes=arguments.modes,
         window=arguments.window,
@@ -131,6 +134,8 @@ def _separate(
     text += "; probably " + ", ".join(f"{grade(sdr)} ({sdr:.0f} dB)" for sdr in trust.sdrs)
     if trust.runner_up:
         text += f"; the count was a close call, with -N {trust.runner_up} as the runner-up"
+    if plan.reason and plan.second_content:
+        text += f"; the content was a close call, with --content {plan.second_content} as the runner-up"
     warnings += [notice.text for notice in plan.notices]
     warnings += [_with_flags(notice) for notice in trust.notices(numbers)]
     return Outcome(text, [*warnings, *filter(None, [levels.note])])

@@ -16,6 +16,7 @@ from unweave.core.progress import Progress
 from unweave.files.containers.part import Part
 from unweave.files.placement import SPEAKERS, mask_of
 from unweave.files.sound_track import SoundTrack
+from unweave.files.thinning import Thinning
 from unweave.files.wanted import Decoded, Wanted, check_size
 
 _PIECE_FRAMES = 1 << 15
@@ -79,6 +80,7 @@ def _decode(path: Path, sound: SoundTrack, best: _Form | None, wanted: Wanted, p
     position = 0
     filled = 0
     columns = list[int]()
+    thinning = None
     with closing(_pieces(sound, best, progress)) as pieces:
         for piece, form in pieces:
             if not columns:
@@ -88,14 +90,18 @@ def _decode(path: Path, sound: SoundTrack, best: _Form | None, wanted: Wanted, p
                     deque(pieces, 0)  # the channel may yet come
                     raise
                 expected = max(min(frames.stop, int(sound.declared * form.rate)) - frames.start, 0)
+                if wanted.most_samples:
+                    thinning = Thinning(wanted.most_samples // len(columns), form.rate)
+                    expected = thinning.most_frames + _PIECE_FRAMES
                 check_size(expected, len(columns), form.rate)
                 samples = np.empty((expected + _PIECE_FRAMES, len(columns)), np.float32)
             kept = piece[max(frames.start - position, 0) : frames.stop - position]
+            kept = thinning.wanted(kept) if thinning else kept
             if (needed := filled + len(kept)) > len(samples):
                 check_size(needed, len(columns), form.rate, held=samples.nbytes)
                 samples.resize((needed + _GROWTH_SAMPLES // len(columns), len(columns)), refcheck=False)
             samples[filled:needed] = kept[:, columns] if wanted.channels else kept
-            filled = needed
+            filled = thinning.make_room(samples[:needed]) if thinning else needed
             if wanted.watcher:
                 wanted.watcher(samples[:filled], form.rate, sound.declared or filled / form.rate / sound.share_read)
             if (position := position + len(piece)) >= frames.stop:
@@ -105,7 +111,8 @@ def _decode(path: Path, sound: SoundTrack, best: _Form | None, wanted: Wanted, p
     wanted.frames(form.rate, position)
     samples.resize((filled, len(columns)), refcheck=False)
     mask = mask_of(form.mask, len(form.speakers), columns)
-    return Decoded(samples, form.rate, mask, sound.timeline + frames.start / form.rate, sound.flaws)
+    left_out = thinning.seen - filled if thinning else 0
+    return Decoded(samples, form.rate, mask, sound.timeline + frames.start / form.rate, sound.flaws, left_out)
 
 
 def _pieces(

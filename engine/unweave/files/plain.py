@@ -46,6 +46,8 @@ def _read(path: Path, parts: Sequence[Part], wanted: Wanted, progress: Progress)
         return None
     [(rate, width)] = forms
     columns, frames = wanted.columns(width), wanted.frames(rate, edges[-1])
+    if wanted.most_samples and len(frames) * len(columns) > wanted.most_samples:  # the other reader can thin it
+        return None
     check_size(len(frames), len(columns), rate)
     samples = np.empty((len(frames), len(columns)), np.float32)
     step = _BLOCK_SAMPLES // width

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 from unweave.core.errors import FileError, RecordingError
@@ -18,6 +19,7 @@ from unweave.files.sound_track import SoundTrack
 from unweave.files.wanted import Decoded, Wanted
 
 _WORTH_SAYING = 0.1  # seconds between the starts of sound and picture
+_SAMPLE_SIZE = 30_000_000  # samples: 120 MB, which hold nearly six minutes of a CD
 
 
 def load(
@@ -52,6 +54,15 @@ def load(
 
 
 def read_recording(path: Path, wanted: Wanted, progress: Progress) -> Recording:
+    return _read(path, wanted, progress)[0]
+
+
+def read_sample(path: Path, wanted: Wanted, progress: Progress) -> tuple[Recording, float]:
+    """All of a short recording, or stretches from all over a long one, end to end; and the seconds of the whole."""
+    return _read(path, replace(wanted, most_samples=_SAMPLE_SIZE), progress)
+
+
+def _read(path: Path, wanted: Wanted, progress: Progress) -> tuple[Recording, float]:
     try:
         if not path.is_dir() and not path.stat().st_size:
             raise FileError(f"{path.name} is empty (0 bytes). Copy or record it again.")
@@ -59,7 +70,7 @@ def read_recording(path: Path, wanted: Wanted, progress: Progress) -> Recording:
             parts = parts_of(file)
         found = read_plain(path, parts, wanted, progress) or decode_media(path, parts, wanted, progress)
         found.samples.flags.writeable = False
-        return Recording(
+        recording = Recording(
             found.samples,
             found.rate,
             name=readable(path.name),
@@ -67,6 +78,7 @@ def read_recording(path: Path, wanted: Wanted, progress: Progress) -> Recording:
             speakers=found.speakers,
             timeline=found.timeline,
         )
+        return recording, (recording.frames + found.left_out) / recording.rate
     except OSError as error:
         raise FileError(f"{path.name} cannot be opened: {error.strerror}. Check the path {path}.") from error
     except RecordingError as error:
@@ -85,7 +97,7 @@ def silent_lead(path: Path) -> float:
 
 def _warnings(found: Decoded, parts: Sequence[Part]) -> Iterator[str]:
     flaws = found.flaws
-    seconds = len(found.samples) / found.rate
+    seconds = (len(found.samples) + found.left_out) / found.rate
     if flaws.is_cut or any(part.is_cut for part in parts):
         yield f"The file is cut short, and its end is missing; {seconds:.2f} s could be read."
     elif flaws.is_damaged:

@@ -19,6 +19,7 @@ class Wanted:
     start: float | None
     end: float | None
     watcher: Watcher | None = None
+    most_samples: int | None = None  # over all channels; of more, an even sample is kept
 
     def columns(self, count: int) -> list[int]:
         columns = list(range(count) if self.channels is None else self.channels)
@@ -51,6 +52,7 @@ class Decoded:
     speakers: int
     timeline: float
     flaws: Flaws
+    left_out: int = 0  # frames, if only a sample was kept
 
 
 def check_size(frames: float, channels: int, rate: int, held: float = 0) -> None:

@@ -2,20 +2,27 @@
 
 import numpy as np
 
-from unweave.analysis.content.kinds import Kind, Verdict, judge, movement
+from unweave.analysis.content.suited import Verdict, judge
 from unweave.analysis.counting import count_sources
 from unweave.analysis.job import Job
 from unweave.core.errors import RecordingError
 from unweave.core.progress import Progress
+from unweave.core.values.identity import MICROPHONES, MOVING, ONE_SIGNAL, PANNED, STUDIO
 from unweave.core.values.notices import Notice
 from unweave.core.values.results import SourceCount
 from unweave.methods.table import mention
 
-_SUITED = {
-    Kind.MOVING: ("moving",),
-    Kind.MICROPHONES: ("room", "hall"),
-    Kind.STUDIO: ("studio",),
-    Kind.PRODUCED: ("song",),
+CAPTURE_CLAUSES = {
+    ONE_SIGNAL: "all channels carry one signal, so there are no directions",
+    PANNED: "the channels differ in level alone, as in a panned mix",
+    STUDIO: "it is mixed as in a studio, with reverb or with several sources in the middle",
+    MICROPHONES: "the channels differ in phase as well as level, as microphones do",
+    MOVING: "a source changes its direction as it sounds",
+}
+_UNSUITED = {  # the captures that a method with each counter does not allow for
+    "peaks": (STUDIO, MICROPHONES, MOVING),
+    "pans": (MOVING,),
+    "places": (MOVING,),
 }
 
 
@@ -27,29 +34,23 @@ def locate(job: Job, progress: Progress, counter: str = "peaks") -> SourceCount:
     found = count_sources(job, progress, counter)
     if not found.count:
         missing = "the directions" if job.settings.sources else "N or the directions"
-        unsuited = mismatch_notices(mismatch(counter, job, progress))
+        unsuited = mismatch_notices(counter, judge(job, progress))
         remedy = unsuited[0].text if unsuited else f"Give {missing}, or try {mention('harmonic')}."
         raise RecordingError(" ".join([*(notice.text for notice in found.notices), remedy]))
     return found
 
 
-def mismatch(counter: str | None, job: Job, progress: Progress) -> Verdict | None:
-    """What this recording is, if a method with this counter will do poorly on it."""
-    if counter == "places":  # only movement matters then, which is quicker to tell
-        return movement(job, progress)
-    if counter not in ("peaks", "pans"):
-        return None
-    verdict = judge(job, progress)
-    is_blurred = counter == "peaks" and verdict.kind not in (Kind.PANNED, Kind.ONE_SIGNAL)
-    return verdict if is_blurred or verdict.kind is Kind.MOVING else None
+def is_unsuited(counter: str | None, verdict: Verdict) -> bool:
+    return verdict.capture.name in _UNSUITED.get(counter or "", ())
 
 
-def mismatch_notices(verdict: Verdict | None) -> tuple[Notice, ...]:
-    """One, if `mismatch` gave a verdict."""
-    if verdict is None:
+def mismatch_notices(counter: str | None, verdict: Verdict) -> tuple[Notice, ...]:
+    """One, if a method with this counter will do poorly."""
+    if not is_unsuited(counter, verdict):
         return ()
-    assumed = "the sources for still" if verdict.kind is Kind.MOVING else "each source for one gain a channel"
-    better = _SUITED[verdict.kind]
-    finding = f"This method takes {assumed}, but {verdict.evidence}."
-    advice = f"{' or '.join(map(mention, better))} suits it better."
-    return (Notice("unsuited", finding, advice, remedy={"method": "auto" if better[1:] else better[0]}),)
+    capture = verdict.capture.name
+    assumed = "the sources for still" if capture == MOVING else "each source for one gain a channel"
+    finding = f"This method takes {assumed}, but {CAPTURE_CLAUSES[capture]}."
+    return (
+        Notice("unsuited", finding, f"{mention(verdict.method)} suits it better.", remedy={"method": verdict.method}),
+    )

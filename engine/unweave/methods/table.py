@@ -65,6 +65,7 @@ class Way:
 PARAMETERS = {
     parameter.name: parameter
     for parameter in [
+        Parameter("content", "Sounds like", "what the recording is, if you know better than the guess"),
         Parameter("sources", "N", "the number of sources"),
         Parameter("modes", "L", "the number of damped sinusoids fitted to each frame"),
         Parameter("window", "D", "the rows of the Hankel matrix: more rows tell closer frequencies apart"),
@@ -101,7 +102,7 @@ METHODS = {
             "song",
             "unweave.methods.song.method",
             "Finds the lead by how a voice moves, then drums, bass and panned instruments. For produced music.",
-            ("sources",),
+            ("sources", "content"),
             counter=None,
             min_channels=1,
             title="Parts of a song",
@@ -113,7 +114,7 @@ METHODS = {
             ("sources", "quality"),
             counter="places",
             block_samples=_ROOMY_BLOCK,
-            title="Talkers in a room",
+            title="Places in a room",
             sound="speech",
         ),
         Method(
@@ -146,6 +147,15 @@ METHODS = {
             min_channels=1,
             title="Talkers by voice",
             sound="speech",
+        ),
+        Method(
+            "events",
+            "unweave.methods.events",
+            "Takes what comes and goes out of the background that stays. For sound that is neither speech nor music.",
+            ("sources",),
+            counter=None,
+            min_channels=1,
+            title="Events and background",
         ),
         Method(
             "harmonic",

@@ -13,15 +13,45 @@ from unweave.analysis.tools import COUNTERS
 from unweave.core.cache import Cache
 from unweave.core.progress import Progress
 from unweave.core.values.corrections import Gift, NoteEdit, Split
+from unweave.core.values.identity import Identity
 from unweave.core.values.pitches import PitchTrack
 from unweave.core.values.recording import Recording
 from unweave.core.values.results import Separation, SourceCount
 from unweave.core.values.settings import Settings
+from unweave.files.gathering import as_file
+from unweave.files.reading import read_sample
 from unweave.files.scores import read_notes
-from unweave.pipeline.checks import check_choice, check_recording, check_settings, checked_directions
+from unweave.files.wanted import Wanted
+from unweave.pipeline.checks import (
+    check_choice,
+    check_is_recording,
+    check_recording,
+    check_settings,
+    checked_directions,
+)
+from unweave.pipeline.identifying import identity_of
 from unweave.pipeline.plan import LEARNING_SHARE
 from unweave.pipeline.planning import make_plan
 from unweave.pipeline.rendering import render_whole
+
+
+def identify(recording: Recording | str | os.PathLike[str], *, progress: Progress | None = None) -> Identity:
+    """Say what a recording is, how it was captured, and which method suits it.
+
+    Of a path, only a bounded sample is held in memory.
+
+    Raises
+    ------
+    RecordingError
+        The audio is silent, or too brief to judge.
+    """
+    progress = progress or Progress()
+    if isinstance(recording, str | os.PathLike):
+        with as_file(Path(recording)) as file:
+            sample, seconds = read_sample(file, Wanted(None, None, None), progress.part(0, 0.3))
+        return identity_of(sample, seconds, progress.part(0.3, 1))
+    check_is_recording(recording)
+    return identity_of(recording, recording.seconds, progress)
 
 
 def count(
@@ -53,6 +83,7 @@ def separate(
     recording: Recording,
     *,
     method: str = "auto",
+    content: str = "auto",
     sources: int | None = None,
     modes: int | None = None,
     window: int | None = None,
@@ -78,6 +109,8 @@ def separate(
     ----------
     method : str, default "auto"
         One of the methods that `unweave-cli separate --help` lists; "auto" picks from what the signal shows.
+    content : {"auto", "speech", "song", "music", "struck", "other"}, default "auto"
+        What the recording is, in place of the guess that `identify` makes. How it was captured is still found.
     sources : int, optional
         N, the number of sources. Counted when left out.
     modes, window : int, optional
@@ -115,6 +148,7 @@ def separate(
     given = None if directions is None else checked_directions(directions, recording.channels)
     settings = Settings.of(
         method=method,
+        content=content,
         sources=sources,
         modes=modes,
         window=window,

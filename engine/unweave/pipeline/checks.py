@@ -10,6 +10,7 @@ from unweave.analysis.tools import ESTIMATORS, STREAMERS
 from unweave.core.errors import ParameterError, RecordingError
 from unweave.core.values.corrections import Gift, NoteEdit, Split
 from unweave.core.values.directions import degrees_between, unit_directions
+from unweave.core.values.identity import CONTENTS
 from unweave.core.values.recording import Recording
 from unweave.core.values.settings import AMPLITUDES, QUALITIES, PitchOptions, Settings
 from unweave.core.values.shapes import Trace
@@ -23,9 +24,13 @@ def check_choice(kind: str, name: str, choices: Iterable[str]) -> None:
         raise ParameterError(f"There is no {kind} called {name!r}. Choose from {', '.join(choices)}.")
 
 
-def check_recording(recording: Recording, min_channels: int = 1) -> None:
+def check_is_recording(recording: object) -> None:
     if not isinstance(recording, Recording):
         raise ParameterError("Give a Recording: unweave.load(path), or unweave.Recording(samples, rate).")
+
+
+def check_recording(recording: Recording, min_channels: int = 1) -> None:
+    check_is_recording(recording)
     if recording.frames < _FEWEST_FRAMES:
         raise RecordingError(f"{recording.frames} samples are too short to analyse. Give at least {_FEWEST_FRAMES}.")
     if recording.level < 1e-30:
@@ -39,6 +44,7 @@ def check_recording(recording: Recording, min_channels: int = 1) -> None:
 def check_settings(settings: Settings) -> None:
     """The checks that hold for any recording. Methods check L and D against the audio."""
     check_choice("method", settings.method, ["auto", *METHODS])
+    check_choice("content", settings.content, ["auto", *CONTENTS])
     check_choice("quality", settings.quality, QUALITIES)
     check_choice("amplitude estimator", settings.periodic.amplitude, AMPLITUDES)
     _check_pitch(settings.pitch)

@@ -1,63 +1,59 @@
-"""What `auto` picks."""
+"""What `auto` picks, and why."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
-from unweave.analysis.content.kinds import Kind, Verdict, judge
+from unweave.analysis.content.suited import Verdict, judge
 from unweave.analysis.counting import count_sources
 from unweave.analysis.job import Job
-from unweave.analysis.steadiness import holds_notes, sounds_like
 from unweave.core.progress import Progress
+from unweave.core.values.identity import CONTENTS, MICROPHONES, ONE_SIGNAL, STUDIO
+from unweave.methods.locating import CAPTURE_CLAUSES
 from unweave.methods.table import METHODS, Method
 
-_LAST_RESORT = "no place, pitch or voice stands out, which leaves low against high and short against held"
+_LAST_RESORT = "no place, pitch or voice stands out, which leaves events against their background"
 _SHORTEST_SECONDS = 0.25  # for the last resort
-_SHORTEST_TRIAL = 3.0
 
 
-def choose_methods(job: Job, progress: Progress) -> Iterator[list[tuple[Method, str]]]:
-    """The one or two plausible methods, and why if the choice is ours; then what to try if those find nothing."""
-    if job.settings.method != "auto":
-        yield [(METHODS[job.settings.method], "")]
-        return
-    yield [(METHODS[name], reason) for name, reason in _plausible(job, progress).items()]
-    if (
-        not (job.settings.pitch.pitches or job.settings.directions or job.settings.motion.paths)
-        and job.recording.seconds >= _SHORTEST_SECONDS
-    ):
-        yield [(METHODS["song"], _LAST_RESORT)]
-
-
-def _plausible(job: Job, progress: Progress) -> dict[str, str]:
+def choose_methods(job: Job, progress: Progress) -> Iterator[tuple[Method, str]]:
+    """The method, with a clause that completes "chosen because" if the choice is ours; then what to try if it fails."""
     settings = job.settings
-    if settings.pitch.pitches:
-        return {"harmonic": "pitches were given"}
-    if settings.motion.paths:
-        return {"moving": "paths were given"}
-    verdict = judge(job, progress)
-    if settings.directions and job.recording.channels > 1:
-        has_effects = verdict.kind in (Kind.STUDIO, Kind.PRODUCED) and job.recording.channels == 2
-        return {"studio" if has_effects else "spatial": "directions were given"}
-    found = _suited(verdict, job, progress.part(1, 1))
-    if verdict.rival:
-        found |= {
-            name: why for name, why in _suited(verdict.rival, job, progress.part(1, 1)).items() if name not in found
-        }
-    return dict(list(found.items())[: 2 if job.recording.seconds >= _SHORTEST_TRIAL else 1])
-
-
-def _suited(verdict: Verdict, job: Job, progress: Progress) -> dict[str, str]:
-    """The likelier first."""
-    if name := {Kind.PRODUCED: "song", Kind.MOVING: "moving", Kind.STUDIO: "studio"}.get(verdict.kind):
-        return {name: verdict.evidence}
-    if verdict.kind is Kind.PANNED:
-        if job.settings.sources or count_sources(job, progress, "peaks").count > 1 or not holds_notes(job, progress):
-            return {"spatial": verdict.evidence}
-        return {"harmonic": "no two directions stand out, and the sound holds notes, which leaves pitch"}
-    if verdict.kind is Kind.MICROPHONES:
-        both = [("room", verdict.evidence), ("hall", f"{verdict.evidence}, and the sound holds notes")]
+    if settings.method != "auto":
+        yield METHODS[settings.method], ""
+    elif settings.pitch.pitches:
+        yield METHODS["harmonic"], "pitches were given"
+    elif settings.motion.paths:
+        yield METHODS["moving"], "paths were given"
+    elif settings.directions and job.recording.channels > 1:
+        has_effects = judge(job, progress).capture.name == STUDIO and job.recording.channels == 2
+        yield METHODS["studio" if has_effects else "spatial"], "directions were given"
     else:
-        both = [
-            ("turns", f"{verdict.evidence}, and the sound keeps changing as speech does, which leaves voices"),
-            ("harmonic", f"{verdict.evidence}, and the sound holds notes, which leaves pitch"),
-        ]
-    return dict(both[:: -1 if holds_notes(job, progress) else 1][: 1 if sounds_like(job, progress) else 2])
+        name, reason = suited(job, judge(job, progress.part(0, 0.7)), progress.part(0.7, 1))
+        yield METHODS[name], reason
+        if job.recording.seconds >= _SHORTEST_SECONDS:
+            yield METHODS["events"], _LAST_RESORT
+
+
+def suited(job: Job, verdict: Verdict, progress: Progress) -> tuple[str, str]:
+    """The table's method, unless that goes by place and there is only one; and the reason."""
+    content = verdict.sound.content
+    capture = verdict.capture.name
+    sounds = f"it {'sounds like' if job.settings.content == 'auto' else 'is said to be'} {CONTENTS[content]}"
+    # Whoever says that it is a song wants its parts by their roles, even if each has a place.
+    name = "song" if job.settings.content == "song" else verdict.method
+    if name == "studio" and job.recording.channels > 2:  # a shared reverb is modelled in stereo only
+        name = "spatial"
+    if METHODS[name].counter and not _has_places(job, verdict, METHODS[name], progress):
+        return verdict.placeless_method, f"{sounds}, and no two places stand out"
+    is_mono = capture == ONE_SIGNAL and job.recording.channels == 1
+    return name, f"{sounds}, and {'one channel has no directions' if is_mono else CAPTURE_CLAUSES[capture]}"
+
+
+def _has_places(job: Job, verdict: Verdict, method: Method, progress: Progress) -> bool:
+    """Counting the places in a room is the slow part of `room`, and is not done twice just to doubt a given N."""
+    if method.counter == "paths" or job.settings.sources == 1:
+        return True
+    if job.settings.sources and verdict.capture.name == MICROPHONES:
+        return True
+    job = replace(job, settings=replace(job.settings, sources=None), skew=verdict.capture.skew)
+    return count_sources(job, progress, method.counter or "auto").count > 1

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from unweave.analysis.content.kinds import Kind
+from unweave.analysis.content.suited import Verdict
 from unweave.analysis.job import Job
+from unweave.core.values.identity import second_content
 from unweave.core.values.notices import Notice
 from unweave.core.values.paths import SourcePath
 from unweave.core.values.recording import input_notices
@@ -14,7 +15,7 @@ from unweave.methods.table import Method
 from unweave.pipeline.edits import Groups, merged_groups, merged_model, stale_edits
 
 LEARNING_SHARE = 0.2  # of a progress bar
-_FOR_ALL = ("method", "merges", "gifts", "splits")
+_FOR_ALL = ("method", "content", "merges", "gifts", "splits")
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,15 +23,32 @@ class Plan:
     job: Job
     method: Method
     reason: str
+    verdict: Verdict  # what the recording is taken for
     learnt: Model  # as the method has it, before any merge
     parent: "Plan | None" = None  # if the last step is a split: the sources before it
     inner: "Plan | None" = None  # the plan for the source that a method splits; or, without a parent, the live channels
-    mismatch: Kind | None = None  # what the audio is, if the method takes it for something else
-    is_wrong_sound: bool = False  # speech for a method that wants notes, or the other way round
+    is_unsuited: bool = False  # the method does not allow for the capture
 
     @property
     def root(self) -> "Plan":
         return self.parent.root if self.parent else self
+
+    @property
+    def content(self) -> str | None:
+        """None if the recording is too brief to judge."""
+        is_known = self.verdict.sound.features or self.job.settings.content != "auto"
+        return self.verdict.sound.content if is_known else None
+
+    @property
+    def second_content(self) -> str | None:
+        """The runner-up, if the guess was a close call."""
+        return self.content and second_content(self.verdict.sound.probabilities)
+
+    @property
+    def is_wrong_sound(self) -> bool:
+        """Whether it is speech for a method that wants notes, or the other way round."""
+        heard = {"speech": "speech", "song": "notes", "music": "notes"}.get(self.content or "")
+        return bool(heard and self.method.sound not in ("", heard) and not self.job.settings.pitch.pitches)
 
     @cached_property
     def lineage(self) -> tuple[tuple[int, ...], ...]:

@@ -5,19 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from unweave.analysis.content.kinds import judge
-from unweave.analysis.distinct import distinct
+from unweave.analysis.content.suited import judge
 from unweave.analysis.idle_channels import live_channels, with_idle, without_idle
 from unweave.analysis.job import Job
 from unweave.analysis.signal_faults import signal_notices
-from unweave.analysis.steadiness import sounds_like
 from unweave.core.cache import Cache
 from unweave.core.errors import ParameterError, RecordingError
 from unweave.core.progress import Progress
 from unweave.core.values.notices import Notice
 from unweave.core.values.recording import Recording
 from unweave.core.values.settings import Settings
-from unweave.methods.locating import mismatch, mismatch_notices
+from unweave.methods.locating import is_unsuited, mismatch_notices
 from unweave.methods.table import MAX_SOURCES, METHODS, WAYS, Method
 from unweave.pipeline.checks import check_recording, check_settings, checked_directions
 from unweave.pipeline.choosing import choose_methods
@@ -25,7 +23,6 @@ from unweave.pipeline.learning import learn_model
 from unweave.pipeline.plan import Plan
 from unweave.pipeline.rendering import render_blocks
 from unweave.pipeline.splits import as_recording, with_parts
-from unweave.pipeline.trust.trial import better_of
 
 
 def make_plan(recording: Recording, settings: Settings, cache: Cache, progress: Progress) -> Plan:
@@ -42,17 +39,11 @@ def make_plan(recording: Recording, settings: Settings, cache: Cache, progress: 
         inner = make_plan(without_idle(job).recording, settings, cache, progress)
         whole = replace(inner.job, recording=recording, skew=0.0)
         return replace(inner, job=whole, learnt=with_idle(inner.learnt, job), inner=inner)
-    for plausible in choose_methods(distinct(job, progress), progress.part(0, 0.3, "Listening")):
-        plans = []
-        is_last_resort = bool(refusals)
-        edges = np.linspace(0.3, 1, 2 * len(plausible))
-        for (method, reason), start, end in zip(plausible, edges, edges[1:], strict=False):
-            try:
-                plans.append(_learn(job, method, reason, progress.part(start, end), is_last_resort=is_last_resort))
-            except RecordingError as refusal:
-                refusals.append(refusal)
-        if plans:
-            return better_of(plans, progress.part(edges[len(plausible)], 1, "Comparing")) if plans[1:] else plans[0]
+    for method, reason in choose_methods(job, progress.part(0, 0.4, "Listening")):
+        try:
+            return _learn(job, method, reason, progress.part(0.4, 1), is_last_resort=bool(refusals))
+        except RecordingError as refusal:
+            refusals.append(refusal)
     raise refusals[0]
 
 
@@ -69,26 +60,16 @@ def _can_leave_idle_out(job: Job) -> bool:
 
 def _learn(job: Job, method: Method, reason: str, progress: Progress, *, is_last_resort: bool) -> Plan:
     check_recording(job.recording, method.min_channels)
+    verdict = judge(job, progress.part(0, 0.15, "Listening"))
     if method.counter in ("peaks", "pans", "paths") or method.name == "song" or reason:
-        job = replace(job, skew=judge(job, progress.part(0, 0.15, "Listening")).skew)
-    sound = distinct(job, progress)
-    verdict = (
-        None if reason and not job.settings.directions else mismatch(method.counter, sound, progress.part(0.15, 0.15))
-    )
-    heard = method.sound and not job.settings.pitch.pitches and sounds_like(sound, progress.part(0.15, 0.15))
+        job = replace(job, skew=verdict.capture.skew)
     model = learn_model(job, method, progress.part(0.15, 1, "Finding the sources"))
     if is_last_resort:
         notices: tuple[Notice, ...] = (Notice("last-resort", f"This is only a rough split: {reason}."),)
     else:
-        notices = (*mismatch_notices(verdict), *model.notices)
-    return Plan(
-        job,
-        method,
-        reason,
-        replace(model, notices=tuple(dict.fromkeys((*signal_notices(job), *notices)))),
-        mismatch=verdict.kind if verdict else None,
-        is_wrong_sound=bool(heard and heard != method.sound),
-    )
+        notices = (*mismatch_notices(method.counter, verdict), *model.notices)
+    model = replace(model, notices=tuple(dict.fromkeys((*signal_notices(job), *notices))))
+    return Plan(job, method, reason, verdict, model, is_unsuited=is_unsuited(method.counter, verdict))
 
 
 def _split(parent: Plan, settings: Settings, progress: Progress) -> Plan:
@@ -107,7 +88,9 @@ def _split(parent: Plan, settings: Settings, progress: Progress) -> Plan:
         model = with_parts(parent.model, split.source, inner.model.directions, titles)
     if len(model.directions) > MAX_SOURCES:
         raise ParameterError(f"That split would make more than {MAX_SOURCES} sources. Ask for fewer parts.")
-    return Plan(replace(parent.job, settings=settings), parent.method, parent.reason, model, parent, inner)
+    return Plan(
+        replace(parent.job, settings=settings), parent.method, parent.reason, parent.verdict, model, parent, inner
+    )
 
 
 def _plan_within(parent: Plan, settings: Settings, progress: Progress) -> Plan:

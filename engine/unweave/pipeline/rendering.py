@@ -123,6 +123,7 @@ def render_whole(plan: Plan, progress: Progress) -> Separation:
         track=plan.model.track,
         method=plan.method.name,
         reason=plan.reason,
+        content=plan.content,
         parameters=plan.parameters,
         warnings=tuple(notice.text for notice in notices),
         notices=notices,
@@ -136,6 +137,8 @@ def render_whole(plan: Plan, progress: Progress) -> Separation:
 def _key(plan: Plan, span: slice) -> Hashable:
     """The same whether the directions were found or given."""
     settings = replace(plan.job.settings, method=plan.method.name, directions=None, merges=(), gifts=())
+    if "content" not in plan.method.parameters:
+        settings = replace(settings, content="auto")
     if "edits" not in plan.method.parameters:
         settings = settings.changed(edits=())
     if "directions" in plan.method.parameters and not plan.parent:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from unweave.core.values.directions import stereo_angles
+from unweave.core.values.identity import Identity
 from unweave.core.values.notices import Notice
 from unweave.core.values.paths import SourcePath
 from unweave.core.values.recording import Recording, input_notices
@@ -21,6 +22,19 @@ def count_report(recording: Recording, found: SourceCount) -> dict[str, Any]:
     }
 
 
+def identity_report(file: str, identity: Identity) -> dict[str, Any]:
+    return {
+        "file": file,
+        "seconds": identity.seconds,
+        "content": identity.content,
+        "probabilities": identity.probabilities,
+        "runner_up": identity.runner_up,
+        "capture": identity.capture,
+        "method": identity.method,
+        "features": {name: round(value, 4) for name, value in identity.features.items()},
+    }
+
+
 def separation_report(
     plan: Plan, trust: Trust, start: float, numbers: Sequence[int], names: Sequence[str]
 ) -> dict[str, Any]:
@@ -35,6 +49,7 @@ def separation_report(
         "paths": [path and _path_entries(path) for path in plan.paths],
         "estimated_sdr": list(trust.sdrs),
         "runner_up": trust.runner_up,
+        "content": plan.content,
         "reason": plan.reason,
         "parameters": plan.parameters,
         **_notice_entries((*plan.notices, *trust.notices(numbers)), numbers),

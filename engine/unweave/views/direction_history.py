@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from unweave.analysis.content.kinds import judge
+from unweave.analysis.content.capture import judge_capture
 from unweave.analysis.directions.motion.axis import Axis, Cue, find_axis, pieces_of, step_count, step_samples
 from unweave.analysis.job import Job
 from unweave.core.arrays import FloatArray
@@ -28,7 +28,7 @@ class DirectionHistory:
 
 def direction_history(job: Job, origin: float, span: tuple[float, float], progress: Progress) -> DirectionHistory:
     """`span` is in seconds of a recording in which the job's begins at `origin`. A long one is sampled."""
-    job = replace(job, skew=judge(job, progress).skew)
+    job = replace(job, skew=judge_capture(job, progress).skew)
     axis = find_axis(job, progress)
     step = step_samples(job) / job.recording.rate
     first = int(np.clip((span[0] - origin) // step, 0, step_count(job) - 1))

@@ -10,10 +10,10 @@ from unweave.core.records import as_entries, from_entries
 from unweave.files.staging import staged_file
 from unweave.lab.scenes import Scene
 from unweave.workspace.links import Link, seen_from
-from unweave.workspace.migration import pinned
+from unweave.workspace.migration import LOOPS_APART, pinned
 from unweave.workspace.state import HEARD, Interval, RunRecord, State
 
-FORMAT = 3
+FORMAT = 4
 SUFFIX = ".unweave"
 _MARK = "unweave workspace"
 _MOST_BYTES = 200e6
@@ -85,7 +85,9 @@ def read_workspace(path: Path) -> tuple[Workspace, int]:
         workspace = _checked(from_entries(Workspace, entries))
         if version < FORMAT:
             state, runs = pinned(workspace.state, workspace.runs)
-            workspace = replace(workspace, state=state, runs=runs, loop=state.selection)  # which bounded playback too
+            workspace = replace(workspace, state=state, runs=runs)
+        if version < LOOPS_APART:
+            workspace = replace(workspace, loop=workspace.state.selection)
         return workspace, version
     except OSError as error:
         raise FileError(f"{path.name} cannot be opened: {error.strerror}. Check the path {path}.") from error

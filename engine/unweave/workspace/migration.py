@@ -1,18 +1,21 @@
 """Bringing an older workspace up to date.
 
-Names and corrections go by source number. What `auto` picks, and how a room is counted, changes between formats; so
-each run is pinned to the method and the count that it recorded, and a name stays with its sound.
+Names and corrections go by source number. What `auto` picks, and how sources are counted, changes between formats; so
+each run is pinned to the method and the counts that it recorded, and a name stays with its sound.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeVar
 
 from unweave.core.values.settings import Settings
+from unweave.methods.table import WAYS
 from unweave.pipeline.edits import merged_groups
 from unweave.workspace.state import RunRecord, State
 
 Timed = TypeVar("Timed", State, RunRecord)
 COUNTS_FROM_PICTURE = 3  # older formats count time from the first sound of a video
+LOOPS_APART = 3  # in older formats the part that is separated bounded playback too
 
 
 def delayed(record: Timed, seconds: float) -> Timed:
@@ -25,14 +28,14 @@ def pinned(state: State, runs: tuple[RunRecord, ...]) -> tuple[State, tuple[RunR
     same_part = [run for run in runs if run.selection == state.selection]
     current = next((run for run in same_part if run.settings == settings), None)
     if current:
-        settings = _as_it_ran(current)
+        settings = _as_it_ran(current, runs)
     elif settings.method == "auto":
         # It was saved before its run ended. Only directions and pitches sway `auto`, so another run knows the method.
         chosen = (run.method for run in reversed(same_part) if _sways(run.settings) == _sways(settings))
         settings = replace(settings, method=next(chosen, "auto"))
 
     def migrated(run: RunRecord) -> RunRecord:
-        run = replace(run, settings=_as_it_ran(run))
+        run = replace(run, settings=_as_it_ran(run, runs))
         # Runs that differed only in what was left out are now the same, and must agree on the numbers.
         is_current = current and (run.settings, run.selection) == (settings, state.selection)
         return replace(run, numbers=current.numbers) if current and is_current else run
@@ -44,13 +47,25 @@ def _sways(settings: Settings) -> tuple[str, bool, bool]:
     return settings.method, bool(settings.directions), bool(settings.pitch.pitches)
 
 
-def _as_it_ran(run: RunRecord) -> Settings:
-    settings = run.settings
-    if settings.method not in ("auto", "room"):
+def _as_it_ran(run: RunRecord, runs: Sequence[RunRecord]) -> Settings:
+    settings = replace(run.settings, method=run.method)
+    if not run.numbers:
         return settings
-    if settings.sources or settings.directions or settings.pitch.pitches or not run.numbers:
-        return replace(settings, method=run.method)
-    # The numbers are those after merging, and N counts the sources before it.
-    counts = range(len(run.numbers), len(run.numbers) + len(settings.merges) + 1)
-    count = max(n for n in counts if len(merged_groups(n, settings.merges)) <= len(run.numbers))
-    return replace(settings, method=run.method, sources=count)
+    count = _before_merges(len(run.numbers), settings)
+    # The splits are undone from the last. A run from before a split tells how many parts that made.
+    splits = list(settings.splits)
+    stage = run.settings
+    for index, split in reversed(list(enumerate(splits))):
+        stage = stage.before_split()
+        earlier = (len(each.numbers) for each in runs if (each.settings, each.selection) == (stage, run.selection))
+        before = next(earlier, count + 1 - (split.count or 2))
+        if split.way not in WAYS and count > before:
+            splits[index] = replace(split, count=split.count or count + 1 - before)
+        count = _before_merges(max(before, 1), stage)
+    is_counted = not (settings.sources or settings.directions or settings.pitch.pitches or settings.motion.paths)
+    return replace(settings, splits=tuple(splits), sources=count if is_counted else settings.sources)
+
+
+def _before_merges(count: int, settings: Settings) -> int:
+    counts = range(count, count + len(settings.merges) + 1)
+    return max(each for each in counts if len(merged_groups(each, settings.merges)) <= count)

@@ -55,9 +55,13 @@ class Choices(QObject):
         self.history.hold(holding)
 
     def try_instead(self, changes: Mapping[str, Any]) -> None:
-        """Another N or method finds other sources, so what fixed or corrected the old ones goes."""
+        """Another N, method or content finds other sources, so what fixed or corrected the old ones goes."""
         freed = {"directions": None, "paths": None, "pitches": None, **NO_CORRECTIONS}
-        self.change_settings(**(freed if changes.keys() & {"sources", "method"} else {}), **changes)
+        self.change_settings(**(freed if changes.keys() & {"sources", "method", "content"} else {}), **changes)
+
+    def take_for(self, content: str) -> None:
+        """The method and the count followed from what it was taken for before, so they are found anew."""
+        self.try_instead({"content": content, "method": "auto", "sources": None})
 
     def change_settings(self, **changes: Any) -> None:
         self.apply(replace(self.state, settings=self.settings.changed(**changes)))

@@ -107,8 +107,13 @@ class Run:
         """For beside its number."""
         if number == RESIDUAL:
             return "Residual"
-        talker = f"Talker {number}" if self.moments and not self.track else ""
-        return f"{self.name(number, state) or talker}  {self.place(number)}".strip()
+        unnamed = self.stand_in(number) if self.moments and not self.track else ""
+        return f"{self.name(number, state) or unnamed}  {self.place(number)}".strip()
+
+    def stand_in(self, number: int) -> str:
+        """For a name, where the source has none. Only speech has talkers."""
+        is_talk = self.plan.content == "speech" or self.plan.method.name == "turns"
+        return f"{'Talker' if is_talk else 'Sound'} {number}"
 
     def members(self, number: int) -> tuple[int, ...]:
         """The method's own sources that make up this one."""

@@ -42,7 +42,7 @@ class DirectionTable(QWidget):
             )
         if run and not lines:
             headings.append("Notes" if run.track else "Voice" if run.delays is None else "Delays")
-            rows = [[*cells, run.place(int(cells[0])) or f"Talker {cells[0]}"] for cells in rows]
+            rows = [[*cells, run.place(int(cells[0])) or run.stand_in(int(cells[0]))] for cells in rows]
         elif (found := document.plot_data.candidates.value) and found.count:
             headings.append("Confidence")
             for cells, apart in zip(

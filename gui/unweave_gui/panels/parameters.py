@@ -1,4 +1,4 @@
-"""The method and its parameters, built from the engine's table."""
+"""What the recording is taken for, the method and its parameters, built from the engine's table."""
 
 from functools import partial
 
@@ -18,6 +18,7 @@ from unweave_gui.common.watched import follow
 from unweave_gui.document.corrections import choose_method
 from unweave_gui.document.document import Document
 from unweave_gui.document.layout import Purpose
+from unweave_gui.panels.content import ContentChooser
 from unweave_gui.panels.options import Options
 from unweave_gui.widgets.controls import chooser, label, show_choice, small_button
 from unweave_gui.widgets.layouts import row
@@ -28,6 +29,7 @@ class ParameterPanel(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
+        self.content = ContentChooser(document)
         titles = {"auto": "Automatic", **{name: method.title for name, method in METHODS.items()}}
         self.method = chooser("Method", "How the sources are pulled apart.", titles, partial(choose_method, document))
         self.method.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
@@ -47,7 +49,7 @@ class ParameterPanel(QWidget):
             control.term_wanted.connect(document.layout.term_wanted)
         sources, modes, window = self.controls.values()
         method = row(label("Method", "heading"), self.method, self.more, spacing=4)
-        self.setLayout(row(method, sources, (modes, 100), (window, 100), None, spacing=9))
+        self.setLayout(row(self.content, method, sources, (modes, 100), (window, 100), None, spacing=9))
         follow(self._follow_layout, document.layout.setup.changed)
         changes = document.choices.settings_changed, document.result.changed, document.plot_data.modes.changed
         follow(self._refresh, document.recording.replaced, *changes)
@@ -79,7 +81,7 @@ class ParameterPanel(QWidget):
         chosen = method.title if method and settings.method == "auto" else ""
         self.method.setItemText(0, f"Auto: {chosen[0].lower()}{chosen[1:]}" if chosen else "Automatic")
         show_choice(self.method, settings.method)
-        self.more.setEnabled(self.options.show_for(method.parameters if method else ("quality",)))
+        self.more.setVisible(self.options.show_for(method.parameters if method else ("quality",)))
         if opened is None:
             return
         start, end = document.choices.part or (0, document.recording.seconds)

@@ -6,6 +6,7 @@ from statistics import fmean
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QWidget
 
+from unweave.workspace.controls import CONTENTS
 from unweave.workspace.lab import mean_sdr
 from unweave.workspace.running import grade
 from unweave_gui.common.watched import follow
@@ -33,12 +34,14 @@ class StatusLine(QWidget):
         self.bar.setAccessibleName("Progress")
         self.cancel = small_button("Cancel", "Stop this work (Esc).", document.cancel, role="small")
         self.runner_up = small_button("Runner-up", "The count was a close call: try the other.", self._recount, "link")
+        self.other_content = small_button("Other content", "It was a close call: try the other.", self._retake, "link")
         parts = (
             self.bar,
             self.cancel,
             again,
             self.activity,
             self.caveat,
+            self.other_content,
             self.runner_up,
             why,
             (self.reading, 1),
@@ -87,6 +90,9 @@ class StatusLine(QWidget):
         other = run.trust.runner_up if run and run.trust else None
         self.runner_up.setVisible(bool(other) and self.why.isVisibleTo(self))
         self.runner_up.setText(f"Or are there {other}?" if other != 1 else "Or is there one?")
+        content = run.plan.second_content if run and run.plan.reason else None
+        self.other_content.setVisible(bool(content) and self.why.isVisibleTo(self))
+        self.other_content.setText(f"Or is it {CONTENTS[content]}?" if content else "Other content")
         if not working:
             self.activity.setText("Stopped." if unfinished else self._outcome())
         self.caveat.setText(self._caveat())
@@ -96,6 +102,10 @@ class StatusLine(QWidget):
     def _recount(self) -> None:
         if (run := self._document.result.run) and run.trust:
             self._document.choices.try_instead({"sources": run.trust.runner_up})
+
+    def _retake(self) -> None:
+        if (run := self._document.result.run) and (content := run.plan.second_content):
+            self._document.choices.take_for(content)
 
     def _caveat(self) -> str:
         if self._document.result.out_of_date:

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from unweave.analysis.content.kinds import why_microphones
 from unweave.analysis.counting import count_sources
+from unweave.analysis.directions.acoustics import is_from_microphones
 from unweave.analysis.idle_channels import without_idle
 from unweave.analysis.job import Job
 from unweave.analysis.pitch.note_events import find_notes
@@ -135,7 +135,7 @@ def _without_silence(job: Job, found: FramePitches, progress: Progress) -> Frame
 
 
 def _has_several_pans(job: Job, progress: Progress) -> bool:
-    is_panned = job.recording.channels > 1 and not why_microphones(job, progress)
+    is_panned = job.recording.channels > 1 and not is_from_microphones(job, progress)
     return is_panned and count_sources(job, progress, "peaks").count > 1
 
 

@@ -105,6 +105,8 @@ class Separation:
         The number of sources that nearly won instead, if the count was a close call.
     method, reason : str
         The method that ran and, if `auto` chose it, why.
+    content : str or None
+        What the recording was taken for, as in `Identity`. None if it is too brief to judge.
     parameters : mapping
         Every parameter used, with the automatic ones filled in.
     notices : tuple of Notice
@@ -126,6 +128,7 @@ class Separation:
     estimated_sdr: tuple[float, ...] = ()
     runner_up: int | None = None
     notices: tuple[Notice, ...] = ()
+    content: str | None = None
 
     @property
     def count(self) -> int:

@@ -65,6 +65,7 @@ class MotionOptions(Options):
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     method: str = "auto"
+    content: str = "auto"  # or one of CONTENTS, in place of the guess
     sources: int | None = None  # N
     directions: tuple[tuple[float, ...], ...] | None = None  # unit vectors; they fix N too
     quality: str = "normal"  # one of QUALITIES

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from unweave.analysis.content.kinds import Kind
 from unweave.core.values.directions import degrees_between
 from unweave.core.values.margins import runner_up
 from unweave.core.values.notices import Notice
@@ -61,7 +60,7 @@ def assess(plan: Plan, blocks: Sequence[Evidence]) -> Trust:
     close = None if plan.job.settings.sources else runner_up(root.learnt.margins, len(root.learnt.directions))
     if sdrs[worst := int(sdrs.argmin())] >= USABLE:
         return Trust(tuple(sdrs.tolist()), close)
-    kind = "unsuited" if root.mismatch else max(errors, key=lambda kind: errors[kind][worst])
+    kind = "unsuited" if root.is_unsuited else max(errors, key=lambda kind: errors[kind][worst])
     if kind == "overlap" and max(evidence.lanes[-1], evidence.floor / 2) > _MUCH_LEFT * evidence.lanes.sum():
         kind = "noise"
     return Trust(tuple(sdrs.tolist()), close, *_diagnosis(plan, kind, worst))
@@ -101,11 +100,11 @@ def _diagnosis(plan: Plan, kind: str, worst: int) -> tuple[str, Remedy]:
 
 
 def _unsuited(plan: Plan) -> tuple[str, Remedy]:
-    if plan.mismatch is Kind.MOVING:
+    if plan.is_unsuited and plan.verdict.method == "moving":
         return "movement, which this method does not follow", _by("moving")
-    if plan.mismatch is Kind.PRODUCED:
+    if plan.is_unsuited and plan.verdict.method == "song":
         return "the parts of a song are in one place", _by("song")
-    if plan.mismatch:
+    if plan.is_unsuited:
         return "echo and delay, which this method does not allow for", _by("auto")
     if plan.method.sound == "speech":
         return "this method is for speech, and the sound holds notes", _by("auto")

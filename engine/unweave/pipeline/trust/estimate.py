@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from unweave.analysis.content.kinds import Kind
 from unweave.core.arrays import FloatArray
 from unweave.pipeline.plan import Plan
 from unweave.pipeline.trust.evidence import Evidence
@@ -36,7 +35,8 @@ def raw_errors(plan: Plan, evidence: Evidence) -> Errors:
         "residual": np.minimum(evidence.lanes[-1] / energies, 1) ** 2,
         "missed": each / count * (1 - 1 / (1 + (more / _MISSED_FROM) ** _STEEPNESS)),  # it is spread over the lanes
         "doubtful": energies.min() / energies / (1 + (kept / _DOUBTFUL_FROM) ** _STEEPNESS),
-        "unsuited": each * (root.mismatch not in (None, Kind.STUDIO) or root.is_wrong_sound),  # reverb shows as overlap
+        "unsuited": each
+        * ((root.is_unsuited and root.verdict.method != "studio") or root.is_wrong_sound),  # reverb shows as overlap
     }
 
 

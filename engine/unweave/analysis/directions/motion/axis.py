@@ -6,7 +6,7 @@ from enum import Enum
 
 import numpy as np
 
-from unweave.analysis.directions.acoustics import microphone_evidence
+from unweave.analysis.directions.acoustics import is_from_microphones
 from unweave.analysis.directions.delays.cues import HIGHEST_HERTZ, LOWEST_HERTZ
 from unweave.analysis.directions.motion.auto_pan import auto_pan_angles
 from unweave.analysis.directions.motion.observations import (
@@ -105,7 +105,7 @@ def find_axis(job: Job, progress: Progress) -> Axis:
 
     def compute() -> Axis:
         quiet = progress.part(0, 0)
-        if len(auto_pan_angles(job, quiet)) or not microphone_evidence(job, quiet):
+        if len(auto_pan_angles(job, quiet)) or not is_from_microphones(job, quiet):
             return Axis(Cue.PAN, _principal_plane(job), ANGLES, unit=1.0)
         return _widest_delay_axis(job, quiet) or Axis(Cue.GAIN, _principal_plane(job), ANGLES, unit=2.0)
 

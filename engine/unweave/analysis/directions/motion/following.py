@@ -1,6 +1,7 @@
-"""Whether anything moves, and the paths of the sources through a whole recording."""
+"""Signs that anything moves, and the paths of the sources through a whole recording."""
 
 from dataclasses import dataclass
+from operator import itemgetter
 
 import numpy as np
 
@@ -61,20 +62,24 @@ def find_paths(job: Job, progress: Progress) -> FoundPaths:
     return job.remember(("found paths", wanted, given), compute)
 
 
-def anything_moves(job: Job, progress: Progress) -> bool:
+def movement_features(job: Job, progress: Progress) -> dict[str, float]:
     """A long recording must show movement in two of its excerpts, or in the glimpses of all of it."""
 
-    def moves(pieces: list[slice]) -> bool:
-        return Tracker(axis, axis.observe(job, pieces, progress.part(0, 0)), progress).sees_movement()
+    def movement(pieces: list[slice]) -> dict[str, float]:
+        return Tracker(axis, axis.observe(job, pieces, progress), progress).movement()
 
-    if len(auto_pan_angles(job, progress)):
-        return True
     axis = find_axis(job, progress)
     steps = step_count(job)
     if steps <= _EXCERPTS * _EXCERPT_STEPS:
-        return moves(pieces_of(slice(0, steps)))
-    moving_excerpts = sum(moves(pieces_of(excerpt)) for excerpt in spread_spans(steps, _EXCERPT_STEPS, _EXCERPTS))
-    return moving_excerpts > 1 or moves(spread_spans(steps, _GLIMPSE_STEPS, _GLIMPSES))
+        features = movement(pieces_of(slice(0, steps)))
+    else:
+        excerpts = [movement(pieces_of(excerpt)) for excerpt in spread_spans(steps, _EXCERPT_STEPS, _EXCERPTS)]
+        second = sorted(excerpts, key=itemgetter("travel"))[-2]
+        features = max(second, movement(spread_spans(steps, _GLIMPSE_STEPS, _GLIMPSES)), key=itemgetter("travel"))
+    features["auto-pan"] = len(auto_pan_angles(job, progress)) > 0
+    features["tracked by delay"] = axis.cue is Cue.DELAY
+    features["tracked by gain"] = axis.cue is Cue.GAIN
+    return {name: float(value) for name, value in features.items()}
 
 
 def _drawn_track(tracker: Tracker, seconds: FloatArray, unit: float, times: FloatArray, places: FloatArray) -> Track:

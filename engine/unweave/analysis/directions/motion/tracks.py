@@ -18,7 +18,6 @@ from unweave.core.progress import Progress
 
 _MOST_TRACKS = 8  # after which no still one is added
 _MOST_MOVING = 3
-_CROWD = 7  # among more tracks than this, no movement is believed
 _LEAST_TRAVEL = 0.025  # see `Tracker._travel`; a track with less only picks up strays beside the others
 _LEAST_SHARPNESS = 1.3  # a still track's support over that on its flanks, to stand out of an auto-pan
 _RESTING_SHARE = 0.15  # of a still track's observations, left for a moving one that may rest there
@@ -86,11 +85,21 @@ class Tracker:
         tracks = self._pruned(self._with_still_tracks([]))
         return [track for track in tracks if self._support(track, self.weights) > _LEAST_SHARPNESS * flanks(track)]
 
-    def sees_movement(self) -> bool:
-        """Among many sources a track can always hop from one to the next, so it must then travel more."""
+    def movement(self) -> dict[str, float]:
+        """Features of the tracks. Among many sources a track can always hop from one to the next."""
         tracks = self.tracks()
-        least = _LEAST_TRAVEL * len(tracks)
-        return len(tracks) <= _CROWD and any(self._travel(track, tracks) > least for track in _moving(tracks))
+        travels = [self._travel(track, tracks) for track in _moving(tracks)] or [0.0]
+        supports = [self._support(track, self.weights) for track in _moving(tracks)] or [0.0]
+        still = [track for track in tracks if not track.moves]
+        total = self.weights.sum() + 1e-9
+        return {
+            "travel": np.log(max(travels) + _LEAST_TRAVEL / 2),
+            "tracks": np.log(len(tracks) + 1),
+            "moving tracks": len(_moving(tracks)),
+            "support of a moving track": max(supports) / len(self.weights),
+            "left by the still tracks": self._left_by(still).sum() / total,
+            "left by all tracks": np.log(self._left_by(tracks).sum() / total + 0.01),
+        }
 
     def merits(self, tracks: list[Track]) -> FloatArray:
         return np.array([self._support(track, self._left_by(_without(tracks, track))) for track in tracks])
