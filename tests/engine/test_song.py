@@ -46,9 +46,29 @@ def test_mono_works_and_two_sources_are_lead_and_backing():
     assert result.roles == ("lead", "other") and score(truth["singer"], result.sources[0]) > 6
 
 
-def test_an_instrumental_gets_no_singer():
-    result = unweave.separate(song(("drums", "bass", "harp"), seconds=2.5)[0], method="song")
-    assert "lead" not in result.roles and {"drums", "bass"} < set(result.roles) and "No singer" in result.warnings[0]
+def test_an_instrumental_gets_its_melody_in_a_lane_and_no_warning():
+    recording, truth = song(("drums", "bass", "harp"), channels=1)
+    result = unweave.separate(recording, method="song")
+    assert result.roles == ("other", "drums", "bass", "other")
+    assert score(truth["harp"], result.sources[0]) > 3
+    assert "no-singer" not in [notice.code for notice in result.notices]
+
+
+def test_drums_and_bass_alone_have_no_melody_and_no_singer():
+    result = unweave.separate(song(("drums", "bass"))[0], method="song")
+    assert result.roles == ("drums", "bass", "other") and "No singer" in result.warnings[0]
+
+
+def test_a_voice_with_one_instrument_gets_no_drums_and_no_bass():
+    result = unweave.separate(song(("singer", "harp"), channels=1)[0], method="song")
+    assert result.roles == ("lead", "other")
+
+
+@pytest.mark.parametrize(("rate", "seconds", "channels"), [(1000, 3, 2), (44100, 0.25, 1), (8000, 1, 6)])
+def test_any_sound_is_split_into_parts_that_add_up(rate, seconds, channels):
+    noise = 0.1 * np.random.default_rng(0).standard_normal((round(rate * seconds), channels))
+    result = unweave.separate(Recording(noise, rate), method="song")
+    assert result.count >= 2 and np.allclose(result.sources.sum(0), noise, atol=0.02)
 
 
 def test_the_lead_is_quiet_in_an_intro_and_a_silence_and_holds_across_blocks(monkeypatch):

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from unweave.analysis.job import Job
-from unweave.analysis.song.lead import find_lead
+from unweave.analysis.song.bands import song_spectrogram
+from unweave.analysis.song.mask_cues import lead_melody
+from unweave.analysis.song.parts import find_parts
 from unweave.analysis.song.traits import excerpt_rate, read_excerpt
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
-from unweave.dsp.spectrogram import Spectrogram
 from unweave.views.spectrogram import FrequencyAxis, decibels_below
 
 _ROWS = 260
@@ -30,12 +31,14 @@ class LeadCue:
 def lead_cue(job: Job, origin: float, span: tuple[float, float], progress: Progress) -> LeadCue:
     """Of this span of seconds. The job's recording begins at `origin`."""
     first, last = (round((seconds - origin) * job.recording.rate) for seconds in span)
-    spectrogram = Spectrogram.of(read_excerpt(job, slice(first, last)), excerpt_rate(job))
-    lead = find_lead(spectrogram, progress)
+    spectrogram = song_spectrogram(read_excerpt(job, slice(first, last)), excerpt_rate(job))
+    parts = find_parts(spectrogram, progress)
+    melody = lead_melody(parts.bands, parts.mask("lead"), progress)
+    mask = parts.bands.spread(parts.mask("lead"))
     band = FrequencyAxis(_LOWEST_HERTZ, min(_HIGHEST_HERTZ, float(spectrogram.hertz[-1])))
     bins = np.round(band.hertz((np.arange(_ROWS) + 0.5) / _ROWS) / spectrogram.hertz[1]).astype(int)
     power = spectrogram.power[:, bins].T * spectrogram.hertz[bins, None]
     levels = np.clip(1 + decibels_below(power, power.max()) / _RANGE_DECIBELS, 0, 1) ** 1.5
-    loudness = (lead.sung_mask**2 * spectrogram.power).sum(1)
-    heard = (loudness > 0.1 * loudness.mean()) & (lead.melody.salience > 0.5) & (lead.singing > 0.5)
-    return LeadCue(band, span[0] + spectrogram.seconds, levels, lead.sung_mask[:, bins].T, lead.melody.hertz * heard)
+    loudness = (mask**2 * spectrogram.power).sum(1)
+    heard = (loudness > 0.1 * loudness.mean()) & (melody.salience > 0.5) & (parts.singing > 0.5)
+    return LeadCue(band, span[0] + spectrogram.seconds, levels, mask[:, bins].T, melody.hertz * heard)

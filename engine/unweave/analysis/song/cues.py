@@ -1,92 +1,113 @@
-"""Cues that a point of a spectrogram is the lead voice's. Each is a logarithm, and a weighted sum gives log odds.
+"""Cues to whose a point of a song is, that the mix alone gives.
 
-Arrays are (frames, bins), and `mask` is the lead's soft mask so far.
+Each broadcasts to (frames, bands). Most are logarithms of a ratio of powers.
 """
 
 import numpy as np
 import scipy
 
-from unweave.core.arrays import ComplexArray, FloatArray, IntArray
+from unweave.analysis.song.bands import Bands
+from unweave.core.arrays import ComplexArray, FloatArray
 from unweave.core.progress import Progress
-from unweave.dsp.nmf import kullback_leibler_nmf
-from unweave.dsp.smoothing import MOST_LOG_RATIO, blurred, log_ratio
-from unweave.dsp.spectrogram import TINY, Spectrogram
+from unweave.dsp.smoothing import blurred, running_median, smooth
+from unweave.dsp.spectrogram import TINY
 from unweave.dsp.stft import power_of
 
-_SIMILAR_FRAMES = 12
-_APART_SECONDS = 0.5  # nearer frames are alike because they hold the same note, not a repetition
-_SIMILARITY_HERTZ = 5000  # frames are compared below this
-_NMF_RANK = 24
-_NMF_ITERATIONS = 18
-_NMF_HERTZ = 6000  # the backing is modelled below this
+Cues = dict[str, FloatArray]
+_STEP_HERTZ = (45, 80, 140, 250, 600, 1800, 5000)  # a product with a soft step gives a cue its own weight above it
+_FRAME_SHIFTS = (-4, -2, -1, 1, 2, 4)  # they show the shape of an onset and a decay
+_ONSET_RANGES = {"low": (30, 130), "middle": (200, 2000), "high": (2500, np.inf)}  # hertz: kick, snare and cymbals
 
 
-def neighbourhood(power: FloatArray, mask: FloatArray) -> FloatArray:
-    """The lead's power over the backing's, around each point."""
-    return log_ratio(blurred(mask**2 * power, 1, 3), blurred((1 - mask) ** 2 * power, 1, 3))
+def mix_cues(bands: Bands, progress: Progress) -> Cues:
+    hertz = np.maximum(bands.hertz, 10)
+    level = np.log(bands.power)
+    cues = {"level": level, "octave": np.log2(hertz)}
+    cues |= {f"above {step} Hz": np.tanh(2.5 * np.log(hertz / step)) for step in _STEP_HERTZ}
+    cues |= {f"change in {shift} frames": (shifted(level, shift) - level).clip(-6, 6) for shift in _FRAME_SHIFTS}
+    cues["slope across bands"] = np.gradient(level, axis=1).clip(-4, 4)
+    cues["over the next bands"] = level - np.log(blurred(bands.power, 1.2, 0))
+    cues["over the frame"] = level - np.log(bands.energy.mean(1, keepdims=True))
+    for frames in (9, 27, 201):
+        cues[f"over the median of {frames} frames"] = level - running_median(level, frames, 0, points=9 + frames // 25)
+        progress.check()
+    for count in (9, 27):
+        cues[f"over the median of {count} bands"] = level - running_median(level, count, 1, points=9)
+    progress.check()
+    cues |= _onsets(hertz, cues["over the median of 9 frames"])
+    cues["peakedness"] = blurred(abs(cues["over the median of 9 bands"]), 8, 1)
+    cues["unsteadiness"] = blurred(abs(cues["over the median of 9 frames"]), 1, 5)
+    cues["over the 2D Fourier peaks"] = _unrepeated(bands.power)
+    cues["over the 2D Fourier peaks nearby"] = blurred(cues["over the 2D Fourier peaks"], 1, 3)
+    progress.check()
+    return cues | _phase_cues(bands) | _stereo_cues(bands)
 
 
-def similar_frames(spectrogram: Spectrogram, magnitudes: FloatArray) -> IntArray:
-    """For each frame, those elsewhere of highest cosine similarity, as in REPET-SIM (Rafii and Pardo, 2012)."""
-    features = np.sqrt(magnitudes[:, spectrogram.hertz < _SIMILARITY_HERTZ])
-    features -= features.mean(0)
-    features /= np.linalg.norm(features, axis=1, keepdims=True) + TINY
-    similarity = features @ features.T
-    seconds = spectrogram.seconds.astype(np.float32)
-    similarity[abs(seconds[:, None] - seconds) < _APART_SECONDS] = -1
-    count = min(_SIMILAR_FRAMES, len(similarity) - 1)
-    return np.argpartition(-similarity, count, axis=1)[:, :count]
+def shifted(values: FloatArray, frames: int) -> FloatArray:
+    """What comes so many frames later."""
+    return values.take(np.arange(len(values)) + frames, axis=0, mode="clip")
 
 
-def excess_over_repetition(spectrogram: Spectrogram, magnitudes: FloatArray, mask: FloatArray) -> FloatArray:
-    """Against the backing's points in similar frames: REPET-SIM with a weighted mean in place of the median."""
-    similar = similar_frames(spectrogram, magnitudes * (1 - mask))
-    frames, count = similar.shape
-    rows = count * np.arange(frames + 1)
-    gather = scipy.sparse.csr_array((np.ones(similar.size, np.float32), similar.ravel(), rows), (frames, frames))
-    weights = (1 - mask) ** 2 + 1e-4
-    return log_ratio(magnitudes, gather @ (weights * magnitudes) / (gather @ weights))
+def _range_mean(values: FloatArray, hertz: FloatArray, lowest: float, highest: float) -> FloatArray:
+    """(frames, 1): the mean of the bands in a range, or of the top ones if the recording does not reach it."""
+    return values[:, (hertz >= min(lowest, 0.6 * hertz[-1])) & (hertz <= highest)].mean(1, keepdims=True)
 
 
-def excess_over_nmf(hertz: FloatArray, magnitudes: FloatArray, mask: FloatArray, progress: Progress) -> FloatArray:
-    """Against a weighted Kullback-Leibler NMF that is fitted to the backing's points."""
-    bins = int((hertz < _NMF_HERTZ).sum())
-    modelled = magnitudes[:, :bins]
-    random = np.random.default_rng(0)
-    gains = random.random((len(mask), _NMF_RANK), np.float32) + 0.1
-    spectra = (random.random((_NMF_RANK, bins), np.float32) + 0.1) * modelled.mean(0) / _NMF_RANK
-    weights = (1 - mask[:, :bins]) ** 2 + 0.01
-    gains, spectra = kullback_leibler_nmf(modelled, gains, spectra, _NMF_ITERATIONS, progress, weights)
-    return np.pad(log_ratio(modelled, gains @ spectra), [(0, 0), (0, len(hertz) - bins)])
+def _onsets(hertz: FloatArray, rise: FloatArray) -> Cues:
+    """A drum rises over the median along time in many bands at once, and a note in few."""
+    rise = rise.clip(-1, 4)
+    cues = {"onset nearby": blurred(rise, 7, 0)}
+    for name, span in _ONSET_RANGES.items():
+        cues[f"{name} onset"] = _range_mean(rise, hertz, *span)
+    cues["high onset before"] = scipy.signal.lfilter([0, 0.3], [1, -0.7], cues["high onset"], axis=0)
+    return cues
 
 
-def direction(stereo: ComplexArray, mask: FloatArray) -> FloatArray:
-    """The likelihood ratio of two complex angular central Gaussians in each bin: the lead's and the backing's."""
-    cross = stereo[0] * stereo[1].conj()
-    left, right = power_of(stereo)
-    entries = (left, right, cross.real, cross.imag)
-    scale = (left + right + TINY) ** -0.5
-
-    def log_likelihood(weights: FloatArray) -> FloatArray:
-        # The covariance is [[a, x + iy], [x - iy, b]], at unit trace and with a loaded diagonal.
-        a, b, x, y = (scipy.ndimage.gaussian_filter1d(np.einsum("tf,tf->f", weights, each), 4) for each in entries)
-        a, b, x, y = np.array([a, b, x, y]) / (a + b + TINY)
-        a += 0.01
-        b += 0.01
-        quadratic = b * left + a * right - 2 * (x * cross.real + y * cross.imag)
-        return np.log(a * b - x * x - y * y) - 2 * np.log(abs(quadratic) + TINY)
-
-    ratio = log_likelihood(scale * mask**2) - log_likelihood(scale * (1 - mask) ** 2)
-    return ratio.clip(-MOST_LOG_RATIO, MOST_LOG_RATIO)
+def _unrepeated(power: FloatArray) -> FloatArray:
+    """What repeats gives peaks along the rate axis of the spectrogram's transform (Seetharaman and others, 2017)."""
+    roots = power**0.25
+    transform = scipy.fft.rfft2(roots)
+    peaks = power_of(transform)
+    floor = scipy.ndimage.uniform_filter1d(np.sqrt(peaks), 15, axis=0, mode="wrap") ** 2
+    repeated = scipy.fft.irfft2(transform * (peaks / (peaks + 2 * floor + TINY)), roots.shape)
+    return np.log(roots / np.maximum(repeated, 0.2 * roots))
 
 
-def stereo_width(stereo: ComplexArray, power: FloatArray, mask: FloatArray) -> FloatArray:
-    """The side channel's power over the mid channel's `power`, less what is usual for the lead."""
-    side = power_of((stereo[0] - stereo[1]) / 2)
-    ratio = np.log(blurred(side, 1, 1.5) / blurred(power, 1, 1.5) + 3e-3).clip(max=3)
-    return ratio - np.average(ratio, weights=mask**2 * np.sqrt(power) + TINY)
+def _phase_cues(bands: Bands) -> Cues:
+    """A held note turns its phase evenly from frame to frame, and a click from bin to bin. A voice does neither."""
+    mid = bands.mid
+    power = power_of(mid) + TINY
+    phasors = mid / np.sqrt(power)
+    along = _turns(phasors)
+    bend = along * shifted(along, -1).conj()
+    across = -_turns(phasors.T)  # the sign moves the origin of time to the window's middle
+    across = (across + shifted(across, -1)).T
+    modulation = bands.pooled(power * abs(np.angle(bend)))
+    pooled = bands.pooled(power)
+    centre = np.exp(0.5j * np.pi * np.arange(mid.shape[1])).astype(np.complex64)  # the turn in a quarter of a window
+    cues = {
+        "modulation": np.log(smooth(modulation) / smooth(pooled) + 0.02),
+        "modulation of the note": np.log(blurred(modulation, 1, 5) / blurred(pooled, 1, 5) + 0.02),
+        "modulation nearby": np.log(blurred(modulation / pooled**0.5, 12, 2) / blurred(pooled**0.5, 12, 2) + 0.02),
+        "group delay": bands.pooled(power * across.imag) / pooled,
+        "spread in time": bands.pooled(power * across.real) / pooled,
+        "off the bin's centre": bands.pooled(power * (along * centre.conj()).real) / pooled,
+    }
+    return {name: bands.padded(cue) for name, cue in cues.items()}
 
 
-def register(power: FloatArray, mask: FloatArray) -> FloatArray:
-    """The lead's share of each bin over all frames, shape (bins,)."""
-    return np.log(scipy.ndimage.gaussian_filter1d((mask**2 * power).sum(0) / power.sum(0), 3) + 0.01)
+def _turns(phasors: ComplexArray) -> ComplexArray:
+    """From each row to the next."""
+    return shifted(phasors, 1) * phasors.conj()
+
+
+def _stereo_cues(bands: Bands) -> Cues:
+    left, right, cross, _ = [bands.power] * 4 if bands.stereo is None else bands.stereo
+    side = abs(left + right - 2 * cross) / 4
+    share = side / bands.power
+    return {
+        "side": np.log(share + 2e-3),
+        "side nearby": np.log(blurred(side, 1, 2) / blurred(bands.power, 1, 2) + 2e-3),
+        "side of the band": scipy.ndimage.gaussian_filter1d(np.log(share + 2e-3).mean(0), 4),
+        "pan": abs(smooth(left - right)) / smooth(left + right),
+    }

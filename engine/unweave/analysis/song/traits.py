@@ -5,7 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from unweave.analysis.job import Job
-from unweave.analysis.song.lead import find_lead
+from unweave.analysis.song.bands import song_spectrogram
+from unweave.analysis.song.mask_cues import lead_melody
+from unweave.analysis.song.melody import pitch_glide
+from unweave.analysis.song.parts import Parts, find_parts
 from unweave.core.arrays import FloatArray
 from unweave.core.parallel import parallel_map
 from unweave.core.progress import Progress
@@ -51,6 +54,15 @@ def read_excerpt(job: Job, span: slice) -> FloatArray:
     return resample(signals, job.recording.rate, excerpt_rate(job), 1)
 
 
+def rough_parts(job: Job, progress: Progress) -> list[Parts]:
+    """Of each excerpt."""
+
+    def measure(excerpt: FloatArray) -> Parts:
+        return find_parts(song_spectrogram(excerpt, excerpt_rate(job)), progress, rough=True)
+
+    return job.remember("rough parts", lambda: parallel_map(measure, excerpts(job, progress), progress))
+
+
 def polarity(job: Job) -> FloatArray:
     """For each channel 1, or -1 if it is wired the other way and would cancel in the mid channel."""
 
@@ -84,14 +96,16 @@ def rhythm(job: Job, progress: Progress) -> Rhythm:
 def glides(job: Job, progress: Progress) -> list[float]:
     """For each excerpt, the cents a frame by which its melody bends; 0 if it has no strong one."""
 
-    def measure(excerpt: FloatArray) -> float:
-        spectrogram = Spectrogram.of(excerpt, excerpt_rate(job))
-        lead = find_lead(spectrogram, progress, rough=True)
-        energies = (lead.mask**2 * spectrogram.power).sum(1) + 1e-20
+    def measure(excerpt: FloatArray, parts: Parts) -> float:
+        spectrogram = song_spectrogram(excerpt, excerpt_rate(job))
+        melody = lead_melody(parts.bands, parts.masks[0], progress)
+        mask = parts.bands.spread(parts.masks[0])
+        energies = (mask**2 * spectrogram.power).sum(1) + 1e-20
         is_strong = energies.sum() > _LEAST_LEAD_SHARE * spectrogram.power.sum()
-        return float(np.average(lead.glide, weights=energies) * is_strong)
+        glide = pitch_glide(spectrogram, spectrogram.spectra.mean(0), melody, mask)
+        return float(np.average(glide, weights=energies) * is_strong)
 
-    return job.remember("glides", lambda: parallel_map(measure, excerpts(job, progress), progress))
+    return job.remember("glides", lambda: list(map(measure, excerpts(job, progress), rough_parts(job, progress))))
 
 
 def _beat_strength(spectrogram: Spectrogram) -> float:

@@ -1,4 +1,4 @@
-"""The `song` method: the lead, then drums, bass and clearly panned instruments, each from what the others have left.
+"""The `song` method: the lead or the melody, the drums and the bass, then clearly panned instruments from the rest.
 
 Signals are (channels, samples).
 """
@@ -11,9 +11,10 @@ from unweave.analysis.directions.pans import RATE as PAN_RATE
 from unweave.analysis.directions.pans import find_pans
 from unweave.analysis.job import Job
 from unweave.analysis.song import traits
-from unweave.analysis.song.lead import find_lead
+from unweave.analysis.song.bands import song_spectrogram
+from unweave.analysis.song.parts import Parts, find_parts
 from unweave.core.arrays import FloatArray
-from unweave.core.parallel import parallel_map, single_threaded_blas
+from unweave.core.parallel import single_threaded_blas
 from unweave.core.progress import Progress
 from unweave.core.values.directions import directions_from_angles, unit_directions
 from unweave.core.values.notices import Notice
@@ -22,12 +23,11 @@ from unweave.dsp.resampling import resample
 from unweave.dsp.smoothing import blurred
 from unweave.dsp.spectrogram import TINY, Spectrogram
 from unweave.dsp.stft import power_of
-from unweave.methods.song.bass import bass_line
-from unweave.methods.splitting.hpss import percussive
 
 NO_SINGER = Notice("no-singer", "No singer was found, so there is no lead.", "Split a part again to go further.")
 _CONTEXT_SECONDS = 1.0  # read on either side of a block, so that its edges agree with its neighbours'
-_LEAST_ENERGY_SHARES = {"lead": 0, "drums": 0.025, "bass": 0.03, "other": 0.015}  # for a part to be kept
+_LEAST_MELODY_SHARE = 0.04  # of the energy, for the melody to be kept
+_LEAST_INSTRUMENT_SHARE = 0.015  # of the energy, for a panned instrument to be kept
 _LEAST_PAN_SHARE = 0.006  # of `Pan.share`, for a pan to be tried as an instrument
 _CENTRE_DEGREES = 8  # a pan this near the middle is not an instrument of its own
 _PAN_WIDTH_DEGREES = 8  # a point this far from an instrument's pan is kept by half
@@ -35,51 +35,56 @@ _MOST_PANS = 3
 
 
 @dataclass(frozen=True)
-class _Part:
+class _Lane:
     role: str
-    degrees: float = -np.inf  # only an "other" has a pan; the remaining roles sort before it
+    title: str
+    degrees: float | None = None  # of a panned instrument
 
-    @property
-    def title(self) -> str:
-        side = "Left" if self.degrees < 45 else "Right"
-        return f"{side}, {self.degrees:z.0f}°" if self.role == "other" else self.role.title()
+    @classmethod
+    def panned(cls, degrees: float) -> "_Lane":
+        return cls("other", f"{'Left' if degrees < 45 else 'Right'}, {degrees:z.0f}°", degrees)
 
-    def extract(self, signals: FloatArray, rate: int, progress: Progress, rough: bool) -> FloatArray:
-        match self.role:
-            case "lead":
-                spectrogram = Spectrogram.of(signals, rate)
-                return spectrogram.masked(find_lead(spectrogram, progress, rough=rough).sung_mask)
-            case "drums":
-                return percussive(signals, rate, progress)
-            case "bass":
-                return bass_line(signals, rate, progress)
-        return _panned(signals, rate, self.degrees)
+
+_LEAD = _Lane("lead", "Lead")
+_MELODY = _Lane("other", "Melody")
+_DRUMS = _Lane("drums", "Drums")
+_BASS = _Lane("bass", "Bass")
 
 
 def learn(job: Job, progress: Progress) -> Model:
     """Which parts a rough separation of some excerpts shows or, with N given, the first N - 1 and the rest."""
     rate = traits.excerpt_rate(job)
-    is_sung = max(traits.glides(job, progress.part(0, 0.3))) > traits.SUNG_GLIDE_CENTS
-    parts = [_Part("lead")] * is_sung + [_Part("drums"), _Part("bass")]
-    separated = parallel_map(
-        lambda excerpt: _separate(excerpt, rate, parts, progress, rough=True),
-        traits.excerpts(job, progress),
-        progress.part(0.3, 0.8),
-    )
-    *stems, rest = np.concatenate(separated, axis=2)
-    images = dict(zip(parts, stems, strict=True))
+    found = traits.rough_parts(job, progress.part(0, 0.8))
+    is_sung = max(traits.glides(job, progress)) > traits.SUNG_GLIDE_CENTS
+    lanes = [_LEAD if is_sung else _MELODY, _DRUMS, _BASS]
+    excerpts = traits.excerpts(job, progress)
+    masked = [
+        _masked(song_spectrogram(excerpt, rate), parts, lanes, progress)
+        for excerpt, parts in zip(excerpts, found, strict=True)
+    ]
+    images = dict(zip(lanes, np.concatenate(masked, axis=2), strict=True))
+    mix = np.concatenate(excerpts, axis=1)
+    rest = mix - sum(images.values())
     if job.recording.channels == 2:
-        images |= {_Part("other", pan): _panned(rest, rate, pan) for pan in _clear_pans(rest, rate, progress)}
-    wanted = job.settings.sources
-    total = 0 if wanted else _energy(sum(stems) + rest) + 1e-9
-    found = [part for part in images if _energy(images[part]) > _LEAST_ENERGY_SHARES[part.role] * total]
-    found = found or [_Part("drums")]  # there is always something to hear apart
-    kept = sorted(found[: wanted - 1] if wanted else found, key=lambda part: part.degrees)
+        images |= {_Lane.panned(pan): _panned(rest, rate, pan) for pan in _clear_pans(rest, rate, progress)}
+
+    def is_heard(lane: _Lane) -> bool:
+        if lane.role == "other":
+            least = _LEAST_MELODY_SHARE if lane == _MELODY else _LEAST_INSTRUMENT_SHARE
+            return _energy(images[lane]) > least * _energy(mix)
+        return lane == _LEAD or max(parts.presence(lane.role) for parts in found) > 0.5
+
+    heard = [lane for lane in images if is_heard(lane)] or lanes[:1]  # there is always something to hear apart
+    if wanted := job.settings.sources:
+        heard = [*heard, *(lane for lane in images if lane not in heard)][: wanted - 1]
+    kept = [lane for lane in lanes if lane in heard] + sorted(
+        set(heard) - set(lanes), key=lambda lane: lane.degrees or 0
+    )
     return Model(
-        directions=_directions([*(images[part] for part in kept), rest], traits.polarity(job)),
-        roles=(*(part.role for part in kept), "other"),
-        titles=(*(part.title for part in kept), REST),
-        notices=() if is_sung else (NO_SINGER,),
+        directions=_directions([*(images[lane] for lane in kept), rest], traits.polarity(job)),
+        roles=(*(lane.role for lane in kept), "other"),
+        titles=(*(lane.title for lane in kept), REST),
+        notices=() if is_sung or _MELODY in kept else (NO_SINGER,),
         detail=kept,
     )
 
@@ -94,14 +99,27 @@ def render(job: Job, model: Model, span: slice, progress: Progress) -> FloatArra
     return np.ascontiguousarray((parts[..., first - start : last - start] * signs).mT)
 
 
-def _separate(rest: FloatArray, rate: int, parts: list[_Part], progress: Progress, rough: bool = False) -> FloatArray:
-    """Takes the parts out one by one. Gives (parts + 1, channels, samples), with what is left last."""
-    found = []
-    for done, part in enumerate(parts):
-        progress.check() if rough else progress.report(done / len(parts))
-        found.append(part.extract(rest, rate, progress, rough))
+def _separate(signals: FloatArray, rate: int, lanes: list[_Lane], progress: Progress) -> FloatArray:
+    """(lanes + 1, channels, samples), with what is left last."""
+    spectrogram = song_spectrogram(signals, rate)
+    parts = find_parts(spectrogram, progress)
+    progress.report(0.7)
+    found = _masked(spectrogram, parts, [lane for lane in lanes if lane.degrees is None], progress)
+    rest = signals - sum(found)
+    for degrees in (lane.degrees for lane in lanes if lane.degrees is not None):
+        progress.check()
+        found.append(_panned(rest, rate, degrees))
         rest = rest - found[-1]
     return np.array([*found, rest], np.float32)
+
+
+def _masked(spectrogram: Spectrogram, parts: Parts, lanes: list[_Lane], progress: Progress) -> list[FloatArray]:
+    images = []
+    for lane in lanes:
+        progress.check()
+        mask = parts.melody_mask(progress) if lane == _MELODY else parts.mask(lane.role)
+        images.append(spectrogram.masked(parts.bands.spread(mask)))
+    return images
 
 
 def _panned(signals: FloatArray, rate: int, degrees: float) -> FloatArray:

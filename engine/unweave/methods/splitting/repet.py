@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from unweave.analysis.song.cues import similar_frames
+from unweave.analysis.song.repetition import similar_frames
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
 from unweave.dsp.smoothing import blurred
@@ -14,7 +14,7 @@ def repeating(signals: FloatArray, rate: int, progress: Progress) -> FloatArray:
     spectrogram = Spectrogram.of(signals, rate)
     magnitudes = np.sqrt(spectrogram.power)
     medians = np.empty_like(magnitudes)
-    for frame, similar in enumerate(similar_frames(spectrogram, magnitudes)):
+    for frame, similar in enumerate(similar_frames(spectrogram.hertz, spectrogram.stft.hop_seconds, magnitudes)):
         progress.check()
         medians[frame] = np.sort(magnitudes[similar], axis=0)[len(similar) // 2]
     return spectrogram.masked(np.minimum(blurred(medians, 0.5, 0.5) / blurred(magnitudes, 0.5, 0.5), 1))

@@ -1,0 +1,150 @@
+"""Cues to whose a point of a song is, that need a guess at the parts: `masks` (4, frames, bands), in `ROLES`' order."""
+
+import numpy as np
+import scipy
+
+from unweave.analysis.song.bands import Bands
+from unweave.analysis.song.cues import Cues, shifted
+from unweave.analysis.song.melody import Melody, follow_melody
+from unweave.analysis.song.repetition import similar_frames
+from unweave.core.arrays import FloatArray
+from unweave.core.progress import Progress
+from unweave.dsp.nmf import kullback_leibler_nmf
+from unweave.dsp.smoothing import MOST_LOG_RATIO, blurred, log_ratio
+from unweave.dsp.spectrogram import TINY
+
+ROLES = ("lead", "drums", "bass", "other")
+_BASS_PITCHES = (30, 200)  # hertz
+_BASS_TOP_HERTZ = 1000  # the bass's pitch is found below this
+_BASS_TOOTH_HERTZ = 9  # the standard deviation of a tooth of its comb
+_NMF_ITERATIONS = 10
+_BACKING_RANK = 20
+_DRUMS_RANK = 4  # about one spectrum for each drum
+
+
+def mask_cues(bands: Bands, masks: FloatArray, progress: Progress) -> Cues:
+    lead, drums, bass, _ = masks
+    magnitudes = np.sqrt(bands.power)
+    cues = {role: np.log(mask + 0.01) for role, mask in zip(ROLES, masks, strict=True)}
+    for role, mask in zip(ROLES, masks, strict=True):
+        cues |= _surroundings(role, bands, mask)
+        progress.check()
+    share = (lead**2 * bands.energy).sum(1) / bands.energy.sum(1)
+    for seconds in (0.2, 1.5):
+        smoothed = scipy.ndimage.gaussian_filter1d(share, seconds / bands.hop_seconds)
+        cues[f"lead within {seconds} s"] = np.log(smoothed + 0.003)[:, None]
+    for role in ("lead", "bass", "other"):
+        cues[f"{role}'s harmonic series"] = _harmonic_series(bands, masks[ROLES.index(role)] * magnitudes)
+    cues |= _melody_cues(bands, lead, progress)
+    cues |= _bass_cues(bands, bass, progress)
+    cues["over the backing in similar frames"] = _over_repetition(bands, magnitudes * (1 - lead), (1 - lead) ** 2)
+    cues["over the drums in similar frames"] = _over_repetition(bands, magnitudes * drums, drums**2, drums)
+    progress.check()
+    cues["over the backing's NMF"] = _over_nmf(magnitudes, magnitudes, (1 - lead) ** 2, _BACKING_RANK, progress)
+    cues["over the drums' NMF"] = _over_nmf(magnitudes, magnitudes * drums, None, _DRUMS_RANK, progress)
+    return cues | _directions(bands, masks)
+
+
+def lead_melody(bands: Bands, lead: FloatArray, progress: Progress) -> Melody:
+    return follow_melody(bands.pitched_hertz, bands.pitched(lead), progress)
+
+
+def _surroundings(role: str, bands: Bands, mask: FloatArray) -> Cues:
+    """A part's share along time and across frequency, near the point and far from it."""
+    magnitudes = np.sqrt(bands.power)
+    own = mask * magnitudes
+    register = scipy.ndimage.gaussian_filter1d(own.sum(0) / magnitudes.sum(0), 2)
+    return {
+        f"{role} along time": np.log(blurred(own, 0, 3) / magnitudes + 0.01).clip(max=3),
+        f"{role} across bands": np.log(_boxed(own, 15) / _boxed(magnitudes, 15) + 0.01),
+        f"{role} in the band": np.log(register + 0.01),
+        f"{role} in the frame": np.log(own.sum(1) / magnitudes.sum(1) + 0.01)[:, None],
+    }
+
+
+def _boxed(values: FloatArray, bands: int) -> FloatArray:
+    return abs(scipy.ndimage.uniform_filter1d(values, bands, axis=1)) + TINY
+
+
+def _harmonic_series(bands: Bands, magnitudes: FloatArray) -> FloatArray:
+    """High on evenly spaced partials, of however many notes: the peaks of the cepstrum, transformed back."""
+    bins = len(bands.pitched_hertz)
+    roots = bands.spread(np.sqrt(magnitudes))[:, :bins]
+    size = scipy.fft.next_fast_len(bins, real=True)
+    cepstrum = scipy.fft.dct(roots - _boxed(roots, 41), n=size)
+    peaks = np.maximum(cepstrum, 0) ** 3
+    series = bands.pooled(scipy.fft.idct(peaks)[:, :bins])
+    series /= series.std(1, keepdims=True) + TINY
+    return bands.padded(series)
+
+
+def _melody_cues(bands: Bands, lead: FloatArray, progress: Progress) -> Cues:
+    melody = lead_melody(bands, lead, progress)
+    hertz = bands.hertz
+    pitch = melody.hertz[:, None]
+    return {
+        "melody's comb": melody.comb(hertz),
+        "melody's wide comb": np.cos(2 * np.pi * hertz / pitch) / (1 + (hertz / (15 * pitch)) ** 2),
+        "melody's salience": melody.salience[:, None],
+        "above the melody": np.tanh(3 * np.log((hertz + 1) / (0.75 * pitch))),
+        "melody's harmonic": np.log(hertz / pitch + 0.5),
+        "melody's distance from usual": abs(np.log2(pitch / melody.usual_hertz)),
+        "melody's movement": np.log(blurred(abs(np.log2(shifted(pitch, 1) / pitch)).clip(max=0.03), 0, 8) + 1e-3),
+    }
+
+
+def _bass_cues(bands: Bands, bass: FloatArray, progress: Progress) -> Cues:
+    hertz = bands.hertz
+    low = hertz < _BASS_TOP_HERTZ  # these bands are single bins
+    line = follow_melody(hertz[low], (bass**2 * bands.power)[:, low], progress, _BASS_PITCHES)
+    pitch = line.hertz[:, None]
+    return {
+        "bass's comb": line.harmonics(hertz, _BASS_TOOTH_HERTZ**2) * low * line.salience[:, None],
+        "bass's harmonic": np.log(hertz / pitch + 0.2).clip(max=2.5),
+    }
+
+
+def _over_repetition(bands: Bands, own: FloatArray, weights: FloatArray, mask: FloatArray | float = 1) -> FloatArray:
+    """REPET-SIM with a weighted mean in place of the median, over the frames in which a part is similar."""
+    similar = similar_frames(bands.hertz, bands.hop_seconds, own)
+    frames, count = similar.shape
+    rows = count * np.arange(frames + 1)
+    gather = scipy.sparse.csr_array((np.ones(similar.size, np.float32), similar.ravel(), rows), (frames, frames))
+    magnitudes = np.sqrt(bands.power)
+    weights = weights + 1e-3
+    return log_ratio(magnitudes, gather @ (weights * mask * magnitudes) / (gather @ weights))
+
+
+def _over_nmf(
+    magnitudes: FloatArray, modelled: FloatArray, weights: FloatArray | None, rank: int, progress: Progress
+) -> FloatArray:
+    """Against a Kullback-Leibler NMF of `modelled`."""
+    random = np.random.default_rng(0)
+    gains = random.random((len(modelled), rank), np.float32) + 0.1
+    spectra = (random.random((rank, modelled.shape[1]), np.float32) + 0.1) * modelled.mean(0) / rank
+    weights = None if weights is None else weights + 0.01
+    gains, spectra = kullback_leibler_nmf(modelled, gains, spectra, _NMF_ITERATIONS, progress, weights)
+    return log_ratio(magnitudes, gains @ spectra)
+
+
+def _directions(bands: Bands, masks: FloatArray) -> Cues:
+    """The likelihood ratio of two complex angular central Gaussians in each band: a part's and the other's."""
+    if bands.stereo is None:
+        return {f"direction of the {role}": np.zeros(1, np.float32) for role in ROLES[:-1]}
+    left, right, real, imaginary = bands.stereo
+
+    def log_likelihood(mask: FloatArray) -> FloatArray:
+        # The covariance is [[a, x + iy], [x - iy, b]], at unit trace and with a loaded diagonal.
+        sums = np.einsum("tf,ktf->kf", mask**2 / np.sqrt(bands.power), bands.stereo)
+        sums = scipy.ndimage.gaussian_filter1d(sums, 4)
+        a, b, x, y = sums / (sums[0] + sums[1] + TINY)
+        a += 0.005
+        b += 0.005
+        quadratic = b * left + a * right - 2 * (x * real + y * imaginary)
+        return np.log(a * b - x * x - y * y) - 2 * np.log(abs(quadratic) + TINY)
+
+    *parts, other = map(log_likelihood, masks)
+    return {
+        f"direction of the {role}": (part - other).clip(-MOST_LOG_RATIO, MOST_LOG_RATIO)
+        for role, part in zip(ROLES, parts, strict=False)
+    }
