@@ -129,13 +129,13 @@ def _over_nmf(
 
 def _directions(bands: Bands, masks: FloatArray) -> Cues:
     """The likelihood ratio of two complex angular central Gaussians in each band: a part's and the other's."""
-    if bands.stereo is None:
+    if (stereo := bands.stereo) is None:
         return {f"direction of the {role}": np.zeros(1, np.float32) for role in ROLES[:-1]}
-    left, right, real, imaginary = bands.stereo
+    left, right, real, imaginary = stereo
 
     def log_likelihood(mask: FloatArray) -> FloatArray:
         # The covariance is [[a, x + iy], [x - iy, b]], at unit trace and with a loaded diagonal.
-        sums = np.einsum("tf,ktf->kf", mask**2 / np.sqrt(bands.power), bands.stereo)
+        sums = np.einsum("tf,ktf->kf", mask**2 / np.sqrt(bands.power), stereo)
         sums = scipy.ndimage.gaussian_filter1d(sums, 4)
         a, b, x, y = sums / (sums[0] + sums[1] + TINY)
         a += 0.005
