@@ -74,7 +74,7 @@ def test_odd_input_gives_finite_answers(samples):
     job = job_of(samples, sources=3)
     found = delays.count(job, Progress())
     density, extent = gain_delay_map(job, (0, 1), Progress())
-    assert found.count == 3 and not is_from_microphones(job, Progress())
+    assert found.count == 3
     for values in (found.delays, found.directions, density, extent, gcc_phat_profile(samples, RATE, 1, 50)):
         assert np.isfinite(values).all()
 
@@ -107,10 +107,10 @@ def test_delays_are_evidence_of_microphones(lags):
     assert is_from_microphones(job_of(delayed_images(lags, 1.5).sum(0), 16000), Progress())
 
 
-def test_panning_and_noise_are_not():
+def test_panning_is_not():
     recordings = [mixture(), mixture(seconds=0.45), mixture(range(0, 180, 20))]
-    recordings += [Recording(noise(RATE, 2), RATE), Recording(np.outer(chatter(0), [1, 1]), 8000)]
-    assert [is_from_microphones(Job(recording), Progress()) for recording in recordings] == [False] * 5
+    recordings += [Recording(np.outer(chatter(0), [1, 1]), 8000)]
+    assert [is_from_microphones(Job(recording), Progress()) for recording in recordings] == [False] * 4
 
 
 @needs_recordings

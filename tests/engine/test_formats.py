@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import unweave
+from unweave import Split
 from unweave.cli.main import main
 from unweave.core.progress import Progress
 from unweave.core.values.activity import ActivityMeter
@@ -45,12 +46,22 @@ def test_names_stay_with_their_sounds_though_auto_now_picks_another_method(tmp_p
         (Settings(merges=((9, 0),)), "room", (1, 2), Settings(method="room", sources=2, merges=((9, 0),))),
         (Settings.of(pitches=(110.0,)), "harmonic", (1,), Settings.of(method="harmonic", pitches=(110.0,))),
         (Settings(sources=4), "spatial", (1, 2, 3), Settings(method="spatial", sources=4)),
-        (Settings(method="modal"), "modal", (1, 2), Settings(method="modal")),
+        (Settings(method="modal"), "modal", (1, 2), Settings(method="modal", sources=2)),
     ],
 )
 def test_old_runs_are_pinned_to_what_they_recorded(given, ran, numbers, wanted):
     state, runs = pinned(State(given), (RunRecord(1, given, None, ran, numbers),))
     assert state.settings == runs[0].settings == wanted and runs[0].numbers == numbers
+
+
+def test_an_old_split_keeps_its_parts_and_the_count_before_it():
+    first = Split(0, "harmonic", merges=((3, 2),))
+    stages = [Settings(merges=first.merges), Settings(splits=(first,)), Settings(splits=(first, Split(1, "echo")))]
+    runs = [
+        RunRecord(n, each, None, "spatial", tuple(range(1, n + 1))) for each, n in zip(stages, (3, 5, 6), strict=True)
+    ]
+    state, _ = pinned(State(stages[-1]), tuple(runs))
+    assert state.settings == Settings(method="spatial", sources=4, splits=(replace(first, count=3), Split(1, "echo")))
 
 
 def test_a_state_whose_run_never_ended_takes_the_method_of_another():

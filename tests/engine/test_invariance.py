@@ -19,12 +19,17 @@ from unweave.core.values.settings import Settings
 from unweave.dsp.resampling import resample
 from unweave.pipeline.planning import make_plan
 
-SCENES = {  # each with its method and its count
-    "panned": (lambda: images((15, 40, 60, 80), seconds=4).sum(0), "spatial", 4),
-    "studio": (lambda: studio().sum(0), "studio", 3),
-    "room": (lambda: with_hiss(conversation()[:, : 10 * RATE]), "room", 3),
-    "memo": (lambda: with_hiss(conversation("mono")), "turns", 3),
-    "duet": (lambda: ensemble([[48, 52, 50, 55, 53, 47], [67, 69, 72, 64, 71, 74]]).sum(0)[:, None], "harmonic", 2),
+SCENES = {  # each with its content, its method and its count
+    "panned": (lambda: images((15, 40, 60, 80), seconds=4).sum(0), "speech", "spatial", 4),
+    "studio": (lambda: studio().sum(0), "speech", "studio", 3),
+    "room": (lambda: with_hiss(conversation()[:, : 10 * RATE]), "speech", "room", 3),
+    "memo": (lambda: with_hiss(conversation("mono")), "speech", "turns", 3),
+    "duet": (
+        lambda: ensemble([[48, 52, 50, 55, 53, 47], [67, 69, 72, 64, 71, 74]]).sum(0)[:, None],
+        "music",
+        "harmonic",
+        2,
+    ),
 }
 
 
@@ -51,7 +56,7 @@ def plan(recording, **settings):
 
 def answer(recording):
     found = plan(recording)
-    return found.method.name, found.count
+    return found.content, found.method.name, found.count
 
 
 def kept_seconds(samples, rate=RATE):

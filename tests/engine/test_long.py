@@ -72,7 +72,6 @@ def test_many_channels_are_counted():
 
 def test_the_command_line_holds_blocks_and_not_whole_sources(tmp_path, monkeypatch):
     monkeypatch.setattr(rendering, "_BLOCK_SECONDS", 2.0)
-    monkeypatch.setattr(planning, "mismatch", lambda *_: None)
     monkeypatch.setattr(planning, "signal_notices", lambda _: ())
     samples = np.tile(images((20, 70)).sum(0).astype(np.float32), (100, 1))
     soundfile.write(path := tmp_path / "long.wav", samples, RATE, "FLOAT")

@@ -47,7 +47,7 @@ def test_one_talker_is_not_split_unless_asked():
 
 def test_notes_go_to_pitch():
     result = separate(heard(ensemble([[48, 52, 55], [67, 65, 64]]), [response(k, [0]) for k in (0, 1)]).sum(0))
-    assert result.method == "harmonic" and "holds notes" in result.reason
+    assert result.method == "harmonic" and "sounds like music" in result.reason
 
 
 def test_a_brief_talker_is_found_in_a_long_meeting(monkeypatch):

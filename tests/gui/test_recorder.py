@@ -196,7 +196,7 @@ def test_microphone_audio_turns_to_delays_and_a_forced_method_gets_a_hint(new_wi
     window.open_path(tmp_path / "room.wav")
     settle(window)
     click(window.status.why)
-    assert window.banner.text.startswith("“Talkers in a room” was chosen because")
+    assert window.banner.text.startswith("“Places in a room” was chosen because")
     assert window.analysis.moments.isVisible()
     window.analysis.directions.show_plot(window.analysis.gain_delay)
     settle(window)

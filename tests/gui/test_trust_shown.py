@@ -1,5 +1,6 @@
 """How the window says how well it did."""
 
+import re
 from dataclasses import replace
 from math import floor
 
@@ -55,3 +56,29 @@ def test_the_message_follows_the_lanes_when_the_true_figures_differ_from_the_est
 def test_messages_name_methods_as_the_menu_does(window):
     window.document.messages.say(f"Try {mention('spatial')}, or read a part (--start, --end, --channels).")
     assert window.banner.text == "Try “Panned mix”, or read a part."
+
+
+def test_the_guess_is_shown_and_one_click_says_that_it_is_a_song(window):
+    box, document = window.parameters.content.box, window.document
+    guess = box.currentText()
+    assert re.fullmatch(r"speech, \d\d %", guess) and not window.status.other_content.isVisible()
+    document.choices.change_settings(sources=2, method="modal")
+    box.activated.emit(box.findText("a song"))
+    settle(window)
+    assert "lead" in document.result.run.plan.roles and (box.currentText(), box.itemText(0)) == ("a song", guess)
+    document.choices.step(back=True)
+    assert box.currentText() == guess and document.choices.settings.method == "modal"
+
+
+def test_a_close_call_offers_the_other_content(window):
+    result = window.document.result
+    plan = result.run.plan
+    unsure = replace(
+        plan.verdict.guess, chances=dict.fromkeys(plan.verdict.guess.chances, 0) | {"speech": 0.6, "other": 0.4}
+    )
+    result.show(replace(result.run, plan=replace(plan, verdict=replace(plan.verdict, sound=unsure, guess=unsure))))
+    assert window.parameters.content.box.currentText() == "speech, 60 %"
+    assert window.status.other_content.text() == "Or is it other sound?"
+    click(window.status.other_content)
+    settle(window)
+    assert result.run.plan.content == "other" and not window.status.other_content.isVisible()

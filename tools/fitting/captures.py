@@ -11,6 +11,7 @@ from benchmarks.scenes import Drawing, draw_one
 from numpy.random import Generator
 from tools.fitting.corpus import SECONDS, Example, real_examples
 from tools.fitting.degrading import coded, noise
+from tools.fitting.synthetic import voices
 
 from unweave import Recording, load
 from unweave.core.arrays import FloatArray
@@ -44,6 +45,9 @@ def examples(data: Path) -> Iterator[Example]:
         ("microphones", MICROPHONES, _recorded, 260),
         ("panned band", PANNED, _panned_band, 80),
         ("panned crowd", PANNED, _panned_crowd, 50),
+        ("sweep", PANNED + MOVES, _swept, 70),
+        ("free field", MICROPHONES, _delayed_notes, 50),
+        ("panned notes", PANNED, _panned_notes, 70),
         ("dry song", STUDIO, _dry_song, 60),
     ]
     for name, label, make, count in makers:
@@ -111,6 +115,32 @@ def _panned_crowd(draw: Drawing) -> Recording:
     images = [sound[:, None] * pan(angle, 2) for sound, angle in zip(draw.talkers(count), angles, strict=True)]
     mix = draw.scene("", images, spread=1).recording
     return mix if draw.rng.random() < 0.5 else Recording(resample(mix.excerpt(0, 6).samples, mix.rate, 4000), 4000)
+
+
+def _panned_notes(draw: Drawing) -> Recording:
+    """A few steady notes, whose shared partials keep one phase difference for long. Often one is in the middle."""
+    lines = voices(draw.rng, int(draw.rng.integers(2, 5)), np.exp(draw.rng.uniform(0.7, 2)))
+    angles = draw.angles(len(lines), 0, 90, 12)
+    if draw.rng.random() < 0.4:
+        angles[abs(angles - 45).argmin()] = 45
+    return draw.scene("", [line[:, None] * pan(angle, 2) for line, angle in zip(lines, angles, strict=True)]).recording
+
+
+def _delayed_notes(draw: Drawing) -> Recording:
+    """The same at two microphones with no echoes; the first source may be straight ahead."""
+    lines = voices(draw.rng, int(draw.rng.integers(2, 4)), np.exp(draw.rng.uniform(0.7, 2)))
+    delays = draw.rng.choice([-1, 1], len(lines)) * draw.rng.integers(3, 25, len(lines))
+    delays[0] *= draw.rng.integers(2)
+    return draw.scene("", [np.c_[line, np.roll(line, k)] for line, k in zip(lines, delays, strict=True)]).recording
+
+
+def _swept(draw: Drawing) -> Recording:
+    """One source swings between the sides, as slowly as a hand or as fast as an auto-pan effect does."""
+    dry = _sounds(draw, int(draw.rng.integers(2, 4)))
+    turns = np.exp(draw.rng.uniform(np.log(0.1), np.log(3))) * np.arange(len(dry[0])) / draw.rate
+    sweep = np.radians(45 + draw.rng.uniform(25, 44) * np.cos(2 * np.pi * turns))
+    gains = [np.c_[np.cos(sweep), np.sin(sweep)], *(pan(angle, 2) for angle in draw.angles(len(dry) - 1, 5, 85, 20))]
+    return draw.scene("", [sound[:, None] * gain for sound, gain in zip(dry, gains, strict=True)]).recording
 
 
 def _studio(draw: Drawing) -> Recording:

@@ -12,15 +12,14 @@ import numpy as np
 import soundfile
 from benchmarks.scenes import Drawing, draw_one
 from numpy.random import Generator
-from tools.fitting.degrading import degraded, noise
+from tools.fitting import synthetic
+from tools.fitting.degrading import degraded
+from tools.fitting.synthetic import RATE
 
 from unweave import Recording, load
 from unweave.dsp.resampling import resample
-from unweave.lab.instruments import INSTRUMENTS, play
-from unweave.lab.sounds import SOUNDS, synthesize_sound, talker
 
 SECONDS = 12
-RATE = 16000
 _ALTERED_COPIES = 3
 _CLASSES = {"song": "song", "instrumental": "band", "acoustic": "ensemble", "speech": "speech", "other": "other"}
 
@@ -159,13 +158,13 @@ def _drawn(data: Path) -> Iterator[Example]:
     for name, label, make, count in [
         ("babble", "speech", partial(_babble, data), 30),
         ("real notes", "ensemble", partial(_real_notes, data), 30),
-        ("synthesized talk", "speech", _synthesized_talk, 40),
-        ("synthesized tunes", "ensemble", partial(_tunes, []), 40),
-        ("synthesized notes", "ensemble", _chord, 30),
-        ("synthesized band", "band", partial(_tunes, ["drums", "bass"]), 24),
-        ("synthesized song", "song", partial(_tunes, ["singer", "drums", "bass"]), 24),
-        ("strike", "struck", _strikes, 100),
-        ("noise", "other", _noises, 40),
+        ("synthesized talk", "speech", synthetic.talk, 110),
+        ("synthesized tunes", "ensemble", partial(synthetic.band, []), 40),
+        ("synthesized notes", "ensemble", synthetic.ensemble, 110),
+        ("synthesized band", "band", partial(synthetic.band, ["drums", "bass"]), 24),
+        ("synthesized song", "song", partial(synthetic.band, ["singer", "drums", "bass"]), 24),
+        ("strike", "struck", synthetic.strikes, 100),
+        ("noise", "other", synthetic.noises, 40),
     ]:
         yield from (Example(f"{name} {index}", label, make) for index in range(count))
 
@@ -178,59 +177,3 @@ def _real_notes(data: Path, rng: Generator) -> Recording:
     drawing = Drawing(data, rng)
     lines = drawing.players(int(rng.integers(1, 4)), str(rng.choice(["notes", "chorale"])))
     return Recording(np.sum(lines, 0), drawing.rate)
-
-
-def _synthesized_talk(rng: Generator) -> Recording:
-    seconds = rng.uniform(2, 10)
-    voices = [talker(rng.uniform(95, 240), seconds, RATE, rng) for _ in range(rng.integers(1, 4))]
-    return Recording(np.sum(voices, 0), RATE)
-
-
-def _tunes(names: list[str], rng: Generator) -> Recording:
-    seconds = rng.uniform(3, 10)
-    names = [*names, *rng.permutation(SOUNDS[: SOUNDS.index("singer")])[: rng.integers(1, 5 - len(names) // 2)]]
-    sounds = [Recording(synthesize_sound(name, seconds, RATE, int(rng.integers(99))), RATE) for name in names]
-    return _sum(sounds, [0 if name == "singer" else rng.uniform(-6, 1) for name in names])
-
-
-def _chord(rng: Generator) -> Recording:
-    """A few long notes, which must not pass for a struck object."""
-    seconds = rng.uniform(1, 5)
-    sounds = []
-    for _ in range(rng.integers(2, 5)):
-        instrument = str(rng.choice([name for name in INSTRUMENTS if name in ("guitar", "flute", "cello", "harp")]))
-        melody = f"-:{rng.uniform(0.01, 0.6):.2f} {rng.choice(list('CDEFGAB'))}{rng.integers(2, 5)}:{seconds:.2f}"
-        sounds.append(play(instrument, melody, tempo=60, seconds=seconds, rate=RATE))
-    return Recording(np.sum(sounds, 0), RATE)
-
-
-def _strikes(rng: Generator) -> Recording:
-    """An object with a few or many modes, some with a twin, struck once or several times."""
-    lowest = np.exp(rng.uniform(np.log(80), np.log(1500)))
-    count = round(np.exp(rng.uniform(1, 3.5)))
-    hertz = np.r_[lowest, lowest + (min(7500, 40 * lowest) - lowest) * rng.random(count - 1) ** 1.5]
-    t60 = np.exp(rng.uniform(np.log(0.08), np.log(30))) * (hertz / lowest) ** -rng.uniform(0.2, 0.9)
-    twins = rng.random(count) < 0.3
-    hertz = np.r_[hertz, hertz[twins] + rng.uniform(0.3, 4, twins.sum())]
-    t60 = np.r_[t60, t60[twins]]
-    blows = rng.choice([1, 1, 1, 2, 3, 5])
-    time = np.arange(round(np.clip(0.7 * t60[0] * blows, 0.6 * blows, 10) * RATE)) / RATE
-    waves = np.exp(-6.9 * time[:, None] / t60) * np.sin(2 * np.pi * hertz * time[:, None])
-    sound = np.zeros(len(time) + RATE // 2)
-    for blow in range(blows):
-        ring = waves @ 10 ** -rng.uniform(0, 1.5, len(hertz))
-        ring += ring[:300].std() * np.exp(-time / 0.003) * rng.standard_normal(len(time))
-        room = sound[round(rng.uniform(0, 0.5) * RATE + blow * len(time) / blows) :][: len(ring)]
-        room += ring[: len(room)]
-    return Recording(
-        sound + abs(sound).max() * 10 ** -rng.uniform(2, 3.6) * noise((len(sound), 1), RATE, rng)[:, 0], RATE
-    )
-
-
-def _noises(rng: Generator) -> Recording:
-    """Steady noise, gusts or bursts, at times with a hum."""
-    time = np.arange(round(rng.uniform(1, 10) * RATE)) / RATE
-    knots = np.arange(0, time[-1] + 1, np.exp(rng.uniform(-3, 0.5)))
-    gusts = np.exp(np.interp(time, knots, rng.normal(0, rng.choice([0, 0.3, 1, 2]), len(knots))))
-    hum = np.sin(2 * np.pi * rng.uniform(45, 130) * time[:, None] * np.arange(1, 9)) @ rng.random(8) ** 3
-    return Recording(gusts * noise((len(time), 1), RATE, rng)[:, 0] + rng.choice([0, 0, 1]) * hum, RATE)

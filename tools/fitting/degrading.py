@@ -25,7 +25,9 @@ def degraded(recording: Recording, rng: Generator) -> Recording:
         samples = reverberant(samples, rate, rng.uniform(0.3, 1.2), rng.uniform(-3, 10), rng)
     if rng.random() < 0.3:
         samples = samples + 10 ** -rng.uniform(0.7, 1.8) * samples.std() * noise(samples.shape, rate, rng)
-    if rng.random() < 0.2:
+    if rng.random() < 0.15:
+        samples = samples + 10 ** -rng.uniform(0.4, 1.3) * samples.std() * buzz(len(samples), rate, rng)[:, None]
+    if rng.random() < 0.25:
         samples = coloured(samples, rate, [-rng.uniform(0, 40), -rng.uniform(0, 15), 0, 0, 0, 0])
         return Recording(resample(samples, rate, 8000), 8000)
     return Recording(samples, rate)
@@ -43,6 +45,14 @@ def noise(shape: tuple[int, ...], rate: int, rng: Generator) -> FloatArray:
     """At level 1, from white to brown."""
     samples = coloured(rng.standard_normal(shape), rate, np.linspace(0, -rng.uniform(0, 40), 6) + rng.normal(0, 3, 6))
     return samples / samples.std()
+
+
+def buzz(frames: int, rate: int, rng: Generator) -> FloatArray:
+    """At level 1, (frames,): the mains or a motor, from a soft hum to a harsh buzz."""
+    harmonics = np.arange(1, 30)
+    phases = 2 * np.pi * rng.uniform(45, 130) / rate * np.outer(np.arange(frames), harmonics)
+    sound = np.sin(phases.astype(np.float32)) @ (rng.random(len(harmonics)) * harmonics ** -rng.uniform(0, 2))
+    return sound / sound.std()
 
 
 def reverberant(samples: FloatArray, rate: int, rt60: float, direct_decibels: float, rng: Generator) -> FloatArray:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from unweave.analysis.content.sound import judge_sound
 from unweave.analysis.directions.pans import RATE as PAN_RATE
 from unweave.analysis.directions.pans import find_pans
 from unweave.analysis.job import Job
@@ -55,7 +56,7 @@ def learn(job: Job, progress: Progress) -> Model:
     """Which parts a rough separation of some excerpts shows or, with N given, the first N - 1 and the rest."""
     rate = traits.excerpt_rate(job)
     found = traits.rough_parts(job, progress.part(0, 0.8))
-    is_sung = max(traits.glides(job, progress)) > traits.SUNG_GLIDE_CENTS
+    is_sung = judge_sound(job, progress.part(0.8, 0.8)).content in ("song", "speech")
     lanes = [_LEAD if is_sung else _MELODY, _DRUMS, _BASS]
     excerpts = traits.excerpts(job, progress)
     masked = [

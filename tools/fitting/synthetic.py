@@ -1,0 +1,97 @@
+"""Synthesized talk, music, strikes and noise in one channel, as the demos and people's test signals are."""
+
+import numpy as np
+from numpy.random import Generator
+from scipy.signal import lfilter
+from tools.fitting.degrading import buzz, noise, reverberant
+
+from unweave import Recording
+from unweave.core.arrays import FloatArray
+from unweave.lab.instruments import INSTRUMENTS, play
+from unweave.lab.sounds import SOUNDS, synthesize_sound, talker
+
+RATE = 16000
+_NOTE_NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
+_FORMANT_RANGES = ((250, 800), (800, 2400), (2200, 3100))  # hertz
+
+
+def talk(rng: Generator) -> Recording:
+    """One to three voices at once, half of the time in a room."""
+    seconds = rng.uniform(2, 12)
+    speak = talker if rng.random() < 0.4 else _buzzing_talker
+    sound = np.sum([speak(rng.uniform(95, 260), seconds, RATE, rng) for _ in range(rng.choice([1, 1, 2, 3]))], 0)
+    if rng.random() < 0.6:
+        sound = reverberant(sound[:, None], RATE, rng.uniform(0.2, 0.6), rng.uniform(0, 8), rng)
+    return Recording(sound, RATE)
+
+
+def _buzzing_talker(hertz: float, seconds: float, rate: int, rng: Generator) -> FloatArray:
+    """The source-filter model: pulses through three formants, in syllables that follow each other closely."""
+    sound = np.zeros(0)
+    while len(sound) < seconds * rate:
+        length = round(rng.uniform(0.1, 0.28) * rate)
+        cycles = np.cumsum(hertz * np.geomspace(*rng.uniform(0.83, 1.2, 2), length)) / rate
+        pulses = np.diff(np.floor(cycles), prepend=0)
+        poles = [np.exp((2j * rng.uniform(*each) - rng.uniform(60, 160)) * np.pi / rate) for each in _FORMANT_RANGES]
+        syllable = np.sum([lfilter([1, 0, -1], [1, -2 * pole.real, abs(pole) ** 2], pulses) for pole in poles], 0)
+        syllable *= np.hanning(length) ** 0.6 / (syllable.std() + 1e-9)
+        sound = np.r_[sound, syllable, np.zeros(round(rng.exponential(0.04) * rate))]
+    return sound[: round(seconds * rate)]
+
+
+def band(names: list[str], rng: Generator) -> Recording:
+    """The mixer's tunes: those that are named, and some others."""
+    seconds = rng.uniform(3, 10)
+    names = [*names, *rng.permutation(SOUNDS[: SOUNDS.index("singer")])[: rng.integers(1, 5 - len(names) // 2)]]
+    sounds = [synthesize_sound(name, seconds, RATE, int(rng.integers(99))) for name in names]
+    gains = [1 if name == "singer" else 10 ** rng.uniform(-0.3, 0.05) for name in names]
+    return Recording(sum(gain * sound / sound.std() for gain, sound in zip(gains, sounds, strict=True)), RATE)
+
+
+def voices(rng: Generator, count: int, seconds: float) -> list[FloatArray]:
+    """Random lines, from a drone to quick notes, on the mixer's instruments."""
+    lines = []
+    beat = np.exp(rng.uniform(np.log(0.25), np.log(3)))
+    instruments = rng.choice([name for name in INSTRUMENTS if name != "singer"], count if rng.random() < 0.6 else 1)
+    for instrument in np.resize(instruments, count):
+        keys = rng.integers(40, 76) + rng.integers(-5, 6, int(seconds / beat) + 1) * (rng.random() < 0.9)
+        notes = [f"{_NOTE_NAMES[key % 12]}{key // 12 - 1}:{beat * rng.choice([1, 1, 2]):.3f}" for key in keys]
+        line = play(str(instrument), " ".join(notes), tempo=60, seconds=seconds, rate=RATE)
+        lines.append(line / line.std() * 10 ** rng.uniform(-0.25, 0))
+    return lines
+
+
+def ensemble(rng: Generator) -> Recording:
+    return Recording(np.sum(voices(rng, int(rng.integers(2, 5)), np.exp(rng.uniform(0, 2.3))), 0), RATE)
+
+
+def strikes(rng: Generator) -> Recording:
+    """An object with a few or many modes, some with a twin, struck once or several times."""
+    lowest = np.exp(rng.uniform(np.log(80), np.log(1500)))
+    count = round(np.exp(rng.uniform(1, 3.5)))
+    hertz = np.r_[lowest, lowest + (min(7500, 40 * lowest) - lowest) * rng.random(count - 1) ** 1.5]
+    t60 = np.exp(rng.uniform(np.log(0.08), np.log(30))) * (hertz / lowest) ** -rng.uniform(0.2, 0.9)
+    twins = rng.random(count) < 0.3
+    hertz = np.r_[hertz, hertz[twins] + rng.uniform(0.3, 4, twins.sum())]
+    t60 = np.r_[t60, t60[twins]]
+    blows = rng.choice([1, 1, 1, 2, 3, 5])
+    time = np.arange(round(np.clip(0.7 * t60[0] * blows, 0.6 * blows, 10) * RATE)) / RATE
+    waves = np.exp(-6.9 * time[:, None] / t60) * np.sin(2 * np.pi * hertz * time[:, None])
+    sound = np.zeros(len(time) + RATE // 2)
+    for blow in range(blows):
+        ring = waves @ 10 ** -rng.uniform(0, 1.5, len(hertz))
+        ring += ring[:300].std() * np.exp(-time / 0.003) * rng.standard_normal(len(time))
+        room = sound[round(rng.uniform(0, 0.5) * RATE + blow * len(time) / blows) :][: len(ring)]
+        room += ring[: len(room)]
+    return Recording(
+        sound + abs(sound).max() * 10 ** -rng.uniform(2, 3.6) * noise((len(sound), 1), RATE, rng)[:, 0], RATE
+    )
+
+
+def noises(rng: Generator) -> Recording:
+    """Steady noise, gusts or bursts, at times with a hum."""
+    time = np.arange(round(rng.uniform(1, 10) * RATE)) / RATE
+    knots = np.arange(0, time[-1] + 1, np.exp(rng.uniform(-3, 0.5)))
+    gusts = np.exp(np.interp(time, knots, rng.normal(0, rng.choice([0, 0.3, 1, 2]), len(knots))))
+    hum = buzz(len(time), RATE, rng)
+    return Recording(gusts * noise((len(time), 1), RATE, rng)[:, 0] + rng.choice([0, 0, 1]) * hum, RATE)
