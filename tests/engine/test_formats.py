@@ -14,7 +14,8 @@ from unweave.core.progress import Progress
 from unweave.core.values.activity import ActivityMeter
 from unweave.core.values.settings import Settings
 from unweave.files.writing import write_sources
-from unweave.workspace.file import read_workspace, save_workspace
+from unweave.lab.scenes import Scene
+from unweave.workspace.file import Origin, Workspace, read_workspace, save_workspace
 from unweave.workspace.migration import pinned
 from unweave.workspace.state import RunRecord, State
 
@@ -62,6 +63,18 @@ def test_an_old_split_keeps_its_parts_and_the_count_before_it():
     ]
     state, _ = pinned(State(stages[-1]), tuple(runs))
     assert state.settings == Settings(method="spatial", sources=4, splits=(replace(first, count=3), Split(1, "echo")))
+
+
+@pytest.mark.parametrize(
+    ("first", "roles"), [("singer", ("lead", "drums", "bass", "other")), ("clarinet", ("drums", "bass", "other"))]
+)
+def test_an_old_song_keeps_the_parts_that_its_release_found(tmp_path, first, roles):
+    parts = tuple(unweave.Part(sound, 45) for sound in (first, "drums", "bass"))
+    run = RunRecord(1, Settings(), None, "song", tuple(range(1, len(roles) + 1)))
+    path = tmp_path / "old.unweave"
+    save_workspace(Workspace(Origin(scene=Scene(title="", parts=parts, seconds=4, rate=16000)), runs=(run,)), path)
+    path.write_text(path.read_text().replace('"format": 4', '"format": 3'))
+    assert unweave.reproduce(path).roles == roles
 
 
 def test_a_state_whose_run_never_ended_takes_the_method_of_another():

@@ -15,6 +15,7 @@ from unweave.workspace.state import RunRecord, State
 
 Timed = TypeVar("Timed", State, RunRecord)
 COUNTS_FROM_PICTURE = 3  # older formats count time from the first sound of a video
+KNOWS_CONTENT = 4
 LOOPS_APART = 3  # in older formats the part that is separated bounded playback too
 
 

@@ -15,7 +15,8 @@ from unweave.lab.truth import Truth, truth_from_references
 from unweave.pipeline.api import separate_with
 from unweave.workspace.file import Origin, Workspace, read_workspace
 from unweave.workspace.links import Link, follow, link_to
-from unweave.workspace.migration import COUNTS_FROM_PICTURE, delayed
+from unweave.workspace.migration import COUNTS_FROM_PICTURE, KNOWS_CONTENT, delayed
+from unweave.workspace.old_songs import has_songs, with_old_leads
 
 
 def reproduce(path: str | os.PathLike[str], *, progress: Progress | None = None) -> Separation:
@@ -53,7 +54,10 @@ def located(path: Path, chosen: Mapping[Link, Path], progress: Progress, *, refe
     if version < COUNTS_FROM_PICTURE and origin.audio and (lead := silent_lead(workspace.origin.paths[0])):
         state = delayed(workspace.state, lead)
         runs = tuple(delayed(run, lead) for run in workspace.runs)
-        return replace(workspace, state=state, runs=runs, loop=state.selection)
+        workspace = replace(workspace, state=state, runs=runs, loop=state.selection)
+    if version < KNOWS_CONTENT and has_songs(workspace):
+        recording, _ = read_origin(replace(workspace.origin, references=()), progress)
+        workspace = with_old_leads(workspace, recording, progress)
     return workspace
 
 
