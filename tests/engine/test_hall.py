@@ -55,7 +55,7 @@ def test_hiss_goes_to_the_residual_and_a_drone_does_not():
     dry = ensemble([[45] * 4, MELODIES[2, :4]], NOTE_SECONDS)
     truth = heard(dry, [response(k, [0, LAGS[k]]) for k in range(2)])
     mix = with_hiss(truth, -15)
-    result = unweave.separate(Recording(mix, RATE), sources=2, quality="fast")
+    result = unweave.separate(Recording(mix, RATE), method="hall", sources=2, quality="fast")
     hiss = mix - truth.sum(0)
     assert ((result.residual - hiss) ** 2).sum() < 0.6 * (hiss**2).sum()
     assert sdr(truth, result.sources).min() > 12

@@ -98,7 +98,7 @@ def test_a_faint_talker_over_a_loop_is_kept_and_counted():
     samples = np.tile(images((15, 75), seconds=4).sum(0), (6, 1))
     samples[13 * RATE : 16 * RATE] += 0.1 * images((45,), seconds=3, seed=1)[0]
     np.testing.assert_allclose(kept_seconds(samples), [(0, 4), (13, 16)], atol=0.5)
-    assert answer(Recording(samples, RATE)) == ("spatial", 3)
+    assert answer(Recording(samples, RATE)) == ("speech", "spatial", 3)
 
 
 def test_a_loop_within_a_mix_is_no_repeat():

@@ -63,4 +63,4 @@ def test_sound_with_no_pitch_gets_a_plain_message():
         unweave.separate(noise, method="harmonic")
     with pytest.raises(unweave.RecordingError, match="No speech stands out"):
         unweave.separate(noise, method="turns")
-    assert "only a rough split" in unweave.separate(noise, content="music").warnings[0]
+    assert "only a rough split" in unweave.separate(noise, content="speech").warnings[0]

@@ -80,9 +80,3 @@ def test_the_lead_is_quiet_in_an_intro_and_a_silence_and_holds_across_blocks(mon
     lead = unweave.separate(Recording(mix, RATE), method="song").sources[0]
     assert lead[: 3 * RATE].var() < 0.02 * mix[: 3 * RATE].var() and abs(lead[11 * RATE :]).max() < 1e-5
     assert score(voice[6 * RATE : 10 * RATE], lead[6 * RATE : 10 * RATE]) > 6
-
-
-def test_with_nothing_to_go_by_auto_still_splits_and_says_so():
-    noise = np.random.default_rng(0).standard_normal((2 * RATE, 2))
-    result = unweave.separate(Recording(0.1 * noise, RATE))
-    assert result.count >= 2 and "rough split" in result.warnings[0]

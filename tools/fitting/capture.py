@@ -20,7 +20,7 @@ from unweave.analysis.job import Job
 from unweave.analysis.signal_faults import is_one_signal
 from unweave.core.values.identity import MOVING
 
-_LOOSE_LABELS = ("song", "instrumental", "acoustic")  # their capture is inferred from the kind of music
+_LOOSE_LABELS = ("song", "instrumental", "acoustic", "other")  # their capture is inferred from their content
 _LOOSE_WEIGHT = 0.3
 _SWAYS_MOVEMENT = ("steadiness", "mean phase", "blocks", "all pans", "pan 1", "pan 2", "delay", "bass")
 

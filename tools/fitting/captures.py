@@ -26,6 +26,7 @@ _PLACES = ("laptop", "xy", "head", "ring", "phone", "table", "ortf", "spaced", "
 
 def examples(data: Path) -> Iterator[Example]:
     labels = {"song": STUDIO, "instrumental": STUDIO, "multitracks": STUDIO, "acoustic": MICROPHONES}
+    labels["other"] = MICROPHONES
     for example in real_examples(data):
         if example.shown_as in labels:
             yield replace(example, label=labels[example.shown_as])
@@ -48,6 +49,7 @@ def examples(data: Path) -> Iterator[Example]:
         ("sweep", PANNED + MOVES, _swept, 70),
         ("free field", MICROPHONES, _delayed_notes, 50),
         ("panned notes", PANNED, _panned_notes, 70),
+        ("diffuse noise", MICROPHONES, _diffuse, 30),
         ("dry song", STUDIO, _dry_song, 60),
     ]
     for name, label, make, count in makers:
@@ -132,6 +134,10 @@ def _delayed_notes(draw: Drawing) -> Recording:
     delays = draw.rng.choice([-1, 1], len(lines)) * draw.rng.integers(3, 25, len(lines))
     delays[0] *= draw.rng.integers(2)
     return draw.scene("", [np.c_[line, np.roll(line, k)] for line, k in zip(lines, delays, strict=True)]).recording
+
+
+def _diffuse(draw: Drawing) -> Recording:
+    return Recording(0.05 * noise((round(draw.rng.uniform(2, 8) * draw.rate), 2), draw.rate, draw.rng), draw.rate)
 
 
 def _swept(draw: Drawing) -> Recording:

@@ -61,7 +61,7 @@ def _can_leave_idle_out(job: Job) -> bool:
 def _learn(job: Job, method: Method, reason: str, progress: Progress, *, is_last_resort: bool) -> Plan:
     check_recording(job.recording, method.min_channels)
     verdict = judge(job, progress.part(0, 0.15, "Listening"))
-    if method.counter in ("peaks", "pans", "paths") or method.name == "song" or reason:
+    if method.counter in ("peaks", "pans", "paths") or method.name == "song":  # the others allow for delays
         job = replace(job, skew=verdict.capture.skew)
     model = learn_model(job, method, progress.part(0.15, 1, "Finding the sources"))
     if is_last_resort:
