@@ -90,7 +90,7 @@ def test_a_decision_follows_its_curves_and_is_level_beyond_them():
     assert chances == pytest.approx(1 / (1 + np.exp([0, 0, -2, -4, -4])))
 
 
-def test_one_sung_passage_makes_a_song_but_one_spoken_passage_makes_no_speech():
+def test_passages_vote_by_their_levels_and_one_that_is_sung_makes_a_song():
     classes = ["band", "ensemble", "other", "song", "speech", "struck"]
     curves = {name: {"knots": [0, 1], **{own: [0, 9 * (own == name)] for own in classes}} for name in classes}
     singer = {
@@ -101,10 +101,10 @@ def test_one_sung_passage_makes_a_song_but_one_spoken_passage_makes_no_speech():
     models = {"singer": singer, "sound": {"classes": classes, "bias": [0] * 6, "features": curves}}
 
     def content(*passages):
-        return decide(
-            models, [({name: name == own for name in classes}, {"x": np.zeros(2)}) for own in passages]
-        ).content
+        excerpts = [({name: name == own for name in classes}, {"x": np.zeros(2)}) for own in passages]
+        return decide(models, excerpts, [0.2 if own == "other" else 1 for own in passages]).content
 
+    assert content("other", "other", "speech") == "speech"
     assert content("band", "band", "song") == "song" and content("band", "band", "speech") == "music"
 
 

@@ -24,7 +24,7 @@ def fit(data: Path, keep: Path) -> dict[str, Any]:
     judged = []
     for to_fit, to_judge in folds([each.artist for each, _ in measured], [each.guest for each, _ in measured]):
         models = _fit([measured[k] for k in np.flatnonzero(to_fit)])
-        judged += [(measured[k][0], decide(models, [measured[k][1]])) for k in np.flatnonzero(to_judge)]
+        judged += [(measured[k][0], decide(models, [measured[k][1]], [1])) for k in np.flatnonzero(to_judge)]
     judged = [(each, sound) for each, sound in judged if each.shown_as]
     are_right = [sound.content in (SOUNDS[each.label], _ALSO_RIGHT.get(each.shown_as)) for each, sound in judged]
     print_shares("Content", [each.shown_as for each, _ in judged], are_right)
@@ -38,7 +38,7 @@ def fit(data: Path, keep: Path) -> dict[str, Any]:
 
 def _measure(example: Example) -> Features | None:
     recording = example.recording()
-    return measure(Job(recording), Progress())[0] if recording.level else None  # a crop may hold only silence
+    return measure(Job(recording), Progress())[0][0] if recording.level else None  # a crop may hold only silence
 
 
 def _fit(measured: Measured) -> dict[str, Any]:

@@ -7,13 +7,14 @@ from typing import Any, TypeVar
 from zlib import crc32
 
 import numpy as np
-from sklearn.linear_model import LogisticRegression
+from sklearn.linear_model import LogisticRegression, Ridge
 
 from unweave.core.arrays import BoolArray, FloatArray
 
 Value = TypeVar("Value")
 Table = Mapping[str, FloatArray]  # each feature's value in every row
 FOLDS = 5
+_REWEIGHTINGS = 12
 _KNOT_QUANTILES = (0.01, 0.25, 0.5, 0.75, 0.99)
 
 
@@ -60,21 +61,47 @@ def fit_decision(
     table: Table, labels: Sequence[str], weights: FloatArray, looseness: float, bending: float
 ) -> dict[str, Any]:
     """`looseness` is the inverse of the ridge penalty. A curve's bends are penalised 1 / `bending`**2 times more."""
-    knots = {name: np.unique(np.quantile(values, _KNOT_QUANTILES).round(3)) for name, values in table.items()}
-    knots = {name: own for name, own in knots.items() if len(own) > 1}
-    bases = {name: _basis(own, table[name], bending) for name, own in knots.items()}
-    columns = [np.interp(table[name], knots[name], row) for name, basis in bases.items() for row in basis]
-    regression = LogisticRegression(C=looseness, max_iter=500).fit(np.transpose(columns), labels, weights)
+    curves = _Curves(table, bending)
+    regression = LogisticRegression(C=looseness, max_iter=500).fit(curves.columns, labels, weights)
     slopes, bias = regression.coef_, regression.intercept_
     if len(bias) == 1:  # of two classes, scikit-learn gives only the second's
         slopes, bias = np.r_[0 * slopes, slopes], np.r_[0, bias]
-    classes = regression.classes_.tolist()
-    features = {}
-    edges = np.cumsum([len(basis) for basis in bases.values()])[:-1]
-    for (name, basis), own in zip(bases.items(), np.split(slopes, edges, 1), strict=True):
-        curves = dict(zip(classes, ((own @ basis).round(3) + 0).tolist(), strict=True))
-        features[name] = {"knots": knots[name].tolist(), **curves}
-    return {"classes": classes, "bias": bias.round(3).tolist(), "features": features}
+    return curves.model(regression.classes_.tolist(), slopes, bias)
+
+
+def fit_curves(table: Table, targets: FloatArray, weights: FloatArray, ridge: float, boast: float) -> dict[str, Any]:
+    """The same form for a number: the least absolute error, by reweighting. An excess costs `boast` times more."""
+    curves = _Curves(table, bending=0.6)
+    misses = np.zeros(len(targets))
+    for _ in range(_REWEIGHTINGS):
+        robust = weights * np.where(misses > 0, boast, 1) / np.hypot(misses, 1)
+        regression = Ridge(ridge).fit(curves.columns, targets, robust)
+        misses = regression.predict(curves.columns) - targets
+    return curves.model(["decibels"], regression.coef_[None], np.array([regression.intercept_]))
+
+
+class _Curves:
+    """The columns whose weighted sums are piecewise-linear curves of a table's features."""
+
+    def __init__(self, table: Table, bending: float) -> None:
+        self._knots = {name: knots for name, values in table.items() if len(knots := _knots(values)) > 1}
+        self._bases = {name: _basis(knots, table[name], bending) for name, knots in self._knots.items()}
+        self.columns = np.transpose(
+            [np.interp(table[name], self._knots[name], row) for name, basis in self._bases.items() for row in basis]
+        )
+
+    def model(self, classes: list[str], slopes: FloatArray, bias: FloatArray) -> dict[str, Any]:
+        features = {}
+        edges = np.cumsum([len(basis) for basis in self._bases.values()])[:-1]
+        for (name, basis), own in zip(self._bases.items(), np.split(slopes, edges, 1), strict=True):
+            curves = dict(zip(classes, ((own @ basis).round(3) + 0).tolist(), strict=True))
+            features[name] = {"knots": self._knots[name].tolist(), **curves}
+        return {"classes": classes, "bias": bias.round(3).tolist(), "features": features}
+
+
+def _knots(values: FloatArray) -> FloatArray:
+    is_yes_or_no = len(np.unique(values)) <= 2  # which keeps both, however rare one is
+    return np.unique((values if is_yes_or_no else np.quantile(values, _KNOT_QUANTILES)).round(3))
 
 
 def _basis(knots: FloatArray, values: FloatArray, bending: float) -> FloatArray:

@@ -66,6 +66,7 @@ def find_players(job: Job, progress: Progress) -> Model:
         job = with_sources(job, voices)
         if voices > 1 and is_monophonic(job, track_voices(job, progress.part(0.4, 0.9)).notes, progress):
             job = with_sources(job, 1)
+            margins = {2: 0.0}
         else:
             margins = voice_margins(job, progress, echoes=True)
     track = track_voices(job, progress.part(0.4, 0.9))

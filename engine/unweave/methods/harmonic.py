@@ -15,6 +15,7 @@ from unweave.analysis.pitch.steering import Steering, learn_steering
 from unweave.analysis.pitch.tracking import track_voices
 from unweave.core.arrays import ComplexArray, FloatArray
 from unweave.core.progress import Progress
+from unweave.core.values.margins import Margins
 from unweave.core.values.pitches import PitchTrack
 from unweave.core.values.results import Model
 from unweave.dsp.spans import spread_spans
@@ -45,13 +46,16 @@ def learn(job: Job, progress: Progress) -> Model:
         hertz = _comb_hertz(stft)
         spectra, magnitudes = zip(*(_analyse(job, track, stft, span, progress) for span in excerpts), strict=True)
         steering = learn_steering(np.concatenate(spectra, 1)[..., : len(hertz)], np.concatenate(magnitudes, 1), hertz)
-    is_counted = track.estimator == "ensemble" and track.count > 1 and not job.settings.sources
+    is_counted = track.estimator == "ensemble" and not job.settings.sources
+    margins: Margins = {}
+    if is_counted:  # a single voice is what is left when no two notes sound at once, so no second one is near
+        margins = voice_margins(job, progress) if track.count > 1 else {2: 0.0}
     return Model(
         directions=steering.gains if steering else np.ones((track.count, 1)),
         delays=steering.delays if steering and steering.delays.any() else None,
         track=track,
         parameters={"window_ms": round(1000 * stft.size / recording.rate)},
-        margins=voice_margins(job, progress) if is_counted else {},
+        margins=margins,
         detail=_Detail(track, stft, steering),
     )
 

@@ -35,7 +35,7 @@ SHORTEST_SECONDS = 0.5  # less holds no two syllables, and no decay
 _RATE = 16000
 _EXCERPT_SECONDS = 12
 _EXCERPTS = 6
-_FAINTEST = 0.05  # of the recording's level; a fainter excerpt is a pause
+_FAINTEST = 0.05  # of the loudest excerpt's level; a fainter excerpt is a pause
 _MOST_SUNG = 0.3  # the share of the windows, and of the excerpts, that decide whether someone sings
 
 Features = tuple[dict[str, float], dict[str, FloatArray]]  # of an excerpt, and of each of its windows
@@ -77,11 +77,11 @@ def guess_sound(job: Job, progress: Progress) -> Sound:
     if job.recording.seconds < SHORTEST_SECONDS:
         return Sound({name: float(name == "ensemble") for name in SOUNDS}, {})
     job = Job(distinct(job, progress).recording, cache=job.cache)
-    return job.remember("sound", lambda: decide(fitted("content"), measure(job, progress)))
+    return job.remember("sound", lambda: decide(fitted("content"), *measure(job, progress)))
 
 
-def measure(job: Job, progress: Progress) -> list[Features]:
-    """Of loud excerpts from all over the recording."""
+def measure(job: Job, progress: Progress) -> tuple[list[Features], list[float]]:
+    """Of loud excerpts from all over the recording; and their levels."""
 
     def read(span: slice) -> FloatArray:
         return resample(read_excerpt(job, span).mean(0), excerpt_rate(job), _RATE)
@@ -94,22 +94,27 @@ def measure(job: Job, progress: Progress) -> list[Features]:
     spans = loud_spans(job.recording.samples, _EXCERPT_SECONDS * job.recording.rate, _EXCERPTS)
     signals = parallel_map(read, spans, progress.part(0, 0.2))
     faintest = _FAINTEST * max(signal.std() for signal in signals)
-    return parallel_map(features, [signal for signal in signals if signal.std() >= faintest], progress.part(0.2, 1))
+    signals = [signal for signal in signals if signal.std() >= faintest]
+    return parallel_map(features, signals, progress.part(0.2, 1)), [float(signal.std() + TINY) for signal in signals]
 
 
-def decide(models: Mapping[str, Any], excerpts: list[Features]) -> Sound:
-    """The excerpts vote. A song has unsung passages, so within music the most sung ones decide."""
+def decide(models: Mapping[str, Any], excerpts: list[Features], levels: list[float]) -> Sound:
+    """The excerpts vote by their levels, so that the noise of a long pause does not outvote the talk.
+
+    A song has unsung passages, so within music the most sung ones decide.
+    """
     rows = [pooled(models["singer"], excerpt) for excerpt in excerpts]
     classes = models["sound"]["classes"]
     votes = dict(
         zip(classes, scipy.special.softmax([log_odds(models["sound"], row) for row in rows], 1).T, strict=True)
     )
-    chances = {name: float(own.mean()) for name, own in votes.items()}
+    chances = {name: float(np.average(own, weights=levels)) for name, own in votes.items()}
     unsung = votes["band"] + votes["ensemble"]
     music = chances["song"] + chances["band"] + chances["ensemble"]
+    played = chances["band"] + chances["ensemble"]
     sung = _top_mean(votes["song"]) / (_top_mean(votes["song"] + unsung) + 1e-12)
     for name in ("band", "ensemble"):
-        chances[name] *= music * (1 - sung) / (float(unsung.mean()) + 1e-12)
+        chances[name] *= music * (1 - sung) / (played + 1e-12)
     chances["song"] = music * sung
     return Sound(chances, {name: float(np.mean([row[name] for row in rows])) for name in rows[0]})
 

@@ -1,7 +1,7 @@
 """A result's estimates in words: how good, why not better, and what to try."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from math import floor
 from operator import add
@@ -9,16 +9,17 @@ from typing import Any
 
 import numpy as np
 
+from unweave.core.fitted import fitted
 from unweave.core.values.directions import degrees_between
 from unweave.core.values.margins import runner_up
 from unweave.core.values.notices import Notice
 from unweave.methods.table import METHODS
 from unweave.pipeline.plan import Plan
-from unweave.pipeline.trust.estimate import decibels, weighted_errors
+from unweave.pipeline.trust.estimate import CLEAN, ceiling, circumstances, estimated_sdrs, raw_errors, weighted_errors
 from unweave.pipeline.trust.evidence import Evidence
 
-CLEAN = 12.0  # dB of SDR from which a source is called clean
-USABLE = 5.0  # dB under which it is called rough
+USABLE = 5.0  # dB of SDR under which a source is called rough
+_POOR_LEAD = 3.0  # dB; nine leads in ten come out better
 _ONE_PLACE_DEGREES = 6  # closer directions are blamed for a rough source
 _MUCH_LEFT = 0.2  # the share of the energy in the residual above which noise is blamed
 
@@ -33,12 +34,13 @@ class Remedy:
 class Trust:
     sdrs: tuple[float, ...]
     runner_up: int | None  # a count that nearly won
+    bars: tuple[float, ...]  # the SDRs under which each is worth a warning
     cause: str = ""  # of the roughest source's error, if any is rough
     remedy: Remedy | None = None
 
     def notices(self, numbers: Sequence[int]) -> tuple[Notice, ...]:
         """One, if any source is rough. Its text calls the sources by these `numbers`."""
-        rough = tuple(index for index, sdr in enumerate(self.sdrs) if sdr < USABLE)
+        rough = tuple(index for index, sdr in enumerate(self.sdrs) if sdr < self.bars[index])
         if not (rough and self.remedy):
             return ()
         *others, last = map(str, sorted(numbers[index] for index in rough))
@@ -54,16 +56,31 @@ def grade(sdr: float) -> str:
 
 
 def assess(plan: Plan, blocks: Sequence[Evidence]) -> Trust:
-    errors = weighted_errors(plan, evidence := reduce(add, blocks))
-    sdrs = np.floor(10 * decibels(errors)) / 10
+    model = fitted("trust")
+    evidence = reduce(add, blocks)
+    raw = raw_errors(plan, evidence)
+    features = circumstances(plan, evidence)
+    sdrs = np.floor(10 * np.minimum(estimated_sdrs(model, raw, features), ceiling(plan))) / 10
     root = plan.root
     close = None if plan.job.settings.sources else runner_up(root.learnt.margins, len(root.learnt.directions))
-    if sdrs[worst := int(sdrs.argmin())] >= USABLE:
-        return Trust(tuple(sdrs.tolist()), close)
+    trust = Trust(tuple(sdrs.tolist()), close, _bars(plan))
+    worst = int((sdrs - trust.bars).argmin())
+    if sdrs[worst] >= trust.bars[worst]:
+        return trust
+    errors = weighted_errors(model, raw, features)
     kind = "unsuited" if root.is_unsuited else max(errors, key=lambda kind: errors[kind][worst])
-    if kind == "overlap" and max(evidence.lanes[-1], evidence.floor / 2) > _MUCH_LEFT * evidence.lanes.sum():
+    is_noisy = max(evidence.lanes[-1], evidence.floor / 2) > _MUCH_LEFT * evidence.lanes.sum()
+    if kind in ("overlap", "shared") and is_noisy:
         kind = "noise"
-    return Trust(tuple(sdrs.tolist()), close, *_diagnosis(plan, kind, worst))
+    cause, remedy = _diagnosis(plan, kind, worst)
+    return replace(trust, cause=cause, remedy=remedy)
+
+
+def _bars(plan: Plan) -> tuple[float, ...]:
+    """A song's backing and a background's events are rough as a rule, which their lanes say. That is no news."""
+    if plan.method.name in ("song", "events"):
+        return tuple(_POOR_LEAD if role == "lead" else 0.0 for role in plan.roles)
+    return (USABLE,) * plan.count
 
 
 def _diagnosis(plan: Plan, kind: str, worst: int) -> tuple[str, Remedy]:

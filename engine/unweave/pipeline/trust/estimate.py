@@ -1,60 +1,121 @@
-"""Each source's SDR, as the sum of the errors that can be told without the truth."""
+"""Each source's SDR: the sum of the errors that can be told without the truth, and a fitted correction in decibels."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
+from unweave.analysis.decision import log_odds
 from unweave.core.arrays import FloatArray
 from unweave.pipeline.plan import Plan
 from unweave.pipeline.trust.evidence import Evidence
-from unweave.pipeline.trust.weights import OTHERS, OVERLAP
 
 LEAST_ERROR = 1e-4  # 40 dB: beyond it, no one hears the difference and nothing here can tell it
+CLEAN = 12.0  # dB of SDR from which a source is called clean
+# Each of these methods has weights of its own. Any other takes those of "".
+FAMILIES = ("", "spatial", "studio", "song", "room", "hall", "moving", "turns", "harmonic", "events")
 _STEEPNESS = 20  # how quickly the chance of a wrong count rises with the margin
 _MISSED_FROM = 1.0  # the margin at which one more source is as often there as not
 _DOUBTFUL_FROM = 0.9  # the margin at which the weakest source is as often false as true
 _SURE = 9.0  # a margin that leaves no doubt
+_UNWEIGHED = 0.5  # stands in for the margin of a count that the counter did not weigh
+_ALONE_BELOW = 0.8  # the margin of a second source under which a single lane is believed to hold one
 _EMPTY = 1e-7  # the share of the energy under which a lane holds nothing
 
-Errors = Mapping[str, FloatArray]  # by kind, each source's error over its energy
+Values = Mapping[str, FloatArray]  # by name, one for each source
 
 
-def raw_errors(plan: Plan, evidence: Evidence) -> Errors:
-    """Before their weights."""
+def raw_errors(plan: Plan, evidence: Evidence) -> Values:
+    """By kind, each source's error over its energy, before the weights."""
     root = plan.root
-    energies = evidence.lanes[:-1] + 1e-12 * evidence.lanes.sum() + 1e-300
-    count = len(root.learnt.directions)
-    margins = root.learnt.margins
+    energies = _energies(evidence)
+    more, kept = _margins(plan)
     each = np.ones(plan.count)
-    # Whoever splits or merges has dealt with the count.
-    more = np.clip(margins.get(count + 1, 0), 0, _SURE) if plan.count <= count else 0.0
-    kept = np.clip(margins.get(count, _SURE), 0, _SURE) if plan.count >= count > 1 else _SURE
+    is_unsuited = root.is_unsuited and root.verdict.method != "studio"  # reverb shows as overlap
     return {
         "overlap": np.where(energies > _EMPTY * energies.sum(), evidence.variances.min(0) / energies, 1),
+        "shared": np.clip(evidence.shared / energies, 0, 1),
         "noise": evidence.buried / energies,
         "residual": np.minimum(evidence.lanes[-1] / energies, 1) ** 2,
-        "missed": each / count * (1 - 1 / (1 + (more / _MISSED_FROM) ** _STEEPNESS)),  # it is spread over the lanes
+        "missed": each / plan.count * (1 - 1 / (1 + (more / _MISSED_FROM) ** _STEEPNESS)),  # spread over the lanes
         "doubtful": energies.min() / energies / (1 + (kept / _DOUBTFUL_FROM) ** _STEEPNESS),
-        "unsuited": each
-        * ((root.is_unsuited and root.verdict.method != "studio") or root.is_wrong_sound),  # reverb shows as overlap
+        "unsuited": each * (is_unsuited or root.is_wrong_sound),
     }
 
 
-def makers(plan: Plan) -> list[str]:
-    """For each source, the method that last separated it. The ways to split are those of `song`."""
+def circumstances(plan: Plan, evidence: Evidence) -> Values:
+    """What the correction goes by: the odds of the method and of the count, and what each lane is like."""
+    root = plan.root
+    energies = _energies(evidence)
+    more, kept = _margins(plan)
+    track = root.model.track
+    families = np.array(_families(plan))
+    features = {
+        "chance of the method": root.verdict.chance_of(root.method.name),
+        "margin of one more": min(more, 2),
+        "margin of the weakest": np.log(np.clip(kept, 0.3, 6)),
+        "N is given": bool(plan.job.settings.sources),
+        "count": np.log(plan.count),
+        "channels": min(plan.job.recording.channels, 4),
+        "music": root.verdict.sound.probabilities["music"],
+        "lanes are hands": bool(track and track.streamer in ("hands", "melody")),
+        "share of the energy": decibels(energies / energies.sum()),
+        "least share": decibels(energies.min() / energies.mean()),
+        "steady noise": decibels(evidence.floor / (evidence.lanes.sum() + 1e-300)),
+        "sounds alone": evidence.alone / energies,
+        "overlap with fixed places": decibels(evidence.variances[0] / energies),
+        "worst overlap": decibels((evidence.variances.min(0) / energies).max()),
+        **{f"method {name}": families == name for name in FAMILIES[1:]},
+        **{f"role {role}": np.array(plan.roles) == role for role in ("lead", "drums", "bass")},
+    }
+    return {name: np.broadcast_to(value, plan.count).astype(float) for name, value in features.items()}
+
+
+def weighted_errors(model: Mapping[str, Any], errors: Values, features: Values) -> Values:
+    """The weights of some kinds are by family."""
+    weighted = {}
+    for kind, weight in model["weights"].items():
+        if isinstance(weight, dict):
+            weight = weight[""] + sum(features[f"method {name}"] * (weight[name] - weight[""]) for name in FAMILIES[1:])
+        weighted[kind] = weight * errors[kind]
+    return weighted
+
+
+def estimated_sdrs(model: Mapping[str, Any], errors: Values, features: Values) -> FloatArray:
+    """From 0, which silence would score, to 40."""
+    summed = decibels(sum(weighted_errors(model, errors, features).values()))
+    correction = log_odds(model["correction"], {**features, "sum of the errors": summed})[..., 0]
+    return np.clip(summed + correction, 0, decibels(0.0))
+
+
+def ceiling(plan: Plan) -> float:
+    """A single lane shows no overlap, whatever it holds. It is clean only if a counter found no second source."""
+    second = plan.root.learnt.margins.get(2, _SURE)
+    return CLEAN - 0.1 if plan.count == 1 and second >= _ALONE_BELOW else np.inf
+
+
+def decibels(errors: Any) -> FloatArray:
+    return -10 * np.log10(np.clip(errors, LEAST_ERROR, 1)) + 0.0
+
+
+def _energies(evidence: Evidence) -> FloatArray:
+    return evidence.lanes[:-1] + 1e-12 * evidence.lanes.sum() + 1e-300
+
+
+def _margins(plan: Plan) -> tuple[float, float]:
+    """Of one more source, and of the weakest that was kept. Whoever splits or merges has dealt with the count."""
+    learnt = plan.root.learnt
+    count = len(learnt.directions)
+    more = learnt.margins.get(count + 1, _UNWEIGHED) if plan.count <= count else 0.0
+    kept = learnt.margins.get(count, _SURE) if plan.count >= count > 1 else _SURE
+    return float(np.clip(more, 0, _SURE)), float(np.clip(kept, 0, _SURE))
+
+
+def _families(plan: Plan) -> list[str]:
+    """For each source, the method that last separated it. The ways to split count as `song`."""
     made: list[str] = []
     step: Plan | None = plan
     while step and step.parent:
         made.insert(0, step.inner.method.name if step.inner else "song")
         step = step.parent
     return [made[splits[-1]] if splits else plan.method.name for splits in plan.lineage]
-
-
-def weighted_errors(plan: Plan, evidence: Evidence) -> Errors:
-    weights = {"overlap": np.array([OVERLAP.get(name, OVERLAP[""]) for name in makers(plan)]), "missed": 1.0, **OTHERS}
-    return {kind: weights[kind] * errors for kind, errors in raw_errors(plan, evidence).items()}
-
-
-def decibels(errors: Errors) -> FloatArray:
-    """From 0, which silence would score, to 40."""
-    return -10 * np.log10(np.clip(sum(errors.values()), LEAST_ERROR, 1)) + 0.0

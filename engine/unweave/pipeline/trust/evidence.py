@@ -5,7 +5,7 @@ The mix then leaves each a posterior variance (Duong, Vincent and Gribonval, 201
 the channels tell it from the others, and much where they do not. This needs the sound alone, so it suits any method.
 """
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 import scipy
@@ -20,6 +20,7 @@ _FLOOR_BINS = 31  # the width of the median that leaves partials out of the nois
 _MOST_CHANNELS = 4  # more would add cost and little evidence
 _MOST_SAMPLES = 700_000  # of a block that are transformed
 _EMPTY_LANE = 1e-6  # of all energy: a fainter residual may be mere rounding, which must not steer the draw
+_ALONE = 0.9  # the share of a frame's energy with which a lane has it to itself
 _POINTS = 2500  # of time and frequency at which the posterior is worked out
 
 
@@ -30,15 +31,12 @@ class Evidence:
     lanes: FloatArray  # (sources + 1,); the last is the residual's
     variances: FloatArray  # (2, sources), if places vary with frequency, as in a room, or with time
     buried: FloatArray  # (sources,): what of each lies under the residual
+    shared: FloatArray  # (sources,): each one's inner product with all else, which is the error of a posterior mean
+    alone: FloatArray  # (sources,): what of each lies in frames that it has to itself
     floor: float  # of the sound that is steady both in time and across frequency, wherever it went
 
     def __add__(self, other: "Evidence") -> "Evidence":
-        return Evidence(
-            self.lanes + other.lanes,
-            self.variances + other.variances,
-            self.buried + other.buried,
-            self.floor + other.floor,
-        )
+        return Evidence(*(mine + theirs for mine, theirs in zip(astuple(self), astuple(other), strict=True)))
 
 
 def gather(sources: FloatArray, mix: FloatArray, rate: int, channels: list[int]) -> Evidence:
@@ -63,10 +61,21 @@ def gather(sources: FloatArray, mix: FloatArray, rate: int, channels: list[int])
         by_frame = _covariances(spectra.transpose(0, 2, 1, 3), frames).real
         errors = [_posterior(own, by_bin), _posterior(own, by_frame), own[:-1] * own[-1] / (own.sum(0) + 1e-60)]
         shares = np.array(errors) @ weights / (own[:-1] @ weights + 1e-30)
-    energies *= scale**2 / share
+    unit = scale**2 / share
+    energies *= unit
     *variances, buried = shares.clip(0, 1) * energies[:-1]
     usual = scipy.ndimage.median_filter(np.median(powers.sum(0), axis=0), _FLOOR_BINS)
-    return Evidence(energies, np.array(variances), buried, float(usual.sum()) * powers.shape[1] * scale**2 / share)
+    with_mix = (spectra[:-1] * spectra.sum(0).conj()).real.sum((1, 2, 3), dtype=np.float64)
+    in_frames = powers.sum(2, dtype=np.float64)
+    alone = (in_frames * (in_frames > _ALONE * in_frames.sum(0))).sum(1)
+    return Evidence(
+        lanes=energies,
+        variances=np.array(variances),
+        buried=buried,
+        shared=unit * with_mix - energies[:-1],
+        alone=unit * alone[:-1],
+        floor=unit * float(usual.sum()) * powers.shape[1],
+    )
 
 
 def _sampled_spectra(
