@@ -25,6 +25,7 @@ FOLDS = 3  # remix `index` draws on the artists of fold `index % FOLDS` alone
 SECONDS = 9
 _RATES = (32000, 32000, 32000, 44100, 22050, 16000, 16000, 8000)
 _UNSUNG_MARGIN_SECONDS = 1.5  # a voice rings on after its last word
+_UNSUNG_ACOUSTIC = ("musopen", "paul_be", "doc_rossi", "vivaldi", "orchestra", "viols", "matthews", "carlin")
 _FILES = {
     "bands": ("multitracks/*/drums.flac", "songs/*/drums.flac"),
     "singers": ("multitracks/*/image-1.flac", "songs/*/image-1.flac", "kinds/acoustic/makam-*"),
@@ -32,7 +33,7 @@ _FILES = {
     "backings": ("kinds/instrumental/*",),
     "whole songs": ("sung/*/mix.*",),
     "soloists": ("chorales/*/image-[123].flac", "kinds/acoustic/sms-*_phrase.*"),
-    "accompanists": ("piano/*/mix.*", *(f"kinds/acoustic/*{name}*" for name in ("musopen", "paul_be", "doc_rossi"))),
+    "accompanists": ("piano/*/mix.*", *(f"kinds/acoustic/*{name}*" for name in _UNSUNG_ACOUSTIC)),
 }
 
 
@@ -40,7 +41,7 @@ def remix(data: Path, seed: int, index: int) -> Scene:
     """Remix number `index`. `data` is the folder of public recordings. About one in six has no voice."""
     desk = _Desk(data, np.random.default_rng([seed, index]), index % FOLDS)
     kinds = (desk.band, desk.finished_backing, desk.duo, desk.synthesized)
-    kind = kinds[desk.rng.choice(len(kinds), p=(0.52, 0.33, 0.08, 0.07))]
+    kind = kinds[desk.rng.choice(len(kinds), p=(0.52, 0.34, 0.09, 0.05))]
     parts = kind()
     if desk.chance(0.15):
         parts.pop("lead", None)
@@ -121,14 +122,14 @@ class _Desk:
             bass = self.panned(synth_bass(self.samples, self.rate, self.rng), 0)
         if self.chance(0.25) or _level(other) < 0.1 * _level(stems["mix"]):
             other = self.read(self.pick("accompanists"))
-        other = self.widened(other)
-        if self.chance(0.35):
+        other = self.widened(self.driven(other) if self.chance(0.15) else other)
+        if self.chance(0.45):
             extra = self.read(self.pick("soloists" if self.chance(0.5) else "accompanists"))
             other = other + self.at(self.panned(extra.mean(1), 30), -4, 3) * _level(other)
         parts = {
-            "lead": self.at(self.voice(lead if self.chance(0.6) else None), 0.5, 3),
+            "lead": self.at(self.voice(lead if self.chance(0.6) else None), -0.5, 3.2),
             "drums": self.at(self.reverberant(self.compressed(self.equalised(drums, 4)), 20), -1.5, 3),
-            "bass": self.at(self.equalised(self.driven(bass) if self.chance(0.25) else bass, 4), -1.5, 3),
+            "bass": self.at(self.equalised(self.driven(bass) if self.chance(0.25) else bass, 5), -1.5, 3.5),
             "other": self.at(self.reverberant(self.equalised(other, 4), 13), 0, 3),
         }
         return {role: part for role, part in parts.items() if role in ("lead", "other") or self.chance(0.93)}
@@ -137,7 +138,7 @@ class _Desk:
         path = self.pick("whole songs")
         if self.chance(0.6) or len(_sound(path)[0]) == 0:
             path = self.pick("backings")
-        return {"lead": self.at(self.voice(), -4, 3), "backing": self.at(self.equalised(self.read(path), 2), 0, 0)}
+        return {"lead": self.at(self.voice(), -4.5, 3), "backing": self.at(self.equalised(self.read(path), 2), 0, 0)}
 
     def duo(self) -> dict[str, FloatArray]:
         other = self.reverberant(self.equalised(self.read(self.pick("accompanists")), 3), 13)
@@ -165,13 +166,15 @@ class _Desk:
         for _ in range(self.rng.choice([0, 1, 2, 4], p=(0.6, 0.2, 0.14, 0.06))):
             semitones = self.rng.choice([0, 0, 0, 3, 4, -5, 7, -3])
             voices += self.rng.uniform(0.25, 0.8) * self.panned(self.second_take(sound.mean(1), semitones), 45)
-        if self.chance(0.2):
+        if self.chance(0.15):  # doubled on either side
+            voices += self.rng.uniform(0.2, 0.7) * np.transpose([self.second_take(sound.mean(1), 0) for _ in range(2)])
+        if self.chance(0.25):
             delay = round(self.rng.uniform(0.08, 0.4) * self.rate)
             voices[delay:] += self.rng.uniform(0.1, 0.3) * self.panned(voices[:-delay, 0], 45)
         if self.chance(0.1):
             voices = self.driven(voices)
         voices = self.equalised(voices, 3, tilt=self.rng.uniform(0, 2), lowest=self.rng.uniform(60, 180))
-        return self.phrased(self.reverberant(voices, 13))
+        return self.phrased(self.reverberant(voices, 11))
 
     def second_take(self, sound: FloatArray, semitones: int) -> FloatArray:
         """Of (samples,): a copy that drifts in time and tuning, and is transposed in overlapping grains."""
@@ -217,7 +220,7 @@ class _Desk:
 
     def take(self) -> tuple[float, float]:
         """A speed, which shifts pitch and tempo, and where to start, from 0 to 1."""
-        return 2 ** (self.rng.uniform(-4, 5) / 12), self.rng.random()
+        return 2 ** (self.rng.uniform(-5, 6) / 12), self.rng.random()
 
     def read(self, path: Path, take: tuple[float, float] | None = None) -> FloatArray:
         """What is too short is followed by silence: a loop would repeat as no real take does."""

@@ -19,7 +19,7 @@ _DECIMALS = 4
 
 
 def least_squares_weights(terms: FloatArray, targets: FloatArray, importance: FloatArray) -> FloatArray:
-    """By Adam (Kingma and Ba, 2015). `terms` is (points, 1 + cues); the others are (points, parts)."""
+    """By Adam with weight decay. `terms` is (points, 1 + cues); the others are (points, parts)."""
     rng = np.random.default_rng(0)
     variances, axes = np.linalg.eigh(terms[::10].T @ terms[::10] / len(terms[::10]))
     whitening = axes / np.sqrt(variances + _WHITENING_FLOOR) @ axes.T

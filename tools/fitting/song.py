@@ -27,16 +27,15 @@ from unweave.core.arrays import FloatArray
 from unweave.dsp.smoothing import blurred
 from unweave.dsp.spans import block_spans
 
-_REMIXES = 480
+_REMIXES = 600
 _PASSES = 3
-_POINTS = 4000  # drawn from each remix
+_POINTS = 3000  # drawn from each remix
 _DRAWING_EXPONENT = 0.6  # a point is drawn in proportion to this power of its energy
 _WEIGHT_EXPONENT = 0.6  # of what is left; 1 would give plain SDR, and leave the faint treble to chance
 _ROLE_WEIGHTS = (1.5, 1, 1, 0.5)
 _FAINT_SHARE = 0.08  # of the energy: the errors of a fainter part count no more than those of this one
 _BLOCK_SECONDS = 20
 _STEMS = {"lead": "image-1.flac", "drums": "drums.flac", "bass": "bass.flac"}
-_LEFT_OUT: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +59,7 @@ class _Example:
 
 def fit(data: Path, keep: Path) -> dict[str, Any]:
     examples = [_kept(keep / f"example-{number}", make) for number, make in enumerate(_examples(data))]
-    masks: list[FloatArray | None] = [None] * len(examples)
+    masks: list[Any] = [None] * len(examples)
     model: dict[str, Any] = {"passes": []}
     for number in range(1, _PASSES + 1):
         cues = partial(_cues, keep, examples, masks)
@@ -73,7 +72,9 @@ def fit(data: Path, keep: Path) -> dict[str, Any]:
         model["passes"].append(stored(whole, ROLES))
         _print_sdrs(f"pass {number}", examples, masks)
         if number == ROUGH_PASSES:
-            model |= {role: _fit_presence(role, examples, masks) for role in ("drums", "bass")}
+            rough = masks
+            model |= {role: _fit_presence(role, examples, rough) for role in ("drums", "bass")}
+    masks = [np.mean(pair, axis=0) for pair in zip(rough, masks, strict=True)]
     model["singing"] = _fit_singing(keep, examples, masks)
     return model
 
@@ -146,7 +147,6 @@ def _cues(keep: Path, examples: list[_Example], masks: list[Any], index: int, re
     if masks[index] is not None:
         measure = partial(mask_cues, bands, masks[index].astype(np.float32), Progress())
         cues |= _kept(keep / f"mask-cues-{index}", lambda: halved(measure()), renew)
-        cues = {name: cue for name, cue in cues.items() if name not in _LEFT_OUT}
     return cues
 
 

@@ -71,6 +71,11 @@ class Bands:
         """(frames, bands) of the lower bands, with zeros above them."""
         return np.pad(values, [(0, 0), (0, len(self.starts) - values.shape[1])])
 
+    def at(self, values: FloatArray, hertz: FloatArray) -> FloatArray:
+        """What `values` (frames, bands) hold at these frequencies, which are given for each frame."""
+        bins = (hertz / self.bin_hertz[1] + 0.5).astype(int)
+        return np.take_along_axis(values, self.spread(np.arange(len(self.starts))).take(bins, mode="clip"), axis=1)
+
     def spread(self, values: FloatArray) -> FloatArray:
         """(..., bins) of (..., bands)."""
         return np.repeat(values, self.widths, axis=-1)

@@ -15,7 +15,7 @@ from unweave.dsp.stft import power_of
 
 Cues = dict[str, FloatArray]
 _STEP_HERTZ = (45, 80, 140, 250, 600, 1800, 5000)  # a product with a soft step gives a cue its own weight above it
-_FRAME_SHIFTS = (-4, -2, -1, 1, 2, 4)  # they show the shape of an onset and a decay
+_FRAME_SHIFTS = (-3, -1, 1, 4)  # they show the shape of an onset and a decay
 _ONSET_RANGES = {"low": (30, 130), "middle": (200, 2000), "high": (2500, np.inf)}  # hertz: kick, snare and cymbals
 
 

@@ -15,7 +15,8 @@ from unweave.dsp.spectrogram import TINY
 
 ROLES = ("lead", "drums", "bass", "other")
 _BASS_PITCHES = (30, 200)  # hertz
-_BASS_TOP_HERTZ = 1000  # the bass's pitch is found below this
+_LOW_HERTZ = 1000  # below this, bands are single bins, and the bass's pitch is found
+_IN_TUNE_HERTZ = 2  # with a hundredth of the frequency, the mistuning that counts by half
 _BASS_TOOTH_HERTZ = 9  # the standard deviation of a tooth of its comb
 _NMF_ITERATIONS = 10
 _BACKING_RANK = 20
@@ -33,8 +34,6 @@ def mask_cues(bands: Bands, masks: FloatArray, progress: Progress) -> Cues:
     for seconds in (0.2, 1.5):
         smoothed = scipy.ndimage.gaussian_filter1d(share, seconds / bands.hop_seconds)
         cues[f"lead within {seconds} s"] = np.log(smoothed + 0.003)[:, None]
-    for role in ("lead", "bass", "other"):
-        cues[f"{role}'s harmonic series"] = _harmonic_series(bands, masks[ROLES.index(role)] * magnitudes)
     cues |= _melody_cues(bands, lead, progress)
     cues |= _bass_cues(bands, bass, progress)
     cues["over the backing in similar frames"] = _over_repetition(bands, magnitudes * (1 - lead), (1 - lead) ** 2)
@@ -66,18 +65,6 @@ def _boxed(values: FloatArray, bands: int) -> FloatArray:
     return abs(scipy.ndimage.uniform_filter1d(values, bands, axis=1)) + TINY
 
 
-def _harmonic_series(bands: Bands, magnitudes: FloatArray) -> FloatArray:
-    """High on evenly spaced partials, of however many notes: the peaks of the cepstrum, transformed back."""
-    bins = len(bands.pitched_hertz)
-    roots = bands.spread(np.sqrt(magnitudes))[:, :bins]
-    size = scipy.fft.next_fast_len(bins, real=True)
-    cepstrum = scipy.fft.dct(roots - _boxed(roots, 41), n=size)
-    peaks = np.maximum(cepstrum, 0) ** 3
-    series = bands.pooled(scipy.fft.idct(peaks)[:, :bins])
-    series /= series.std(1, keepdims=True) + TINY
-    return bands.padded(series)
-
-
 def _melody_cues(bands: Bands, lead: FloatArray, progress: Progress) -> Cues:
     melody = lead_melody(bands, lead, progress)
     hertz = bands.hertz
@@ -87,6 +74,8 @@ def _melody_cues(bands: Bands, lead: FloatArray, progress: Progress) -> Cues:
         "melody's wide comb": np.cos(2 * np.pi * hertz / pitch) / (1 + (hertz / (15 * pitch)) ** 2),
         "melody's salience": melody.salience[:, None],
         "above the melody": np.tanh(3 * np.log((hertz + 1) / (0.75 * pitch))),
+        "in tune with the melody": _in_tune(bands, pitch),
+        "lead at the next harmonics": _next_harmonics(bands, lead, pitch),
         "melody's harmonic": np.log(hertz / pitch + 0.5),
         "melody's distance from usual": abs(np.log2(pitch / melody.usual_hertz)),
         "melody's movement": np.log(blurred(abs(np.log2(shifted(pitch, 1) / pitch)).clip(max=0.03), 0, 8) + 1e-3),
@@ -95,13 +84,35 @@ def _melody_cues(bands: Bands, lead: FloatArray, progress: Progress) -> Cues:
 
 def _bass_cues(bands: Bands, bass: FloatArray, progress: Progress) -> Cues:
     hertz = bands.hertz
-    low = hertz < _BASS_TOP_HERTZ  # these bands are single bins
+    low = hertz < _LOW_HERTZ
     line = follow_melody(hertz[low], (bass**2 * bands.power)[:, low], progress, _BASS_PITCHES)
     pitch = line.hertz[:, None]
+    own = bass * np.sqrt(bands.power) * low
     return {
         "bass's comb": line.harmonics(hertz, _BASS_TOOTH_HERTZ**2) * low * line.salience[:, None],
-        "bass's harmonic": np.log(hertz / pitch + 0.2).clip(max=2.5),
+        "in tune with the bass": _in_tune(bands, pitch),
+        "bass at the next harmonics": _next_harmonics(bands, bass, pitch),
+        "bass an octave lower": np.log(bands.at(bass, hertz[None] / 2) + 0.01),
+        "over the bass on the same note": _over_repetition(bands, own, bass**2, bass),
     }
+
+
+def _in_tune(bands: Bands, pitch: FloatArray) -> FloatArray:
+    """How near a low point's instantaneous frequency is to a harmonic: finer than the bins can tell."""
+    hertz = bands.hertz[bands.hertz < _LOW_HERTZ]
+    mid = bands.mid[:, : len(hertz)]
+    turns = shifted(mid, 1) * mid.conj()
+    cycles = np.angle(turns + shifted(turns, -1)) / (2 * np.pi) - hertz * bands.hop_seconds
+    exact = hertz + (cycles - cycles.round()) / bands.hop_seconds
+    distance = exact - pitch * np.maximum(np.round(exact / pitch), 1)
+    return bands.padded(1 / (1 + (distance / (_IN_TUNE_HERTZ + 0.01 * hertz)) ** 2))
+
+
+def _next_harmonics(bands: Bands, mask: FloatArray, pitch: FloatArray) -> FloatArray:
+    """A part's magnitude one harmonic lower and higher, over the point's: a spectral envelope is smooth."""
+    magnitudes = np.sqrt(bands.power)
+    lower, higher = (bands.at(mask * magnitudes, bands.hertz + step) for step in (-pitch, pitch))
+    return log_ratio(lower + higher, magnitudes)
 
 
 def _over_repetition(bands: Bands, own: FloatArray, weights: FloatArray, mask: FloatArray | float = 1) -> FloatArray:

@@ -49,9 +49,10 @@ def find_parts(spectrogram: Spectrogram, progress: Progress, *, rough: bool = Fa
     first, *later = _passes()[: ROUGH_PASSES if rough else None]
     bands = Bands.of(spectrogram)
     cues = mix_cues(bands, progress)
-    masks = first.masks(cues, progress)
+    found = [first.masks(cues, progress)]
     for model in later:
-        masks = model.masks(cues | mask_cues(bands, masks, progress), progress)
+        found.append(model.masks(cues | mask_cues(bands, found[-1], progress), progress))
+    masks = np.mean(found[1:], axis=0)  # the last pass alone grows too sure of the errors that it inherits
     return Parts(bands, masks, _probability(fitted("song")["singing"], singing_cues(bands, cues, masks[0])))
 
 
