@@ -60,7 +60,7 @@ def test_drums_and_bass_alone_have_no_melody_and_no_singer():
 
 
 def test_a_voice_with_one_instrument_gets_no_drums_and_no_bass():
-    result = unweave.separate(song(("singer", "harp"), channels=1)[0], method="song")
+    result = unweave.separate(song(("singer", "harp"), channels=1)[0], method="song", content="song")
     assert result.roles == ("lead", "other")
 
 
@@ -77,6 +77,6 @@ def test_the_lead_is_quiet_in_an_intro_and_a_silence_and_holds_across_blocks(mon
     mix, voice = recording.samples.copy(), truth["singer"].copy()
     mix[: 5 * RATE] -= voice[: 5 * RATE]
     mix[10 * RATE :] = 0
-    lead = unweave.separate(Recording(mix, RATE), method="song").sources[0]
+    lead = unweave.separate(Recording(mix, RATE), method="song", content="song").sources[0]
     assert lead[: 3 * RATE].var() < 0.02 * mix[: 3 * RATE].var() and abs(lead[11 * RATE :]).max() < 1e-5
     assert score(voice[6 * RATE : 10 * RATE], lead[6 * RATE : 10 * RATE]) > 6

@@ -1,7 +1,7 @@
 """The models of the `song` method: three passes of masks, when someone sings, and whether there are drums and a bass.
 
 Masks are fitted to remixes. Each example then goes on with the masks of a model that has not heard its fold, so the
-next pass learns from errors as large as those on a new song. What is kept takes about 10 GB.
+next pass learns from errors as large as those on a new song. What is kept takes about 15 GB.
 """
 
 import pickle
@@ -22,7 +22,7 @@ from unweave.analysis.song.bands import Bands, song_spectrogram
 from unweave.analysis.song.cues import Cues, mix_cues
 from unweave.analysis.song.mask_cues import ROLES, mask_cues
 from unweave.analysis.song.parts import ROUGH_PASSES, gate, presence_cues, singing_cues
-from unweave.analysis.song.softmax import MOST_DEVIATIONS, Softmax
+from unweave.analysis.song.softmax import Softmax, standardised
 from unweave.core.arrays import FloatArray
 from unweave.dsp.smoothing import blurred
 from unweave.dsp.spans import block_spans
@@ -169,9 +169,7 @@ def _fit_pass(examples: list[_Example], points: list[tuple[Cues, FloatArray, Flo
     values = np.array([np.concatenate([each[name] for each in cues]) for name in names], np.float32)
     means = values.mean(1)
     deviations = values.std(1)
-    terms = np.ones((values.shape[1], 1 + len(names)), np.float32)
-    terms[:, 1:] = ((values.T - means) / deviations).clip(-MOST_DEVIATIONS, MOST_DEVIATIONS)
-    table = (terms, np.concatenate(targets), np.concatenate(importance))
+    table = (standardised(values, means, deviations).T, np.concatenate(targets), np.concatenate(importance))
     folds = np.repeat([example.fold for example in examples], _POINTS)
     return [
         Softmax(names, means, deviations, least_squares_weights(*(each[folds != fold] for each in table)))

@@ -18,7 +18,7 @@ from unweave.dsp.spectrogram import Spectrogram
 
 ROUGH_PASSES = 2
 _SINGING_SECONDS = (0.15, 0.6, 2.5)  # a syllable, a word and a line: the deviations of windows over the frames
-_OPEN_PROBABILITY = 0.4  # of singing, from which the lead is not turned down: a lost word is worse than a leak
+_OPEN_PROBABILITY = 0.2  # of singing, from which the lead is not turned down: a lost word is worse than a leak
 _TREBLE_HERTZ = 2000
 
 

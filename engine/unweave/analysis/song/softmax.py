@@ -9,8 +9,8 @@ from unweave.analysis.song.cues import Cues
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
 
-MOST_DEVIATIONS = 4  # a cue is held within this of its mean, since a product would blow up what fitting never saw
-_CHUNK_FRAMES = 8  # so many frames' terms fit the processor's cache
+_MOST_DEVIATIONS = 4  # a cue is held within this of its mean, since a product would blow up what fitting never saw
+_CHUNK_FRAMES = 16  # so many frames' terms stay in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,15 +34,23 @@ class Softmax:
     def masks(self, cues: Cues, progress: Progress) -> FloatArray:
         """(parts, frames, bands), which add up to 1."""
         frames, bands = shape = cues["level"].shape
-        terms = np.ones((len(self.names) + 1, *shape), np.float32)
-        for term, name, mean, deviation in zip(terms[1:], self.names, self.means, self.deviations, strict=True):
-            term[:] = ((cues[name] - mean) / deviation).clip(-MOST_DEVIATIONS, MOST_DEVIATIONS)
+        ordered = [np.broadcast_to(cues[name], shape) for name in self.names]
         masks = np.empty((len(self.weights) + 1, *shape), np.float32)
         for first in range(0, frames, _CHUNK_FRAMES):
             progress.check()
-            chunk = terms[:, first : first + _CHUNK_FRAMES].reshape(len(terms), -1)
-            masks[:, first : first + _CHUNK_FRAMES] = shares(self.weights, chunk).reshape(len(masks), -1, bands)
+            chunk = slice(first, first + _CHUNK_FRAMES)
+            values = np.array([cue[chunk] for cue in ordered], np.float32).reshape(len(ordered), -1)
+            terms = standardised(values, self.means, self.deviations)
+            masks[:, chunk] = shares(self.weights, terms).reshape(len(masks), -1, bands)
         return masks
+
+
+def standardised(values: FloatArray, means: FloatArray, deviations: FloatArray) -> FloatArray:
+    """The terms (1 + cues, points) of `values` (cues, points)."""
+    terms = np.ones((len(values) + 1, values.shape[1]), np.float32)
+    np.subtract(values, means[:, None], out=terms[1:])
+    terms[1:] /= deviations[:, None]
+    return terms.clip(-_MOST_DEVIATIONS, _MOST_DEVIATIONS, out=terms)
 
 
 def shares(weights: FloatArray, terms: FloatArray) -> FloatArray:

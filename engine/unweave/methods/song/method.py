@@ -27,6 +27,7 @@ from unweave.dsp.stft import power_of
 
 NO_SINGER = Notice("no-singer", "No singer was found, so there is no lead.", "Split a part again to go further.")
 _CONTEXT_SECONDS = 1.0  # read on either side of a block, so that its edges agree with its neighbours'
+_LEAST_PRESENCE = 0.25  # the probability of drums or a bass, for a lane: a missed part is worse than a faint lane
 _LEAST_MELODY_SHARE = 0.04  # of the energy, for the melody to be kept
 _LEAST_INSTRUMENT_SHARE = 0.015  # of the energy, for a panned instrument to be kept
 _LEAST_PAN_SHARE = 0.006  # of `Pan.share`, for a pan to be tried as an instrument
@@ -73,7 +74,7 @@ def learn(job: Job, progress: Progress) -> Model:
         if lane.role == "other":
             least = _LEAST_MELODY_SHARE if lane == _MELODY else _LEAST_INSTRUMENT_SHARE
             return _energy(images[lane]) > least * _energy(mix)
-        return lane == _LEAD or max(parts.presence(lane.role) for parts in found) > 0.5
+        return lane == _LEAD or max(parts.presence(lane.role) for parts in found) > _LEAST_PRESENCE
 
     heard = [lane for lane in images if is_heard(lane)] or lanes[:1]  # there is always something to hear apart
     if wanted := job.settings.sources:
