@@ -78,7 +78,8 @@ def learn(job: Job, progress: Progress) -> Model:
 
     heard = [lane for lane in images if is_heard(lane)] or lanes[:1]  # there is always something to hear apart
     if wanted := job.settings.sources:
-        heard = [*heard, *(lane for lane in images if lane not in heard)][: wanted - 1]
+        # The melody gives way first, so that a workspace from before it had a lane keeps its lanes.
+        heard = sorted(images, key=lambda lane: (lane not in heard, lane == _MELODY))[: wanted - 1]
     kept = [lane for lane in lanes if lane in heard] + sorted(
         set(heard) - set(lanes), key=lambda lane: lane.degrees or 0
     )
