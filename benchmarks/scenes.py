@@ -89,10 +89,10 @@ class Drawing:
         spare = np.sort(self.rng.uniform(low, high - gap * (count - 1), count))
         return self.rng.permutation(spare + gap * np.arange(count))
 
-    def heard(self, dry: list[FloatArray], place: str, rt60: float) -> list[FloatArray]:
+    def heard(self, dry: list[FloatArray], place: str, rt60: float, scale: float = 1) -> list[FloatArray]:
         """At one of the mixer's devices in its room, or through measured responses."""
         if place in DEVICES:
-            room = Shoebox(DEVICES[place], rt60, self.rate)
+            room = Shoebox(DEVICES[place], rt60, self.rate, scale)
             angles = self.angles(len(dry), 8, 82, 13)
             return [room.standing(sound, angle, Progress()) for sound, angle in zip(dry, angles, strict=True)]
         paths = sorted(self.data.glob(f"responses/{place}/*"))

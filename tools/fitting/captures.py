@@ -50,6 +50,8 @@ def examples(data: Path) -> Iterator[Example]:
         ("free field", MICROPHONES, _delayed_notes, 50),
         ("panned notes", PANNED, _panned_notes, 70),
         ("diffuse noise", MICROPHONES, _diffuse, 30),
+        ("hall", MICROPHONES, _hall, 130),
+        ("light reverb", STUDIO, _light_reverb, 90),
         ("dry song", STUDIO, _dry_song, 60),
     ]
     for name, label, make, count in makers:
@@ -168,6 +170,22 @@ def _recorded(draw: Drawing) -> Recording:
     else:
         images = draw.heard(dry, place, np.exp(rng.uniform(np.log(0.17), np.log(0.9))))
     return draw.scene("", images, rng.uniform(18, 45) if rng.random() < 0.6 else None).recording
+
+
+def _hall(draw: Drawing) -> Recording:
+    """Near sources in a large room. At microphones in one spot they look most like pans with a reverb."""
+    rng = draw.rng
+    dry = draw.players(int(rng.integers(2, 5))) if rng.random() < 0.75 else _sounds(draw, int(rng.integers(2, 5)))
+    place = str(rng.choice(["xy", "ortf", "spaced"], p=[0.75, 0.15, 0.1]))
+    return draw.scene("", draw.heard(dry, place, rng.uniform(0.4, 1.1), rng.uniform(1.3, 2.2))).recording
+
+
+def _light_reverb(draw: Drawing) -> Recording:
+    """Half of them go through a codec at their own rate, which rounds the reverb's phases away."""
+    dry = (draw.players if draw.rng.random() < 0.5 else draw.talkers)(int(draw.rng.integers(3, 5)))
+    images = [s[:, None] * pan(angle, 2) for s, angle in zip(dry, draw.angles(len(dry), 0, 90, 13), strict=True)]
+    recording = draw.scene("", draw.reverberate(images, draw.rng.uniform(8, 19))).recording
+    return coded(recording, draw.rng) if draw.rng.random() < 0.5 else recording
 
 
 def _dry_song(draw: Drawing) -> Recording:

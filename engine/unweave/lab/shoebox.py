@@ -28,6 +28,7 @@ class Shoebox:
     device: Device
     rt60: float
     rate: int
+    scale: float = 1.0  # of the room's every side; the sources stay as near
 
     def direct(self, angles: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Unit gains, and seconds after the first channel, both (angles, channels), of the sound without its echoes."""
@@ -56,12 +57,14 @@ class Shoebox:
 
     def _early(self, angle: float) -> FloatArray:
         """The response to the source and to its nearer mirror images."""
-        most = np.ceil(_EARLY_METRES / _SIZE).astype(int)
+        size = self.scale * _SIZE
+        device_at = _DEVICE_AT * [self.scale, self.scale, 1]
+        most = np.ceil(_EARLY_METRES / size).astype(int)
         orders = np.stack(np.meshgrid(*(np.arange(-n, n + 1) for n in most)), -1).reshape(-1, 3)
-        orders = orders[np.linalg.norm(orders * _SIZE, axis=1) < _EARLY_METRES]
-        source = _DEVICE_AT + _place(angle)
+        orders = orders[np.linalg.norm(orders * size, axis=1) < _EARLY_METRES]
+        source = device_at + _place(angle)
         bounces = abs(orders).sum(1)
-        mirrors = orders * _SIZE + np.where(orders % 2, _SIZE - source, source) - _DEVICE_AT
+        mirrors = orders * size + np.where(orders % 2, size - source, source) - device_at
         # Echoes of one sign would pile up into a boom that real walls do not make.
         signs = np.where(bounces > 2, np.random.default_rng(0).choice([-1, 1], len(orders)), 1)
         return self._response(mirrors, np.where(bounces, signs * self._decay(mirrors), 1))
@@ -73,7 +76,7 @@ class Shoebox:
         metres = _EARLY_METRES + rng.uniform(0, self.rt60 * SOUND_SPEED, count)
         ways = rng.standard_normal((count, 3))
         mirrors = ways * (metres / np.linalg.norm(ways, axis=1))[:, None]
-        stands_for = 4 * np.pi * metres**2 * SOUND_SPEED / _LATE_ECHOES / _SIZE.prod()
+        stands_for = 4 * np.pi * metres**2 * SOUND_SPEED / _LATE_ECHOES / (self.scale * _SIZE).prod()
         response = self._response(mirrors, rng.choice([-1, 1], count) * stands_for**0.5 * self._decay(mirrors))
         image = np.zeros((len(signal), self.device.channels), np.float32)
         add_convolved(image, signal, response, progress)

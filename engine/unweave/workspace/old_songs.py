@@ -32,7 +32,7 @@ def has_songs(workspace: Workspace) -> bool:
 def with_old_leads(workspace: Workspace, recording: Recording, progress: Progress) -> Workspace:
     @cache
     def content(selection: Interval | None) -> str:
-        part = recording.excerpt(*selection or ())
+        part = recording.excerpt(*selection) if selection else recording
         return "song" if part.level and _glides(Job(part), progress) else "music"
 
     def pinned(record: Timed) -> Timed:

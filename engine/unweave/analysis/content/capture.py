@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from unweave.analysis.content.dereverberation import closer_features, first_look_features
 from unweave.analysis.content.skew import find_skew
+from unweave.analysis.content.sound import guess_sound
 from unweave.analysis.decision import probabilities
 from unweave.analysis.directions.acoustics import acoustic_features, acoustics, is_from_microphones
 from unweave.analysis.directions.motion.following import movement_features
@@ -15,7 +17,8 @@ from unweave.core.fitted import fitted
 from unweave.core.progress import Progress
 from unweave.core.values.identity import MOVING, ONE_SIGNAL
 
-SHORTEST_PATH_SECONDS = 3.0  # in less, a path cannot be told from a few notes in a row
+SHORTEST_SECONDS = 3.0  # in less, no reverb can be learnt, and a path cannot be told from a few notes in a row
+SURE = 0.98  # the probability from which the first look at the acoustics stands
 
 
 @dataclass(frozen=True)
@@ -39,15 +42,25 @@ def judge_capture(job: Job, progress: Progress) -> Capture:
         still = acoustics(aligned, progress)
         progress.report(0.5)
         features = dict(acoustic_features(aligned, progress))
+        if _needs_closer_look(aligned, still, progress.part(0.5, 0.5)):
+            features |= closer_features(aligned, progress.part(0.5, 0.9)) | first_look_features(still)
+            still = probabilities(fitted("capture")["closer look"], features)
         moves = 0.0
-        if job.recording.seconds >= SHORTEST_PATH_SECONDS:
-            features |= movement_features(aligned, progress.part(0.5, 0.5))
+        if job.recording.seconds >= SHORTEST_SECONDS:
+            features |= movement_features(aligned, progress.part(0.9, 0.9))
             moves = probabilities(fitted("capture")["movement"], features)[MOVING]
         chances = {name: (1 - moves) * chance for name, chance in still.items()}
         return Capture(chances | {MOVING: moves}, features, aligned.skew)
 
     job = replace(distinct(job, progress), skew=0.0)
     return job.remember("capture", compute)
+
+
+def _needs_closer_look(job: Job, first_look: Mapping[str, float], progress: Progress) -> bool:
+    """It costs more than all else here. A song or a band is parted in one way, whatever its reverb."""
+    if job.recording.channels > 2 or job.recording.seconds < SHORTEST_SECONDS or max(first_look.values()) > SURE:
+        return False
+    return guess_sound(job, progress).name not in ("song", "band")
 
 
 def _believed_skew(job: Job, progress: Progress) -> float:

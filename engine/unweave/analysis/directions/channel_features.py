@@ -26,7 +26,7 @@ _BASS_HERTZ = 150
 _CENTRE_DEGREES = 1.5  # a pan this near the middle was put there
 _PHASE_TOLERANCES = (0.005, 0.03, 0.15)  # sines of the phase difference, from a dry mix's to a blurred one's
 _PAN_PIECES = 6  # of a long recording, in which pans are sought
-_FAINT_PAN = 3e-4  # a share that chance gives
+FAINT_PAN = 3e-4  # a share that chance gives
 
 
 def channel_features(job: Job, progress: Progress) -> dict[str, float]:
@@ -113,5 +113,5 @@ def _pan_features(job: Job, pair: np.ndarray, progress: Progress) -> dict[str, f
     named = {f"pan {rank}": share for rank, share in enumerate(shares[:4], 1)}
     named["all pans"] = sum(shares)
     named["widened pan"] = max([0, *(pan.share for pan in find_widened(signals, rate, progress))])
-    features = {name: np.log(share + _FAINT_PAN) for name, share in named.items()}
-    return features | {"centre's share of the pans": centre / (sum(shares) + _FAINT_PAN)}
+    features = {name: np.log(share + FAINT_PAN) for name, share in named.items()}
+    return features | {"centre's share of the pans": centre / (sum(shares) + FAINT_PAN)}
