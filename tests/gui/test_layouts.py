@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from PySide6.QtWidgets import QApplication, QPlainTextEdit
 
-from driving import click, pixel, press, save_as, scroll, settle, shortened, type_number
+from driving import click, pixel, press, save_as, scroll, settle, shortened, type_number, wait
 from unweave.views.picks import PatchPick
 from unweave.workspace.lessons import lessons, read_lesson
 from unweave.workspace.state import RESIDUAL
@@ -120,3 +120,14 @@ def test_a_caption_never_counts_more_modes_than_l(window):
         window.document.view.cursor.set(seconds)
         settle(window)
         assert int(plot.caption().split()[0]) <= modes <= len(plot.shown.poles)
+
+
+def test_the_numbers_get_their_own_row_in_a_narrow_window(window):
+    panel = window.parameters
+
+    def drop(width):
+        window.resize(width, 700)
+        wait(100)
+        return panel.controls["sources"].y() - panel.content.y()
+
+    assert drop(960) > 15 > drop(1280) and window.width() == 1280

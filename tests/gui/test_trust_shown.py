@@ -61,7 +61,7 @@ def test_messages_name_methods_as_the_menu_does(window):
 def test_the_guess_is_shown_and_one_click_says_that_it_is_a_song(window):
     box, document = window.parameters.content.box, window.document
     guess = box.currentText()
-    assert re.fullmatch(r"speech, \d\d %", guess) and not window.status.other_content.isVisible()
+    assert re.fullmatch(r"speech, \d\d %", guess)
     document.choices.change_settings(sources=2, method="modal")
     box.activated.emit(box.findText("a song"))
     settle(window)

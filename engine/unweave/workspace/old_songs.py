@@ -26,7 +26,7 @@ _LEAST_LEAD_SHARE = 0.11  # of the energy
 
 
 def has_songs(workspace: Workspace) -> bool:
-    return any(each.settings.method == "song" for each in (workspace.state, *workspace.runs))
+    return "song" in (workspace.state.settings.method, *(run.settings.method for run in workspace.runs))
 
 
 def with_old_leads(workspace: Workspace, recording: Recording, progress: Progress) -> Workspace:

@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtWidgets import QBoxLayout, QComboBox, QWidget
 
 from unweave.workspace.controls import (
     AUTO_SUMMARY,
@@ -49,13 +49,29 @@ class ParameterPanel(QWidget):
             control.term_wanted.connect(document.layout.term_wanted)
         sources, modes, window = self.controls.values()
         method = row(label("Method", "heading"), self.method, self.more, spacing=4)
-        self.setLayout(row(self.content, method, sources, (modes, 100), (window, 100), None, spacing=9))
+        self._halves = (
+            row(self.content, method, None, spacing=9),
+            row(sources, (modes, 100), (window, 100), None, spacing=9),
+        )
+        self._both = row(self._halves[0], (self._halves[1], 1), spacing=9)
+        self.setLayout(self._both)
         follow(self._follow_layout, document.layout.setup.changed)
         changes = document.choices.settings_changed, document.result.changed, document.plot_data.modes.changed
         follow(self._refresh, document.recording.replaced, *changes)
 
+    def minimumSizeHint(self) -> QSize:
+        return QSize(max(half.minimumSize().width() for half in self._halves), super().minimumSizeHint().height())
+
+    def event(self, event: QEvent) -> bool:
+        """In a narrow window the numbers get a row of their own."""
+        if event.type() in (QEvent.Type.Resize, QEvent.Type.LayoutRequest):
+            fits = self.width() >= sum(half.minimumSize().width() for half in self._halves) + self._both.spacing()
+            self._both.setDirection(QBoxLayout.Direction.LeftToRight if fits else QBoxLayout.Direction.TopToBottom)
+        return super().event(event)
+
     def _follow_layout(self) -> None:
-        """L and D act on the plots, which Listen does not show."""
+        """L and D act on the plots, which Listen does not show. Present has no room for the content."""
+        self.content.setVisible(self._document.layout.setup.value.purpose is not Purpose.PRESENT)
         for name in ("modes", "window"):
             self.controls[name].setVisible(self._document.layout.setup.value.purpose is not Purpose.LISTEN)
 

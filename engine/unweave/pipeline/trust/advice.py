@@ -19,7 +19,7 @@ from unweave.pipeline.trust.estimate import CLEAN, ceiling, circumstances, estim
 from unweave.pipeline.trust.evidence import Evidence
 
 USABLE = 5.0  # dB of SDR under which a source is called rough
-_POOR_LEAD = 3.0  # dB; nine leads in ten come out better
+_POOR_LEAD = 3.0  # dB; nearly every lead that is found in a real song comes out better
 _ONE_PLACE_DEGREES = 6  # closer directions are blamed for a rough source
 _MUCH_LEFT = 0.2  # the share of the energy in the residual above which noise is blamed
 
