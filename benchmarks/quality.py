@@ -2,7 +2,7 @@
 
     .venv/bin/python benchmarks/quality.py DATA SUITE... [--seed 0] [--scenes 12]
 
-DATA is the folder of public recordings. The kinds in scenes.py are suites too; `trust` sums up those before it.
+DATA is the folder of public recordings. The kinds in scenes.py are suites too.
 """
 
 import argparse
@@ -18,7 +18,6 @@ import numpy as np
 import psutil
 import soundfile
 from scenes import KINDS, Drawing, Scene, draw_one, from_folder
-from scipy.stats import spearmanr
 
 import unweave
 from unweave.core.arrays import BoolArray, FloatArray
@@ -33,7 +32,6 @@ FOLDERS: dict[str, tuple[str, bool, str]] = {  # the folder, whether N is given,
     "rooms": ("room", True, "auto"),
     "chorales": ("chorales", True, "auto"),
 }
-estimates: list[tuple[float, float]] = []  # each recording's mean SDR, true and estimated
 
 
 def timed(recording: unweave.Recording, **options: Any) -> tuple[unweave.Separation, float]:
@@ -49,7 +47,6 @@ def separations(scenes: Iterable[Scene], given: bool = False, method: str = "aut
         table = np.array([[sdr(image, source) for source in result.sources] for image in scene.images])
         mean, expected = sum(table[pair] for pair in pair_up(-table)) / len(table), np.mean(result.estimated_sdr)
         rows.append((mean, result.count == len(table), seconds))
-        estimates.append((mean, float(expected)))
         print(f"  {scene.label:26} {result.method:9} {result.count:2} found  {mean:5.1f} dB, estimated {expected:5.1f}")
     means, right, times = np.transpose(rows)
     poorest = np.sort(means)[: max(len(means) // 4, 1)].mean()
@@ -57,9 +54,9 @@ def separations(scenes: Iterable[Scene], given: bool = False, method: str = "aut
     return f"SDR {means.mean():.1f}, poorest quarter {poorest:.1f}, {counted}, time {times.mean():.2f}"
 
 
-def songs(data: Path) -> str:
+def songs(data: Path, folder: str = "songs") -> str:
     parts, times = dict[str, list[float]](), []
-    for mix in sorted(data.glob("songs/*/mix.flac")):
+    for mix in sorted(data.glob(f"{folder}/*/mix.flac")):
         result, seconds = timed(unweave.load(mix))
         times.append(seconds)
         for role, name in (("lead", "image-1.flac"), ("drums", "drums.flac"), ("bass", "bass.flac")):
@@ -70,6 +67,10 @@ def songs(data: Path) -> str:
         ", ".join(f"{role} {np.mean(each):.1f} ({len(each)})" for role, each in parts.items())
         + f", time {np.mean(times):.2f}"
     )
+
+
+def multitracks(data: Path) -> str:
+    return songs(data, "multitracks")
 
 
 def guitar(data: Path) -> str:
@@ -119,18 +120,8 @@ def long(data: Path) -> str:
     return f"time {(time.perf_counter() - start) / (30 * clip.seconds):.2f}, {peak / 1e9:.2f} GB"
 
 
-def trust(_: Path) -> str:
-    true, expected = np.transpose(estimates)
-    error, rank, boasts = (
-        abs(true.clip(0, 40) - expected).mean(),
-        spearmanr(true, expected).statistic,
-        expected > true + 6,
-    )
-    return f"{len(true)} recordings, error {error:.1f} dB, rank {rank:.2f}, over 6 dB too high {boasts.mean():.0%}"
-
-
 def main() -> None:
-    others, kinds = {suite.__name__: suite for suite in (songs, guitar, piano, long, trust)}, [*KINDS][:-1]
+    others, kinds = {suite.__name__: suite for suite in (songs, multitracks, guitar, piano, long)}, [*KINDS][:-1]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path)
     parser.add_argument("suites", nargs="+", choices=[*FOLDERS, *kinds, *others])

@@ -165,7 +165,7 @@ def test_given_directions_keep_their_order():
 @pytest.mark.parametrize("rate", [44100, 192000])
 def test_high_rates(rate):
     truth = resample(talkers()[::2, :RATE], RATE, rate, axis=1)
-    result = separate(truth.sum(0), rate)
+    result = separate(truth.sum(0), rate, content="speech")
     assert in_order(truth, result.sources).min() > 12
 
 

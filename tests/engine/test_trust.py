@@ -9,6 +9,7 @@ import soundfile
 
 import unweave
 from mixtures import RATE, images, mixture, sdr
+from rooms import ensemble
 from unweave import Part, Recording, Split
 from unweave.cli.main import main
 from unweave.core.values.margins import runner_up
@@ -16,6 +17,7 @@ from unweave.pipeline.trust.advice import grade
 from unweave.pipeline.trust.evidence import gather
 
 TALKERS = [Part("low talker", 15), Part("high talker", 45), Part("middle talker", 75)]
+BAND = [Part(name, 45) for name in ("drums", "bass", "harp")]
 
 
 def variance(sources):
@@ -54,7 +56,7 @@ def test_the_estimate_ranks_methods_and_ignores_level():
 @pytest.mark.parametrize(
     ("parts", "mixing", "options", "words"),
     [
-        (TALKERS, {}, {"sources": 2}, "too many sources.* N = 3"),
+        ([*TALKERS, Part("flute", 60)], {}, {"sources": 2}, "too many sources.* N = 3"),
         (TALKERS, {"room": "phone"}, {"method": "binary-mask", "sources": 3}, "echo.*Automatic"),
         (TALKERS, {"snr": -6}, {"method": "spatial", "sources": 3, "quality": "fast"}, "noise"),
         (TALKERS, {}, {"method": "modal", "modes": 2}, "L modes.*Panned mix"),
@@ -64,13 +66,27 @@ def test_the_estimate_ranks_methods_and_ignores_level():
             {"method": "binary-mask", "sources": 2},
             "movement.*that move",
         ),
-        ([Part(name, 45) for name in ("singer", "drums", "bass", "harp")], {}, {"method": "song"}, "one place"),
+        ([Part("singer", 45, level=-22), *BAND], {}, {"content": "song"}, "one place"),
     ],
 )
 def test_a_rough_result_names_its_cause(parts, mixing, options, words):
     result = unweave.separate(unweave.mix(parts, rate=RATE, seconds=5, **mixing)[0], **options)
     assert grade(min(result.estimated_sdr)) == "rough"
     assert re.search(f"probably rough.*Likely cause: .*{words}", result.warnings[-1])
+
+
+def test_a_song_that_came_out_as_songs_do_gets_no_warning():
+    parts = [Part("singer", 45), *BAND, Part("glockenspiel", 10, level=-6)]
+    result = unweave.separate(unweave.mix(parts, rate=RATE, seconds=5, snr=12)[0], content="song")
+    assert not result.warnings and grade(min(result.estimated_sdr)) == "rough"
+
+
+def test_one_lane_is_clean_only_if_it_holds_one_source():
+    notes = ensemble([[48, 52, 50, 55], [67, 69, 72, 64]])
+    solo = unweave.separate(Recording(notes[1], RATE))
+    forced = [unweave.separate(each, sources=1) for each in (Recording(notes.sum(0), RATE), mixture())]
+    assert solo.count == 1 and grade(solo.estimated_sdr[0]) == "clean"
+    assert "clean" not in [grade(result.estimated_sdr[0]) for result in forced]
 
 
 def test_each_part_of_a_split_or_a_merge_has_an_estimate():

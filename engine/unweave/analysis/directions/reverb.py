@@ -10,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.fft import irfft, next_fast_len, rfft
+import scipy
 
 from unweave.core.arrays import ComplexArray, FloatArray
 from unweave.core.progress import Progress
@@ -36,19 +36,22 @@ class Reverb:
     def removed(self, x: FloatArray, rate: int) -> FloatArray:
         """The dry mix of x (2, samples)."""
         response, size = self._response(x.shape[-1], rate)
-        return x - irfft(response * rfft(x.mean(0), size), size)[:, : x.shape[-1]]
+        return x - scipy.fft.irfft(response * scipy.fft.rfft(x.mean(0), size), size)[:, : x.shape[-1]]
 
     def added(self, dry: FloatArray, rate: int) -> FloatArray:
         """The inverse of `removed`, for each of (..., 2, samples)."""
         response, size = self._response(dry.shape[-1], rate)
         passed = 1 - response.mean(0)
         response *= passed.conj() / (abs(passed) ** 2 + _REGULARISATION)
-        return dry + irfft(response * rfft(dry.mean(-2, keepdims=True), size), size)[..., : dry.shape[-1]]
+        return (
+            dry
+            + scipy.fft.irfft(response * scipy.fft.rfft(dry.mean(-2, keepdims=True), size), size)[..., : dry.shape[-1]]
+        )
 
     def _response(self, samples: int, rate: int) -> tuple[ComplexArray, int]:
         taps = resample(self.taps, self.rate, rate, axis=1) * np.float32(self.rate / rate)
-        size = next_fast_len(samples + 4 * taps.shape[1], real=True)  # the inverse rings on for longer
-        return rfft(taps, size), size
+        size = scipy.fft.next_fast_len(samples + 4 * taps.shape[1], real=True)  # the inverse rings on for longer
+        return scipy.fft.rfft(taps, size), size
 
 
 def learn_reverb(
@@ -60,19 +63,19 @@ def learn_reverb(
     """
     samples = x.shape[1]
     length = round(LONGEST_SECONDS * rate)
-    size = next_fast_len(samples + length, real=True)
+    size = scipy.fft.next_fast_len(samples + length, real=True)
     stft = Stft.lasting(milliseconds, rate)
-    mid = rfft(x.mean(0), size)
+    mid = scipy.fft.rfft(x.mean(0), size)
     mid_power = abs(stft.forward(x.mean(0))) ** 2
     seconds = np.arange(length, dtype=np.float32) / rate
     prior = 10 ** (-3 * seconds / _PRIOR_T60_SECONDS) * (seconds > _PREDICTION_DELAY_SECONDS)
     prior *= np.sqrt(_PRIOR_ENERGY / (prior @ prior))  # each tap's standard deviation, and the unit of `taps`
 
     def echo(taps: FloatArray) -> FloatArray:
-        return irfft(rfft(prior * taps, size) * mid, size)[:, :samples]
+        return scipy.fft.irfft(scipy.fft.rfft(prior * taps, size) * mid, size)[:, :samples]
 
     def echo_adjoint(signals: FloatArray) -> FloatArray:
-        return prior * irfft(rfft(signals, size) * mid.conj(), size)[:, :length]
+        return prior * scipy.fft.irfft(scipy.fft.rfft(signals, size) * mid.conj(), size)[:, :length]
 
     taps = np.zeros((2, length), np.float32)
     dry = x
@@ -122,4 +125,4 @@ def _preconditioner(evidence: FloatArray, prior: FloatArray) -> _Operator:
     relative = evidence / (evidence.mean() + 1e-20) + 0.05
     spectrum = np.interp(bins, np.arange(len(evidence)), relative).astype(np.float32)
     scales = (prior**2 * evidence.mean() + 1) ** -0.5
-    return lambda residual: scales * irfft(rfft(scales * residual) / spectrum, len(prior))
+    return lambda residual: scales * scipy.fft.irfft(scipy.fft.rfft(scales * residual) / spectrum, len(prior))

@@ -70,7 +70,7 @@ def assess(plan: Plan, blocks: Sequence[Evidence]) -> Trust:
     errors = weighted_errors(model, raw, features)
     kind = "unsuited" if root.is_unsuited else max(errors, key=lambda kind: errors[kind][worst])
     is_noisy = max(evidence.lanes[-1], evidence.floor / 2) > _MUCH_LEFT * evidence.lanes.sum()
-    if kind in ("overlap", "shared") and is_noisy:
+    if kind in ("overlap", "shared", "unsuited") and is_noisy:  # loud noise passes for microphones
         kind = "noise"
     cause, remedy = _diagnosis(plan, kind, worst)
     return replace(trust, cause=cause, remedy=remedy)
