@@ -60,6 +60,7 @@ CASES = {
     "panned talk": (lambda: mixture(seconds=4), "speech", "panned", "spatial"),
     "bell": (lambda: Recording(bell(), RATE), "struck", "one signal", "events"),
     "bursts": (lambda: Recording(bursts() + hiss(6), RATE), "other", "one signal", "events"),
+    "tone": (lambda: Recording(np.sin(0.3 * np.arange(3 * RATE)), RATE), "other", "one signal", "events"),
     "diffuse hiss": (lambda: Recording(hiss(3, 2), RATE), "other", "microphones", "events"),
 }
 

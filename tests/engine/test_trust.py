@@ -76,8 +76,8 @@ def test_a_rough_result_names_its_cause(parts, mixing, options, words):
 
 
 def test_a_song_that_came_out_as_songs_do_gets_no_warning():
-    parts = [Part("singer", 45), *BAND, Part("glockenspiel", 10, level=-6)]
-    result = unweave.separate(unweave.mix(parts, rate=RATE, seconds=5, snr=12)[0], content="song")
+    parts = [Part("singer", 45), *BAND[:2], Part("guitar", 45, level=-8)]
+    result = unweave.separate(unweave.mix(parts, rate=RATE, seconds=5)[0], content="song")
     assert not result.warnings and grade(min(result.estimated_sdr)) == "rough"
 
 
@@ -86,7 +86,8 @@ def test_one_lane_is_clean_only_if_it_holds_one_source():
     solo = unweave.separate(Recording(notes[1], RATE))
     forced = [unweave.separate(each, sources=1) for each in (Recording(notes.sum(0), RATE), mixture())]
     assert solo.count == 1 and grade(solo.estimated_sdr[0]) == "clean"
-    assert "clean" not in [grade(result.estimated_sdr[0]) for result in forced]
+    forced.append(unweave.separate(Recording(np.random.default_rng(0).standard_normal(2 * RATE), RATE)))
+    assert "clean" not in [grade(max(result.estimated_sdr)) for result in forced]
 
 
 def test_each_part_of_a_split_or_a_merge_has_an_estimate():

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 from scipy.signal import lfilter
-from tools.fitting.degrading import buzz, noise, reverberant
+from tools.fitting.degrading import buzz, coloured, noise, reverberant
 
 from unweave import Recording
 from unweave.core.arrays import FloatArray
@@ -91,7 +91,48 @@ def strikes(rng: Generator) -> Recording:
 def noises(rng: Generator) -> Recording:
     """Steady noise, gusts or bursts, at times with a hum."""
     time = np.arange(round(rng.uniform(1, 10) * RATE)) / RATE
-    knots = np.arange(0, time[-1] + 1, np.exp(rng.uniform(-3, 0.5)))
-    gusts = np.exp(np.interp(time, knots, rng.normal(0, rng.choice([0, 0.3, 1, 2]), len(knots))))
+    gusts = np.exp(rng.choice([0, 0.3, 1, 2]) * _wandering(len(time), np.exp(rng.uniform(-3, 0.5)), rng))
     hum = buzz(len(time), RATE, rng)
     return Recording(gusts * noise((len(time), 1), RATE, rng)[:, 0] + rng.choice([0, 0, 1]) * hum, RATE)
+
+
+def steady_tone(rng: Generator) -> Recording:
+    """A steady sine, square or sawtooth wave, which neither decays nor changes its note."""
+    time = np.arange(round(rng.uniform(1, 10) * RATE)) / RATE
+    hertz = np.exp(rng.uniform(np.log(50), np.log(3000)))
+    harmonics = np.arange(1, min(7500 // hertz, 25) + 1, rng.choice([1, 2, 99, 99]))
+    sound = np.sin(2 * np.pi * hertz * np.outer(time, harmonics)) @ (1 / harmonics)
+    return Recording(sound + 10 ** -rng.uniform(1.5, 5) * noise((len(time), 1), RATE, rng)[:, 0], RATE)
+
+
+def engine(rng: Generator) -> Recording:
+    """Uneven firings whose pace rises and falls, through resonances that stay put."""
+    frames = round(rng.uniform(3, 10) * RATE)
+    revving = _wandering(frames, rng.uniform(0.3, 2), rng)
+    hertz = rng.uniform(35, 170) * np.exp(rng.uniform(0.05, 0.45) * revving)
+    firings = np.diff(np.floor(np.cumsum(hertz) / RATE), prepend=0) * rng.normal(1, rng.uniform(0.05, 0.4), frames)
+    sound = (firings + rng.uniform(0.01, 0.08) * rng.standard_normal(frames)) * np.exp(0.5 * revving)
+    return Recording(coloured(sound[:, None], RATE, np.linspace(0, -12, 14) + rng.normal(0, 5, 14)), RATE)
+
+
+def calls(rng: Generator) -> Recording:
+    """Cries, howls or a siren: high, rough arches of pitch, on one vowel and with pauses for breath."""
+    usual = np.exp(rng.uniform(np.log(330), np.log(900)))
+    seconds = rng.uniform(3, 10)
+    sound = np.zeros(0)
+    while len(sound) < seconds * RATE:
+        frames = round(rng.uniform(0.3, 1.6) * RATE)
+        arch = np.hanning(frames) ** 0.3
+        bends = rng.uniform(0.1, 0.4) * (arch - 1) + 0.06 * _wandering(frames, 0.3, rng) + rng.normal(0, 0.08)
+        phase = 2 * np.pi * np.cumsum(usual * np.exp(bends + 0.015 * _wandering(frames, 0.01, rng))) / RATE
+        harmonics = np.arange(1, 5500 // usual)
+        call = arch * (np.sin(np.outer(phase, harmonics)) @ harmonics**-0.5)
+        sound = np.r_[sound, call, np.zeros(round(rng.uniform(0.1, 0.9) * RATE))]
+    sound = coloured(sound[:, None], RATE, rng.normal(0, 5, 14))
+    return Recording(sound + 10 ** -rng.uniform(1, 2.5) * sound.std() * noise(sound.shape, RATE, rng), RATE)
+
+
+def _wandering(frames: int, seconds: float, rng: Generator) -> FloatArray:
+    """A random line with a spread near 1, which turns every so many seconds."""
+    knots = np.arange(0, frames + seconds * RATE, seconds * RATE)
+    return np.interp(np.arange(frames), knots, rng.standard_normal(len(knots)))

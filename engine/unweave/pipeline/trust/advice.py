@@ -15,7 +15,7 @@ from unweave.core.values.margins import runner_up
 from unweave.core.values.notices import Notice
 from unweave.methods.table import METHODS
 from unweave.pipeline.plan import Plan
-from unweave.pipeline.trust.estimate import CLEAN, ceiling, circumstances, estimated_sdrs, raw_errors, weighted_errors
+from unweave.pipeline.trust.estimate import CLEAN, ceilings, circumstances, estimated_sdrs, raw_errors, weighted_errors
 from unweave.pipeline.trust.evidence import Evidence
 
 USABLE = 5.0  # dB of SDR under which a source is called rough
@@ -60,7 +60,7 @@ def assess(plan: Plan, blocks: Sequence[Evidence]) -> Trust:
     evidence = reduce(add, blocks)
     raw = raw_errors(plan, evidence)
     features = circumstances(plan, evidence)
-    sdrs = np.floor(10 * np.minimum(estimated_sdrs(model, raw, features), ceiling(plan))) / 10
+    sdrs = np.floor(10 * np.minimum(estimated_sdrs(model, raw, features), ceilings(plan, evidence))) / 10
     root = plan.root
     close = None if plan.job.settings.sources else runner_up(root.learnt.margins, len(root.learnt.directions))
     trust = Trust(tuple(sdrs.tolist()), close, _bars(plan))

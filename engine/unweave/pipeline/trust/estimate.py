@@ -19,7 +19,8 @@ _MISSED_FROM = 1.0  # the margin at which one more source is as often there as n
 _DOUBTFUL_FROM = 0.9  # the margin at which the weakest source is as often false as true
 _SURE = 9.0  # a margin that leaves no doubt
 _UNWEIGHED = 0.5  # stands in for the margin of a count that the counter did not weigh
-_ALONE_BELOW = 0.8  # the margin of a second source under which a single lane is believed to hold one
+_WHOLE = 0.97  # of the sources' energy: a lane with so much holds the whole mix
+_ALONE_BELOW = 0.8  # the margin of one more source under which such a lane is believed to hold only one
 _EMPTY = 1e-7  # the share of the energy under which a lane holds nothing
 
 Values = Mapping[str, FloatArray]  # by name, one for each source
@@ -29,7 +30,7 @@ def raw_errors(plan: Plan, evidence: Evidence) -> Values:
     """By kind, each source's error over its energy, before the weights."""
     root = plan.root
     energies = _energies(evidence)
-    more, kept = _margins(plan)
+    _, kept = _margins(plan)
     each = np.ones(plan.count)
     is_unsuited = root.is_unsuited and root.verdict.method != "studio"  # reverb shows as overlap
     return {
@@ -37,7 +38,7 @@ def raw_errors(plan: Plan, evidence: Evidence) -> Values:
         "shared": np.clip(evidence.shared / energies, 0, 1),
         "noise": evidence.buried / energies,
         "residual": np.minimum(evidence.lanes[-1] / energies, 1) ** 2,
-        "missed": each / plan.count * (1 - 1 / (1 + (more / _MISSED_FROM) ** _STEEPNESS)),  # spread over the lanes
+        "missed": each / plan.count * _missed(plan),  # spread over the lanes
         "doubtful": energies.min() / energies / (1 + (kept / _DOUBTFUL_FROM) ** _STEEPNESS),
         "unsuited": each * (is_unsuited or root.is_wrong_sound),
     }
@@ -88,10 +89,11 @@ def estimated_sdrs(model: Mapping[str, Any], errors: Values, features: Values) -
     return np.clip(summed + correction, 0, decibels(0.0))
 
 
-def ceiling(plan: Plan) -> float:
-    """A single lane shows no overlap, whatever it holds. It is clean only if a counter found no second source."""
-    second = plan.root.learnt.margins.get(2, _SURE)
-    return CLEAN - 0.1 if plan.count == 1 and second >= _ALONE_BELOW else np.inf
+def ceilings(plan: Plan, evidence: Evidence) -> FloatArray:
+    """A lane with the whole mix shows no overlap, whatever it holds. It is clean only if a counter finds no more."""
+    another = plan.root.learnt.margins.get(plan.count + 1, _SURE)
+    holds_all = evidence.lanes[:-1] >= _WHOLE * evidence.lanes[:-1].sum()
+    return np.where(holds_all & (another >= _ALONE_BELOW), CLEAN - 0.1, np.inf)
 
 
 def decibels(errors: Any) -> FloatArray:
@@ -109,6 +111,17 @@ def _margins(plan: Plan) -> tuple[float, float]:
     more = learnt.margins.get(count + 1, _UNWEIGHED) if plan.count <= count else 0.0
     kept = learnt.margins.get(count, _SURE) if plan.count >= count > 1 else _SURE
     return float(np.clip(more, 0, _SURE)), float(np.clip(kept, 0, _SURE))
+
+
+def _missed(plan: Plan) -> float:
+    """How many sources beyond the count are to be expected. None is likelier than the one before it."""
+    learnt = plan.root.learnt
+    count = len(learnt.directions)
+    if plan.count > count:
+        return 0.0
+    beyond = [learnt.margins.get(more, 0.0) for more in range(count + 1, max([count, *learnt.margins]) + 1)]
+    margins = np.minimum.accumulate(np.clip(beyond, 0, _SURE))
+    return float((1 - 1 / (1 + (margins / _MISSED_FROM) ** _STEEPNESS)).sum())
 
 
 def _families(plan: Plan) -> list[str]:
