@@ -21,6 +21,7 @@ from unweave_gui.document.layout import Purpose
 from unweave_gui.panels.content import ContentChooser
 from unweave_gui.panels.options import Options
 from unweave_gui.widgets.controls import chooser, label, show_choice, small_button
+from unweave_gui.widgets.icons import icon
 from unweave_gui.widgets.layouts import row
 from unweave_gui.widgets.number_control import NumberControl
 
@@ -38,7 +39,8 @@ class ParameterPanel(QWidget):
         for index, summary in enumerate([AUTO_SUMMARY, *(method.summary for method in METHODS.values())]):
             self.method.setItemData(index, summary, Qt.ItemDataRole.ToolTipRole)
         self.options = Options(document, self)
-        self.more = small_button("Options…", "Set what else this method offers.", self._show_options, role="")
+        self.more = small_button("Options", "Options: set what else this method offers.", self._show_options, "small")
+        self._colour_icon()
         self.controls = {
             name: NumberControl(PARAMETERS[name], with_slider=name != "sources")
             for name in ("sources", "modes", "window")
@@ -67,7 +69,12 @@ class ParameterPanel(QWidget):
         if event.type() in (QEvent.Type.Resize, QEvent.Type.LayoutRequest):
             fits = self.width() >= sum(half.minimumSize().width() for half in self._halves) + self._both.spacing()
             self._both.setDirection(QBoxLayout.Direction.LeftToRight if fits else QBoxLayout.Direction.TopToBottom)
+        elif event.type() == QEvent.Type.PaletteChange:
+            self._colour_icon()
         return super().event(event)
+
+    def _colour_icon(self) -> None:
+        self.more.setIcon(icon("options", self.palette().windowText().color().name()))
 
     def _follow_layout(self) -> None:
         """L and D act on the plots, which Listen does not show. Present has no room for the content."""
@@ -97,7 +104,7 @@ class ParameterPanel(QWidget):
         chosen = method.title if method and settings.method == "auto" else ""
         self.method.setItemText(0, f"Auto: {chosen[0].lower()}{chosen[1:]}" if chosen else "Automatic")
         show_choice(self.method, settings.method)
-        self.more.setVisible(self.options.show_for(method.parameters if method else ("quality",)))
+        self.more.setEnabled(self.options.show_for(method.parameters if method else ("quality",)))
         if opened is None:
             return
         start, end = document.choices.part or (0, document.recording.seconds)
