@@ -164,7 +164,7 @@ def _drawn(data: Path) -> Iterator[Example]:
         ("synthesized band", "band", partial(synthetic.band, ["drums", "bass"]), 24),
         ("synthesized song", "song", partial(synthetic.band, ["singer", "drums", "bass"]), 24),
         ("strike", "struck", synthetic.strikes, 100),
-        ("tone", "other", synthetic.steady_tone, 30),
+        ("steady tone", "other", synthetic.steady_tone, 80),
         ("engine", "other", synthetic.engine, 50),
         ("calls", "other", synthetic.calls, 50),
         ("noise", "other", synthetic.noises, 40),

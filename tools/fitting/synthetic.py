@@ -102,7 +102,7 @@ def steady_tone(rng: Generator) -> Recording:
     hertz = np.exp(rng.uniform(np.log(50), np.log(3000)))
     harmonics = np.arange(1, min(7500 // hertz, 25) + 1, rng.choice([1, 2, 99, 99]))
     sound = np.sin(2 * np.pi * hertz * np.outer(time, harmonics)) @ (1 / harmonics)
-    return Recording(sound + 10 ** -rng.uniform(1.5, 5) * noise((len(time), 1), RATE, rng)[:, 0], RATE)
+    return Recording(sound + 10 ** -rng.uniform(1.5, 7) * noise((len(time), 1), RATE, rng)[:, 0], RATE)
 
 
 def engine(rng: Generator) -> Recording:

@@ -18,6 +18,8 @@ _SPECTRUM_EDGES = (25, 70, 120, 250, 500, 1000, 2000, 3600, 7000)  # hertz
 _PARTIAL_BANDS = {"low": (60, 400), "middle": (400, 1400), "high": (1400, 3600)}  # hertz
 _STEADY_SECONDS = (0.1, 0.25, 0.6, 1.5)  # lags, from within a syllable to beyond a note
 _BEAT_SECONDS = (0.23, 2.5)  # the shortest and longest period
+_FADE_SECONDS = 0.25  # over which a fade is measured
+_LEAST_FADE = 0.03  # nepers in that time, which a bell that rings for two minutes still loses
 _SMOOTHING_BINS = 21  # 220 Hz: wider than a partial
 _RANGE = 1e-5  # of the loudest power; what is fainter counts as silence, so that a noise gate changes nothing
 
@@ -65,9 +67,21 @@ def _envelope_features(signal: FloatArray, rate: int) -> dict[str, float]:
             features[f"{band} modulation from {low} Hz"] = np.log(depth + 1e-5)
         onsets[band] = np.maximum(steps, 0) - np.maximum(steps, 0).mean()
         features[f"{band} beat"] = _beat_strength(onsets[band], stft.hop_seconds)
+    features |= _fade_features(power.sum(1), stft.hop_seconds)
     features["onsets, low with high"] = cosine(onsets["low"], onsets["high"])
     features["onsets, middle with high"] = cosine(onsets["middle"], onsets["high"])
     return features
+
+
+def _fade_features(envelope: FloatArray, hop_seconds: float) -> dict[str, float]:
+    """A struck object fades nearly all the time, a steady tone never, and talk or music half of the time."""
+    lag = min(round(_FADE_SECONDS / hop_seconds), len(envelope) // 3)
+    levels = np.log(scipy.ndimage.uniform_filter1d(envelope, lag).clip(_RANGE * envelope.max() + TINY))
+    falls = levels[:-lag] - levels[lag:]  # nepers
+    return {
+        "share of the time that fades": np.mean(falls > _LEAST_FADE),
+        "usual fade": np.arcsinh(np.median(falls) / _LEAST_FADE),
+    }
 
 
 def _beat_strength(onsets: FloatArray, hop_seconds: float) -> float:
