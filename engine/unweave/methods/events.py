@@ -1,7 +1,7 @@
 """The `events` method: what comes and goes, against the background that stays.
 
-The background's power is a running median of each bin, so it may change slowly. A point's log-likelihood ratio
-against that, averaged with its neighbours, opens a Wiener gain; the chance peaks of a noise then stay where they are.
+The background's power is a running median of each bin, so it may change slowly. Where the smoothed power rises
+well above that, the excess is taken by spectral subtraction; the chance peaks of a noise then stay where they are.
 """
 
 import numpy as np
@@ -9,11 +9,11 @@ import numpy as np
 from unweave.analysis.job import Job
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
-from unweave.core.values.directions import unit_directions
 from unweave.core.values.results import Model
 from unweave.dsp.noise_floor import above
 from unweave.dsp.smoothing import blurred, running_median, sigmoid
 from unweave.dsp.spectrogram import Spectrogram
+from unweave.methods.locating import shared_directions
 
 _TITLES = ("Events", "Background")
 _MILLISECONDS = 46
@@ -24,8 +24,7 @@ _STEEPNESS = 5.0  # of that chance, in log odds for each neper
 
 def learn(job: Job, progress: Progress) -> Model:
     titles = _TITLES[: job.settings.sources]
-    levels = job.read(slice(None, None, 1 + job.recording.frames // 20_000)).std(0)
-    return Model(directions=np.tile(unit_directions(levels + 1e-9), (len(titles), 1)), titles=titles)
+    return Model(directions=shared_directions(job, len(titles)), titles=titles)
 
 
 def render(job: Job, model: Model, span: slice, progress: Progress) -> FloatArray:

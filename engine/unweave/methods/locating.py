@@ -5,8 +5,10 @@ import numpy as np
 from unweave.analysis.content.suited import Verdict, judge
 from unweave.analysis.counting import count_sources
 from unweave.analysis.job import Job
+from unweave.core.arrays import FloatArray
 from unweave.core.errors import RecordingError
 from unweave.core.progress import Progress
+from unweave.core.values.directions import unit_directions
 from unweave.core.values.identity import MICROPHONES, MOVING, ONE_SIGNAL, PANNED, STUDIO
 from unweave.core.values.notices import Notice
 from unweave.core.values.results import SourceCount
@@ -38,6 +40,12 @@ def locate(job: Job, progress: Progress, counter: str = "peaks") -> SourceCount:
         remedy = unsuited[0].text if unsuited else f"Give {missing}, or try {mention('harmonic')}."
         raise RecordingError(" ".join([*(notice.text for notice in found.notices), remedy]))
     return found
+
+
+def shared_directions(job: Job, count: int) -> FloatArray:
+    """(count, channels), for sources that are not told apart by place: each has the channels' balance."""
+    levels = job.read(slice(None, None, 1 + job.recording.frames // 20_000)).std(0)
+    return np.tile(unit_directions(levels + 1e-9), (count, 1))
 
 
 def is_unsuited(counter: str | None, verdict: Verdict) -> bool:

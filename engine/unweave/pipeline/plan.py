@@ -11,6 +11,7 @@ from unweave.core.values.notices import Notice
 from unweave.core.values.paths import SourcePath
 from unweave.core.values.recording import input_notices
 from unweave.core.values.results import Model
+from unweave.methods.locating import is_unsuited
 from unweave.methods.table import Method
 from unweave.pipeline.edits import Groups, merged_groups, merged_model, stale_edits
 
@@ -27,7 +28,6 @@ class Plan:
     learnt: Model  # as the method has it, before any merge
     parent: "Plan | None" = None  # if the last step is a split: the sources before it
     inner: "Plan | None" = None  # the plan for the source that a method splits; or, without a parent, the live channels
-    is_unsuited: bool = False  # the method does not allow for the capture
 
     @property
     def root(self) -> "Plan":
@@ -43,6 +43,11 @@ class Plan:
     def second_content(self) -> str | None:
         """The runner-up, if the guess was a close call."""
         return self.content and second_content(self.verdict.sound.probabilities)
+
+    @property
+    def is_unsuited(self) -> bool:
+        """Whether the method does not allow for the capture."""
+        return is_unsuited(self.method.counter, self.verdict)
 
     @property
     def is_wrong_sound(self) -> bool:

@@ -15,7 +15,7 @@ from unweave.core.progress import Progress
 from unweave.core.values.notices import Notice
 from unweave.core.values.recording import Recording
 from unweave.core.values.settings import Settings
-from unweave.methods.locating import is_unsuited, mismatch_notices
+from unweave.methods.locating import mismatch_notices
 from unweave.methods.table import MAX_SOURCES, METHODS, WAYS, Method
 from unweave.pipeline.checks import check_recording, check_settings, checked_directions
 from unweave.pipeline.choosing import choose_methods
@@ -69,7 +69,7 @@ def _learn(job: Job, method: Method, reason: str, progress: Progress, *, is_last
     else:
         notices = (*mismatch_notices(method.counter, verdict), *model.notices)
     model = replace(model, notices=tuple(dict.fromkeys((*signal_notices(job), *notices))))
-    return Plan(job, method, reason, verdict, model, is_unsuited=is_unsuited(method.counter, verdict))
+    return Plan(job, method, reason, verdict, model)
 
 
 def _split(parent: Plan, settings: Settings, progress: Progress) -> Plan:

@@ -12,13 +12,13 @@ from unweave.core.arrays import FloatArray
 from unweave.core.errors import RecordingError
 from unweave.core.parallel import single_threaded_blas
 from unweave.core.progress import Progress
-from unweave.core.values.directions import unit_directions
 from unweave.core.values.moments import Moments, likeness_map
 from unweave.core.values.notices import Notice
 from unweave.core.values.results import Model
 from unweave.dsp.noise_floor import above, noise_floor, stands_out
 from unweave.dsp.spans import recording_times
 from unweave.dsp.stft import Stft
+from unweave.methods.locating import shared_directions
 from unweave.methods.turns.diarisation import decode, find_talkers
 from unweave.methods.turns.voiceprints import (
     FRAMES_PER_STEP,
@@ -101,9 +101,8 @@ def _learn(job: Job, progress: Progress) -> Model:
     posteriors = posteriors[:, np.argsort(entries, kind="stable")]
     means = posteriors.T @ prints.sums / (prints.counts @ posteriors + 1)[:, None]
     doubt = f"Only {counted} of the {len(means)} voices differ clearly; the others may be the same talker."
-    levels = job.read(slice(None, None, 1 + job.recording.frames // 20_000)).std(0)
     return Model(
-        directions=np.tile(unit_directions(levels + 1e-9), (len(means), 1)),
+        directions=shared_directions(job, len(means)),
         moments=_moments(prints, posteriors, spans, stft),
         notices=(Notice("overcounted", doubt, remedy={"sources": counted}),) if counted < len(means) else (),
         margins=margins,
