@@ -142,7 +142,7 @@ METHODS = {
             "turns",
             "unweave.methods.turns.method",
             "Tells talkers who take turns apart by their voices. For conversations at one microphone.",
-            ("sources",),
+            ("sources", "marks", "turn_moves"),
             counter=None,
             min_channels=1,
             title="Talkers by voice",

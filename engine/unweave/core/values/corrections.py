@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 
 from unweave.core.values.shapes import Trace
 
+Turn = tuple[float, float, int]  # start and end in seconds, and the talker, counted from 0
+
 
 @dataclass(frozen=True)
 class Gift:

@@ -8,7 +8,7 @@ from functools import cache
 from typing import Any
 
 from unweave.core.records import INLINE, as_entries
-from unweave.core.values.corrections import Gift, NoteEdit, Split
+from unweave.core.values.corrections import Gift, NoteEdit, Split, Turn
 from unweave.core.values.shapes import Trace
 
 QUALITIES = ("fast", "normal", "best")
@@ -63,6 +63,20 @@ class MotionOptions(Options):
 
 
 @dataclass(frozen=True, kw_only=True)
+class TalkOptions(Options):
+    """Where two turns overlap, the later one in its tuple holds."""
+
+    marks: tuple[Turn, ...] = ()  # examples of voices, which say what number each gets
+    turn_moves: tuple[Turn, ...] = ()  # corrections after that, which leave the numbers as they stand
+
+    def since(self, origin: float) -> "TalkOptions":
+        def moved(turns: tuple[Turn, ...]) -> tuple[Turn, ...]:
+            return tuple((start - origin, end - origin, talker) for start, end, talker in turns)
+
+        return replace(self, marks=moved(self.marks), turn_moves=moved(self.turn_moves))
+
+
+@dataclass(frozen=True, kw_only=True)
 class Settings:
     method: str = "auto"
     content: str = "auto"  # or one of CONTENTS, in place of the guess
@@ -73,6 +87,7 @@ class Settings:
     pitch: PitchOptions = field(default=PitchOptions(), metadata=INLINE)
     periodic: PeriodicOptions = field(default=PeriodicOptions(), metadata=INLINE)
     motion: MotionOptions = field(default=MotionOptions(), metadata=INLINE)
+    talk: TalkOptions = field(default=TalkOptions(), metadata=INLINE)
     merges: tuple[tuple[int, int], ...] = ()  # the first source becomes part of the second
     gifts: tuple[Gift, ...] = ()
     splits: tuple[Split, ...] = ()  # in their order; `merges` and `gifts` count the sources after the last

@@ -53,7 +53,7 @@ class _Voices:
 
 def learn(job: Job, progress: Progress) -> Model:
     with single_threaded_blas():
-        return job.remember(("turns", job.settings.sources), lambda: _learn(job, progress))
+        return job.remember(("turns", job.settings.sources, job.settings.talk), lambda: _learn(job, progress))
 
 
 def render(job: Job, model: Model, span: slice, progress: Progress) -> FloatArray:
@@ -69,6 +69,7 @@ def render(job: Job, model: Model, span: slice, progress: Progress) -> FloatArra
         cepstra = warped_cepstra(stft, power, voices.floor)
         prints = Voiceprints.of((cepstra - voices.mean_cepstrum) @ voices.whitener, speech)
         posteriors = _bridge_pauses(decode(prints, voices.means), prints.counts)
+    posteriors = _as_told(job, posteriors, (start + stft.size * np.arange(len(posteriors))) / stft.rate)
     shares = scipy.ndimage.gaussian_filter1d(posteriors.T.repeat(FRAMES_PER_STEP, 1)[:, : len(speech)], _FADE_FRAMES)
     wiener_gain = above(scipy.ndimage.uniform_filter(power, (3, 5)).clip(0), _OVERSUBTRACTION * voices.floor).T
     denoised = np.empty_like(samples)
@@ -99,6 +100,8 @@ def _learn(job: Job, progress: Progress) -> Model:
     spoken = np.cumsum(posteriors * prints.counts[:, None], 0)
     entries = (spoken >= np.minimum(spoken[-1] / 2, _ENTRY_FRAMES)).argmax(0)
     posteriors = posteriors[:, np.argsort(entries, kind="stable")]
+    times = recording_times(np.arange(len(posteriors)) * stft.size / stft.rate, spans, stft.rate)
+    posteriors = _as_told(job, posteriors, times)
     means = posteriors.T @ prints.sums / (prints.counts @ posteriors + 1)[:, None]
     doubt = f"Only {counted} of the {len(means)} voices differ clearly; the others may be the same talker."
     return Model(
@@ -108,6 +111,13 @@ def _learn(job: Job, progress: Progress) -> Model:
         margins=margins,
         detail=_Voices(floor, usual_loudness, mean_cepstrum, whitener, means),
     )
+
+
+def _as_told(job: Job, posteriors: FloatArray, times: FloatArray) -> FloatArray:
+    for start, end, talker in (*job.settings.talk.marks, *job.settings.talk.turn_moves):
+        posteriors = np.pad(posteriors, [(0, 0), (0, max(talker + 1 - posteriors.shape[1], 0))])
+        posteriors[(start <= times) & (times < end)] = np.eye(posteriors.shape[1])[talker]
+    return posteriors
 
 
 def _bridge_pauses(posteriors: FloatArray, counts: FloatArray) -> FloatArray:
