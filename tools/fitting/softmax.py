@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from unweave.analysis.song.softmax import Softmax, shares
+from unweave.analysis.masking.softmax import Softmax, shares
 from unweave.core.arrays import FloatArray
 
 _STEPS = 3000

@@ -18,11 +18,11 @@ from tools.fitting.remixes import FOLDS, fold_of, remix, sung_spans
 from tools.fitting.softmax import least_squares_weights, stored
 
 from unweave import Progress, Recording, load
-from unweave.analysis.song.bands import Bands, song_spectrogram
-from unweave.analysis.song.cues import Cues, mix_cues
+from unweave.analysis.masking.bands import Bands, song_spectrogram
+from unweave.analysis.masking.mix_cues import Cues
+from unweave.analysis.masking.softmax import Softmax, standardised
 from unweave.analysis.song.mask_cues import ROLES, mask_cues
-from unweave.analysis.song.parts import ROUGH_PASSES, gate, presence_cues, singing_cues
-from unweave.analysis.song.softmax import Softmax, standardised
+from unweave.analysis.song.parts import ROUGH_PASSES, gate, presence_cues, singing_cues, song_cues
 from unweave.core.arrays import FloatArray
 from unweave.dsp.smoothing import blurred
 from unweave.dsp.spans import block_spans
@@ -143,7 +143,7 @@ def _cues(keep: Path, examples: list[_Example], masks: list[Any], index: int, re
         return {name: cue.astype(np.float16) for name, cue in cues.items()}
 
     bands = examples[index].bands
-    cues = _kept(keep / f"mix-cues-{index}", lambda: halved(mix_cues(bands, Progress())))
+    cues = _kept(keep / f"mix-cues-{index}", lambda: halved(song_cues(bands, Progress())))
     if masks[index] is not None:
         measure = partial(mask_cues, bands, masks[index].astype(np.float32), Progress())
         cues |= _kept(keep / f"mask-cues-{index}", lambda: halved(measure()), renew)

@@ -18,14 +18,14 @@ _FORMANT_RANGES = ((250, 800), (800, 2400), (2200, 3100))  # hertz
 def talk(rng: Generator) -> Recording:
     """One to three voices at once, half of the time in a room."""
     seconds = rng.uniform(2, 12)
-    speak = talker if rng.random() < 0.4 else _buzzing_talker
+    speak = talker if rng.random() < 0.4 else buzzing_talker
     sound = np.sum([speak(rng.uniform(95, 260), seconds, RATE, rng) for _ in range(rng.choice([1, 1, 2, 3]))], 0)
     if rng.random() < 0.6:
         sound = reverberant(sound[:, None], RATE, rng.uniform(0.2, 0.6), rng.uniform(0, 8), rng)
     return Recording(sound, RATE)
 
 
-def _buzzing_talker(hertz: float, seconds: float, rate: int, rng: Generator) -> FloatArray:
+def buzzing_talker(hertz: float, seconds: float, rate: int, rng: Generator) -> FloatArray:
     """The source-filter model: pulses through three formants, in syllables that follow each other closely."""
     sound = np.zeros(0)
     while len(sound) < seconds * rate:

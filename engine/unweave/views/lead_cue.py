@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from unweave.analysis.job import Job
-from unweave.analysis.song.bands import song_spectrogram
+from unweave.analysis.masking.bands import song_spectrogram
 from unweave.analysis.song.mask_cues import lead_melody
 from unweave.analysis.song.parts import find_parts
 from unweave.analysis.song.traits import excerpt_rate, read_excerpt

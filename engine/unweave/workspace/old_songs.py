@@ -10,8 +10,8 @@ from functools import cache
 import numpy as np
 
 from unweave.analysis.job import Job
+from unweave.analysis.masking.melody import pitch_glide
 from unweave.analysis.song.first_guess import first_guess
-from unweave.analysis.song.melody import pitch_glide
 from unweave.analysis.song.traits import excerpt_rate, excerpts
 from unweave.core.progress import Progress
 from unweave.core.values.recording import Recording

@@ -9,8 +9,8 @@ import numpy as np
 import scipy
 
 from unweave.analysis.content.sound_features import band_sums
+from unweave.analysis.masking.melody import pitch_glide
 from unweave.analysis.song.first_guess import FirstGuess, first_guess
-from unweave.analysis.song.melody import pitch_glide
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
 from unweave.dsp.spectrogram import TINY, Spectrogram

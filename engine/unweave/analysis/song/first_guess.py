@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unweave.analysis.song.melody import Melody, follow_melody
+from unweave.analysis.masking.melody import Melody, follow_melody
 from unweave.core.arrays import ComplexArray, FloatArray
 from unweave.core.progress import Progress
 from unweave.dsp.smoothing import blurred, log_ratio, running_median, sigmoid

@@ -3,22 +3,25 @@
 import numpy as np
 import scipy
 
-from unweave.analysis.song.bands import Bands
-from unweave.analysis.song.cues import Cues, shifted
-from unweave.analysis.song.melody import Melody, follow_melody
-from unweave.analysis.song.repetition import similar_frames
+from unweave.analysis.masking.bands import Bands
+from unweave.analysis.masking.melody import Melody, follow_melody
+from unweave.analysis.masking.mix_cues import Cues
+from unweave.analysis.masking.part_cues import (
+    LOW_HERTZ,
+    direction_cues,
+    in_tune,
+    melody_cues,
+    next_harmonics,
+    over_nmf,
+    over_repetition,
+    surroundings,
+)
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
-from unweave.dsp.nmf import kullback_leibler_nmf
-from unweave.dsp.smoothing import MOST_LOG_RATIO, blurred, log_ratio
-from unweave.dsp.spectrogram import TINY
 
 ROLES = ("lead", "drums", "bass", "other")
 _BASS_PITCHES = (30, 200)  # hertz
-_LOW_HERTZ = 1000  # below this, bands are single bins, and the bass's pitch is found
-_IN_TUNE_HERTZ = 2  # with a hundredth of the frequency, the mistuning that counts by half
 _BASS_TOOTH_HERTZ = 9  # the standard deviation of a tooth of its comb
-_NMF_ITERATIONS = 10
 _BACKING_RANK = 20
 _DRUMS_RANK = 4  # about one spectrum for each drum
 
@@ -28,134 +31,36 @@ def mask_cues(bands: Bands, masks: FloatArray, progress: Progress) -> Cues:
     magnitudes = np.sqrt(bands.power)
     cues = {role: np.log(mask + 0.01) for role, mask in zip(ROLES, masks, strict=True)}
     for role, mask in zip(ROLES, masks, strict=True):
-        cues |= _surroundings(role, bands, mask)
+        cues |= surroundings(role, bands, mask)
         progress.check()
     share = (lead**2 * bands.energy).sum(1) / bands.energy.sum(1)
     for seconds in (0.2, 1.5):
         smoothed = scipy.ndimage.gaussian_filter1d(share, seconds / bands.hop_seconds)
         cues[f"lead within {seconds} s"] = np.log(smoothed + 0.003)[:, None]
-    cues |= _melody_cues(bands, lead, progress)
+    cues |= melody_cues(bands, lead, lead_melody(bands, lead, progress))
     cues |= _bass_cues(bands, bass, progress)
-    cues["over the backing in similar frames"] = _over_repetition(bands, magnitudes * (1 - lead), (1 - lead) ** 2)
-    cues["over the drums in similar frames"] = _over_repetition(bands, magnitudes * drums, drums**2, drums)
+    cues["over the backing in similar frames"] = over_repetition(bands, magnitudes * (1 - lead), (1 - lead) ** 2)
+    cues["over the drums in similar frames"] = over_repetition(bands, magnitudes * drums, drums**2, drums)
     progress.check()
-    cues["over the backing's NMF"] = _over_nmf(magnitudes, magnitudes, (1 - lead) ** 2, _BACKING_RANK, progress)
-    cues["over the drums' NMF"] = _over_nmf(magnitudes, magnitudes * drums, None, _DRUMS_RANK, progress)
-    return cues | _directions(bands, masks)
+    cues["over the backing's NMF"] = over_nmf(magnitudes, magnitudes, (1 - lead) ** 2, _BACKING_RANK, progress)
+    cues["over the drums' NMF"] = over_nmf(magnitudes, magnitudes * drums, None, _DRUMS_RANK, progress)
+    return cues | direction_cues(bands, masks, ROLES)
 
 
 def lead_melody(bands: Bands, lead: FloatArray, progress: Progress) -> Melody:
     return follow_melody(bands.pitched_hertz, bands.pitched(lead), progress)
 
 
-def _surroundings(role: str, bands: Bands, mask: FloatArray) -> Cues:
-    """A part's share along time and across frequency, near the point and far from it."""
-    magnitudes = np.sqrt(bands.power)
-    own = mask * magnitudes
-    register = scipy.ndimage.gaussian_filter1d(own.sum(0) / magnitudes.sum(0), 2)
-    return {
-        f"{role} along time": np.log(blurred(own, 0, 3) / magnitudes + 0.01).clip(max=3),
-        f"{role} across bands": np.log(_boxed(own, 15) / _boxed(magnitudes, 15) + 0.01),
-        f"{role} in the band": np.log(register + 0.01),
-        f"{role} in the frame": np.log(own.sum(1) / magnitudes.sum(1) + 0.01)[:, None],
-    }
-
-
-def _boxed(values: FloatArray, bands: int) -> FloatArray:
-    return abs(scipy.ndimage.uniform_filter1d(values, bands, axis=1)) + TINY
-
-
-def _melody_cues(bands: Bands, lead: FloatArray, progress: Progress) -> Cues:
-    melody = lead_melody(bands, lead, progress)
-    hertz = bands.hertz
-    pitch = melody.hertz[:, None]
-    return {
-        "melody's comb": melody.comb(hertz),
-        "melody's wide comb": np.cos(2 * np.pi * hertz / pitch) / (1 + (hertz / (15 * pitch)) ** 2),
-        "melody's salience": melody.salience[:, None],
-        "above the melody": np.tanh(3 * np.log((hertz + 1) / (0.75 * pitch))),
-        "in tune with the melody": _in_tune(bands, pitch),
-        "lead at the next harmonics": _next_harmonics(bands, lead, pitch),
-        "melody's harmonic": np.log(hertz / pitch + 0.5),
-        "melody's distance from usual": abs(np.log2(pitch / melody.usual_hertz)),
-        "melody's movement": np.log(blurred(abs(np.log2(shifted(pitch, 1) / pitch)).clip(max=0.03), 0, 8) + 1e-3),
-    }
-
-
 def _bass_cues(bands: Bands, bass: FloatArray, progress: Progress) -> Cues:
     hertz = bands.hertz
-    low = hertz < _LOW_HERTZ
+    low = hertz < LOW_HERTZ
     line = follow_melody(hertz[low], (bass**2 * bands.power)[:, low], progress, _BASS_PITCHES)
     pitch = line.hertz[:, None]
     own = bass * np.sqrt(bands.power) * low
     return {
         "bass's comb": line.harmonics(hertz, _BASS_TOOTH_HERTZ**2) * low * line.salience[:, None],
-        "in tune with the bass": _in_tune(bands, pitch),
-        "bass at the next harmonics": _next_harmonics(bands, bass, pitch),
+        "in tune with the bass": in_tune(bands, pitch),
+        "bass at the next harmonics": next_harmonics(bands, bass, pitch),
         "bass an octave lower": np.log(bands.at(bass, hertz[None] / 2) + 0.01),
-        "over the bass on the same note": _over_repetition(bands, own, bass**2, bass),
-    }
-
-
-def _in_tune(bands: Bands, pitch: FloatArray) -> FloatArray:
-    """How near a low point's instantaneous frequency is to a harmonic: finer than the bins can tell."""
-    hertz = bands.hertz[bands.hertz < _LOW_HERTZ]
-    mid = bands.mid[:, : len(hertz)]
-    turns = shifted(mid, 1) * mid.conj()
-    cycles = np.angle(turns + shifted(turns, -1)) / (2 * np.pi) - hertz * bands.hop_seconds
-    exact = hertz + (cycles - cycles.round()) / bands.hop_seconds
-    distance = exact - pitch * np.maximum(np.round(exact / pitch), 1)
-    return bands.padded(1 / (1 + (distance / (_IN_TUNE_HERTZ + 0.01 * hertz)) ** 2))
-
-
-def _next_harmonics(bands: Bands, mask: FloatArray, pitch: FloatArray) -> FloatArray:
-    """A part's magnitude one harmonic lower and higher, over the point's: a spectral envelope is smooth."""
-    magnitudes = np.sqrt(bands.power)
-    lower, higher = (bands.at(mask * magnitudes, bands.hertz + step) for step in (-pitch, pitch))
-    return log_ratio(lower + higher, magnitudes)
-
-
-def _over_repetition(bands: Bands, own: FloatArray, weights: FloatArray, mask: FloatArray | float = 1) -> FloatArray:
-    """REPET-SIM with a weighted mean in place of the median, over the frames in which a part is similar."""
-    similar = similar_frames(bands.hertz, bands.hop_seconds, own)
-    frames, count = similar.shape
-    rows = count * np.arange(frames + 1)
-    gather = scipy.sparse.csr_array((np.ones(similar.size, np.float32), similar.ravel(), rows), (frames, frames))
-    magnitudes = np.sqrt(bands.power)
-    weights = weights + 1e-3
-    return log_ratio(magnitudes, gather @ (weights * mask * magnitudes) / (gather @ weights))
-
-
-def _over_nmf(
-    magnitudes: FloatArray, modelled: FloatArray, weights: FloatArray | None, rank: int, progress: Progress
-) -> FloatArray:
-    """Against a Kullback-Leibler NMF of `modelled`."""
-    random = np.random.default_rng(0)
-    gains = random.random((len(modelled), rank), np.float32) + 0.1
-    spectra = (random.random((rank, modelled.shape[1]), np.float32) + 0.1) * modelled.mean(0) / rank
-    weights = None if weights is None else weights + 0.01
-    gains, spectra = kullback_leibler_nmf(modelled, gains, spectra, _NMF_ITERATIONS, progress, weights)
-    return log_ratio(magnitudes, gains @ spectra)
-
-
-def _directions(bands: Bands, masks: FloatArray) -> Cues:
-    """The likelihood ratio of two complex angular central Gaussians in each band: a part's and the other's."""
-    if (stereo := bands.stereo) is None:
-        return {f"direction of the {role}": np.zeros(1, np.float32) for role in ROLES[:-1]}
-    left, right, real, imaginary = stereo
-
-    def log_likelihood(mask: FloatArray) -> FloatArray:
-        # The covariance is [[a, x + iy], [x - iy, b]], at unit trace and with a loaded diagonal.
-        sums = np.einsum("tf,ktf->kf", mask**2 / np.sqrt(bands.power), stereo)
-        sums = scipy.ndimage.gaussian_filter1d(sums, 4)
-        a, b, x, y = sums / (sums[0] + sums[1] + TINY)
-        a += 0.005
-        b += 0.005
-        quadratic = b * left + a * right - 2 * (x * real + y * imaginary)
-        return np.log(a * b - x * x - y * y) - 2 * np.log(abs(quadratic) + TINY)
-
-    *parts, other = map(log_likelihood, masks)
-    return {
-        f"direction of the {role}": (part - other).clip(-MOST_LOG_RATIO, MOST_LOG_RATIO)
-        for role, part in zip(ROLES, parts, strict=False)
+        "over the bass on the same note": over_repetition(bands, own, bass**2, bass),
     }

@@ -6,10 +6,10 @@ from functools import cache
 import numpy as np
 import scipy
 
-from unweave.analysis.song.bands import Bands
-from unweave.analysis.song.cues import Cues, mix_cues
+from unweave.analysis.masking.bands import Bands
+from unweave.analysis.masking.mix_cues import Cues, mix_cues, stereo_cues
+from unweave.analysis.masking.softmax import Softmax
 from unweave.analysis.song.mask_cues import ROLES, lead_melody, mask_cues
-from unweave.analysis.song.softmax import Softmax
 from unweave.core.arrays import FloatArray
 from unweave.core.fitted import fitted
 from unweave.core.progress import Progress
@@ -48,12 +48,16 @@ def find_parts(spectrogram: Spectrogram, progress: Progress, *, rough: bool = Fa
     """The first pass sees the mix alone. Each later one also sees what the masks of the pass before show."""
     first, *later = _passes()[: ROUGH_PASSES if rough else None]
     bands = Bands.of(spectrogram)
-    cues = mix_cues(bands, progress)
+    cues = song_cues(bands, progress)
     found = [first.masks(cues, progress)]
     for model in later:
         found.append(model.masks(cues | mask_cues(bands, found[-1], progress), progress))
     masks = np.mean(found[1:], axis=0)  # the last pass alone grows too sure of the errors that it inherits
     return Parts(bands, masks, _probability(fitted("song")["singing"], singing_cues(bands, cues, masks[0])))
+
+
+def song_cues(bands: Bands, progress: Progress) -> Cues:
+    return mix_cues(bands, progress) | stereo_cues(bands)
 
 
 def gate(singing: FloatArray) -> FloatArray:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from unweave.analysis.job import Job
-from unweave.analysis.song.bands import song_spectrogram
+from unweave.analysis.masking.bands import song_spectrogram
 from unweave.analysis.song.parts import Parts, find_parts
 from unweave.core.arrays import FloatArray
 from unweave.core.parallel import parallel_map

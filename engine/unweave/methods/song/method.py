@@ -11,8 +11,8 @@ from unweave.analysis.content.sound import judge_sound
 from unweave.analysis.directions.pans import RATE as PAN_RATE
 from unweave.analysis.directions.pans import find_pans
 from unweave.analysis.job import Job
+from unweave.analysis.masking.bands import song_spectrogram
 from unweave.analysis.song import traits
-from unweave.analysis.song.bands import song_spectrogram
 from unweave.analysis.song.parts import Parts, find_parts
 from unweave.core.arrays import FloatArray
 from unweave.core.parallel import single_threaded_blas

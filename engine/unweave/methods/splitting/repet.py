@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from unweave.analysis.song.repetition import similar_frames
+from unweave.analysis.masking.repetition import similar_frames
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
 from unweave.dsp.smoothing import blurred

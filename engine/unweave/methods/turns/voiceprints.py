@@ -1,37 +1,24 @@
 """What a voice sounds like: its cepstrum, which holds the vocal tract, the pitch and the room.
 
-Powers are (bins, frames), and `floor` (bins, 1) is the noise's. A step is the frames that start within one window.
+Powers are the speech's alone, (frames, bins).
 """
-
-from dataclasses import dataclass
 
 import numpy as np
 import scipy
 
-from unweave.core.arrays import BoolArray, FloatArray
-from unweave.dsp.noise_floor import above
-from unweave.dsp.stft import Stft, power_of
+from unweave.core.arrays import FloatArray
 
 FRAMES_PER_STEP = 4
-_WINDOW_MILLISECONDS = 64
 _LOWEST_HERTZ = 60.0
 _HIGHEST_HERTZ = 7600.0
-_KNEE_HERTZ = 800.0  # as on the mel scale, frequency is linear below this and logarithmic above
-_COEFFICIENTS = 128  # for the whole band: enough to resolve the harmonics, and so the pitch
-_ONE_TALKER_FRAMES = 40  # two thirds of a second of speech is taken to be one talker's
-
-
-@dataclass(frozen=True, eq=False)
-class Voiceprints:
-    """The sufficient statistics of each step's speech."""
-
-    sums: FloatArray  # (steps, coefficients): of its frames' whitened cepstra, each at unit length
-    counts: FloatArray  # (steps,): how many frames those are
-
-    @classmethod
-    def of(cls, whitened: FloatArray, speech: BoolArray) -> "Voiceprints":
-        units = whitened * (speech / (np.linalg.norm(whitened, axis=1) + 1e-9))[:, None]
-        return cls(run_sums(units, FRAMES_PER_STEP), run_sums(speech.astype(np.float32), FRAMES_PER_STEP))
+_LOUDNESS_HERTZ = 4000.0
+_KNEE_HERTZ = 1200.0  # as on the mel scale, frequency is linear below this and logarithmic above
+_COEFFICIENTS = 200  # for the whole band: enough to resolve the harmonics, and the ripple that a room adds
+_DEPTH = 1e-5  # of a frame's mean power: what is fainter is noise more than voice
+_PHRASE_FRAMES = 81
+_FAINTEST = 0.1  # of the greatest loudness in a phrase, so that a far talker counts as much as a near one
+_STEEPEST_FALL = 0.6  # of the loudness in one step; what falls faster is an echo
+_ONE_TALKER_FRAMES = 50  # this much speech, under a second, is taken to be one talker's
 
 
 def run_sums(rows: FloatArray, length: int) -> FloatArray:
@@ -39,44 +26,32 @@ def run_sums(rows: FloatArray, length: int) -> FloatArray:
     return np.add.reduceat(rows, np.arange(0, len(rows), length))
 
 
-def voice_stft(rate: int, overlap: int = FRAMES_PER_STEP) -> Stft:
-    return Stft.lasting(_WINDOW_MILLISECONDS, rate, overlap, "hann")
-
-
-def mean_power(stft: Stft, samples: FloatArray) -> FloatArray:
-    """Of (samples, channels), averaged over the channels."""
-    total = sum(power_of(stft.forward(channel)) for channel in samples.T)
-    return np.ascontiguousarray(np.transpose(total)) / (stft.size * samples.shape[1])
-
-
-def speech_loudness(stft: Stft, power: FloatArray, floor: FloatArray) -> FloatArray:
-    """Of each frame above the noise, in the band of speech; 0 where little rises out of the noise."""
-    band = slice(*np.searchsorted(stft.hertz, [_LOWEST_HERTZ, 4000]))
-    is_clear = above(power[band], 3 * floor[band]).mean(0) > 0.08
-    return np.sqrt(np.maximum(power[band] - 2 * floor[band], 0)).sum(0) * is_clear
-
-
-def voice_activity(loudness: FloatArray, usual: float) -> BoolArray:
-    """The frames that are loud enough for speech, and not falling as fast as its echo."""
+def frame_weights(hertz: FloatArray, power: FloatArray, speaking: FloatArray) -> FloatArray:
+    """1 where a frame holds enough of a voice to judge it by, and else 0. `speaking` is a probability."""
+    loudness = np.sqrt(power[:, (hertz > _LOWEST_HERTZ) & (hertz < _LOUDNESS_HERTZ)]).sum(1)
     step_before = np.pad(loudness, (FRAMES_PER_STEP, 0))[: len(loudness)]
-    return (loudness > 0.15 * usual) & (loudness > 0.5 * step_before)
+    is_loud = loudness > _FAINTEST * scipy.ndimage.maximum_filter1d(loudness, _PHRASE_FRAMES)
+    return (is_loud & (loudness > _STEEPEST_FALL * step_before) & (speaking > 0.5)).astype(np.float32)
 
 
-def warped_cepstra(stft: Stft, power: FloatArray, floor: FloatArray) -> FloatArray:
+def voice_cepstra(hertz: FloatArray, power: FloatArray) -> FloatArray:
     """(frames, coefficients), without the level. Like MFCCs, but the cosines are warped and there is no filter bank."""
-    top = min(_HIGHEST_HERTZ, 0.47 * stft.rate)
-    band = slice(np.searchsorted(stft.hertz, top) + 1)
-    ends = np.log([_LOWEST_HERTZ + _KNEE_HERTZ, top + _KNEE_HERTZ])
-    warped = np.interp(np.log(stft.hertz[band] + _KNEE_HERTZ), ends, [0, 1])
-    count = max(2, round(_COEFFICIENTS * np.log1p(top / _KNEE_HERTZ) / np.log1p(_HIGHEST_HERTZ / _KNEE_HERTZ)))
-    basis = (np.cos(np.pi * np.arange(1, count + 1)[:, None] * warped) * np.gradient(warped)).astype(np.float32)
-    return (basis @ np.log(power[band] + 2 * floor[band] + 1e-4 * power[band].mean(0) + 1e-9)).T
+    ends = np.log([_LOWEST_HERTZ + _KNEE_HERTZ, _HIGHEST_HERTZ + _KNEE_HERTZ])
+    warped = np.interp(np.log(hertz + _KNEE_HERTZ), ends, [0, 1])
+    basis = (np.cos(np.pi * np.arange(1, _COEFFICIENTS + 1)[:, None] * warped) * np.gradient(warped)).astype(np.float32)
+    return np.log(power / (power.mean(1, keepdims=True) + 1e-20) + _DEPTH) @ basis.T
 
 
-def within_talker_whitener(cepstra: FloatArray) -> FloatArray:
-    """Within-class covariance normalisation (Hatch, Kajarekar and Stolcke, 2006), with nearby frames as a class."""
+def scatter(cepstra: FloatArray) -> FloatArray:
+    """The scatter matrix of frames of speech about the mean of their neighbours: what varies within one talker."""
     changes = cepstra - scipy.ndimage.uniform_filter1d(cepstra, _ONE_TALKER_FRAMES, axis=0)
-    covariance = changes.T @ changes / len(changes)
-    shrunk = 0.7 * covariance + 0.3 * np.diag(covariance.diagonal())
-    variances, axes = np.linalg.eigh(shrunk)
-    return axes / np.sqrt(abs(variances) + np.median(variances) + 1e-9)
+    return changes.T @ changes
+
+
+def whitener(covariance: FloatArray) -> FloatArray:
+    """Within-class covariance normalisation (Hatch, Kajarekar and Stolcke, 2006).
+
+    The symmetric root keeps each coefficient in its place, so the envelope can still be told from the fine structure.
+    """
+    variances, axes = np.linalg.eigh(0.9 * covariance + 0.1 * np.diag(covariance.diagonal()))
+    return axes / np.sqrt(abs(variances) + 0.05 * np.median(variances) + 1e-9) @ axes.T

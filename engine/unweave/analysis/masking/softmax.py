@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from unweave.analysis.song.cues import Cues
+from unweave.analysis.masking.mix_cues import Cues
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
 

@@ -1,4 +1,4 @@
-"""A song's spectrogram in bands: single bins where partials lie close and most energy is, and wider ones above."""
+"""A spectrogram in bands: single bins where partials lie close and most energy is, and wider ones above."""
 
 from dataclasses import dataclass
 
@@ -32,14 +32,15 @@ class Bands:
     stereo: FloatArray | None  # (4, frames, bands): left, right, and the real and imaginary parts of their product
 
     @classmethod
-    def of(cls, spectrogram: Spectrogram) -> "Bands":
-        """Of a `song_spectrogram`."""
+    def of(cls, spectrogram: Spectrogram, *, keeps_level: bool = False) -> "Bands":
+        """With `keeps_level`, the scale is that of a signal at level 1, so that a pause stays faint."""
         hertz = spectrogram.hertz
         numbers = np.cumsum(np.maximum(hertz / _SINGLE_HERTZ, 1) ** -1.5).astype(int)
         _, starts, widths = np.unique(numbers, return_index=True, return_counts=True)
         pitched = hertz < _PITCHED_HERTZ
         # A sum over bins is the same at any rate, if the signal is.
-        spectra = spectrogram.spectra * (spectrogram.power.mean(0).sum() / 500) ** -0.5
+        total = np.float32(spectrogram.stft.size / 2) if keeps_level else spectrogram.power.mean(0).sum()
+        spectra = spectrogram.spectra * (total / 500) ** -0.5
         powers = _pooled(power_of(spectra), starts, widths) + _FLOOR
         stereo = None
         if len(spectra) == 2:

@@ -1,4 +1,4 @@
-"""Cues to whose a point of a song is, that the mix alone gives.
+"""Cues to whose a point is, that the mix alone gives.
 
 Each broadcasts to (frames, bands). Most are logarithms of a ratio of powers.
 """
@@ -6,7 +6,7 @@ Each broadcasts to (frames, bands). Most are logarithms of a ratio of powers.
 import numpy as np
 import scipy
 
-from unweave.analysis.song.bands import Bands
+from unweave.analysis.masking.bands import Bands
 from unweave.core.arrays import ComplexArray, FloatArray
 from unweave.core.progress import Progress
 from unweave.dsp.smoothing import blurred, running_median, smooth
@@ -40,7 +40,7 @@ def mix_cues(bands: Bands, progress: Progress) -> Cues:
     cues["over the 2D Fourier peaks"] = _unrepeated(bands.power)
     cues["over the 2D Fourier peaks nearby"] = blurred(cues["over the 2D Fourier peaks"], 1, 3)
     progress.check()
-    return cues | _phase_cues(bands) | _stereo_cues(bands)
+    return cues | _phase_cues(bands)
 
 
 def shifted(values: FloatArray, frames: int) -> FloatArray:
@@ -101,7 +101,8 @@ def _turns(phasors: ComplexArray) -> ComplexArray:
     return shifted(phasors, 1) * phasors.conj()
 
 
-def _stereo_cues(bands: Bands) -> Cues:
+def stereo_cues(bands: Bands) -> Cues:
+    """For a part that is expected in the middle."""
     left, right, cross, _ = [bands.power] * 4 if bands.stereo is None else bands.stereo
     side = abs(left + right - 2 * cross) / 4
     share = side / bands.power
