@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from unweave.cli import options
@@ -9,7 +10,7 @@ from unweave.cli.batch import Outcome, result_folders, run_batch
 from unweave.core.cache import Cache
 from unweave.core.errors import ParameterError
 from unweave.core.progress import Progress
-from unweave.core.values.corrections import Split
+from unweave.core.values.corrections import Split, Turn
 from unweave.core.values.directions import directions_from_angles
 from unweave.core.values.identity import CONTENTS
 from unweave.core.values.notices import Notice
@@ -22,10 +23,11 @@ from unweave.pipeline.exporting import export
 from unweave.pipeline.plan import LEARNING_SHARE
 from unweave.pipeline.planning import make_plan
 from unweave.pipeline.trust.advice import grade
+from unweave.pipeline.turn_checks import check_talk_within
 from unweave.workspace.file import Origin, Workspace, is_workspace
 from unweave.workspace.opening import selected_part
 
-_FLAGS = {"directions": "angles", "paths": "path"}
+_FLAGS = {"directions": "angles", "paths": "path", "marks": "mark", "turn_moves": "turn"}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -59,6 +61,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="NUMBER=WAY[,N]",
         help=f"separate that source again, by a method or by {', '.join(WAYS)}; each counts after the one before",
     )
+    for flag, meaning in (
+        ("--mark", "seconds of the file in which that talker speaks alone, as an example of the voice"),
+        ("--turn", "seconds of the file that go to that talker, as a correction"),
+    ):
+        parser.add_argument(flag, type=_turn, action="append", default=[], metavar="NUMBER:S-S", help=meaning)
 
 
 def _path(text: str) -> Trace:
@@ -75,6 +82,13 @@ def _split(text: str) -> Split:
     return Split(int(found[1]) - 1, found[2], int(found[3]) if found[3] else None)
 
 
+def _turn(text: str) -> Turn:
+    seconds = r"(\d+\.?\d*|\.\d+)"
+    if not (found := re.fullmatch(rf"0*([1-9]\d*):{seconds}-{seconds}", text.replace(" ", ""))):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a talker, counted from 1, and seconds, such as 2:12-15.5")
+    return float(found[2]), float(found[3]), int(found[1]) - 1
+
+
 def run(arguments: argparse.Namespace) -> int:
     angles = arguments.angles
     settings = Settings.of(
@@ -88,6 +102,8 @@ def run(arguments: argparse.Namespace) -> int:
         amplitude=arguments.amplitude,
         paths=arguments.path and tuple(arguments.path),
         splits=tuple(arguments.split),
+        marks=tuple(arguments.mark),
+        turn_moves=tuple(arguments.turn),
         **options.pitch_settings(arguments),
         directions=angles and tuple(map(tuple, directions_from_angles(angles))),
     )
@@ -112,6 +128,8 @@ def _separate(
         inputs = inputs + workspace.origin.paths
     else:
         recording = options.load_input(file, arguments, progress.part(0, 0.02))
+        check_talk_within(settings.talk, start, start + recording.seconds)
+        settings = replace(settings, talk=settings.talk.since(start))
     check_format(arguments.format, recording.channels, recording.rate)
     plan = make_plan(recording, settings, Cache(), progress.part(0.02, LEARNING_SHARE))
     numbers = workspace.numbers(plan.count)

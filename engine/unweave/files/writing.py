@@ -26,7 +26,7 @@ from unweave.files.staging import staged_folder
 from unweave.files.wav import wav_header
 
 REPORT_FORMAT = 1
-RESULT_FILES = r"(source-\d+|residual)\.(wav|flac)|report\.json|activity\.txt"
+RESULT_FILES = r"(source-\d+|residual)\.(wav|flac)|report\.json|activity\.txt|turns\.rttm"
 _FULL_SCALE = 0.9999  # just under 1, so that rounding cannot clip
 _AUDIBLE_CLIPPING = 1.006  # a peak above this gets a warning
 _FLAC_CHANNELS = 8
@@ -74,6 +74,7 @@ def write_sources(
     kind: str = "wav",
     inputs: Iterable[Path] = (),
     names: Sequence[str] = (),
+    rttm: Callable[[Activity], str] | None = None,
 ) -> Levels:
     """Replace the result in `folder`. `blocks` are consecutive spans with their sources; `names` go on the files."""
     stems = [_stem(number, name) for number, name in zip_longest(numbers, names, fillvalue="")]
@@ -90,8 +91,11 @@ def write_sources(
         entries: dict[str, Any] = {"format": REPORT_FORMAT, **report(), "gain": levels.gain}
         text = json.dumps(entries, indent=2, default=lambda x: x.item())
         (scratch / "report.json").write_text(text + "\n", encoding="utf-8")
-        labels = _label_track(meter.activity(), numbers, entries.get("names") or [""] * len(numbers))
+        activity = meter.activity()
+        labels = _label_track(activity, numbers, entries.get("names") or [""] * len(numbers))
         (scratch / "activity.txt").write_text(labels, encoding="utf-8", errors="replace")
+        if rttm:
+            (scratch / "turns.rttm").write_bytes(rttm(activity).encode())
     return levels
 
 

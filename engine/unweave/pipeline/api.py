@@ -12,7 +12,7 @@ from unweave.analysis.pitch.tracking import find_voices, stream_score
 from unweave.analysis.tools import COUNTERS
 from unweave.core.cache import Cache
 from unweave.core.progress import Progress
-from unweave.core.values.corrections import Gift, NoteEdit, Split
+from unweave.core.values.corrections import Gift, NoteEdit, Split, Turn
 from unweave.core.values.identity import Identity
 from unweave.core.values.pitches import PitchTrack
 from unweave.core.values.recording import Recording
@@ -33,6 +33,7 @@ from unweave.pipeline.identifying import identity_of
 from unweave.pipeline.plan import LEARNING_SHARE
 from unweave.pipeline.planning import make_plan
 from unweave.pipeline.rendering import render_whole
+from unweave.pipeline.turn_checks import as_turns, check_talk_within
 
 
 def identify(recording: Recording | str | os.PathLike[str], *, progress: Progress | None = None) -> Identity:
@@ -98,6 +99,8 @@ def separate(
     amplitude: str = "least-squares",
     moves: Sequence[tuple[float, float, int]] = (),
     edits: Sequence[NoteEdit] = (),
+    marks: Sequence[Turn] = (),
+    turn_moves: Sequence[Turn] = (),
     merges: Sequence[tuple[int, int]] = (),
     gifts: Sequence[Gift] = (),
     splits: Sequence[Split] = (),
@@ -132,6 +135,12 @@ def separate(
         Corrections: the note found at each time and pitch goes to that voice, counted from 0.
     edits : sequence of NoteEdit
         Corrections: notes to add, delete or change.
+    marks : sequence of (start, end, talker)
+        Seconds in which one talker speaks alone, as examples for "turns". They decide which number, counted from 0
+        and without a gap, each voice gets. Voices that are not marked come after them.
+    turn_moves : sequence of (start, end, talker)
+        Corrections for "turns": these seconds go to that talker, and the numbers stay as they are. The number after
+        the last talker's makes a new one.
     merges : sequence of (source, source)
         Corrections: the first of each pair, counted from 0, becomes part of the second.
     gifts : sequence of Gift
@@ -163,10 +172,14 @@ def separate(
         amplitude=amplitude,
         moves=tuple((seconds, hertz, voice) for seconds, hertz, voice in moves),
         edits=tuple(edits),
+        marks=as_turns("marks", marks),
+        turn_moves=as_turns("turn_moves", turn_moves),
         merges=tuple((absorbed, keeper) for absorbed, keeper in merges),
         gifts=tuple(gifts),
         splits=tuple(splits),
     )
+    check_settings(settings)
+    check_talk_within(settings.talk, 0, recording.seconds)
     return separate_with(recording, settings, progress or Progress())
 
 

@@ -15,6 +15,7 @@ from unweave.core.values.recording import Recording
 from unweave.core.values.settings import AMPLITUDES, QUALITIES, PitchOptions, Settings
 from unweave.core.values.shapes import Trace
 from unweave.methods.table import MAX_SOURCES, METHODS, PARAMETERS, WAYS
+from unweave.pipeline.turn_checks import check_talk
 
 _FEWEST_FRAMES = 64
 
@@ -71,6 +72,7 @@ def check_settings(settings: Settings) -> None:
         raise ParameterError(
             f"N is {settings.sources} but {count} directions, paths or pitches are given. Leave N out."
         )
+    check_talk(settings.talk, settings.sources)
 
 
 def _check_pitch(options: PitchOptions) -> None:

@@ -24,6 +24,8 @@ def choose_methods(job: Job, progress: Progress) -> Iterator[tuple[Method, str]]
         yield METHODS["harmonic"], "pitches were given"
     elif settings.motion.paths:
         yield METHODS["moving"], "paths were given"
+    elif settings.talk.marks or settings.talk.turn_moves:
+        yield METHODS["turns"], "voices were marked" if settings.talk.marks else "turns were moved"
     elif settings.directions and job.recording.channels > 1:
         has_effects = judge(job, progress).capture.name == STUDIO and job.recording.channels == 2
         yield METHODS["studio" if has_effects else "spatial"], "directions were given"

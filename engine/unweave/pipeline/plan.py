@@ -45,6 +45,10 @@ class Plan:
         return self.content and second_content(self.verdict.sound.probabilities)
 
     @property
+    def is_talk(self) -> bool:
+        return self.content == "speech" or self.method.sound == "speech"
+
+    @property
     def is_unsuited(self) -> bool:
         """Whether the method does not allow for the capture."""
         return is_unsuited(self.method.counter, self.verdict)

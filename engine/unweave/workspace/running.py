@@ -5,6 +5,7 @@ from unweave.analysis.job import Job
 from unweave.core.cache import Cache
 from unweave.core.values.activity import ActivityMeter, step_powers
 from unweave.core.values.results import REST, Model
+from unweave.core.values.rttm import MUSIC
 from unweave.dsp.spans import block_spans, fade_in
 from unweave.pipeline.edits import group_indices
 from unweave.pipeline.plan import LEARNING_SHARE, Plan

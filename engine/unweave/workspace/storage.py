@@ -9,4 +9,4 @@ from unweave.files.staging import staged_file
 from unweave.files.take import UNFINISHED, TakeFile, finish_take, has_audio
 from unweave.files.wanted import Watcher
 from unweave.files.writing import FORMATS, check_format, write_audio
-from unweave.pipeline.exporting import export
+from unweave.pipeline.exporting import export, who_spoke_when

@@ -1,17 +1,19 @@
 """What counting and separating return."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from unweave.core.arrays import FloatArray
+from unweave.core.errors import ParameterError
 from unweave.core.values.activity import Activity, ActivityMeter
 from unweave.core.values.margins import Margins, runner_up
 from unweave.core.values.moments import Moments
 from unweave.core.values.notices import Notice
 from unweave.core.values.paths import SourcePath
 from unweave.core.values.pitches import PitchTrack
+from unweave.core.values.rttm import rttm_text
 
 REST = "Rest"  # the title of what is left of a song, which is in no one place
 
@@ -96,7 +98,8 @@ class Separation:
     track : PitchTrack or None
         The notes of each source, if the method separates by pitch.
     roles : tuple
-        For each source "lead", "drums", "bass", "other" or None.
+        For each source "lead", "drums", "bass" or "other" in a song; "music" for music under or between speech;
+        or None.
     paths : tuple
         For each source that moves, its `SourcePath`, or else None. `directions` then holds the typical direction.
     estimated_sdr : tuple of float
@@ -140,3 +143,18 @@ class Separation:
         meter = ActivityMeter(self.count, self.sources.shape[1], self.rate)
         meter.add(self.sources)
         return meter.activity()
+
+    def rttm(self, file: str = "recording", names: Sequence[str] | None = None) -> str:
+        """Who spoke when, as the text of a NIST RTTM file. Music is left out.
+
+        Parameters
+        ----------
+        file : str
+            The recording's file name, whose stem each line carries.
+        names : sequence of str, optional
+            One for each source. A source without a name is "talker-1", "talker-2" and so on.
+        """
+        names = [""] * self.count if names is None else names
+        if len(names) != self.count:
+            raise ParameterError(f"There are {self.count} sources but {len(names)} names. Give a name for each.")
+        return rttm_text(self.activity, self.roles or (None,) * self.count, range(1, self.count + 1), names, file)
