@@ -26,6 +26,7 @@ from unweave_gui.panels.pick_bar import PickBar
 from unweave_gui.panels.pointer import Pointer
 from unweave_gui.panels.status import StatusLine
 from unweave_gui.panels.tables import Tables
+from unweave_gui.panels.talk_bar import TalkBar
 from unweave_gui.panels.transport import Transport
 from unweave_gui.playback.listener import Listener
 from unweave_gui.playback.player import Player
@@ -147,7 +148,12 @@ class Window(QMainWindow):
         again, why = actions.button(edit.separate, "small"), actions.button(edit.why, "link")
         play = self.commands.play
         self.model_bar = ModelBar(self.document, [actions.button(c, "small") for c in (play.left_out, play.by_modes)])
-        self.status = StatusLine(self.document, self.player, [self.model_bar, self.pick_bar], again, why)
+        turns = self.commands.turns
+        tip = "Take the loop as an example of a talker's voice."
+        marker = menu_button("Mark as the voice of", tip, actions.menu(turns.voices), "small")
+        self.talk_bar = TalkBar(self.document, actions.button(turns.how, "link"), marker)
+        bars = [self.talk_bar, self.model_bar, self.pick_bar]
+        self.status = StatusLine(self.document, self.player, bars, again, why)
         return self.status
 
     def _pointed_at(self) -> list[QWidget]:

@@ -19,7 +19,7 @@ from unweave.workspace.storage import (
 from unweave_gui.commands.files import suggested_path
 from unweave_gui.common.preferences import Preferences
 from unweave_gui.document.document import Document
-from unweave_gui.document.exports import export_heard, export_sources
+from unweave_gui.document.exports import export_heard, export_sources, export_turns
 from unweave_gui.document.layout import MixView
 from unweave_gui.document.opened import Opened
 from unweave_gui.document.run import Run
@@ -42,9 +42,10 @@ class ExportCommands:
         ]
         self.notes = Command("&Notes as MIDI and CSV…", self._notes)
         heard = Command("What is &heard…", self._heard, ("Ctrl+Shift+E",))
+        turns = Command("&Who spoke when, as RTTM…", self._turns)
         plots = Menu("A &plot, or its data", partial(self._plots, self.plot))
         slides = Menu("A plot with a &caption", partial(self._plots, self.captioned))
-        self.menu = Menu("&Export", [*sources, heard, self.notes, plots, slides])
+        self.menu = Menu("&Export", [*sources, heard, turns, self.notes, plots, slides])
         self.score = Command("&Join a score's notes into voices…", self._streamed_score)
 
     def captioned(self, plot: Plot) -> None:
@@ -118,6 +119,15 @@ class ExportCommands:
         suggestion = suggested_path(self._document, self._preferences, "-remix")
         if chosen := ask_for_path(self._window, "Export what is heard", suggestion, suffixes):
             self._document.transfers.write(partial(export_heard, opened, run, state, chosen[0], kinds[chosen[1]]))
+
+    def _turns(self) -> None:
+        (opened, run) = self._result()
+        state = self._document.choices.state
+        if not run.plan.is_talk:
+            raise FileError("These sources are not talkers. If this is speech, say so under “Sounds like”.")
+        suggestion = suggested_path(self._document, self._preferences, ".rttm")
+        if chosen := ask_for_path(self._window, "Export who spoke when", suggestion, {"RTTM": ".rttm"}):
+            self._document.transfers.write(partial(export_turns, opened, run, state, chosen[0]))
 
     def _notes(self) -> None:
         voices = self._document.plot_data.voices()

@@ -19,6 +19,8 @@ _TRACKS = {
     "Pick a box": "Shift+drag a spectrogram",
     "Add to the pick": "Ctrl+click or draw",
     "Move a note to a voice": "Right-click it",
+    "Move a turn to a talker": "Drag it to that lane",
+    "Mark a voice": "Loop it, then right-click",
     "Give a pitch": "Ctrl+click the piano roll",
     "Rename a marker or a lane": "Double-click it",
 }

@@ -16,6 +16,7 @@ from unweave_gui.commands.picks import PickCommands
 from unweave_gui.commands.play import PlayCommands
 from unweave_gui.commands.quitting import Quitting
 from unweave_gui.commands.recording import RecordingCommands
+from unweave_gui.commands.turns import TurnCommands
 from unweave_gui.commands.view import ViewCommands
 from unweave_gui.common.preferences import Preferences
 from unweave_gui.common.theme import Look
@@ -44,6 +45,7 @@ class Commands:
         self.exports = ExportCommands(window, document, preferences)
         self.edit = EditCommands(document)
         self.picks = PickCommands(window, document)
+        self.turns = TurnCommands(document)
         self.view = ViewCommands(window, document, look, preferences)
         self.play = PlayCommands(document, player, preferences)
         self.lab = LabCommands(window, document, preferences)
@@ -53,7 +55,7 @@ class Commands:
         self.quitting = Quitting(window, document)
         self.menus = self._menus(window)
         self.bar = QMenuBar()
-        self.plot_menu = QMenu(window)
+        self.plot_menu = QMenu(window, toolTipsVisible=True)
         self._made = {menu.text: self.bar.addMenu(self.actions.menu(menu)) for menu in self.menus}
         window.addActions([self.actions.action(command) for command in (self.edit.escape, *self.picks.givers)])
         document.layout.page.changed.connect(self._follow_page)
@@ -87,6 +89,7 @@ class Commands:
                 [edit.separate, edit.only_part, edit.whole, edit.marker],
                 [Menu("&Tool", picks.tools), picks.angles, picks.box, picks.next_note, picks.previous_note],
                 [picks.takers, picks.turn_down, picks.erase],
+                [self.turns.menu],
                 [edit.escape],
             ],
             "&View": [
@@ -125,6 +128,8 @@ class Commands:
     def _show_plot_menu(self, plot: Plot, stroke: Stroke) -> None:
         document, picks, edit = self._document, self.picks, self.edit
         entries: list[Command | Menu | None] = [*plot.offers(stroke), None]
+        if plot.is_track and not plot.read_only:
+            entries = [*self.turns.offers(plot.lane, stroke.points[0][0]), None, *entries]
         if plot.of_recording and not plot.read_only:
             if document.picks.value and not isinstance(document.picks.value, DirectionPick):
                 entries += [picks.takers, picks.turn_down, picks.erase, None]

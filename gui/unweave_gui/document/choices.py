@@ -6,11 +6,11 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from unweave.workspace.controls import Settings
+from unweave.workspace.controls import MAX_SOURCES, Settings
 from unweave.workspace.state import Interval, Marker, RunRecord, State
 from unweave_gui.document.history import History
 
-NO_CORRECTIONS: dict[str, Any] = {"moves": (), "merges": (), "gifts": (), "splits": ()}
+NO_CORRECTIONS: dict[str, Any] = dict.fromkeys(("moves", "marks", "turn_moves", "merges", "gifts", "splits"), ())
 
 
 class Choices(QObject):
@@ -55,8 +55,14 @@ class Choices(QObject):
         self.history.hold(holding)
 
     def try_instead(self, changes: Mapping[str, Any]) -> None:
-        """Another N, method or content finds other sources, so what fixed or corrected the old ones goes."""
+        """Another N, method or content finds other sources, so what fixed or corrected the old ones goes.
+
+        A voice is the same whatever N is, so its marks stay as long as there is room for it.
+        """
         freed = {"directions": None, "paths": None, "pitches": None, **NO_CORRECTIONS}
+        if changes.keys() == {"sources"}:
+            room = changes["sources"] or MAX_SOURCES
+            freed["marks"] = tuple(mark for mark in self.settings.talk.marks if mark[2] < room)
         self.change_settings(**(freed if changes.keys() & {"sources", "method", "content"} else {}), **changes)
 
     def take_for(self, content: str) -> None:

@@ -165,6 +165,8 @@ def current_run(document: Document) -> Run:
         settings = document.choices.settings.changed(
             gifts=run.settings.gifts, moves=run.settings.pitch.moves, edits=run.settings.pitch.edits
         )
+        if all(talker < run.talker_count for _, _, talker in settings.talk.turn_moves):  # none makes a new talker
+            settings = settings.changed(turn_moves=run.settings.talk.turn_moves)
         fixed = replace(run.settings, directions=_rows(run.plan.learnt.directions), sources=None)
         if settings in (run.settings, fixed):
             return run

@@ -1,4 +1,4 @@
-"""Writing the sources, or what is heard. Both are produced anew, in full length and precision."""
+"""Writing the sources, who spoke when, or what is heard. All are produced anew, in full length and precision."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,7 +9,7 @@ from unweave import Progress
 from unweave.views.units import FloatArray
 from unweave.workspace.running import block_spans, render_blocks
 from unweave.workspace.state import State
-from unweave.workspace.storage import export, staged_file, write_audio
+from unweave.workspace.storage import export, staged_file, who_spoke_when, write_audio
 from unweave_gui.common.program import mix_program
 from unweave_gui.document.heard import heard_program, lane_routings
 from unweave_gui.document.opened import Opened
@@ -34,6 +34,14 @@ def export_sources(opened: Opened, run: Run, state: State, folder: Path, kind: s
         names_on_files=True,
     )
     return Saved(folder, levels.note)
+
+
+def export_turns(opened: Opened, run: Run, state: State, path: Path, progress: Progress) -> Saved:
+    names = [run.name(number, state) for number in run.numbers]
+    text = who_spoke_when(run.plan, progress, start=run.start, numbers=run.numbers, names=names)
+    with staged_file(path, inputs=opened.origin.paths) as scratch:
+        scratch.write_bytes(text.encode())
+    return Saved(path)
 
 
 def export_heard(opened: Opened, run: Run, state: State, path: Path, kind: str, progress: Progress) -> Saved:

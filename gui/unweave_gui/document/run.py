@@ -8,7 +8,7 @@ import numpy as np
 from unweave import PitchTrack, Score
 from unweave.views.units import FloatArray, Moments, degrees_between, note_name, pair_up, stereo_angles
 from unweave.workspace.controls import Settings
-from unweave.workspace.running import Model, Plan, Trust
+from unweave.workspace.running import MUSIC, Model, Plan, Trust
 from unweave.workspace.state import RESIDUAL, Interval, State
 from unweave_gui.document.stems import Stems
 
@@ -60,6 +60,19 @@ class Run:
         """Whether direction alone tells these sources apart."""
         model = self.plan.model
         return self.delays is None and not (model.track or model.moments or model.roles or model.paths)
+
+    @property
+    def talkers(self) -> tuple[int, ...]:
+        """The lanes whose turns can be moved: lane n is the method's talker n - 1. After a split, that is not so."""
+        if self.plan.method.name != "turns" or self.plan.parent:
+            return ()
+        return tuple(number for number, role in zip(self.numbers, self.plan.roles, strict=True) if role != MUSIC)
+
+    @property
+    def talker_count(self) -> int:
+        """Before any merge or split."""
+        learnt = self.plan.root.learnt
+        return len(learnt.directions) - (learnt.roles or ()).count(MUSIC)
 
     @property
     def moves(self) -> bool:

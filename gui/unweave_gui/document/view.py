@@ -27,6 +27,15 @@ class Shading:
     depth: float = RANGE_DECIBELS  # how far below the loudest point it fades out
 
 
+@dataclass(frozen=True)
+class CarriedTurn:
+    """One that is being dragged."""
+
+    span: Interval
+    giver: int
+    taker: int | None  # the other lane that it is over
+
+
 class View(QObject):
     sought = Signal(float)
     all_shown = Signal()
@@ -47,6 +56,7 @@ class View(QObject):
         self.playing = False
         self.cursor = Watched[float | None](None)  # where the modes are taken; None for all over
         self.pointer = Watched[tuple[float, float] | None](None)  # seconds and hertz, for the lens
+        self.carried = Watched[CarriedTurn | None](None)
 
     def reset(self, loop: Interval | None) -> None:
         recording = self._recording

@@ -50,6 +50,8 @@ class Plot(QWidget):
     drawn = Signal()
     needs_directions = False
     of_recording = True
+    is_track = False  # whether its x is the recording's time
+    lane: int | None = None  # the number of the lane that it shows
     zooms = True
     has_axes = True
     heading = ""  # in place of its panel's, if that does not fit it

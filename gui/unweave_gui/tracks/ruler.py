@@ -19,6 +19,7 @@ from unweave_gui.drawing.layer import Layer
 from unweave_gui.drawing.plot import Stroke
 from unweave_gui.drawing.ticks import time_ticks
 from unweave_gui.tracks.time_plot import TimePlot
+from unweave_gui.tracks.turn_marks import mark_hint
 from unweave_gui.widgets.command import Command
 from unweave_gui.widgets.dialogs import ask_for_name
 
@@ -112,6 +113,7 @@ class Ruler(TimePlot):
     """It follows the span in view, and the time axis of every track is linked to its own."""
 
     has_axes = False
+    shows_every_voice = True
 
     def __init__(self, document: Document, look: Look) -> None:
         super().__init__(document, look, "Ruler")
@@ -184,4 +186,5 @@ class Ruler(TimePlot):
     def describe(self, x: float, y: float) -> str:
         if marker := self.marker_at(x):
             return f"{marker.name}, {marker.seconds:.3f} s: drag to move, double-click to rename"
-        return f"{x:z.3f} s. Drag to loop; blue dashes are the frames of the pole map"
+        hint = mark_hint(self, x) or "Drag to loop; blue dashes are the frames of the pole map"
+        return f"{x:z.3f} s. {hint}"

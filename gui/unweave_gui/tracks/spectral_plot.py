@@ -59,6 +59,10 @@ class SpectralPlot(TimePlot):
             for k in range(1, teeth + 1):
                 marks.line(seconds, self.heights(k * hertz), self.pen(translucent(self.theme.text, k**-0.4), 1, DASHED))
 
+    @property
+    def drags_turns(self) -> bool:
+        return self.document.layout.tool.value is Tool.LOOP
+
     def _tool(self, stroke: Stroke) -> Tool:
         return Tool.BOX if stroke.shift else self.document.layout.tool.value
 

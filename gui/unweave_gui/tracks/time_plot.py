@@ -3,6 +3,8 @@
 from dataclasses import replace
 from functools import partial
 
+from PySide6.QtGui import QMouseEvent
+
 from unweave.workspace.lessons import Zoom
 from unweave.workspace.state import Interval
 from unweave_gui.common.theme import Look, translucent
@@ -15,6 +17,8 @@ from unweave_gui.drawing.labels import Point
 from unweave_gui.drawing.layer import Layer
 from unweave_gui.drawing.plot import DOTTED, Plot, Stroke
 from unweave_gui.drawing.ticks import time_ticks
+from unweave_gui.tracks.turn_drag import TurnDrag
+from unweave_gui.tracks.turn_marks import draw_carried_turn, draw_voice_marks
 from unweave_gui.widgets.command import Command
 
 _GUTTER_LINES = 2.4  # for the ticks on the left
@@ -22,11 +26,15 @@ _EDGE_PIXELS = 6
 
 
 class TimePlot(Plot):
+    is_track = True
+    shows_every_voice = False  # or only the marks of its own lane
+
     def __init__(self, document: Document, look: Look, name: str, lane: int | None = None) -> None:
         super().__init__(document, look, name, "Click to move the playhead, drag to loop, scroll to zoom.")
         self.lane = lane  # None for the mix
         self.setMinimumHeight(0)
         self._anchor: tuple[Stroke, float] | None = None
+        self._turn_drag = TurnDrag(self)
         self._leader: TimePlot | None = None
         self.playhead: Playhead | None = None
         view, choices = document.view, document.choices
@@ -37,7 +45,8 @@ class TimePlot(Plot):
             view.repeating.changed,
             choices.markers_changed,
             document.result.dated,
-            choices.part_changed,
+            choices.settings_changed,
+            view.carried.changed,
         ):
             signal.connect(self.redraw_overlay)
 
@@ -92,6 +101,8 @@ class TimePlot(Plot):
         if loop := view.loop.value:
             colour = theme.accent if view.repeating.value else theme.muted
             marks.region(loop, translucent(colour, 0.14), self.pen(colour))
+        draw_voice_marks(self, marks, every_voice=self.shows_every_voice)
+        draw_carried_turn(self, marks)
         for marker in state.markers:
             marks.upright(marker.seconds, self.pen(translucent(theme.warning, 0.8), 1, DOTTED))
 
@@ -121,6 +132,8 @@ class TimePlot(Plot):
 
     def dragged(self, stroke: Stroke) -> None:
         """From an edge of the loop, that edge moves."""
+        if self._turn_drag.takes(stroke):
+            return
         view = self.document.view
         if self._anchor is None or self._anchor[0] is not stroke:
             self._anchor = stroke, self._far_edge(view.loop.value, stroke.points[0][0])
@@ -132,6 +145,16 @@ class TimePlot(Plot):
 
     def describe(self, x: float, y: float) -> str:
         return f"{x:z.3f} s"
+
+    @property
+    def drags_turns(self) -> bool:
+        """Whether a plain drag is free for that."""
+        return True
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if not event.buttons():
+            self._turn_drag.hover(self.place_of(event.position())[0] if self.drags_turns else None)
+        super().mouseMoveEvent(event)
 
     def is_near(self, seconds: float, x: float) -> bool:
         return bool(self.pixels_apart(seconds - x, 0) < _EDGE_PIXELS)

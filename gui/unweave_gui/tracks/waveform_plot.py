@@ -10,6 +10,7 @@ from unweave_gui.drawing.axes import Axis
 from unweave_gui.drawing.plot import Table
 from unweave_gui.tracks.lane_marks import draw_lane_marks, estimate_text, lane_legend
 from unweave_gui.tracks.time_plot import TimePlot
+from unweave_gui.tracks.turn_marks import turn_hint
 
 
 class WaveformPlot(TimePlot):
@@ -51,6 +52,8 @@ class WaveformPlot(TimePlot):
         run = self.document.result.run
         truth = self.document.recording.truth
         estimate = estimate_text(run, self.lane or 0)
+        if hint := turn_hint(self, x):
+            return f"{x:z.3f} s. {hint}. {estimate}".strip()
         if run and truth and self.lane and (score := run.scores.get(self.lane)):
             figures = f"SDR {run.sdr(self.lane):z.1f} dB, NMSE {score.nmse:z.1f} dB, {score.degrees:.2f}° off"
             return f"{x:z.3f} s. {estimate}Against {truth.names[score.reference]}: {figures}"

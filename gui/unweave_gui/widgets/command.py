@@ -73,7 +73,7 @@ class Actions:
         return button
 
     def menu(self, menu: Menu, parent: QWidget | None = None) -> QMenu:
-        made = QMenu(menu.text, parent or self._window)
+        made = QMenu(menu.text, parent or self._window, toolTipsVisible=True)
         if callable(entries := menu.entries):
             made.aboutToShow.connect(
                 lambda: self.refill(made, entries() or [Command("Nothing yet", bool, enabled=bool)])
@@ -96,6 +96,7 @@ class Actions:
 
     def _make(self, command: Command, parent: QWidget) -> QAction:
         action = QAction(command.text, parent, checkable=command.checked is not None)
+        action.setToolTip(f"{command.tip}." if command.tip else "")
         action.setShortcuts([QKeySequence(key) for key in command.keys])
         action.triggered.connect(lambda: self._attempt(command.run))
         action.triggered.connect(lambda: _refresh(command, action))  # Qt ticks it even if it was refused

@@ -13,6 +13,7 @@ AUDIO_FILTER = f"Audio and video ({AUDIO});;All files (*)"
 _OTHER_SUFFIXES = (
     *(".png", ".svg", ".jpg", ".jpeg", ".gif", ".bmp", ".tif", ".tiff", ".webp", ".pdf", ".eps", ".emf", ".pptx"),
     *(".csv", ".tsv", ".txt", ".json", ".toml", ".xlsx", ".mat", ".mid", ".midi", ".zip", ".unweave", ".lesson"),
+    ".rttm",
 )
 
 
