@@ -19,6 +19,7 @@ class TurnDrag:
 
     def hover(self, seconds: float | None) -> None:
         plot = self._plot
+        plot.document.view.carried.set(None)  # a second button may have cut a drag short
         is_on_turn = seconds is not None and turn_at(plot.document, plot.lane, seconds)
         plot.setCursor(Qt.CursorShape.OpenHandCursor) if is_on_turn else plot.unsetCursor()
 
