@@ -41,7 +41,7 @@ def test_running_again_leaves_no_stale_source_and_keeps_other_files(mix_file, tm
     cli("separate", mix_file, "-o", tmp_path, "-N", 3)
     (tmp_path / "mix" / "my notes.txt").touch()
     cli("separate", mix_file, "-o", tmp_path, "--angles", "-10,45")
-    names = {path.name for path in (tmp_path / "mix").iterdir()}
+    names = {path.name for path in (tmp_path / "mix").iterdir()} - {"turns.rttm"}  # if it is taken for speech
     assert names == {"source-1.wav", "source-2.wav", "residual.wav", "report.json", "activity.txt", "my notes.txt"}
     assert report_in(tmp_path / "mix")["angles"] == pytest.approx([-10, 45])
 
@@ -86,7 +86,8 @@ def test_integer_formats_share_one_gain_where_they_would_clip(mix_file, tmp_path
     assert cli("separate", tmp_path / "loud.wav", "-o", tmp_path, "--format", "flac") == 0
     gain, parts = report_in(tmp_path / "loud")["gain"], [soundfile.read(p)[0] for p in tmp_path.glob("loud/*.flac")]
     assert gain < 0.5 and abs(np.array(parts)).max() > 0.99 and "avoid clipping" in capsys.readouterr().err
-    assert np.allclose(sum(parts), gain * loud, atol=1e-5) and len(list(tmp_path.glob("loud/*"))) == 6
+    assert np.allclose(sum(parts), gain * loud, atol=1e-5) and len(parts) == 4
+    assert not list(tmp_path.glob("loud/.*"))
 
 
 def test_channels_are_chosen_and_checked(mix_file, capsys):
