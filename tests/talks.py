@@ -5,7 +5,7 @@ import soundfile
 
 from rooms import RATE, heard, response, take_turns, with_hiss
 from unweave.core.values.results import Model
-from unweave.methods.turns import method
+from unweave.methods import turns as method
 
 TALK = ((0, 0.5, 2.5), (1, 3.2, 5.2), (0, 5.9, 7.4), (1, 8.1, 9.6))  # talker, start and end
 MUSIC = (10.2, 11.0)

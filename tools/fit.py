@@ -13,7 +13,7 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-MODELS = ("song", "content", "capture", "trust")  # each may use those before it
+MODELS = ("song", "content", "capture", "talk", "trust")  # each may use those before it
 FOLDER = Path(__file__).parents[1] / "resources" / "unweave_resources" / "models"
 
 

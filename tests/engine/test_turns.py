@@ -1,23 +1,27 @@
 """The `turns` method, and how `auto` tells speech from music."""
 
-from itertools import permutations
+from functools import cache
+from itertools import product
 
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 
 import unweave
 from mixtures import sdr
 from rooms import RATE, TURNS, conversation, ensemble, heard, response, take_turns, with_hiss
 from unweave import Recording
-from unweave.analysis.job import Job
-from unweave.core.progress import Progress
+from unweave.dsp.forward_backward import state_posteriors
 from unweave.dsp.resampling import resample
-from unweave.methods.turns import method
-from unweave.methods.turns.diarisation import talker_posteriors
+from unweave.lab.sounds import synthesize_sound
 
 
 def separate(samples, rate=RATE, **options):
     return unweave.separate(Recording(samples, rate), **options)
+
+
+def loudest(result, start, end):
+    return int((result.sources[:, round(start * RATE) : round(end * RATE)] ** 2).sum((1, 2)).argmax())
 
 
 def test_a_memo_comes_apart_with_no_options_in_the_order_of_speaking():
@@ -50,28 +54,104 @@ def test_notes_go_to_pitch():
     assert result.method == "harmonic" and "sounds like music" in result.reason
 
 
-def test_a_brief_talker_is_found_in_a_long_meeting(monkeypatch):
-    monkeypatch.setattr(method, "_PIECES", 16)  # so that 100 s is a long meeting, of which 40 are learnt from
-    turns = [(k % 2, 5.0 * k, 5.0 * k + 4.5) for k in range(20)]
+def test_a_brief_talker_is_found_in_a_long_meeting_and_all_keep_their_lanes():
+    turns = [(k % 2, 5.0 * k, 5.0 * k + 4.5) for k in range(24)]
     turns[11] = (2, 55, 59.5)
-    truth = heard(take_turns(turns, 100), [response(k, [0]) for k in range(3)])
-    job = Job(Recording(with_hiss(truth), RATE))
-    model = method.learn(job, Progress())
-    assert len(model.directions) == 3
-    order = None
-    for span in (slice(0, 10 * RATE), slice(50 * RATE, 65 * RATE), slice(90 * RATE, 100 * RATE)):
-        found = method.render(job, model, span, Progress()) * job.recording.level
-        errors = {each: ((truth[:, span] - found[list(each)]) ** 2).sum() for each in permutations(range(3))}
-        order = order or min(errors, key=errors.get)
-        assert errors[order] < 0.05 * (truth[:, span] ** 2).sum()
+    result = separate(with_hiss(heard(take_turns(turns, 120), [response(k, [0]) for k in range(3)])), method="turns")
+    assert result.count == 3
+    assert [loudest(result, start, end) for _, start, end in turns] == [talker for talker, *_ in turns]
 
 
 def test_a_turn_outlasts_a_doubtful_step_but_not_a_clear_change():
-    scores = np.zeros((60, 2))
-    scores[:30, 0] = scores[30:, 1] = 1
-    scores[10] = [0, 4]
-    shares = talker_posteriors(scores, np.ones(60))
-    assert shares.sum(1) == pytest.approx(1) and (shares.argmax(1) == (np.arange(60) >= 30)).all()
+    scores = np.zeros((300, 2))
+    scores[:130, 0] = scores[130:, 1] = 1
+    scores[63] = [0, 4]
+    shares = state_posteriors(scores, np.full(299, 2e-3))
+    assert shares.sum(1) == pytest.approx(1) and (shares.argmax(1) == (np.arange(300) >= 130)).all()
+
+
+def test_posteriors_are_those_of_summing_over_all_paths():
+    rng = np.random.default_rng(0)
+    scores, changes = rng.normal(size=(6, 3)), rng.uniform(0.01, 0.5, 5)
+    paths = np.array(list(product(range(3), repeat=6)))
+    moves = (1 - changes) * (paths[:, 1:] == paths[:, :-1]) + changes / 3
+    chances = moves.prod(1) * np.exp(scores[np.arange(6), paths].sum(1))
+    exact = np.tensordot(chances / chances.sum(), np.eye(3)[paths], 1)
+    np.testing.assert_allclose(state_posteriors(scores, changes), exact, atol=1e-5)
+
+
+@cache
+def podcast():
+    """Two voices in the middle, after a wide jingle that goes on softly under them; and the mix, with wide hiss."""
+    voices = take_turns([(0, 5, 8), (1, 8.4, 11.5), (0, 12, 15), (1, 15.4, 18.5)], 19)[..., None] * [1, 1]
+    parts = [synthesize_sound(name, 19, RATE) for name in ("harp", "bass", "drums")]
+    music = np.transpose([part / part.std() for part in parts]) @ [[1, 0.1], [0.7, 0.7], [0.2, 1]]
+    music *= np.interp(np.arange(len(music)) / RATE, [4, 5], [0.4, 0.06])[:, None]
+    images = 0.1 * np.array([*voices, music])
+    return images, with_hiss(images, -35)
+
+
+def test_a_stereo_podcast_gives_its_voices_and_one_lane_of_music():
+    truth, mix = podcast()
+    result = separate(mix)
+    assert (result.method, result.roles) == ("turns", (None, None, "music")) and "middle" in result.reason
+    assert sdr(truth, result.sources).min() > 10
+    jingle = slice(4 * RATE)
+    assert (result.sources[:2, jingle] ** 2).sum() < 0.01 * (mix[jingle] ** 2).sum()
+
+
+def test_a_given_count_takes_in_the_music_only_if_the_talkers_leave_room():
+    mix = podcast()[1].mean(1, keepdims=True)
+    assert separate(mix, sources=3).roles == (None, None, "music")
+    two = separate(mix, sources=2)
+    assert two.roles == (None, None) and [each.remedy for each in two.notices] == [{"sources": 3}]
+
+
+def test_the_estimate_believes_a_given_count():
+    alone = with_hiss(heard(take_turns([(0, 1, 5), (0, 6, 10)], 11), [response(0, [0])]))
+    given = separate(alone, sources=1)
+    assert given.estimated_sdr[0] > 12 and given.runner_up is None
+
+
+def test_swelling_noise_and_thumps_go_to_the_residual_and_make_no_talker():
+    truth = heard(take_turns([(0, 1, 5), (1, 7, 11), (0, 13, 16)], 18), [response(k, [0]) for k in (0, 1)])
+    rng = np.random.default_rng(0)
+    time = np.arange(truth.shape[1])[:, None] / RATE
+    thumps = sum(np.exp(-abs(time - at) / 0.08) * (time > at) for at in (5.6, 6.3, 11.5, 12.2, 17))
+    hiss, rumble = rng.standard_normal((2, *time.shape))
+    noise = truth.sum(0).std() * (0.02 * 1.18**time * hiss + thumps * lfilter([1], [1, -0.9], rumble, axis=0))
+    result = separate(truth.sum(0) + noise, method="turns")
+    assert result.count == 2 and sdr(truth, result.sources).min() > 10
+    assert sdr(noise[None], result.residual[None])[0] > 6
+
+
+@pytest.mark.parametrize("name", ["harp", "drums", "cello"])
+def test_music_alone_gets_a_plain_message(name):
+    with pytest.raises(unweave.RecordingError, match="No speech"):
+        separate(synthesize_sound(name, 8, RATE), method="turns")
+
+
+def test_two_talkers_who_share_a_place_in_a_room_are_told_apart():
+    turns = [(k % 3, 0.5 + 3.5 * k, 3.5 + 3.5 * k) for k in range(6)]
+    left, right = response(0, [0, 2e-4]), response(1, [0, -2e-4])
+    truth = heard(take_turns(turns, 22), [left, left, right])
+    for sources in (None, 3):
+        result = separate(with_hiss(truth), sources=sources, quality="fast")
+        assert (result.method, result.count) == ("room", 3) and sdr(truth, result.sources).min() > 12
+
+
+def test_marks_number_the_voices_and_their_other_turns_follow():
+    result = separate(with_hiss(conversation("mono")), marks=[(3.7, 5.5, 0), (1.2, 3, 1)])
+    assert [loudest(result, *turn[1:]) for turn in TURNS] == [1, 0, 2, 1, 0]
+
+
+def test_a_turn_that_is_given_to_a_new_talker_takes_that_voice_along():
+    result = separate(with_hiss(conversation("mono")), sources=1, turn_moves=[(3.6, 5.8, 1)])
+    assert result.count == 2 and [loudest(result, *TURNS[k][1:]) for k in (0, 1, 3, 4)] == [0, 1, 0, 1]
+
+
+def test_a_loop_of_a_conversation_has_no_more_talkers():
+    assert separate(np.tile(with_hiss(conversation("mono")), (3, 1)), method="turns").count == 3
 
 
 def test_a_buzz_does_not_turn_speech_into_music():

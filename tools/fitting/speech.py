@@ -1,7 +1,7 @@
 """The models that find the speech in talk: two passes of masks, and when someone speaks and music plays.
 
 Each talk goes on with the masks of a model that has not heard its fold, so the next step learns from errors as large
-as those on a new recording. What is kept takes about 15 GB.
+as those on a new recording. What is kept takes about 12 GB.
 """
 
 from dataclasses import dataclass, replace
@@ -26,7 +26,7 @@ from unweave.analysis.speech.presence import music_features, speech_features
 from unweave.core.arrays import FloatArray
 from unweave.core.parallel import parallel_map
 
-_TALKS = 480
+_TALKS = 540
 _SECONDS = 16
 _POINTS = 3000  # drawn from each talk
 _DRAWING_EXPONENT = 0.45  # a point is drawn in proportion to this power of its energy
@@ -97,8 +97,8 @@ def _halved(cues: Cues) -> Cues:
 
 
 def _example(data: Path, index: int) -> _Example:
-    """One in thirteen has no speech."""
-    talk = draw_talk(data, 0, index, _SECONDS)
+    """One in thirteen has no speech. Of the real talk only meetings serve, since broadcasts hold unlabelled music."""
+    talk = draw_talk(data, 0, index, _SECONDS, "ami-*")
     if index % 13 == 0:
         talk = replace(talk, talkers=0 * talk.talkers)
     sounds = np.array([talk.talkers.sum(0), talk.music, talk.noise]).mT / np.float32(talk.recording.level)

@@ -45,12 +45,12 @@ class Talk:
         return Recording(self.talkers.sum(0) + self.music + self.noise, self.rate)
 
 
-def draw_talk(data: Path, seed: int, index: int, seconds: float | None = None) -> Talk:
-    """Of `seconds` at the most, if those are given."""
+def draw_talk(data: Path, seed: int, index: int, seconds: float | None = None, real: str = "*") -> Talk:
+    """Of `seconds` at the most, if those are given. `real` is a pattern for the conversations that may be cut from."""
     draw = _Drawing(data, np.random.default_rng([seed, index]), index // len(KINDS) % FOLDS)
     kind = KINDS[index % len(KINDS)]
     rng = draw.rng
-    talkers, room_noise = draw.real(seconds) if kind == "real" else draw.conversation(kind, seconds)
+    talkers, room_noise = draw.real(real, seconds) if kind == "real" else draw.conversation(kind, seconds)
     frames = len(room_noise)
     is_stereo = kind != "real" and rng.random() < 0.45
     angle = np.pi / 4 if rng.random() < 0.8 else rng.uniform(0.2, 1.37)
@@ -145,10 +145,12 @@ class _Drawing:
     def sped(self, sound: FloatArray, octaves: float, axis: int = 0) -> FloatArray:
         return resample(sound, 200 * round(RATE / 200 * 2 ** self.rng.uniform(-octaves, octaves)), RATE, axis)
 
-    def real(self, seconds: float | None) -> tuple[FloatArray, FloatArray]:
+    def real(self, pattern: str, seconds: float | None) -> tuple[FloatArray, FloatArray]:
         """A stretch at another speed, at times with one talker's turns cut out; and its own noise."""
         rng = self.rng
-        folders = [folder for folder, fold in conversations(self.data).items() if fold == self.fold]
+        folders = [
+            folder for folder, fold in conversations(self.data).items() if fold == self.fold and folder.match(pattern)
+        ]
         lengths = np.sqrt([_real_parts(folder).shape[1] for folder in folders])
         parts = _real_parts(folders[rng.choice(len(folders), p=lengths / lengths.sum())])
         if rng.random() < 0.3 and (kept := parts[rng.integers(len(parts) - 1)] == 0).sum() > 12 * RATE:
@@ -249,7 +251,7 @@ class _Drawing:
         return sound
 
     def other(self, frames: int) -> FloatArray:
-        if self.rng.random() < 0.15:
-            make = self.rng.choice([synthetic.noises, synthetic.engine, synthetic.strikes])
+        if self.rng.random() < 0.2:
+            make = self.rng.choice([synthetic.noises, synthetic.engine, synthetic.strikes, synthetic.calls])
             return self.clip(make(self.rng).samples, frames)
         return self.clip(_sound(self.files("kinds/other/*")[0]), frames)

@@ -17,6 +17,7 @@ from scipy.stats import spearmanr
 from tools.fitting.degrading import noise
 from tools.fitting.regression import Table, as_table, fit_curves, folds, kept, rows_of
 from tools.fitting.remixes import remix
+from tools.fitting.talks import draw_talk
 
 from unweave import Progress, Recording, RecordingError
 from unweave.core.arrays import FloatArray
@@ -28,6 +29,7 @@ from unweave.pipeline.trust import estimate
 
 _SCENES = 24  # of each kind
 _SONGS = 60
+_TALKS = 80
 _OTHER_METHODS = {
     "panned": ("modal", "binary-mask", "pseudo-inverse", "modal-shared", "studio", "emd", "modal-per-sensor", "room"),
     "studio": ("spatial", "binary-mask", "room", "spatial", "modal"),
@@ -90,6 +92,8 @@ def _cases(data: Path) -> Iterator[tuple[str, Callable[[], Trials]]]:
         yield f"events {index}", partial(plain, partial(_events, data, index))
     for folder in sorted(path for name in ("panned", "room", "chorales") for path in data.glob(f"{name}/*")):
         yield f"real {folder.name}", partial(plain, partial(from_folder, folder))
+    for index in range(_TALKS):
+        yield f"talks {index}", partial(_talk_trials, data, index)
     for index in range(_SONGS):
         yield f"song {index}", partial(plain, partial(remix, data, 9, index))
 
@@ -108,6 +112,15 @@ def _trials(data: Path, kind: str, index: int) -> Trials:
     if index % 8 == 5 and "Vorbis" not in scene.label:
         alone = Recording(scene.recording.samples - scene.images[1:].sum(0), scene.recording.rate)
         yield Scene("alone", alone, scene.images[:1]), {}
+
+
+def _talk_trials(data: Path, index: int) -> Trials:
+    talk = draw_talk(data, 2, index)
+    images = np.array([image for image in (*talk.talkers, talk.music) if image.std() > 0.03 * talk.recording.level])
+    scene = Scene(talk.kind, talk.recording, images)
+    yield scene, {}
+    if index % 3 == 0:
+        yield scene, {"sources": len(images)}
 
 
 def _events(data: Path, index: int) -> Scene:

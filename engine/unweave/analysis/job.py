@@ -25,7 +25,7 @@ class Job:
         learn(job, progress) -> Model
         render(job, model, span, progress) -> array (sources, samples of span, channels)
 
-    It may add `preview`, a rough and quick `render`.
+    It may add `preview`, a rough and quick `render`, and `part_voices`, which `learning.py` describes.
     `render` works at the level of `job.read`. The pipeline cuts the spans, cross-fades them and restores the level.
     A counter is a function `(job, progress) -> SourceCount` that keeps the best `settings.sources`, if that is given.
     A pitch estimator is `estimate(job, progress) -> FramePitches`, or gives a list of notes at once.

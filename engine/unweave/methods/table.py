@@ -42,6 +42,7 @@ class Method:
     title: str = ""  # its plain name, which people read
     sound: str = ""  # "speech" or "notes", if it is made for that alone
     follows_time: bool = False  # its model holds notes or paths, and so must be learnt from all of the recording
+    hears_all: bool = False  # it counts nothing, or leaves out silence and repeats by itself
 
     @property
     def steps(self) -> Steps:
@@ -106,6 +107,7 @@ METHODS = {
             counter=None,
             min_channels=1,
             title="Parts of a song",
+            hears_all=True,
         ),
         Method(
             "room",
@@ -140,12 +142,13 @@ METHODS = {
         ),
         Method(
             "turns",
-            "unweave.methods.turns.method",
-            "Tells talkers who take turns apart by their voices. For conversations at one microphone.",
+            "unweave.methods.turns",
+            "Tells talkers who take turns apart by voice, and takes out music and noise. For memos and podcasts.",
             ("sources", "marks", "turn_moves"),
             counter=None,
             min_channels=1,
             title="Talkers by voice",
+            hears_all=True,
             sound="speech",
         ),
         Method(

@@ -6,6 +6,7 @@ from dataclasses import replace
 from unweave.analysis.content.suited import Verdict, judge
 from unweave.analysis.counting import count_sources
 from unweave.analysis.job import Job
+from unweave.analysis.speech.centre import voices_are_centred
 from unweave.core.progress import Progress
 from unweave.core.values.identity import CONTENTS, MICROPHONES, ONE_SIGNAL, STUDIO
 from unweave.methods.locating import CAPTURE_CLAUSES
@@ -45,6 +46,8 @@ def suited(job: Job, verdict: Verdict, progress: Progress) -> tuple[str, str]:
     name = "song" if job.settings.content == "song" else verdict.method
     if name == "studio" and job.recording.channels > 2:  # a shared reverb is modelled in stereo only
         name = "spatial"
+    if content == "speech" and capture != ONE_SIGNAL and voices_are_centred(job, progress):
+        return verdict.placeless_method, f"{sounds}, and all voices are in the middle"
     if METHODS[name].counter and not _has_places(job, verdict, METHODS[name], progress):
         return verdict.placeless_method, f"{sounds}, and no two places stand out"
     is_mono = capture == ONE_SIGNAL and job.recording.channels == 1

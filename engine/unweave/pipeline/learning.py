@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from unweave.analysis.content.sound import judge_sound
 from unweave.analysis.distinct import distinct, distinct_spans
 from unweave.analysis.job import Job
 from unweave.core.progress import Progress
@@ -11,12 +12,24 @@ from unweave.methods.table import Method
 
 
 def learn_model(job: Job, method: Method, progress: Progress) -> Model:
+    """A method that has the step `part_voices` then tells talkers who share a place apart."""
+    part_voices = getattr(method.steps, "part_voices", None)
+    if not part_voices or job.settings.directions or judge_sound(job, progress.part(0, 0)).content != "speech":
+        return _learn_distinct(job, method, progress)
+    model = places = _learn_distinct(job, method, progress.part(0, 0.7))
+    if counted := next((each.remedy["sources"] for each in model.notices if each.code == "overcounted"), None):
+        places = _learn_distinct(_with_count(job, counted), method, progress.part(0.7, 0.8))
+    elif job.settings.sources:
+        return model
+    return part_voices(job, places, progress.part(0.8, 1)) or model
+
+
+def _learn_distinct(job: Job, method: Method, progress: Progress) -> Model:
     """From the distinct sound. A model that follows time takes only its count from that."""
     learn = method.steps.learn
     settings = job.settings
-    sound = distinct(job, progress)
-    # The `peaks` counter turns to the distinct sound by itself, and a song's parts are not counted.
-    if sound is job or method.counter == "peaks" or method.name == "song":
+    # The `peaks` counter turns to the distinct sound by itself.
+    if method.hears_all or method.counter == "peaks" or (sound := distinct(job, progress)) is job:
         return learn(job, progress)
     if not method.follows_time:
         return _in_recording_time(learn(sound, progress), distinct_spans(job, progress), job.recording.rate)
@@ -24,8 +37,12 @@ def learn_model(job: Job, method: Method, progress: Progress) -> Model:
         return learn(job, progress)
     share = sound.recording.frames / (sound.recording.frames + job.recording.frames)
     counted = learn(sound, progress.part(0, share))
-    with_count = replace(job, settings=replace(settings, sources=len(counted.directions)))
-    return replace(learn(with_count, progress.part(share, 1)), margins=counted.margins, notices=counted.notices)
+    model = learn(_with_count(job, len(counted.directions)), progress.part(share, 1))
+    return replace(model, margins=counted.margins, notices=counted.notices)
+
+
+def _with_count(job: Job, count: int) -> Job:
+    return replace(job, settings=replace(job.settings, sources=count))
 
 
 def _in_recording_time(model: Model, spans: list[slice], rate: int) -> Model:

@@ -19,6 +19,12 @@ def song_spectrogram(signals: FloatArray, rate: int) -> Spectrogram:
     return Spectrogram.of(signals, rate, top_hertz=_TOP_HERTZ)
 
 
+def band_widths(hertz: FloatArray) -> IntArray:
+    """The number of bins in each band."""
+    numbers = np.cumsum(np.maximum(hertz / _SINGLE_HERTZ, 1) ** -1.5).astype(int)
+    return np.unique(numbers, return_counts=True)[1]
+
+
 @dataclass(frozen=True, eq=False)
 class Bands:
     """Powers are (frames, bands): the mean of a band's bins, scaled to a mean of about 1."""
@@ -35,8 +41,8 @@ class Bands:
     def of(cls, spectrogram: Spectrogram, *, keeps_level: bool = False) -> "Bands":
         """With `keeps_level`, the scale is that of a signal at level 1, so that a pause stays faint."""
         hertz = spectrogram.hertz
-        numbers = np.cumsum(np.maximum(hertz / _SINGLE_HERTZ, 1) ** -1.5).astype(int)
-        _, starts, widths = np.unique(numbers, return_index=True, return_counts=True)
+        widths = band_widths(hertz)
+        starts = np.cumsum(widths) - widths
         pitched = hertz < _PITCHED_HERTZ
         # A sum over bins is the same at any rate, if the signal is.
         total = np.float32(spectrogram.stft.size / 2) if keeps_level else spectrogram.power.mean(0).sum()

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from unweave.analysis.decision import log_odds
 from unweave.analysis.masking.bands import Bands
 from unweave.analysis.masking.melody import Melody

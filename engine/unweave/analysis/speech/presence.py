@@ -62,7 +62,7 @@ def music_features(bands: Bands, cues: Cues, masks: FloatArray) -> Cues:
 
 
 def _ratios(sums: dict[str, tuple[FloatArray, FloatArray]], scales: tuple[float, ...], bands: Bands) -> Cues:
-    features = {}
+    features: Cues = {}
     for seconds in scales:
         means = abs(running_mean(np.transpose(list(sums.values()), (2, 0, 1)), seconds, bands)) + 1e-9
         ratios = np.log(means[..., 0] / means[..., 1] + _FAINT)

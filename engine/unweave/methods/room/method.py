@@ -8,7 +8,7 @@ gives a source its number. All else is fitted anew in each block, and so follows
 3. `refinement.refined`: the full-rank model and its Wiener filter, at several window lengths.
 4. `widening.widened`: from at most 8 kHz and four channels back to the whole recording.
 
-Without echoes, `masks.direct_masks` takes the place of steps 1 and 2.
+Without echoes, `masks.direct_masks` takes the place of steps 1 and 2. `shared_places` tells talkers in one place apart.
 """
 
 from dataclasses import replace
@@ -20,6 +20,7 @@ from unweave.analysis.directions.places.counter import Places, find_places
 from unweave.analysis.directions.places.onsets import ONSET_MILLISECONDS
 from unweave.analysis.directions.places.whitened import Clip, WhitenedStft
 from unweave.analysis.job import Job
+from unweave.analysis.talkers.shares import sample_gains
 from unweave.core.arrays import FloatArray
 from unweave.core.parallel import single_threaded_blas
 from unweave.core.progress import Progress
@@ -27,6 +28,7 @@ from unweave.core.values.results import Model
 from unweave.methods.locating import locate
 from unweave.methods.room.masks import cacgmm_masks, direct_masks, onset_masks
 from unweave.methods.room.refinement import EFFORTS, Effort, refined
+from unweave.methods.room.shared_places import find_voices, with_voices
 from unweave.methods.room.widening import widened, with_lead_in
 
 _CLUSTER_MILLISECONDS = 128
@@ -42,27 +44,35 @@ def learn(job: Job, progress: Progress) -> Model:
         parameters={"quality": job.settings.quality},
         notices=notices,
         margins=places.found.margins,
-        detail=places,
+        detail=(places, None),
     )
+
+
+def part_voices(job: Job, model: Model, progress: Progress) -> Model | None:
+    with single_threaded_blas():
+        voices = find_voices(job, model, progress)
+    return replace(with_voices(job, model, voices), detail=(model.detail[0], voices)) if voices else None
 
 
 def render(job: Job, model: Model, span: slice, progress: Progress) -> FloatArray:
     """The sources' images over `span`, shape (sources, samples, channels). The noise is in none of them."""
-    return _separate(job, model.detail, span, EFFORTS[model.parameters["quality"]], progress)
+    return _separate(job, model, span, EFFORTS[model.parameters["quality"]], progress)
 
 
 def preview(job: Job, model: Model, span: slice, progress: Progress) -> FloatArray:
     """A rough `render`: soft masks alone."""
-    return _separate(job, model.detail, span, None, progress)
+    return _separate(job, model, span, None, progress)
 
 
-def _separate(job: Job, places: Places, span: slice, effort: Effort | None, progress: Progress) -> FloatArray:
-    span, lead = with_lead_in(job, span)
+def _separate(job: Job, model: Model, span: slice, effort: Effort | None, progress: Progress) -> FloatArray:
+    places, voices = model.detail
+    longer, lead = with_lead_in(job, span)
     with single_threaded_blas():
-        signals = model_signals(job, [span], model_channels(job), progress)
+        signals = model_signals(job, [longer], model_channels(job), progress)
         clip = Clip(signals, model_rate(job), places.has_noise, is_tonal=places.paths is not None, paths=places.paths)
         images = _images(clip, places, effort, progress)
-        return widened(images, signals, job, span, progress)[:, lead:]
+        images = widened(images, signals, job, longer, progress)[:, lead:]
+    return images[voices.places] * sample_gains(job, voices.shares, span) if voices else images
 
 
 def _images(clip: Clip, places: Places, effort: Effort | None, progress: Progress) -> FloatArray:

@@ -13,6 +13,7 @@ from unweave.core.fitted import fitted
 from unweave.core.values.directions import degrees_between
 from unweave.core.values.margins import runner_up
 from unweave.core.values.notices import Notice
+from unweave.core.values.rttm import MUSIC
 from unweave.methods.table import METHODS
 from unweave.pipeline.plan import Plan
 from unweave.pipeline.trust.estimate import CLEAN, ceilings, circumstances, estimated_sdrs, raw_errors, weighted_errors
@@ -77,10 +78,10 @@ def assess(plan: Plan, blocks: Sequence[Evidence]) -> Trust:
 
 
 def _bars(plan: Plan) -> tuple[float, ...]:
-    """A song's backing and a background's events are rough as a rule, which their lanes say. That is no news."""
+    """A song's backing, a background's events and the music under talk are rough as a rule. That is no news."""
     if plan.method.name in ("song", "events"):
         return tuple(_POOR_LEAD if role == "lead" else 0.0 for role in plan.roles)
-    return (USABLE,) * plan.count
+    return tuple(0.0 if role == MUSIC else USABLE for role in plan.roles)
 
 
 def _diagnosis(plan: Plan, kind: str, worst: int) -> tuple[str, Remedy]:
@@ -98,6 +99,8 @@ def _diagnosis(plan: Plan, kind: str, worst: int) -> tuple[str, Remedy]:
         return "too much sound for L modes, which leave it in the residual", _by("spatial")
     if kind in ("noise", "residual"):
         return "noise, or other sound that belongs to no source", Remedy("a part in which the sources are louder")
+    if plan.method.name == "turns":
+        return "voices that are alike, or that sound at once", Remedy("marking a few seconds of each voice")
     apart = np.delete(degrees_between(model.directions[[worst]], model.directions)[0], worst).min(initial=90)
     if model.paths:
         cause = "movement, as paths come close"

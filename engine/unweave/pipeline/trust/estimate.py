@@ -30,7 +30,7 @@ def raw_errors(plan: Plan, evidence: Evidence) -> Values:
     """By kind, each source's error over its energy, before the weights."""
     root = plan.root
     energies = _energies(evidence)
-    _, kept = _margins(plan)
+    missed, doubtful = _count_errors(plan, energies)
     each = np.ones(plan.count)
     is_unsuited = root.is_unsuited and root.verdict.method != "studio"  # reverb shows as overlap
     return {
@@ -38,8 +38,8 @@ def raw_errors(plan: Plan, evidence: Evidence) -> Values:
         "shared": np.clip(evidence.shared / energies, 0, 1),
         "noise": evidence.buried / energies,
         "residual": np.minimum(evidence.lanes[-1] / energies, 1) ** 2,
-        "missed": each / plan.count * _missed(plan),  # spread over the lanes
-        "doubtful": energies.min() / energies / (1 + (kept / _DOUBTFUL_FROM) ** _STEEPNESS),
+        "missed": missed,
+        "doubtful": doubtful,
         "unsuited": each * (is_unsuited or root.is_wrong_sound),
     }
 
@@ -67,7 +67,7 @@ def circumstances(plan: Plan, evidence: Evidence) -> Values:
         "overlap with fixed places": decibels(evidence.variances[0] / energies),
         "worst overlap": decibels((evidence.variances.min(0) / energies).max()),
         **{f"method {name}": families == name for name in FAMILIES[1:]},
-        **{f"role {role}": np.array(plan.roles) == role for role in ("lead", "drums", "bass")},
+        **{f"role {role}": np.array(plan.roles) == role for role in ("lead", "drums", "bass", "music")},
     }
     return {name: np.broadcast_to(value, plan.count).astype(float) for name, value in features.items()}
 
@@ -111,6 +111,15 @@ def _margins(plan: Plan) -> tuple[float, float]:
     more = learnt.margins.get(count + 1, _UNWEIGHED) if plan.count <= count else 0.0
     kept = learnt.margins.get(count, _SURE) if plan.count >= count > 1 else _SURE
     return float(np.clip(more, 0, _SURE)), float(np.clip(kept, 0, _SURE))
+
+
+def _count_errors(plan: Plan, energies: FloatArray) -> FloatArray:
+    """(2, sources): from sources that were missed, and from lanes that hold none. A method may know them better."""
+    if plan.model is plan.root.learnt and plan.model.count_errors is not None:
+        return plan.model.count_errors
+    _, kept = _margins(plan)
+    missed = np.full(plan.count, _missed(plan) / plan.count)  # spread over the lanes
+    return np.array([missed, energies.min() / energies / (1 + (kept / _DOUBTFUL_FROM) ** _STEEPNESS)])
 
 
 def _missed(plan: Plan) -> float:

@@ -3,6 +3,9 @@
 Powers are the speech's alone, (frames, bins).
 """
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import scipy
 
@@ -19,6 +22,8 @@ _PHRASE_FRAMES = 81
 _FAINTEST = 0.1  # of the greatest loudness in a phrase, so that a far talker counts as much as a near one
 _STEEPEST_FALL = 0.6  # of the loudness in one step; what falls faster is an echo
 _ONE_TALKER_FRAMES = 50  # this much speech, under a second, is taken to be one talker's
+_FITTED_SHARE = 0.4
+_TILT = 0.2  # the fine structure counts for less, since it drifts with the pitch
 
 
 def run_sums(rows: FloatArray, length: int) -> FloatArray:
@@ -48,10 +53,16 @@ def scatter(cepstra: FloatArray) -> FloatArray:
     return changes.T @ changes
 
 
-def whitener(covariance: FloatArray) -> FloatArray:
+def whitener(covariance: FloatArray, within_talker: Mapping[str, Any]) -> FloatArray:
     """Within-class covariance normalisation (Hatch, Kajarekar and Stolcke, 2006).
 
-    The symmetric root keeps each coefficient in its place, so the envelope can still be told from the fine structure.
+    The recording's own `covariance` is of single frames, and changes of talker leak into it. So it is blended with a
+    fitted one, of how whole syllables vary `within_talker`. The symmetric root keeps each coefficient in its place.
     """
-    variances, axes = np.linalg.eigh(0.9 * covariance + 0.1 * np.diag(covariance.diagonal()))
-    return axes / np.sqrt(abs(variances) + 0.05 * np.median(variances) + 1e-9) @ axes.T
+    factors = np.array(within_talker["factors"])
+    usual = (np.eye(_COEFFICIENTS) + factors.T @ factors) * np.outer(*[within_talker["spreads"]] * 2)
+    usual *= np.exp(np.log(covariance.diagonal() / usual.diagonal() + 1e-12).mean())
+    variances, axes = np.linalg.eigh((1 - _FITTED_SHARE) * covariance + _FITTED_SHARE * usual)
+    root = axes / np.sqrt(abs(variances) + 0.1 * np.median(variances)) @ axes.T
+    emphasis = (np.arange(_COEFFICIENTS) + 10.0) ** -_TILT
+    return (root * emphasis / np.sqrt((emphasis**2).mean())).astype(np.float32)

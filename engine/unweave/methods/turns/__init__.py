@@ -1,1 +1,0 @@
-"""The `turns` method, for talkers at one microphone."""
