@@ -5,6 +5,7 @@ import pytest
 
 import unweave
 from mixtures import RATE, images, sdr
+from rooms import take_turns
 from unweave import Recording, RecordingError
 from unweave.methods.modal import clustering
 from unweave.methods.table import METHODS
@@ -24,6 +25,8 @@ def signal(method):
         method
     )
     rng = np.random.default_rng(seed)
+    if method == "turns":  # which refuses all but speech
+        return 0.02 * np.outer(take_turns([(0, 0, 1), (1, 1.1, 2.1)], 2.1).sum(0), [1, 0.6]), rng
     return images((rng.uniform(5, 25), rng.uniform(60, 85)), 0.8, seed).sum(0), rng
 
 

@@ -49,6 +49,11 @@ def test_one_talker_is_not_split_unless_asked():
     assert forced.count == 2 and "Only 1 of the 2" in forced.warnings[0]
 
 
+def test_no_lane_is_empty_however_high_the_given_count():
+    result = separate(with_hiss(conversation("mono")), sources=12)
+    assert result.count == 12 and result.sources.std((1, 2)).min() > 0.01 * result.sources.sum(0).std()
+
+
 def test_notes_go_to_pitch():
     result = separate(heard(ensemble([[48, 52, 55], [67, 65, 64]]), [response(k, [0]) for k in (0, 1)]).sum(0))
     assert result.method == "harmonic" and "sounds like music" in result.reason
@@ -113,7 +118,7 @@ def test_the_estimate_believes_a_given_count():
     assert given.estimated_sdr[0] > 12 and given.runner_up is None
 
 
-def test_swelling_noise_and_thumps_go_to_the_residual_and_make_no_talker():
+def test_swelling_noise_goes_to_the_residual_and_thumps_make_no_talker():
     truth = heard(take_turns([(0, 1, 5), (1, 7, 11), (0, 13, 16)], 18), [response(k, [0]) for k in (0, 1)])
     rng = np.random.default_rng(0)
     time = np.arange(truth.shape[1])[:, None] / RATE
@@ -122,7 +127,9 @@ def test_swelling_noise_and_thumps_go_to_the_residual_and_make_no_talker():
     noise = truth.sum(0).std() * (0.02 * 1.18**time * hiss + thumps * lfilter([1], [1, -0.9], rumble, axis=0))
     result = separate(truth.sum(0) + noise, method="turns")
     assert result.count == 2 and sdr(truth, result.sources).min() > 10
-    assert sdr(noise[None], result.residual[None])[0] > 6
+    for start, end in ((0, 0.7), (17.5, 18)):  # the hiss grows by 25 dB between these pauses
+        pause = slice(round(start * RATE), round(end * RATE))
+        assert (result.sources[:, pause] ** 2).sum() < 0.01 * (noise[pause] ** 2).sum()
 
 
 @pytest.mark.parametrize("name", ["harp", "drums", "cello"])

@@ -1,6 +1,6 @@
-"""The models of the `turns` method: what is speech, how one voice varies, and whether a cluster is a talker.
+"""The models of the `turns` method: what is speech, how one voice varies, whether a cluster is a talker, and overlap.
 
-The last is fitted on the clusters that the method itself meets, first by a plain rule and then by the fit before.
+The third is fitted on the clusters that the method itself meets, first by a plain rule and then by the fit before.
 """
 
 from dataclasses import dataclass, replace
@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 from scipy.optimize import linear_sum_assignment
+from tools.fitting.overlap import Points, fit_weights, sample_points
 from tools.fitting.regression import as_table, fit_decision, kept, print_shares, rows_of
 from tools.fitting.speech import fit_speech
-from tools.fitting.talks import FOLDS, conversations, draw_talk, turns_of
+from tools.fitting.talks import FOLDS, KINDS, conversations, draw_talk, turns_of
 
 from unweave import Progress, load
 from unweave.analysis.job import Job
@@ -22,6 +23,7 @@ from unweave.analysis.talkers.diarisation import FEWEST_FRAMES, Clustering, aggl
 from unweave.analysis.talkers.distinctness import cluster_features, nearest_larger
 from unweave.analysis.talkers.hierarchy import Hierarchy
 from unweave.analysis.talkers.listening import Heard, has_music, listen
+from unweave.analysis.talkers.overlap import point_shares
 from unweave.analysis.talkers.shares import through_pauses
 from unweave.analysis.talkers.steps import Steps
 from unweave.analysis.talkers.voiceprints import FRAMES_PER_STEP, run_sums
@@ -29,6 +31,8 @@ from unweave.core.arrays import BoolArray, FloatArray
 from unweave.core.parallel import parallel_map, single_threaded_blas
 
 _TALKS = 420
+_LONG_TALKS = 30
+_OVERLAP_TALKS = 180
 _FACTORS = 16
 _SYLLABLE_STEPS = 6
 _MAIN_STEPS = 62  # four seconds: whoever speaks less alone need not be counted
@@ -54,6 +58,8 @@ def fit(data: Path, keep: Path) -> dict[str, Any]:
     models = fit_speech(data, keep)
     makers = [partial(_drawn, data, models, index) for index in range(_TALKS)]
     makers += [partial(_whole, folder, fold, models) for folder, fold in conversations(data).items()]
+    lengthened = [index for index in range(_TALKS, _TALKS + _LONG_TALKS) if KINDS[index % len(KINDS)] != "real"]
+    makers += [partial(_drawn, data, models, index, 6 + index % 4) for index in lengthened]
     examples = parallel_map(lambda k: kept(keep, f"heard {k}", makers[k]), range(len(makers)), Progress())
     examples = [each for each in examples if each.heard.counts.sum() > 4 * FEWEST_FRAMES]
     for fold, model in enumerate(models):
@@ -69,21 +75,36 @@ def fit(data: Path, keep: Path) -> dict[str, Any]:
             if not is_last:
                 _fit_talker(models, examples, steps, found)
     _print_figures(examples, steps, found)
-    return models[FOLDS]
+    return models[FOLDS] | {"overlap": _fit_overlap(data, keep, models)}
+
+
+def _fit_overlap(data: Path, keep: Path, models: list[dict[str, Any]]) -> dict[str, float]:
+    def sample(index: int) -> tuple[int, Points | None]:
+        talk = draw_talk(data, 3, index)
+        return talk.fold, sample_points(talk, models[talk.fold]) if len(talk.talkers) > 1 else None
+
+    drawn = [index for index in range(_OVERLAP_TALKS) if KINDS[index % len(KINDS)] in ("podcast", "room")]
+    sampled = parallel_map(lambda index: kept(keep, f"overlap {index}", partial(sample, index)), drawn, Progress())
+    talks = [(fold, points) for fold, points in sampled if points]
+    weights = [fit_weights([points for own, points in talks if own != fold]) for fold in range(FOLDS + 1)]
+    ratios = [each.errors(each.plain) / each.errors(point_shares(weights[fold], each.cues)) for fold, each in talks]
+    print(f"Sharing the points near a change gains {10 * np.log10(np.hstack(ratios)).mean():.1f} dB, cross-validated")
+    return weights[FOLDS]
 
 
 def _heard(job: Job, model: dict[str, Any]) -> Heard:
     return replace(listen(job, model, Progress()), mask=np.zeros(0))
 
 
-def _drawn(data: Path, models: list[dict[str, Any]], index: int) -> _Example:
-    talk = draw_talk(data, 1, index)
+def _drawn(data: Path, models: list[dict[str, Any]], index: int, repeats: int = 1) -> _Example:
+    talk = draw_talk(data, 1, index, repeats=repeats)
     heard = _heard(Job(talk.recording), models[talk.fold])
     powers = np.transpose([talk_spectrogram(talker.T, talk.rate).power.sum(1) for talker in talk.talkers])
     powers = uniform_filter1d(run_sums(powers, FRAMES_PER_STEP), 3, axis=0)
     powers = np.pad(powers, [(0, len(heard.counts) - len(powers)), (0, 0)])
     alone = (powers > 0.8 * powers.sum(1, keepdims=True)) & (powers > 1e-3 * powers.mean())
-    return _Example(talk.kind, talk.fold, heard, alone, int(alone.any(0).sum()), bool(talk.music.any()))
+    kind = talk.kind if repeats == 1 else "long"
+    return _Example(kind, talk.fold, heard, alone, int(alone.any(0).sum()), bool(talk.music.any()))
 
 
 def _whole(folder: Path, fold: int, models: list[dict[str, Any]]) -> _Example:
@@ -97,7 +118,7 @@ def _within_talker(examples: list[_Example]) -> dict[str, Any]:
     """The covariance of syllables about their talker's mean, as a diagonal and a few factors of the correlations."""
     syllables = []
     for example in examples:
-        for is_own in example.alone.T if example.kind not in ("", "synthesized") else ():
+        for is_own in example.alone.T if example.kind in ("podcast", "room", "real") else ():
             is_own = is_own & (example.heard.counts > 0)
             sums = example.heard.cepstra[is_own].astype(float)
             counts = example.heard.counts[is_own]

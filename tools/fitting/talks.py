@@ -45,12 +45,17 @@ class Talk:
         return Recording(self.talkers.sum(0) + self.music + self.noise, self.rate)
 
 
-def draw_talk(data: Path, seed: int, index: int, seconds: float | None = None, real: str = "*") -> Talk:
-    """Of `seconds` at the most, if those are given. `real` is a pattern for the conversations that may be cut from."""
+def draw_talk(
+    data: Path, seed: int, index: int, seconds: float | None = None, real: str = "*", repeats: int = 1
+) -> Talk:
+    """Of `seconds` at the most, if those are given. `real` is a pattern for the conversations that may be cut from.
+
+    With `repeats`, each drawn talker says so much more. Real voices are brief, and say it again a little differently.
+    """
     draw = _Drawing(data, np.random.default_rng([seed, index]), index // len(KINDS) % FOLDS)
     kind = KINDS[index % len(KINDS)]
     rng = draw.rng
-    talkers, room_noise = draw.real(real, seconds) if kind == "real" else draw.conversation(kind, seconds)
+    talkers, room_noise = draw.real(real, seconds) if kind == "real" else draw.conversation(kind, seconds, repeats)
     frames = len(room_noise)
     is_stereo = kind != "real" and rng.random() < 0.45
     angle = np.pi / 4 if rng.random() < 0.8 else rng.uniform(0.2, 1.37)
@@ -160,16 +165,18 @@ class _Drawing:
         parts = coloured(self.sped(parts, 0.15, 1).T, RATE, rng.normal(0, 2.5, 6)).T
         return parts[:-1], parts[-1]
 
-    def conversation(self, kind: str, seconds: float | None) -> tuple[FloatArray, FloatArray]:
+    def conversation(self, kind: str, seconds: float | None, repeats: int) -> tuple[FloatArray, FloatArray]:
         """Close voices, or near and far ones in one room; and no noise."""
         rng = self.rng
         count = rng.choice([1, 2, 3, 4, 5], p=[0.2, 0.35, 0.27, 0.12, 0.06])
         paths = list({_origin(path): path for path in self.files(*_VOICES)}.values())[:count]
         voices = [self.sped(_sound(path)[:, 0], 0.15) for path in paths]
+        if repeats > 1:
+            voices = [np.concatenate([self.sped(voice, 0.05) for _ in range(repeats)]) for voice in voices]
         if kind == "synthesized":
             speak = synthetic.talker if rng.random() < 0.5 else synthetic.buzzing_talker
             pitches = rng.permutation(np.geomspace(95, 260, 5) * rng.uniform(0.92, 1.08, 5))[:count]
-            voices = [speak(hertz, rng.uniform(4, 20), RATE, rng) for hertz in pitches]
+            voices = [speak(hertz, repeats * rng.uniform(4, 20), RATE, rng) for hertz in pitches]
         if count > 1 and rng.random() < 0.5:
             voices[-1] = voices[-1][: round(rng.uniform(3.5, 6) * RATE)]
         talkers = self.in_turns([voice / _speaking_level(voice) for voice in voices])
@@ -187,7 +194,7 @@ class _Drawing:
     def in_turns(self, voices: list[FloatArray]) -> FloatArray:
         """Each is cut at quiet moments. The next talker cuts in, or leaves a pause."""
         rng = self.rng
-        longest = rng.uniform(2.5, 6)
+        longest = rng.uniform(2.5, 6) * max(len(voices[0]) / RATE / 20, 1)
         cutting_in = rng.uniform(0.1, 1.1)
         waiting = []
         for voice in voices:

@@ -3,6 +3,7 @@
 Music gets a lane of its own, and noise goes to nobody.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,20 +11,20 @@ import numpy as np
 from unweave.analysis.content.sound import judge_sound
 from unweave.analysis.distinct import distinct_spans
 from unweave.analysis.job import Job
-from unweave.analysis.masking.bands import band_widths
 from unweave.analysis.speech.centre import voices_are_centred
 from unweave.analysis.speech.masks import talk_spectrogram, talk_stft
-from unweave.analysis.talkers.diarisation import FEWEST_FRAMES, agglomerate
+from unweave.analysis.talkers.diarisation import FEWEST_FRAMES, agglomerate, without_empty
 from unweave.analysis.talkers.hierarchy import Hierarchy, corrected, extended, in_order, named_talkers
 from unweave.analysis.talkers.listening import (
-    MASK_LEVELS,
     Heard,
     has_clear_speech,
     has_music,
     hear,
     music_odds,
+    speech_mask,
     step_seconds,
 )
+from unweave.analysis.talkers.overlap import Voices, learn_voices, overlap_cues, point_shares, sounding
 from unweave.analysis.talkers.shares import sample_gains, through_pauses
 from unweave.analysis.talkers.steps import Steps
 from unweave.analysis.talkers.voiceprints import FRAMES_PER_STEP
@@ -37,10 +38,13 @@ from unweave.core.values.notices import Notice
 from unweave.core.values.results import Model
 from unweave.core.values.rttm import MUSIC
 from unweave.dsp.smoothing import sigmoid
+from unweave.dsp.spectrogram import Spectrogram
 from unweave.methods.locating import shared_directions
 
 NO_SPEECH = "No speech stands out: the sound is music or noise, or too short. Choose a part in which people talk."
 
+_CONTEXT_STEPS = 24  # read on either side of a block, so that its edges agree with its neighbours'
+_FEWEST_STEPS = 3  # a syllable
 _MUSIC_OPEN = 0.08  # the probability of music from which its lane is not turned down
 _CLEAR_ODDS = 1.0  # from which a talker takes the last of N lanes before the music does
 _SURE = 9.0  # a margin that leaves no doubt
@@ -52,6 +56,8 @@ _MOST_MOMENTS = 1500
 class _Lanes:
     mask: np.ndarray  # as in `Heard`
     talkers: FloatArray  # (steps, talkers): each one's share of the speech
+    is_named: BoolArray  # (steps,): the user has said who speaks
+    voices: Voices
     music: FloatArray | None  # (steps, 1): its share of all else
     is_centred: bool
 
@@ -59,7 +65,7 @@ class _Lanes:
 def learn(job: Job, progress: Progress) -> Model:
     heard = hear(job, progress.part(0, 0.8))
     is_expected = job.settings.talk.marks or judge_sound(job, progress.part(0.8, 0.8)).content == "speech"
-    if heard.counts.sum() < FEWEST_FRAMES or not (is_expected or has_clear_speech(heard)):
+    if np.count_nonzero(heard.counts) < _FEWEST_STEPS or not (is_expected or has_clear_speech(heard)):
         raise RecordingError(NO_SPEECH)
     with single_threaded_blas():
         return _learn(job, heard, progress.part(0.8, 1))
@@ -69,18 +75,33 @@ def render(job: Job, model: Model, span: slice, progress: Progress) -> FloatArra
     lanes: _Lanes = model.detail
     size = talk_stft(job.recording.rate).size
     first, last, _ = span.indices(job.recording.frames)
-    step = max(first // size - 1, 0)  # all blocks share one grid of steps
-    samples = job.read(slice(step * size, last + size))
+    step = max(first // size - _CONTEXT_STEPS, 0)  # all blocks share one grid of steps
+    samples = job.read(slice(step * size, last + _CONTEXT_STEPS * size))
+    inner = slice(first - step * size, last - step * size)
     voices = samples.mean(1, keepdims=True) if lanes.is_centred else samples
     spectrogram = talk_spectrogram(voices.T, job.recording.rate)
-    mask = lanes.mask[step * FRAMES_PER_STEP :][: spectrogram.full_band.shape[1]] / np.float32(MASK_LEVELS)
-    speech = spectrogram.masked(mask.repeat(band_widths(spectrogram.hertz), 1)).T
-    progress.report(0.5)
-    inner = slice(first - step * size, last - step * size)
-    sources = sample_gains(job, lanes.talkers, span) * np.broadcast_to(speech, samples.shape)[inner]
-    if lanes.music is None:
-        return sources
-    return np.concatenate([sources, sample_gains(job, lanes.music, span) * (samples - speech)[inner]])
+    sources = np.zeros((len(model.directions), *samples[inner].shape), np.float32)
+    with single_threaded_blas():
+        for talker, mask in _talker_masks(lanes, spectrogram, step):
+            progress.check()
+            sources[talker] = spectrogram.masked(mask).T[inner]
+    if lanes.music is not None:
+        sources[-1] = sample_gains(job, lanes.music, span)[0] * (samples[inner] - sources.sum(0))
+    return sources
+
+
+def _talker_masks(lanes: _Lanes, spectrogram: Spectrogram, step: int) -> Iterator[tuple[int, FloatArray]]:
+    """Of those who speak in a spectrogram that begins at this step."""
+    speech = speech_mask(lanes.mask[step * FRAMES_PER_STEP :], spectrogram)
+    steps = step + np.arange(len(speech)) // FRAMES_PER_STEP
+    may_sound = sounding(lanes.talkers[steps])
+    present = may_sound.any(0)
+    shares = lanes.talkers[steps][:, present]
+    masks = speech * shares.T[..., None]
+    if (near := (may_sound.sum(1) > 1) & ~lanes.is_named[steps]).any():
+        cues = overlap_cues(lanes.voices.only(present), spectrogram.hertz, speech * spectrogram.power, shares, near)
+        masks[:, near] = speech[near] * np.moveaxis(point_shares(fitted("talk")["overlap"], cues), -1, 0)
+    return zip(np.flatnonzero(present).tolist(), masks, strict=True)
 
 
 def _learn(job: Job, heard: Heard, progress: Progress) -> Model:
@@ -91,7 +112,7 @@ def _learn(job: Job, heard: Heard, progress: Progress) -> Model:
     new = steps.only(is_new)
     hierarchy = _hierarchy(job, new, progress)
     counted, with_music, notices = _lanes(job, hierarchy, has_music(heard))
-    found = in_order(new, hierarchy.of(counted))
+    found = in_order(new, without_empty(new, hierarchy.of(counted)))
     count = max([counted, *(talker + 1 for _, _, talker in turns)])
     posteriors = extended(steps, is_new, found)
     if turns or found.shape[1] < count:
@@ -99,6 +120,7 @@ def _learn(job: Job, heard: Heard, progress: Progress) -> Model:
     shares = through_pauses(steps, posteriors, len(named))
     shares[named >= 0] = np.eye(count)[named[named >= 0]]
     music = (sigmoid(music_odds(heard))[:, None] / _MUSIC_OPEN).clip(max=1) if with_music else None
+    voices = learn_voices(job, heard, steps, posteriors)
     margins = {count: _SURE, count + 1: 0.0}
     errors = np.zeros((2, count + with_music))
     if not job.settings.sources and count == counted:  # whoever gives N or adds a talker knows the count
@@ -112,7 +134,7 @@ def _learn(job: Job, heard: Heard, progress: Progress) -> Model:
         notices=notices,
         margins={talkers + with_music: margin for talkers, margin in margins.items()},
         count_errors=errors,
-        detail=_Lanes(heard.mask, shares, music, voices_are_centred(job, progress)),
+        detail=_Lanes(heard.mask, shares, named >= 0, voices, music, voices_are_centred(job, progress)),
     )
 
 

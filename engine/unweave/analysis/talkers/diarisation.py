@@ -5,7 +5,7 @@ that the user has named for a step, or -1.
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -96,15 +96,23 @@ def _first_clusters(steps: Steps, least: int) -> FloatArray:
     labels = scipy.cluster.hierarchy.fcluster(scipy.cluster.hierarchy.ward(segments), count, "maxclust") - 1
     posteriors = np.eye(count, dtype=np.float32)[labels].repeat(length, 0)[: len(steps.counts)]
     for _ in range(min(len(steps.counts) // _STEPS_PER_SEED, _MOST_SEEDS)):
-        posteriors = _with_seed(steps, decode(steps, posteriors))
+        posteriors = np.pad(decode(steps, posteriors), [(0, 0), (0, 1)])
+        posteriors[_seed(steps, posteriors)] = np.eye(posteriors.shape[1])[-1]
     return posteriors
 
 
-def _with_seed(steps: Steps, posteriors: FloatArray) -> FloatArray:
-    """A new cluster, where two stretches in a row agree most in how they differ from their clusters' means."""
-    frames = run_sums(posteriors * steps.counts[:, None], _SEED_STEPS)
-    rest = run_sums(steps.prints, _SEED_STEPS) - frames @ steps.means(posteriors, steps.prints)
-    first = _SEED_STEPS * int(np.einsum("sc,sc->s", rest[1:], rest[:-1]).argmax())
-    is_seed = np.zeros((len(posteriors), 1), np.float32)
-    is_seed[first : first + 2 * _SEED_STEPS] = 1
-    return np.c_[posteriors * (1 - is_seed), is_seed]
+def without_empty(steps: Steps, clustering: Clustering) -> Clustering:
+    """A count that is given may be too high, and leave clusters with nothing. Each gets what is least like the rest."""
+    posteriors = clustering.posteriors.copy()
+    for empty in np.setdiff1d(np.arange(clustering.count), [*posteriors.argmax(1), *clustering.pinned]):
+        posteriors[_seed(steps, posteriors)] = np.eye(clustering.count)[empty]
+    return replace(clustering, posteriors=posteriors)
+
+
+def _seed(steps: Steps, posteriors: FloatArray) -> slice:
+    """The two stretches in a row that agree most in how they differ from their clusters' means."""
+    length = int(np.clip(len(posteriors) // (4 * posteriors.shape[1]), 1, _SEED_STEPS))
+    frames = run_sums(posteriors * steps.counts[:, None], length)
+    rest = run_sums(steps.prints, length) - frames @ steps.means(posteriors, steps.prints)
+    first = length * int(np.einsum("sc,sc->s", rest[1:], rest[:-1]).argmax())
+    return slice(first, first + 2 * length)

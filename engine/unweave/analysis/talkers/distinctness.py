@@ -6,11 +6,10 @@ import numpy as np
 import scipy
 
 from unweave.analysis.talkers.listening import TRAITS
-from unweave.analysis.talkers.steps import Steps, held_out
+from unweave.analysis.talkers.steps import VIEWS, Steps, held_out
 from unweave.core.arrays import FloatArray, IntArray
 from unweave.dsp.spans import runs
 
-_VIEWS = {"envelope": slice(20), "fine structure": slice(80, None)}  # of the coefficients
 _LEAST_DISTANCE = 0.2  # in the logarithms of squared distances, which noise can take below zero
 _PAUSE_STEPS = 4  # a gap of this many parts two phrases
 _LONG_PAUSE_STEPS = 30
@@ -37,17 +36,19 @@ def _voice_features(steps: Steps, posteriors: FloatArray, others: IntArray) -> N
     yield "clusters", np.log(len(others))
     yield "frames", np.log(steps.counts @ posteriors + 1)
     yield "frames of all", np.log(steps.counts.sum())
-    for view, coefficients in _VIEWS.items():
+    for view, coefficients in VIEWS.items():
         yield f"distance in the {view}", _log(_distances(steps, posteriors, coefficients)[clusters, others])
-    envelopes = steps.prints[:, _VIEWS["envelope"]]
+    envelopes = steps.prints[:, VIEWS["envelope"]]
     shared = sum(np.vdot(envelopes[lag:], envelopes[:-lag]) for lag in _LAGS)
     yield "spread of the envelope", _log(shared / (sum(steps.counts[lag:] @ steps.counts[:-lag] for lag in _LAGS) + 1))
     for name, means in zip(TRAITS, steps.means(posteriors, steps.traits).T, strict=True):
         yield f"{name} over the other", means - means[others]
     fits = steps.log_likelihoods(posteriors)
     advantages = fits - fits[:, others]
-    yield "gain in likelihood", np.arcsinh((posteriors * advantages).sum(0) / 5)
+    gains = (posteriors * advantages).sum(0)
     owners = posteriors.argmax(1)
+    yield "gain in likelihood", np.arcsinh(gains / 5)
+    yield "gain for each turn", np.arcsinh(gains / [5 * len(runs(owners == k)) + 1 for k in clusters])
     yield "d prime", np.array([_d_prime(steps, advantages[:, k], owners == k, owners == others[k]) for k in clusters])
 
 

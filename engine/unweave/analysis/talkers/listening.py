@@ -12,6 +12,7 @@ import scipy
 
 from unweave.analysis.directions.places.band import model_channels
 from unweave.analysis.job import Job
+from unweave.analysis.masking.bands import band_widths
 from unweave.analysis.song.traits import polarity
 from unweave.analysis.speech.masks import Speech, find_speech, talk_spectrogram, talk_stft
 from unweave.analysis.talkers.voiceprints import FRAMES_PER_STEP, frame_weights, run_sums, scatter, voice_cepstra
@@ -32,6 +33,7 @@ _CLEAR_ODDS = 3.5  # of speech, on average over the surest steps
 _CLEAR_STEPS = 15
 _MUSIC_ODDS = 0.75  # at their peak, for music to be believed
 _MUSIC_STEPS = 47  # three seconds, a short jingle
+_FULL_SHARE = 0.87  # a logistic model never reaches 1, and would dull even a clean voice
 _HANGOVER_FRAMES = 21  # the breath before a word and the echo after it belong to it
 
 
@@ -47,6 +49,12 @@ class Heard:
 
 def hear(job: Job, progress: Progress) -> Heard:
     return job.remember("talk", lambda: listen(job, fitted("talk"), progress))
+
+
+def speech_mask(stored: np.ndarray, spectrogram: Spectrogram) -> FloatArray:
+    """(frames, bins), of rows of `Heard.mask` that begin where the spectrogram does."""
+    mask = stored[: len(spectrogram.power)] / np.float32(MASK_LEVELS)
+    return mask.repeat(band_widths(spectrogram.hertz), 1)
 
 
 def step_seconds(job: Job, numbers: np.ndarray) -> FloatArray:
@@ -93,7 +101,7 @@ def _spectrogram(job: Job, span: slice) -> Spectrogram:
 def _summarised(spectrogram: Spectrogram, speech: Speech, frames: slice) -> tuple[np.ndarray, ...]:
     speaking = sigmoid(speech.speaking)
     nearby = scipy.ndimage.uniform_filter1d(scipy.ndimage.maximum_filter1d(speaking, _HANGOVER_FRAMES), 5)
-    mask = speech.mask * (nearby / _OPEN_PROBABILITY).clip(0, 1)[:, None]
+    mask = (speech.mask / _FULL_SHARE).clip(max=1) * (nearby / _OPEN_PROBABILITY).clip(0, 1)[:, None]
     power = speech.bands.spread(speech.mask) * spectrogram.power
     weights = frame_weights(spectrogram.hertz, power, speaking)[frames]
     cepstra = voice_cepstra(spectrogram.hertz, power)[frames]

@@ -4,7 +4,7 @@ A step is judged by means that leave its own surroundings out, so that a cluster
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +14,7 @@ from unweave.analysis.talkers.listening import Heard
 from unweave.analysis.talkers.voiceprints import whitener
 from unweave.core.arrays import BoolArray, FloatArray, IntArray
 
+VIEWS = {"envelope": slice(20), "harmonics": slice(20, 80), "fine structure": slice(80, None)}  # of the coefficients
 _FOLDS = 48  # the steps are dealt out to these in runs, round after round
 _RUN_STEPS = 3
 _NEAR_FOLDS = 2  # on each side: these share a run's syllables and echoes
@@ -29,22 +30,22 @@ class Steps:
     counts: FloatArray  # (steps,): their frames that hold a voice
     prints: FloatArray  # (steps, coefficients): the sum of those frames' whitened cepstra
     traits: FloatArray  # (steps, TRAITS): the same
+    centre: FloatArray  # (coefficients,): what is taken from a cepstrum before it is whitened
+    whitener: FloatArray
 
     @classmethod
     def of(cls, heard: Heard, within_talker: Mapping[str, Any]) -> "Steps":
         numbers = np.flatnonzero(heard.counts)
         counts = heard.counts[numbers]
         sums = heard.cepstra[numbers].astype(np.float32)
-        sums -= counts[:, None] * (sums.sum(0) / counts.sum())
-        prints = sums @ whitener(heard.scatter.sum(0) / counts.sum(), within_talker)
-        return cls(numbers, counts, prints, heard.traits[numbers])
+        matrix = whitener(heard.scatter.sum(0) / counts.sum(), within_talker)
+        return cls(numbers, counts, sums @ matrix, heard.traits[numbers], np.zeros(len(matrix)), matrix)._centred()
 
     def only(self, kept: BoolArray) -> "Steps":
         if kept.all():
             return self
-        counts = self.counts[kept]
-        prints = self.prints[kept] - counts[:, None] * (self.prints[kept].sum(0) / counts.sum())
-        return Steps(self.numbers[kept], counts, prints, self.traits[kept])
+        numbers, counts, prints, traits = (each[kept] for each in (self.numbers, self.counts, self.prints, self.traits))
+        return replace(self, numbers=numbers, counts=counts, prints=prints, traits=traits)._centred()
 
     def means(self, posteriors: FloatArray, values: FloatArray) -> FloatArray:
         """Each talker's mean frame, of `values` that are sums over the frames of each step."""
@@ -62,6 +63,11 @@ class Steps:
         dealt = self._dealt_prints @ np.concatenate([means, -(means**2).sum(2, keepdims=True) / 2], 2).mT
         rounds = dealt.reshape(_FOLDS, -1, _RUN_STEPS, posteriors.shape[1]).swapaxes(0, 1)
         return _PRECISION * rounds.reshape(-1, posteriors.shape[1])[: len(self.counts)]
+
+    def _centred(self) -> "Steps":
+        mean = self.prints.sum(0) / self.counts.sum()
+        centre = self.centre + np.linalg.solve(self.whitener.T, mean)
+        return replace(self, prints=self.prints - self.counts[:, None] * mean, centre=centre)
 
     @cached_property
     def _dealt_prints(self) -> FloatArray:
