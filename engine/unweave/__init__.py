@@ -16,11 +16,12 @@ if TYPE_CHECKING:
     from unweave.core.values.pitches import Note, PitchTrack
     from unweave.core.values.recording import Recording
     from unweave.core.values.results import Separation, SourceCount
+    from unweave.core.values.strikes import Mode, Ringing, Strike
     from unweave.files.reading import load
     from unweave.lab.api import experiment, score
     from unweave.lab.mixer import Part, mix
     from unweave.lab.truth import Score, Truth
-    from unweave.pipeline.api import count, identify, separate, stream_notes, track_pitch
+    from unweave.pipeline.api import count, find_modes, identify, separate, stream_notes, track_pitch
     from unweave.workspace.opening import reproduce
 
 __all__ = [
@@ -28,6 +29,7 @@ __all__ = [
     "FileError",
     "Gift",
     "Identity",
+    "Mode",
     "Note",
     "NoteEdit",
     "Notice",
@@ -37,15 +39,18 @@ __all__ = [
     "Progress",
     "Recording",
     "RecordingError",
+    "Ringing",
     "Score",
     "Separation",
     "SourceCount",
     "SourcePath",
     "Split",
+    "Strike",
     "Truth",
     "UnweaveError",
     "count",
     "experiment",
+    "find_modes",
     "identify",
     "load",
     "mix",
@@ -66,11 +71,12 @@ _HOMES = {
     "core.progress": "Progress",
     "core.values.recording": "Recording",
     "core.values.results": "Separation SourceCount",
+    "core.values.strikes": "Mode Ringing Strike",
     "files.reading": "load",
     "lab.api": "experiment score",
     "lab.mixer": "Part mix",
     "lab.truth": "Score Truth",
-    "pipeline.api": "count identify separate stream_notes track_pitch",
+    "pipeline.api": "count find_modes identify separate stream_notes track_pitch",
     "workspace.opening": "reproduce",
 }
 

@@ -18,6 +18,7 @@ from unweave.core.values.pitches import PitchTrack
 from unweave.core.values.recording import Recording
 from unweave.core.values.results import Separation, SourceCount
 from unweave.core.values.settings import Settings
+from unweave.core.values.strikes import Ringing
 from unweave.files.gathering import as_file
 from unweave.files.reading import read_sample
 from unweave.files.scores import read_notes
@@ -33,6 +34,7 @@ from unweave.pipeline.identifying import identity_of
 from unweave.pipeline.plan import LEARNING_SHARE
 from unweave.pipeline.planning import make_plan
 from unweave.pipeline.rendering import render_whole
+from unweave.pipeline.ringing import ringing_of
 from unweave.pipeline.turn_checks import as_turns, check_talk_within
 
 
@@ -186,6 +188,30 @@ def separate(
 def separate_with(recording: Recording, settings: Settings, progress: Progress) -> Separation:
     plan = make_plan(recording, settings, Cache(), progress.part(0, LEARNING_SHARE))
     return render_whole(plan, progress.part(LEARNING_SHARE, 1))
+
+
+def find_modes(
+    recording: Recording, *, modes: int | None = None, window: int | None = None, progress: Progress | None = None
+) -> Ringing:
+    """Find each strike of an object, and measure the frequency and decay of the modes in its ring.
+
+    Parameters
+    ----------
+    modes : int, optional
+        L: only so many of each strike's modes are given, the strongest. If fewer are sure, doubtful ones are let in.
+    window : int, optional
+        D: the poles then come from one ESPRIT with so many Hankel rows at the recording's rate, and not from one
+        on a narrow band around each peak.
+
+    Raises
+    ------
+    RecordingError
+        There is no strike, or all of its ring is clipped.
+    """
+    settings = Settings.of(modes=modes, window=window)
+    check_recording(recording)
+    check_settings(settings)
+    return ringing_of(Job(recording, settings), progress or Progress())
 
 
 def track_pitch(

@@ -1,0 +1,1 @@
+"""The modes of struck objects, from their whole rings."""
