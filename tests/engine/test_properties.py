@@ -21,12 +21,18 @@ def few_starts(monkeypatch):
 
 
 def signal(method):
-    seed = sorted(["auto", *METHODS], key=lambda name: (name in ("studio", "song"), name in ("hall", "turns"))).index(
-        method
-    )
+    seed = sorted(
+        ["auto", *METHODS], key=lambda name: (name == "rings", name in ("studio", "song"), name in ("hall", "turns"))
+    ).index(method)
     rng = np.random.default_rng(seed)
     if method == "turns":  # which refuses all but speech
         return 0.02 * np.outer(take_turns([(0, 0, 1), (1, 1.1, 2.1)], 2.1).sum(0), [1, 0.6]), rng
+    if method == "rings":  # and this all but strikes
+        time = np.arange(-800, 5600)[:, None] / RATE
+        modes = [
+            np.exp(-6 * abs(time)) * np.cos(hertz * time) * gains for hertz, gains in ((3e3, [1, 0.3]), (7e3, [0.3, 1]))
+        ]
+        return 0.1 * (time >= 0) * sum(modes) + 1e-5 * rng.standard_normal((6400, 2)), rng
     return images((rng.uniform(5, 25), rng.uniform(60, 85)), 0.8, seed).sum(0), rng
 
 

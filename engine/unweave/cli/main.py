@@ -18,6 +18,7 @@ COMMANDS = {
     "identify": "Say what each file is, how it was captured, and which method suits it.",
     "count": "Count each file's sources and give their directions.",
     "pitch": "Find each file's notes and voices; write pitches.csv, notes.csv and voices.mid.",
+    "modes": "Measure the frequency and decay of each mode of a struck object; write modes.csv.",
     "mix": "Mix synthesized sounds or files at known places; write the mixture and its true sources.",
     "score": "Compare a folder that `separate` wrote with the true sources.",
     "experiment": "Redraw a figure of the papers from Monte-Carlo runs.",

@@ -4,7 +4,7 @@ import numpy as np
 
 from unweave.core.arrays import ComplexArray, FloatArray
 
-_LEAST_EXPONENT = -60  # smaller powers are held here, before their products become denormal and slow
+_LEAST_EXPONENT = -60  # smaller powers are dropped, before their products become denormal and slow
 
 
 def damped_sum(exponents: ComplexArray, amplitudes: ComplexArray, length: int) -> FloatArray:
@@ -30,6 +30,10 @@ def damped_moments(exponents: ComplexArray, samples: FloatArray) -> tuple[Comple
 def _tables(exponents: ComplexArray, length: int) -> tuple[ComplexArray, ComplexArray]:
     """exp(exponents t) at every `side` samples, and at each of the first `side`: both (side, modes)."""
     side = int(np.ceil(np.sqrt(length)))
-    logs = np.outer(np.arange(side), exponents).astype(complex)
-    coarse, fine = (np.exp(np.maximum(each.real, _LEAST_EXPONENT) + 1j * each.imag) for each in (side * logs, logs))
-    return coarse, fine
+    return _powers(side * exponents, side), _powers(exponents, side)
+
+
+def _powers(exponents: ComplexArray, count: int) -> ComplexArray:
+    with np.errstate(under="ignore"):
+        powers = np.vander(np.exp(exponents, dtype=complex), count, increasing=True).T
+    return np.where(np.outer(np.arange(count), exponents.real) > _LEAST_EXPONENT, powers, 0).copy("C")

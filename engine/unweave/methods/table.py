@@ -152,6 +152,16 @@ METHODS = {
             sound="speech",
         ),
         Method(
+            "rings",
+            "unweave.methods.rings",
+            "Measures the modes of each strike, and groups them by onset and direction. For objects that ring.",
+            ("sources",),
+            counter=None,
+            min_channels=1,
+            title="Struck objects",
+            hears_all=True,
+        ),
+        Method(
             "events",
             "unweave.methods.events",
             "Takes what comes and goes out of the background that stays. For sound that is neither speech nor music.",

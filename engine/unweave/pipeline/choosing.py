@@ -6,13 +6,18 @@ from dataclasses import replace
 from unweave.analysis.content.suited import Verdict, judge
 from unweave.analysis.counting import count_sources
 from unweave.analysis.job import Job
+from unweave.analysis.rings.measuring import strike_onsets
+from unweave.analysis.rings.objects import find_objects
 from unweave.analysis.speech.centre import voices_are_centred
 from unweave.core.progress import Progress
 from unweave.core.values.identity import CONTENTS, MICROPHONES, ONE_SIGNAL, STUDIO
+from unweave.core.values.settings import Settings
 from unweave.methods.locating import CAPTURE_CLAUSES
 from unweave.methods.table import METHODS, Method
 
 _LAST_RESORT = "no place, pitch or voice stands out, which leaves events against their background"
+_MOST_STRIKES = 12
+_LEAST_EXPLAINED = 12.0  # decibels of each ring, for its modes to stand for its sound
 _SHORTEST_SECONDS = 0.25  # for the last resort
 
 
@@ -48,10 +53,21 @@ def suited(job: Job, verdict: Verdict, progress: Progress) -> tuple[str, str]:
         name = "spatial"
     if content == "speech" and capture != ONE_SIGNAL and voices_are_centred(job, progress):
         return verdict.placeless_method, f"{sounds}, and all voices are in the middle"
+    if content == "struck" and _has_objects(job, progress):
+        return "rings", f"{sounds}, and the modes belong to several objects"
     if METHODS[name].counter and not _has_places(job, verdict, METHODS[name], progress):
         return verdict.placeless_method, f"{sounds}, and no two places stand out"
     is_mono = capture == ONE_SIGNAL and job.recording.channels == 1
     return name, f"{sounds}, and {'one channel has no directions' if is_mono else CAPTURE_CLAUSES[capture]}"
+
+
+def _has_objects(job: Job, progress: Progress) -> bool:
+    """One blow in one channel cannot show two objects, and many blows take too long to measure unasked."""
+    strikes = len(strike_onsets(job, progress.part(0, 0.1)))
+    if strikes > _MOST_STRIKES or strikes * job.recording.channels < 2:
+        return False
+    found = find_objects(replace(job, settings=Settings()), progress.part(0.1, 1))
+    return bool(found and len(found.directions) > 1 and min(ring.explained for ring in found.rings) > _LEAST_EXPLAINED)
 
 
 def _has_places(job: Job, verdict: Verdict, method: Method, progress: Progress) -> bool:

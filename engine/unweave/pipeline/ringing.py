@@ -3,14 +3,13 @@
 from unweave.analysis.content.sound import judge_sound
 from unweave.analysis.job import Job
 from unweave.analysis.rings.matching import as_strikes
-from unweave.analysis.rings.measuring import find_rings, is_clipped
+from unweave.analysis.rings.measuring import NO_STRIKE, find_rings, is_clipped
 from unweave.core.errors import RecordingError
 from unweave.core.progress import Progress
 from unweave.core.values.notices import Notice
 from unweave.core.values.recording import input_notices
 from unweave.core.values.strikes import Ringing
 
-NO_STRIKE = "No strike was found: nothing begins at once and rings out. Tap the object, and record until it is silent."
 _SOFTER = "Strike more softly, or move the microphone away, and record again."
 _POOR_DECIBELS = 10.0  # of a ring that its modes explain
 

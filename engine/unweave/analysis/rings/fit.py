@@ -16,6 +16,7 @@ from unweave.core.progress import Progress
 MOST_DAMPING = 0.1  # nepers a sample
 _MOST_GROWTH = 1.0  # nepers over the whole ring
 _RIDGE = 1e-11  # of a column's energy: keeps poles that meet from making the equations singular
+_SETTLED = 0.01  # of a pole's half width: after such a step, the next is a hundred times smaller
 _LONGEST_STEP = 0.6  # of a pole's half width; beyond that the linearisation says little
 
 
@@ -49,13 +50,14 @@ class Fit:
     def residual(self) -> FloatArray:
         return self.ring - damped_sum(self.exponents, self.amplitudes, len(self.ring))
 
+    @cached_property
     def gains(self) -> tuple[FloatArray, FloatArray]:
         """The energy that is lost without each mode: if the others keep their poles, and if they may move (Wald)."""
         count = len(self.exponents)
         shifts = self._inverse @ self._grams[1]
         fixed = self._inverse.diagonal().real[:count, None]
         coupling = shifts[:count, None] * self._weights.T
-        free = fixed + (coupling @ self._covariance * coupling.conj()).sum(2).real
+        free = fixed + (np.tensordot(coupling, self._covariance, 1) * coupling.conj()).sum(2).real
         squares = 2 * abs(self._weights[:count]) ** 2
         return (squares / abs(fixed)).sum(1), (squares / abs(free)).sum(1)
 
@@ -77,12 +79,14 @@ class Fit:
             if (better := next((each for each in tried if each.explained > fit.explained), None)) is None:
                 break
             fit = better
+            if (abs(step) < _SETTLED * fit.widths).all():
+                break
         return fit
 
     @cached_property
     def _grams(self) -> list[ComplexArray]:
         both = np.r_[self.exponents, self.exponents.conj()]
-        return _power_sums(both.conj()[:, None] + both, len(self.ring))
+        return _power_sums(both, len(self.ring))
 
     @cached_property
     def _projections(self) -> list[ComplexArray]:
@@ -130,19 +134,25 @@ def _inverted(matrix: ComplexArray) -> ComplexArray:
 
 
 def _power_sums(exponents: ComplexArray, length: int) -> list[ComplexArray]:
-    """The sums of exp(s t), of t exp(s t) and of t**2 exp(s t), for t from 0 to `length` - 1."""
-    # The closed forms cancel near s = 0, where their series take over.
-    is_small = abs(exponents) * length < 1e-2
-    safe = np.where(is_small, -1, exponents)
-    ratio = np.exp(safe)
-    last = np.exp(np.maximum(safe.real * length, -60) + 1j * safe.imag * length)
-    gap = -np.expm1(safe)
+    """The sums of exp(s t), t exp(s t) and t**2 exp(s t) over a ring, where s is each conjugate plus each exponent."""
+    ratio = np.outer(np.exp(exponents).conj(), np.exp(exponents))
+    ends = np.exp(np.maximum(exponents.real * length, -30) + 1j * exponents.imag * length)
+    last = np.outer(ends.conj(), ends)
+    gap = 1 - ratio
+    # The closed forms cancel near s = 0. There expm1 helps, and then their series take over.
+    is_near = abs(gap) < 1e-2
+    near = (exponents.conj()[:, None] + exponents)[is_near]
+    near -= 2j * np.pi * np.round(near.imag / (2 * np.pi))
+    is_small = is_near.copy()
+    is_small[is_near] = abs(near) * length < 1e-2
+    gap[is_near] = -np.expm1(near)
+    gap[is_small] = 1
     plain = (1 - last) / gap
     first = (ratio * plain - length * last) / gap
     second = (ratio * (plain + 2 * first) - length**2 * last) / gap
     sums = [plain, first, second]
     if is_small.any():
-        small = exponents[is_small]
+        small = near[is_small[is_near]]
         powers = [(length - 0.5) ** (k + 1) / (k + 1) + 0.5 * (k == 0) for k in range(6)]
         for order, each in enumerate(sums):
             each[is_small] = sum(powers[order + k] * small**k / (1, 1, 2, 6)[k] for k in range(4))

@@ -12,6 +12,7 @@ from unweave.core.values.strikes import SIXTY_DECIBELS, Mode, Strike
 _SAME_SHARE = 1e-3  # of its frequency, by which a mode may move between strikes as the object warms or is held
 _TWIN_SHARE = 0.02  # of their frequency, a third of a semitone: modes that are closer are heard as one that beats
 _FASTEST_BEAT = 20.0  # hertz; faster is roughness
+_SLOWEST_BEAT = 0.1  # of the bandwidth; with less, the sound is over before it has beaten once
 _TWIN_DECAYS = 3.0  # the greatest ratio of twins' decay times
 
 
@@ -73,6 +74,7 @@ def _beats(hertz: FloatArray, t60: FloatArray) -> dict[int, float]:
     """By index. Twins are each other's nearest, and last about as long."""
     apart = abs(hertz[:, None] - hertz)
     apart[np.eye(len(hertz), dtype=bool) | (abs(np.log(t60[:, None] / t60)) > np.log(_TWIN_DECAYS))] = np.inf
+    apart[apart < _SLOWEST_BEAT * SIXTY_DECIBELS / (np.pi * np.maximum(t60[:, None], t60))] = np.inf
     nearest = apart.argmin(1)
     limits = np.minimum(_TWIN_SHARE * hertz, _FASTEST_BEAT)
     return {k: float(apart[k, j]) for k, j in enumerate(nearest) if nearest[j] == k and apart[k, j] < limits[min(k, j)]}

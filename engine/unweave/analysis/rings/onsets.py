@@ -20,8 +20,8 @@ _ONSET_LEVEL = 0.15  # of the first peak
 _BLOCK_SECONDS = 30
 
 
-def find_onsets(job: Job, progress: Progress) -> list[int]:
-    """In samples."""
+def find_onsets(job: Job, progress: Progress) -> list[slice]:
+    """For each strike, the samples from the mallet's first touch to its hardest, which is the onset."""
     rate = job.recording.rate
     stft = Stft.lasting(_MILLISECONDS, rate, 2, "hann")
     rises = []
@@ -34,10 +34,14 @@ def find_onsets(job: Job, progress: Progress) -> list[int]:
         rises.append(_rises(power)[block.start - first : block.stop - first])
     rise = np.concatenate(rises)
     rise[-3:] = 0  # the end of the recording is a step too
-    peaks = scipy.signal.find_peaks(
-        np.r_[0, rise], _FAINTEST * rise.max() + 1e-9, distance=_APART_SECONDS / stft.hop_seconds
-    )
-    return [_exact(job, (frame - 1) * stft.hop, stft.size) for frame in peaks[0].tolist()]
+    faintest = _FAINTEST * rise.max() + 1e-9
+    apart = round(_APART_SECONDS / stft.hop_seconds)
+    onsets = []
+    for frame in scipy.signal.find_peaks(np.r_[0, rise], faintest, distance=apart)[0] - 1:
+        earliest = max(frame - apart + 1, 0)
+        touch = earliest + (rise[earliest : frame + 1] >= faintest).argmax()
+        onsets.append(slice(int(max(touch - 2, 0) * stft.hop), _exact(job, int(frame * stft.hop), stft.size)))
+    return onsets
 
 
 def _rises(power: FloatArray) -> FloatArray:
@@ -53,9 +57,6 @@ def _rises(power: FloatArray) -> FloatArray:
 def _exact(job: Job, near: int, size: int) -> int:
     """The first sample that the sound before it does not predict. A difference takes out rumble and an earlier ring."""
     first = max(near - 2 * size, 0)
-    steps = np.linalg.norm(
-        np.diff(job.read(slice(first, near + size)), axis=0, prepend=0 if not first else np.nan), axis=1
-    )
-    steps = np.nan_to_num(steps)
+    steps = np.linalg.norm(np.gradient(job.read(slice(first, near + size)), axis=0), axis=1)
     usual = steps[: size // 2].max() if first else 0
     return first + int((steps > usual + _ONSET_LEVEL * max(steps.max() - usual, 0)).argmax())

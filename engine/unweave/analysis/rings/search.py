@@ -4,6 +4,7 @@ Exponents are per sample, as in `fit`.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -13,24 +14,33 @@ from unweave.analysis.rings.noise import Noise
 from unweave.core.arrays import ComplexArray, FloatArray
 from unweave.core.progress import Progress
 
-MOST_MODES = 160
+MOST_MODES = 120
 _ROUNDS = 7
-_ITERATIONS = 8  # of Gauss-Newton, after each change of the model
+_ITERATIONS = 5  # of Gauss-Newton, after each change of the model
 _FALSE_ALARMS = 1e-3  # the chance that noise alone gives a ring a mode
 _LEAKAGE = 4.0  # a peak must be so many times what the stronger ones spread to it
 _MOST_PEAKS = 60  # in one round
 _ZOOM_BINS = 48
 _ZOOM_ORDER = 3
-_MODEL_ERROR = 1e-6  # of a mode's energy: no real object decays more exactly, so less beside it is no further mode
+_MODEL_ERROR = 1e-3  # of a mode's energy: no real one decays more exactly, so less beside it is no further mode
+_FAINTEST = 1e-6  # of the energy of all modes
+_MOST_CANCELLED = 100  # a mode's energy over what it adds; as for twins a tenth of their bandwidth apart
 _LEAST_WALD = 9.0  # three standard errors of a mode's amplitude
 _NEIGHBOURS = 0.1  # the overlap from which two modes stand in for each other, so that only one may go at a time
+
+
+class Poles(NamedTuple):
+    """Each is (modes,). A standard error is that of either part of an exponent."""
+
+    exponents: ComplexArray
+    errors: FloatArray  # with what the model leaves around each counted as noise
+    noise_errors: FloatArray  # from the noise alone
 
 
 @dataclass(frozen=True, eq=False)
 class Found:
     fit: Fit
-    noise: FloatArray  # (modes,): its variance, as each mode meets it
-    significances: FloatArray  # (modes,): the energy that each explains, over what it needs
+    poles: Poles
 
 
 def find_ring_modes(ring: FloatArray, progress: Progress, leniency: float = 1.0) -> Found:
@@ -59,7 +69,8 @@ def tested(fit: Fit, progress: Progress, leniency: float = 1.0) -> Found:
     noise = Noise.of(fit.residual)
     fit = _pruned(fit, noise, threshold, progress)
     noise = Noise.of(fit.residual)
-    return Found(fit, noise.at(fit.exponents) * noise.misfit(fit.exponents), _significances(fit, noise, threshold))
+    errors = fit.errors(noise.at(fit.exponents))
+    return Found(fit, Poles(fit.exponents, errors * np.sqrt(noise.misfit(fit.exponents)), errors))
 
 
 def _threshold(ring: FloatArray) -> float:
@@ -67,14 +78,18 @@ def _threshold(ring: FloatArray) -> float:
     return float(scipy.special.chdtri(2 * ring.shape[1] + 2, _FALSE_ALARMS / len(ring)))
 
 
-def _floor(fit: Fit, noise: Noise, exponents: ComplexArray) -> FloatArray:
-    return noise.at(exponents) + _MODEL_ERROR * overlaps(exponents, fit.exponents, len(fit.ring)) @ fit.energies
+def _least_energy(fit: Fit, exponents: ComplexArray) -> FloatArray:
+    """What a mode must explain beside those of the fit, however little noise there is."""
+    return (_MODEL_ERROR * overlaps(exponents, fit.exponents, len(fit.ring)) + _FAINTEST) @ fit.gains[0]
 
 
 def _significances(fit: Fit, noise: Noise, threshold: float) -> FloatArray:
-    fixed, free = fit.gains()
+    """The energy that each mode explains, over what it needs."""
+    fixed, free = fit.gains
     variances = noise.at(fit.exponents)
-    return np.minimum(fixed / (threshold * _floor(fit, noise, fit.exponents)), free / (_LEAST_WALD * variances))
+    beside = _least_energy(fit, fit.exponents) - _MODEL_ERROR * fixed
+    needed = threshold * variances + fit.energies / _MOST_CANCELLED
+    return np.minimum(fixed / needed, free / (_LEAST_WALD * variances + beside))
 
 
 def _pruned(fit: Fit, noise: Noise, threshold: float, progress: Progress) -> Fit:
@@ -82,7 +97,7 @@ def _pruned(fit: Fit, noise: Noise, threshold: float, progress: Progress) -> Fit
         fit = fit.refined(noise.at(fit.exponents), _ITERATIONS, progress)
         significances = _significances(fit, noise, threshold)
         near = overlaps(fit.exponents, fit.exponents, len(fit.ring)) > _NEIGHBOURS
-        gains = np.where(significances < 1, fit.gains()[0], np.inf)
+        gains = np.where(significances < 1, fit.gains[0], np.inf)
         is_dropped = (significances < 1) & (gains <= np.where(near, gains, np.inf).min(1, initial=np.inf))
         if not is_dropped.any():
             return fit
@@ -98,7 +113,7 @@ def _peaks(fit: Fit, noise: Noise, threshold: float) -> ComplexArray:
         bins = bins[np.argsort(-look.power[bins])[: 20 * _MOST_PEAKS]]
         found.append(np.c_[-look.damping + 1j * look.radians[bins], look.power[bins]])
     exponents, powers = np.concatenate(found).T
-    is_clear = powers.real > threshold * _floor(fit, noise, exponents)
+    is_clear = powers.real > _least_energy(fit, exponents)
     exponents = exponents[is_clear]
     powers = powers.real[is_clear]
     peaks: list[complex] = []
