@@ -10,7 +10,7 @@ import numpy as np
 from unweave.analysis.job import Job
 from unweave.analysis.modes.esprit import most_modes
 from unweave.analysis.modes.framing import Framing
-from unweave.analysis.modes.order import order_at_knee, order_from_spectrum
+from unweave.analysis.modes.order import has_white_floor, order_at_knee, order_from_spectrum
 from unweave.core.errors import ParameterError, RecordingError
 from unweave.core.progress import Progress
 from unweave.core.values.settings import Settings
@@ -26,6 +26,8 @@ _MOST_WITHOUT_KNEE = 40  # modes, in overlapping frames: the cost grows as L squ
 _SPECTRUM_FRAMES = 32  # in which spectral peaks are counted
 _KNEE_FRAMES = 12  # in which a knee is sought
 _QUIET = 0.1  # of the loudest frame's level: no knee is sought in a quieter frame
+_CROWDED_SAMPLES = 6000  # in a shorter clip, the peaks of many modes may hide the floor of its spectrum
+_CROWDED_SHARE = 0.4  # of the spectrum of a longer clip, in which they may
 
 
 @dataclass(frozen=True)
@@ -114,7 +116,11 @@ def _leaving_room(modes: int, frame: int, window: int) -> int:
 def _automatic_sizes(job: Job, window: int, frame: int, progress: Progress) -> ModalSizes:
     """With L at the knee; or else with an L that suffices for three in four of the frames that sound."""
     framing = Framing(job.recording.frames, frame)
-    if knee := _usual_knee(job, framing, window, progress):
+    knee = _usual_knee(job, framing, window, progress)
+    if not knee and _may_hold_many(job, framing):
+        _, limit = mode_limits(job.recording.frames, job.recording.rate, window)
+        knee = _usual_knee(job, framing, window, progress, limit)
+    if knee:
         return ModalSizes(knee, window, frame, knee=True)
     orders = []
     for start in framing.spread(_SPECTRUM_FRAMES):
@@ -126,14 +132,24 @@ def _automatic_sizes(job: Job, window: int, frame: int, progress: Progress) -> M
     return ModalSizes(_leaving_room(int(wanted), frame, window), window, frame, knee=False)
 
 
-def _usual_knee(job: Job, framing: Framing, window: int, progress: Progress) -> int | None:
+def _may_hold_many(job: Job, framing: Framing) -> bool:
+    """Whether a knee is worth seeking among all the modes that D allows, which takes several times as long."""
+    if framing.is_whole:
+        return framing.total < _CROWDED_SAMPLES or has_white_floor(job.read(), _CROWDED_SHARE)
+    loudest = max(framing.spread(_KNEE_FRAMES), key=lambda start: job.read(framing.span(start)).std())
+    length = round(_CLIP_SECONDS * job.recording.rate)
+    start = max(0, min(loudest, framing.total - length))
+    return has_white_floor(job.read(slice(start, start + length)))
+
+
+def _usual_knee(job: Job, framing: Framing, window: int, progress: Progress, up_to: int | None = None) -> int | None:
     """The order at the knee, if nearly all loud frames have one. At an onset there is none, or a later one."""
     frames = [job.read(framing.span(start)) for start in framing.spread(_KNEE_FRAMES)]
     quiet = _QUIET * max(frame.std() for frame in frames)
     knees = []
     failures = 0
     for frame in (frame for frame in frames if frame.std() > quiet):
-        if knee := order_at_knee(frame, window, progress):
+        if knee := order_at_knee(frame, window, progress, up_to):
             knees.append(knee)
         elif (failures := failures + 1) > _KNEE_FRAMES // 6:
             return None
