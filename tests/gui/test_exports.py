@@ -68,7 +68,8 @@ def test_every_plot_gives_svg_and_csv(new_window, tmp_path, monkeypatch):
         assert all(name in (tmp_path / "plot.svg").read_text() for name in plot.legend().values())
         header, first, *_ = csv.reader((tmp_path / "plot.csv").read_text().splitlines())
         assert header == list(plot.table())
-        assert list(map(float, first)) == pytest.approx([column[0] for column in plot.table().values()], rel=1e-6)
+        for cell, (value, *_) in zip(first, plot.table().values(), strict=True):
+            assert cell == value if isinstance(value, str) else float(cell) == pytest.approx(value, rel=1e-6)
 
 
 def test_a_slide_carries_a_caption_and_the_values_and_is_made_of_vectors(window, tmp_path, monkeypatch):

@@ -94,7 +94,7 @@ def inspect_modes(
 
     def analyse() -> ModeView:
         sizes = choose_sizes(job, progress)
-        starts = _frame_starts(job, sizes, at)
+        starts = frame_starts(job, sizes, at)
         frames = (job.read(slice(start, start + sizes.frame)) for start in starts)
         passes = 2 if len(starts) == 1 else 1  # one pass may miss a faint partial, which shows in a frame alone
         found = [analyse_frame(f, sizes.modes, sizes.window, progress, passes=passes, drifts=True) for f in frames]
@@ -104,12 +104,12 @@ def inspect_modes(
     with single_threaded_blas():  # once, since setting it takes a tenth as long as the draft
         if draft and not job.remembers(key):
             sizes = rough_sizes(job, progress)
-            first = _frame_starts(job, sizes, at)[:1]
+            first = frame_starts(job, sizes, at)[:1]
             yield view(sizes, first, [draft_modes(job, first[0], sizes, progress)])
         yield job.remember(key, analyse)
 
 
-def _frame_starts(job: Job, sizes: ModalSizes, seconds: float | None) -> list[int]:
+def frame_starts(job: Job, sizes: ModalSizes, seconds: float | None) -> list[int]:
     recording = job.recording
     if seconds is not None:
         return [int(np.clip(seconds * recording.rate - sizes.frame // 2, 0, recording.frames - sizes.frame))]

@@ -28,7 +28,7 @@ POINTS = ("method", "N", "L", "D", "hear model", "mix", "lanes", "left plot", "m
 PANELS = ("mix", "left plot", "middle plot", "right plot")
 PLOTS = (
     *("spectrogram", "waveform", "piano roll", "directions"),
-    *("damping", "z-plane", "singular values", "intrinsic modes"),
+    *("damping", "z-plane", "singular values", "stabilisation", "intrinsic modes"),
     *("direction scatter", "frame spectrum", "frame waveform"),
     *("demix confidence", "gain and delay", "moments", "note", "lead cue"),
 )

@@ -102,6 +102,12 @@ def singular_values(recording: Recording, start: float, sizes: ModalSizes, progr
     return frame_details.singular_values(recording, start, sizes, progress)
 
 
+def stabilisation(subject: PlotInput, cursor: float | None, progress: Progress) -> Any:
+    from unweave.views.stabilisation import stabilisation_diagram
+
+    return stabilisation_diagram(subject.job(), progress.part(0, 1, "Trying each L"), subject.origin, cursor)
+
+
 def intrinsic_modes(recording: Recording, start: float, sizes: ModalSizes, progress: Progress) -> Any:
     from unweave.views import frame_details
 

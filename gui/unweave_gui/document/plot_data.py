@@ -53,6 +53,7 @@ class PlotData(QObject):
         self.singular_values = derive(partial(self._of_frame, measures.singular_values), self.modes.changed, fluid=True)
         self.intrinsic_modes = derive(partial(self._of_frame, measures.intrinsic_modes), self.modes.changed, fluid=True)
         self.frame_fit: Derived[Any] = derive(self._frame_fit, self.modes.changed, fluid=True)
+        self.stabilisation: Derived[Any] = derive(self._stabilisation, view.cursor.changed, fluid=True, quiet=True)
         self.note_curves: Derived[Any] = derive(self._note_curves, result.changed, picks.changed)
         self.found_voices: Derived[Voices] = derive(self._found_voices, result.filled, fluid=True)
         self.lead_cue: Derived[Any] = derive(
@@ -116,12 +117,21 @@ class PlotData(QObject):
         given = {name: self._choices.settings.named(name) for name in names}
         return PlotInput(opened, self._choices.part, Settings.of(**given))
 
+    def _subject_at_cursor(self, *names: str) -> PlotInput | None:
+        subject = self._subject(*names)
+        cursor = self._view.cursor.value
+        if subject and subject.part and cursor is not None and not subject.part[0] <= cursor <= subject.part[1]:
+            return replace(subject, part=None)
+        return subject
+
+    def _stabilisation(self) -> partial[Any] | None:
+        subject = self._subject_at_cursor("modes", "window", "content")
+        return partial(measures.stabilisation, subject, self._view.cursor.value) if subject else None
+
     def _modes(self) -> partial[Iterator[ModeView]] | None:
-        subject = self._subject("modes", "window")
+        subject = self._subject_at_cursor("modes", "window")
         cursor = self._view.cursor.value
         run = self._result.run
-        if subject and subject.part and cursor is not None and not subject.part[0] <= cursor <= subject.part[1]:
-            subject = replace(subject, part=None)
         owning = run if run and not run.is_panned else None
         draft = cursor is None or not self._view.playing
         return partial(measures.modes, subject, cursor, owning, draft) if subject else None

@@ -143,7 +143,7 @@ def write_table(path: Path, table: Table, progress: Progress) -> None:
         writer = csv.writer(file)
         writer.writerow(table)
         for index, row in enumerate(zip_longest(*map(np.asarray, table.values()))):
-            writer.writerow("" if value is None else f"{value:.8g}" for value in row)
+            writer.writerow(value if value is None or isinstance(value, str) else f"{value:.8g}" for value in row)
             if index % 1000 == 0:
                 progress.check()
 

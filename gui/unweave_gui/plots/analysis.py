@@ -21,6 +21,7 @@ from unweave_gui.plots.lead_cue import LeadCuePlot
 from unweave_gui.plots.moment_map import MomentMap
 from unweave_gui.plots.note_curves import NoteCurvePlot
 from unweave_gui.plots.singular_values import SingularValues
+from unweave_gui.plots.stabilisation import StabilisationPlot
 from unweave_gui.plots.z_plane import ZPlane
 from unweave_gui.widgets.controls import explained
 
@@ -33,7 +34,9 @@ class AnalysisPanel(QSplitter):
         self._projections: list[Projection] = []
         self.projection = explained(QComboBox(), "Channels shown", "Show all channels at once, or one pair of them.")
         self.projection.activated.connect(lambda index: document.view.projection.set(self._projections[index]))
-        poles = [kind(document, look) for kind in (DampingMap, ZPlane, SingularValues, IntrinsicModes)]
+        poles = [
+            kind(document, look) for kind in (DampingMap, ZPlane, SingularValues, StabilisationPlot, IntrinsicModes)
+        ]
         self.poles = Card("Pole map", poles, prefix=prefix)
         frames = [kind(document, look) for kind in (DirectionScatter, FrameSpectrum, FrameWaveform)]
         self.scatter = Card("Modes", frames, self.projection, prefix)

@@ -3,6 +3,7 @@
 Equation numbers are those of Aïssa-El-Bey, Abed-Meraim and Grenier (2007).
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -87,9 +88,18 @@ def shift_invariance_poles(subspace: FloatArray, progress: Progress) -> ComplexA
     Delaying such a signal by one sample only rotates its subspace; the poles are the eigenvalues of that
     rotation (Kung, Arun and Bhaskar Rao, 1983). One of each conjugate pair is returned, by rising frequency.
     """
-    # Eq. 8. Without its last row u, the subspace has the Gram matrix I - u u', which Sherman-Morrison inverts.
-    last = subspace[-1]
+    return _rotation_poles(product(subspace[:-1].T, subspace[1:], progress), subspace[-1], progress)
+
+
+def poles_by_order(subspace: FloatArray, progress: Progress) -> Iterator[ComplexArray]:
+    """`shift_invariance_poles` of the leading 2L vectors, for L = 1, 2 and so on. They all share one product."""
     shifted = product(subspace[:-1].T, subspace[1:], progress)
+    for rank in range(2, len(shifted) + 2, 2):
+        yield _rotation_poles(shifted[:rank, :rank], subspace[-1, :rank], progress)
+
+
+def _rotation_poles(shifted: FloatArray, last: FloatArray, progress: Progress) -> ComplexArray:
+    # Eq. 8. Without its last row u, the subspace has the Gram matrix I - u u', which Sherman-Morrison inverts.
     rotation = shifted + np.outer(last, last @ shifted) / max(1 - last @ last, 1e-12)
     progress.check()
     # eigvals would do, but it holds the GIL up to 500 rows, and eig does not.
