@@ -30,7 +30,7 @@ _CLICK_SECONDS = 0.007  # left out after an onset
 _RING_SAMPLES = 1 << 16  # the most, over all channels
 _LEAST_RING_SAMPLES = 512
 _LOWEST_HERTZ = 50
-_SPECTRUM_POINTS = 3000
+_SPECTRUM_POINTS = 1500
 
 
 @dataclass(frozen=True, eq=False)
@@ -173,13 +173,13 @@ def _stability(exponents: ComplexArray, below: ComplexArray, length: int) -> Int
 
 
 def _spectrum(samples: FloatArray, rate: int, stretch: Stretch) -> tuple[FloatArray, FloatArray]:
-    """Hertz and decibels, thinned to the peaks along a logarithmic axis."""
+    """Hertz and decibels, thinned to the peaks along the stretch's band."""
     length = len(samples)
     # A ring is loudest at its start, which a whole Hann window would take away.
     taper = np.hanning(2 * length)[length:] if stretch.is_ring else np.hanning(length)
     size = scipy.fft.next_fast_len(4 * length, real=True)
     power = (abs(scipy.fft.rfft(samples.T * taper, size)) ** 2).sum(0) + 1e-30
-    bins = np.unique(np.geomspace(1, len(power) - 1, _SPECTRUM_POINTS).astype(int))
-    peaks = np.maximum.reduceat(power, bins)
-    middles = (bins + np.r_[bins[1:] - 1, bins[-1]]) / 2
+    edges = np.unique(np.ceil(stretch.band.hertz(np.linspace(0, 1, _SPECTRUM_POINTS)) * size / rate).astype(int))
+    peaks = np.maximum.reduceat(power[: edges[-1]], edges[:-1])
+    middles = (edges[:-1] + edges[1:] - 1) / 2
     return middles * rate / size, 10 * np.log10(peaks / peaks.max())
