@@ -107,6 +107,14 @@ def present(window: Window) -> None:
     save(window, "present")
 
 
+def glass(window: Window) -> None:
+    window.document.teaching.go(lessons()["glass"], 1)
+    settle(window)
+    window.document.layout.lesson.set(False)
+    window.document.strikes.pick([2])
+    save(window, "glass")
+
+
 def listen(window: Window) -> None:
     window.document.teaching.go(lessons()["song"], 2)
     settle(window)
@@ -191,7 +199,7 @@ def main() -> None:
         window = Window()
         window.look.choose("dark")
         window.show()
-        on_demos = first_view, lab, pick, tracks, compare, piano_roll, song, moving, model, present, listen
+        on_demos = first_view, lab, pick, tracks, compare, piano_roll, song, moving, model, present, glass, listen
         for picture in (*on_demos, walkthrough, talk, recorder):
             picture(window)
         window.close()

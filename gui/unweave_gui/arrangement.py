@@ -93,7 +93,8 @@ class Arrangement(QWidget):
         preferences = self._preferences
         chosen = self._layout.chosen.value
         preferences.set_text("layout/window", bytes(self.window().saveGeometry().toBase64().data()).decode())
-        preferences.set_text("layout/tables", "shown" if self._layout.tables.value else "hidden")
+        wants_tables = self._layout.tables.value and not self._layout.tables_are_offered
+        preferences.set_text("layout/tables", "shown" if wants_tables else "hidden")
         preferences.set_text("layout/purpose", chosen.purpose.name.lower())
         preferences.set_text("layout/presented", " ".join(panel.name.lower() for panel in chosen.presented))
 

@@ -115,7 +115,11 @@ class Window(QMainWindow):
         self.parameters = ParameterPanel(document)
         self.lesson = LessonColumn(document, look, turning)
         self.tracks = Tracks(document, look, actions, [export, actions.button(commands.view.show_all)], tools, notes)
-        self.tables = Tables(document, [actions.button(command, "small") for command in commands.play.comparing])
+        strikes = commands.strikes
+        striking: list[QWidget] = [actions.button(c, "small") for c in (strikes.again, strikes.left_out, strikes.reset)]
+        tip = "Save the sound of the strike, or the table of its modes."
+        striking.append(menu_button("Save", tip, actions.menu(strikes.export), "small"))
+        self.tables = Tables(document, [actions.button(c, "small") for c in commands.play.comparing], striking)
         self.analysis = AnalysisPanel(document, look)
         self.comparison = Comparison(document, look)
         controls = boxed(
@@ -158,7 +162,8 @@ class Window(QMainWindow):
 
     def _pointed_at(self) -> list[QWidget]:
         controls = self.parameters.method, *self.parameters.controls.values(), self.hear_model
-        return [*controls, self.tracks.mix, self.tracks.lanes, *self.analysis.cards, self.status.activity]
+        panels = self.tracks.mix, self.tracks.lanes, *self.analysis.cards
+        return [*controls, *panels, self.status.activity, self.tables, self.record]
 
     def _show_title(self) -> None:
         name = opened.recording.name if (opened := self.document.recording.opened) else ""

@@ -10,6 +10,7 @@ import numpy as np
 from unweave.core.arrays import FloatArray
 from unweave.core.errors import ParameterError
 from unweave.core.values.notes import midi_to_hertz, note_number
+from unweave.lab.glass import tapped_glass
 
 Instrument = Callable[[float, float, int, "np.random.Generator"], FloatArray]
 
@@ -91,6 +92,7 @@ INSTRUMENTS: dict[str, Instrument] = {
     "cello": Sustained(lambda n, hertz: np.exp(-hertz / 1800) / n**0.9, attack=0.08, vibrato=0.005),
     "singer": Sustained(vowel(620, 1050, 2750), attack=0.09, vibrato=0.009),
 }
+_PLAYABLE = INSTRUMENTS | {"glass": tapped_glass}  # a glass is no instrument to draw music from
 
 
 def play(instrument: str, melody: str, *, tempo: float, seconds: float, rate: int, seed: int = 0) -> FloatArray:
@@ -99,8 +101,8 @@ def play(instrument: str, melody: str, *, tempo: float, seconds: float, rate: in
     A melody is a list such as "C4:1 E4 -:0.5 C4+G4:2": notes, chords or rests (-), each with its length in beats
     or else that of the one before. Bar lines (|) are ignored.
     """
-    if instrument not in INSTRUMENTS:
-        raise ParameterError(f"{instrument!r} cannot play a melody. Choose from {', '.join(INSTRUMENTS)}.")
+    if instrument not in _PLAYABLE:
+        raise ParameterError(f"{instrument!r} cannot play a melody. Choose from {', '.join(_PLAYABLE)}.")
     rng = np.random.default_rng(seed)
     sound = np.zeros(round(seconds * rate), np.float32)
     onset = 0.0
@@ -111,7 +113,7 @@ def play(instrument: str, melody: str, *, tempo: float, seconds: float, rate: in
         for name in chord.split("+") if chord != "-" else []:
             # Players are never exactly in tune, on time or equally loud.
             hertz = float(midi_to_hertz(note_number(name) + rng.normal(0, 0.02)))
-            note = rng.uniform(0.8, 1) * INSTRUMENTS[instrument](hertz, length, rate, rng)
+            note = rng.uniform(0.8, 1) * _PLAYABLE[instrument](hertz, length, rate, rng)
             room = sound[round((onset + rng.uniform(0, 0.02)) * rate) :][: len(note)]
             room += note[: len(room)]
         onset += length

@@ -9,7 +9,7 @@ from unweave.core.arrays import BoolArray, ComplexArray, FloatArray
 from unweave.core.values.recording import Recording
 from unweave.dsp.stft import Stft, power_of
 from unweave.pipeline.edits import PATCH_MILLISECONDS
-from unweave.views.picks import DirectionPick, ModePick, PatchPick, Pick
+from unweave.views.picks import DirectionPick, ModePick, NotePick, PatchPick, Pick, RingPick
 
 LONGEST_SECONDS = 12.0  # of a pick that is played; more could not be ready at once
 _MOST_SAMPLES = 1_200_000  # the same limit for many channels or a high rate
@@ -51,6 +51,8 @@ def pick_sound(
 
     `recording` begins at `origin` seconds.
     """
+    if isinstance(pick, RingPick):
+        return _struck(recording, pick, rest)
     if isinstance(pick, ModePick) and pick.chosen.sum() == 1 and not rest:
         return _rung_out(recording, pick)
     start, end = _stretch(pick, around)
@@ -76,7 +78,7 @@ def partial_boxes(recording: Recording, pick: ModePick) -> list[PatchPick]:
     return boxes
 
 
-def _stretch(pick: Pick, around: tuple[float, float]) -> tuple[float, float]:
+def _stretch(pick: ModePick | PatchPick | DirectionPick | NotePick, around: tuple[float, float]) -> tuple[float, float]:
     if isinstance(pick, ModePick):
         seconds = pick.modes.seconds[pick.chosen]
         return seconds.min() - 0.5, seconds.max() + _REACH_SECONDS
@@ -136,6 +138,17 @@ def _rung_out(recording: Recording, pick: ModePick) -> Sound:
     wave = np.exp((rise * time if rise < 0 else rise * np.minimum(time - frame.length, 0)) + 1j * np.angle(pole) * time)
     parts = np.stack([wave.real, wave.imag], axis=1)
     samples = parts @ np.linalg.lstsq(parts[: frame.length], fitted)[0]
-    # A faint mode is raised to where it can be heard.
-    samples *= np.clip(0.5 * recording.level / max(abs(samples).max(), 1e-30), 1, 1e4)
+    samples = _audible(samples, recording)
     return Sound((samples * np.minimum(2 - 2 * time / len(time), 1)[:, None]).astype(np.float32), modes.starts[index])
+
+
+def _struck(recording: Recording, pick: RingPick, rest: bool) -> Sound:
+    if rest:
+        return Sound(pick.shown.left_out(recording, pick.numbers, LONGEST_SECONDS), pick.shown.onset)
+    samples = pick.shown.sound(pick.numbers, LONGEST_SECONDS)
+    return Sound(_audible(samples, recording) if len(pick.numbers) == 1 else samples, pick.shown.onset)
+
+
+def _audible(samples: FloatArray, recording: Recording) -> FloatArray:
+    """A faint mode is raised to where it can be heard."""
+    return samples * float(np.clip(0.5 * recording.level / max(abs(samples).max(), 1e-30), 1, 1e4))

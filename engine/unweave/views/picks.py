@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -11,6 +12,10 @@ from unweave.core.values.pitches import Note
 from unweave.core.values.shapes import Trace, on_comb, within_shapes
 from unweave.views.modes import ModeView
 from unweave.views.projection import Projection, hemisphere
+from unweave.views.strikes import StrikeView
+
+_BAND_HERTZ = 25.0  # on either side of a strike's mode: its width in a spectrogram
+_BAND_SHARE = 0.015  # of its frequency, where that is more: a few pixels of a logarithmic axis
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,4 +121,32 @@ class NotePick:
         return self.covers(modes.seconds, modes.hertz)
 
 
-Pick = ModePick | PatchPick | DirectionPick | NotePick
+@dataclass(frozen=True)
+class RingPick:
+    """Modes of a strike, by their numbers."""
+
+    shown: StrikeView
+    numbers: frozenset[int]
+
+    def __str__(self) -> str:
+        hertz = [mode.hertz for mode in self.shown.modes if mode.number in self.numbers]
+        return f"Mode at {hertz[0]:.1f} Hz" if len(hertz) == 1 else f"{len(hertz)} modes"
+
+    def boxes(self) -> list[PatchPick]:
+        """Where each rings in the recording."""
+        onset = self.shown.onset
+        boxes = []
+        for mode in (self.shown.measured[number] for number in sorted(self.numbers)):
+            reach = max(_BAND_HERTZ, _BAND_SHARE * mode.hertz)
+            end = min(self.shown.end, onset + mode.t60)
+            boxes.append(PatchPick(onset, end, max(mode.hertz - reach, 0.0), mode.hertz + reach))
+        return boxes
+
+    def covers(self, seconds: FloatArray, hertz: FloatArray) -> BoolArray:
+        return reduce(np.logical_or, (box.covers(seconds, hertz) for box in self.boxes()))
+
+    def includes(self, modes: ModeView) -> BoolArray:
+        return self.covers(modes.seconds, modes.hertz)
+
+
+Pick = ModePick | PatchPick | DirectionPick | NotePick | RingPick

@@ -24,12 +24,17 @@ from unweave.workspace.state import Interval
 FORMAT = 2
 SUFFIX = ".lesson"
 HEARD = ("mix", "sources", "truth", "model", "left out", "notes")
-POINTS = ("method", "N", "L", "D", "hear model", "mix", "lanes", "left plot", "middle plot", "right plot", "score")
+POINTS = (
+    *("method", "N", "L", "D", "hear model"),
+    *("mix", "lanes", "left plot", "middle plot", "right plot"),
+    *("score", "tables", "record"),
+)
 PANELS = ("mix", "left plot", "middle plot", "right plot")
 PLOTS = (
     *("spectrogram", "waveform", "piano roll", "directions"),
     *("damping", "z-plane", "singular values", "intrinsic modes"),
     *("direction scatter", "frame spectrum", "frame waveform"),
+    *("strike modes", "strike directions"),
     *("demix confidence", "gain and delay", "moments", "note", "lead cue"),
 )
 _MOST_BYTES = 20e6

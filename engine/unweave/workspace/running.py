@@ -11,5 +11,6 @@ from unweave.pipeline.edits import group_indices
 from unweave.pipeline.plan import LEARNING_SHARE, Plan
 from unweave.pipeline.planning import make_plan
 from unweave.pipeline.rendering import evidence_in, is_rendered, plan_spans, recipe, render_blocks, render_span
+from unweave.pipeline.ringing import ringing_of
 from unweave.pipeline.trust.advice import Trust, assess, grade
 from unweave.pipeline.trust.evidence import Evidence

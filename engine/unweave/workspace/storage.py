@@ -3,6 +3,7 @@
 # ruff: noqa: F401
 from unweave.analysis.pitch.tracking import stream_score
 from unweave.files.gathering import AUDIO_SUFFIXES, drain, files_meant, is_pipe
+from unweave.files.modes import modes_csv
 from unweave.files.names import readable, safe_stem
 from unweave.files.scores import read_notes, write_track
 from unweave.files.staging import staged_file

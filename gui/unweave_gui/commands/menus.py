@@ -16,6 +16,7 @@ from unweave_gui.commands.picks import PickCommands
 from unweave_gui.commands.play import PlayCommands
 from unweave_gui.commands.quitting import Quitting
 from unweave_gui.commands.recording import RecordingCommands
+from unweave_gui.commands.strikes import StrikeCommands
 from unweave_gui.commands.turns import TurnCommands
 from unweave_gui.commands.view import ViewCommands
 from unweave_gui.common.preferences import Preferences
@@ -45,6 +46,7 @@ class Commands:
         self.exports = ExportCommands(window, document, preferences)
         self.edit = EditCommands(document)
         self.picks = PickCommands(window, document)
+        self.strikes = StrikeCommands(window, document, preferences)
         self.turns = TurnCommands(document)
         self.view = ViewCommands(window, document, look, preferences)
         self.play = PlayCommands(document, player, preferences)
@@ -81,7 +83,7 @@ class Commands:
                     files.channels,
                 ],
                 [files.save, files.save_as],
-                [exports.menu, exports.score],
+                [exports.menu, self.strikes.export, exports.score],
                 [Command("&Quit", window.close, ("Ctrl+Q",))],
             ],
             "&Edit": [
@@ -89,7 +91,7 @@ class Commands:
                 [edit.separate, edit.only_part, edit.whole, edit.marker],
                 [Menu("&Tool", picks.tools), picks.angles, picks.box, picks.next_note, picks.previous_note],
                 [picks.takers, picks.turn_down, picks.erase],
-                [self.turns.menu],
+                [self.turns.menu, self.strikes.reset],
                 [edit.escape],
             ],
             "&View": [
@@ -103,6 +105,7 @@ class Commands:
                 [play.loop, *play.loop_ends],
                 [play.mix, play.truth, play.solos, picks.hear, picks.rest],
                 [play.model, play.left_out, play.by_modes, *play.notes],
+                [self.strikes.again, self.strikes.left_out],
                 play.comparing,
                 [play.outputs, self.recording.rescan],
             ],

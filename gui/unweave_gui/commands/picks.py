@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from unweave import ParameterError
 from unweave.views.listening import partial_boxes
-from unweave.views.picks import DirectionPick, ModePick, NotePick, PatchPick
+from unweave.views.picks import DirectionPick, ModePick, NotePick, PatchPick, RingPick
 from unweave.views.projection import Projection
 from unweave_gui.document import corrections
 from unweave_gui.document.document import Document
@@ -46,7 +46,8 @@ class PickCommands:
         self.hear = Command("&Hear the pick", partial(self._hear, False), ("H",), "Hear just what is picked", "Hear")
         self.rest = Command("Hear &all but the pick", partial(self._hear, True), ("Shift+H",), short="All but")
         self.clear = Command("Clear the pick", partial(picks.point_at, None), tip="Pick nothing (Esc)", short="Clear")
-        edit = partial(Command, enabled=lambda: isinstance(picks.value, PatchPick | ModePick | NotePick), watch=changes)
+        editable = PatchPick | ModePick | NotePick | RingPick
+        edit = partial(Command, enabled=lambda: isinstance(picks.value, editable), watch=changes)
         tip = "Make what is picked 6 dB softer"
         self.turn_down = edit("Turn the pick &down", partial(self._take_out, 0.5), ("D",), tip, "Turn down")
         tip = "Take what is picked out of the sources"
@@ -103,6 +104,8 @@ class PickCommands:
         opened = self._document.recording.opened
         if isinstance(pick, PatchPick):
             change([pick])
+        elif isinstance(pick, RingPick):
+            change(pick.boxes())
         elif isinstance(pick, NotePick):
             run = document.result.run
             note = pick.note

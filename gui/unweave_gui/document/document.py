@@ -21,6 +21,7 @@ from unweave_gui.document.result import Result
 from unweave_gui.document.resynthesis import Resynthesis
 from unweave_gui.document.runs import RunList
 from unweave_gui.document.separator import Separator
+from unweave_gui.document.strikes import Strikes
 from unweave_gui.document.teaching import LessonPlayer
 from unweave_gui.document.transfers import Transfers
 from unweave_gui.document.view import View
@@ -53,6 +54,7 @@ class Document:
         self.picks = Picks(self.result)
         self.plot_data = PlotData(self.pool, self.recording, self.choices, self.result, self.view, self.picks)
         self.plot_data.failed.connect(self.messages.fail)
+        self.strikes = Strikes(self.plot_data.ringing, self.recording, self.choices, self.result, self.view, self.picks)
 
     def shadow(self) -> "Document":
         """The same recording and view, with choices and a result of its own: for plotting another run."""

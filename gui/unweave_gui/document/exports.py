@@ -1,15 +1,16 @@
-"""Writing the sources, who spoke when, or what is heard. All are produced anew, in full length and precision."""
+"""Writing the sources, who spoke when, a strike, or what is heard. All are made anew, in full precision."""
 
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
-from unweave import Progress
+from unweave import Progress, Recording
+from unweave.views.strikes import StrikeView
 from unweave.views.units import FloatArray
 from unweave.workspace.running import block_spans, render_blocks
 from unweave.workspace.state import State
-from unweave.workspace.storage import export, staged_file, who_spoke_when, write_audio
+from unweave.workspace.storage import export, modes_csv, staged_file, who_spoke_when, write_audio
 from unweave_gui.common.program import mix_program
 from unweave_gui.document.heard import heard_program, lane_routings
 from unweave_gui.document.opened import Opened
@@ -17,6 +18,7 @@ from unweave_gui.document.run import Run
 from unweave_gui.document.transfers import Saved
 
 _BLOCK_FRAMES = 1 << 18
+_LONGEST_STRIKE_SECONDS = 60
 
 
 def export_sources(opened: Opened, run: Run, state: State, folder: Path, kind: str, progress: Progress) -> Saved:
@@ -61,3 +63,15 @@ def export_heard(opened: Opened, run: Run, state: State, path: Path, kind: str, 
     with staged_file(path, inputs=opened.origin.paths) as scratch:
         blocks = remixed() if state.heard == "sources" else given()
         return Saved(path, write_audio([scratch], blocks, recording, kind, progress, channels=2).note)
+
+
+def export_strike(opened: Opened, shown: StrikeView, path: Path, progress: Progress) -> Saved:
+    sound = Recording(shown.sound(shown.measured, _LONGEST_STRIKE_SECONDS), shown.ringing.rate)
+    with staged_file(path, inputs=opened.origin.paths) as scratch:
+        return Saved(path, write_audio([scratch], [[sound.samples]], sound, "wav", progress).note)
+
+
+def export_modes(opened: Opened, shown: StrikeView, path: Path, _: Progress) -> Saved:
+    with staged_file(path, inputs=opened.origin.paths) as scratch:
+        scratch.write_bytes(modes_csv(shown.ringing, shown.origin).encode())
+    return Saved(path)

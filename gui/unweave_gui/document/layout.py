@@ -79,6 +79,7 @@ class Layout(QObject):
         self.mix_view = Watched(MixView.SPECTROGRAM)
         self.tool = Watched(Tool.LOOP)
         self.tables = Switch(False)
+        self.tables_are_offered = False  # they came up for this recording, unasked, and will go with it
         self.lesson = Switch(False)
         self.side_by_side = Switch(False)
         self.lens = Switch(True)
@@ -87,6 +88,10 @@ class Layout(QObject):
         self.enlarged = Watched[QObject | None](None)  # the pane that fills the window
         for watched in (self.setup, self.enlarged):
             watched.changed.connect(self.rearranged)
+        self.tables.changed.connect(self._end_offer)
+
+    def _end_offer(self) -> None:
+        self.tables_are_offered = False
 
     def choose(self, setup: Setup) -> None:
         self.chosen.set(setup)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from unweave import NoteEdit, PitchTrack, Progress, Recording, SourceCount
+from unweave import NoteEdit, ParameterError, PitchTrack, Progress, Recording, RecordingError, Ringing, SourceCount
 from unweave.views import direction_history as direction_view
 from unweave.views import findings
 from unweave.views.density import Density, pick_density, recording_density
@@ -16,8 +16,9 @@ from unweave.views.picks import NotePick, PatchPick
 from unweave.views.projection import Projection
 from unweave.views.units import Axis, FloatArray
 from unweave.workspace.controls import ModalSizes, Settings, check_recording, check_settings
-from unweave.workspace.running import Job, Plan
+from unweave.workspace.running import Job, Plan, ringing_of
 from unweave.workspace.state import Interval
+from unweave_gui.common.wording import without_flags
 from unweave_gui.document.opened import Opened
 from unweave_gui.document.run import Run
 
@@ -77,6 +78,14 @@ def modes(
         if draft:
             time.sleep(_DRAFT_SECONDS)
             draft = False
+
+
+def ringing(subject: PlotInput, progress: Progress) -> Ringing | str:
+    """Or why there is none, which is said in the plot."""
+    try:
+        return ringing_of(subject.job(), progress)
+    except (RecordingError, ParameterError) as error:
+        return without_flags(str(error))
 
 
 def voices(subject: PlotInput, run: Run, progress: Progress) -> Voices:

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Signal, SignalInstance
 
-from unweave import SourceCount, UnweaveError
+from unweave import Ringing, SourceCount, UnweaveError
 from unweave.views.density import Density
 from unweave.views.direction_history import DirectionHistory
 from unweave.views.findings import note_curves
@@ -64,6 +64,7 @@ class PlotData(QObject):
         self.stem_places: Derived[dict[int, float]] = derive(
             self._stem_places, result.changed, self.direction_history.changed
         )
+        self.ringing: Derived[Ringing | str] = derive(self._ringing)
         self.lens = derive(self._lens, view.pointer.changed, urgent=True, eager=True)
 
     def reset(self) -> None:
@@ -199,6 +200,10 @@ class PlotData(QObject):
         run = self._result.run
         seen = self.direction_history.value
         return partial(measures.stem_places, run, seen.axis) if run and seen else None
+
+    def _ringing(self) -> partial[Ringing | str] | None:
+        subject = self._subject("modes", "window", "content")
+        return partial(measures.ringing, subject) if subject else None
 
     def _lens(self) -> partial[Any] | None:
         subject = self._subject(channels=2)

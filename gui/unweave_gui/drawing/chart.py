@@ -36,6 +36,7 @@ class Chart(pg.GraphicsView):
         self.box = box = _Box(enableMenu=False, enableMouse=False, defaultPadding=0)
         self.axes = {side: ThemedAxis(side) for side in ("left", "bottom")} if has_axes else {}
         self.is_slide = is_slide
+        self.most_zoom: float = _MOST_ZOOM
         self._look = look
         self._home: tuple[Range | None, Range] = (0.0, 1.0), (0.0, 1.0)
         self._background = look.theme.plot
@@ -151,7 +152,7 @@ class Chart(pg.GraphicsView):
         self.box.setRange(xRange=other.ranges[0], yRange=other.ranges[1])
 
     def zoom(self, factor: float, around: Point) -> None:
-        shrinking = 1 / min(factor, _MOST_ZOOM / self.magnification)
+        shrinking = 1 / min(factor, self.most_zoom / self.magnification)
         self.box.scaleBy((shrinking, shrinking), QPointF(*around))
         self._stay_within_home()
 

@@ -1,7 +1,6 @@
 """The modes of the pole map as a table, which is also the keyboard's way to pick them."""
 
 import numpy as np
-from PySide6.QtCore import QItemSelection, QItemSelectionModel
 from PySide6.QtWidgets import QWidget
 
 from unweave.views.picks import ModePick
@@ -37,14 +36,9 @@ class ModeTable(QWidget):
                     [*figures, f"{modes.seconds[k]:.2f} s", str(owners[k] or ""), direction_text(modes.directions[k])]
                 )
         self.grid.fill(_HEADINGS, rows)
-        selection = QItemSelection()
         pick = self._document.picks.value
-        cells = self.grid.cells
         lit = np.flatnonzero(pick.includes(modes)[self._order]).tolist() if pick and modes else []
-        if lit != self.grid.chosen_rows():
-            for index in lit:
-                selection.select(cells.index(index, 0), cells.index(index, len(_HEADINGS) - 1))
-            self.grid.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.ClearAndSelect)
+        self.grid.choose_rows(lit)
         self._following = False
 
     def _pick(self) -> None:

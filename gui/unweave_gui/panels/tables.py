@@ -1,4 +1,4 @@
-"""The tables beside the tracks. They are hidden until asked for, and filled only while shown."""
+"""The tables beside the tracks. They are hidden until asked for or an object is struck, and filled only while shown."""
 
 from collections.abc import Sequence
 
@@ -7,20 +7,24 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFrame, QTabWidget, QWidget
 
 from unweave_gui.document.document import Document
+from unweave_gui.document.layout import Purpose
 from unweave_gui.panels.direction_table import DirectionTable
 from unweave_gui.panels.mode_table import ModeTable
 from unweave_gui.panels.run_table import RunTable
+from unweave_gui.panels.strike_table import StrikeTable
 from unweave_gui.widgets.layouts import column
 
 
 class Tables(QFrame):
-    def __init__(self, document: Document, comparing: Sequence[QWidget]) -> None:
+    def __init__(self, document: Document, comparing: Sequence[QWidget], striking: Sequence[QWidget]) -> None:
         super().__init__()
+        self._document = document
         self.setObjectName("card")
         self.runs = RunTable(document, comparing)
         self.directions = DirectionTable(document)
         self.modes = ModeTable(document)
-        self._pages: list[RunTable | DirectionTable | ModeTable] = [self.runs, self.directions, self.modes]
+        self.strike = StrikeTable(document, striking)
+        self._pages = self.runs, self.directions, self.modes, self.strike
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.tabBar().setDrawBase(False)
         self.tabs.tabBar().setAccessibleName("Tables")
@@ -38,8 +42,20 @@ class Tables(QFrame):
             document.plot_data.modes.changed,
             document.plot_data.candidates.changed,
             document.picks.changed,
+            document.strikes.changed,
         ):
             signal.connect(lambda *_: self._soon.start())
+        document.strikes.is_struck.changed.connect(self._offer_strike)
+
+    def _offer_strike(self) -> None:
+        layout = self._document.layout
+        if self._document.strikes.is_struck.value:
+            self.tabs.setCurrentWidget(self.strike)
+            if not layout.tables.value and layout.setup.value.purpose is Purpose.EXPLORE:
+                layout.tables.set(True)
+                layout.tables_are_offered = True
+        elif layout.tables_are_offered:
+            layout.tables.set(False)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._soon.start()

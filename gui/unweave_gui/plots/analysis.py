@@ -13,6 +13,7 @@ from unweave_gui.drawing.card import Card
 from unweave_gui.drawing.plot import Plot
 from unweave_gui.plots.confidence_plot import ConfidencePlot
 from unweave_gui.plots.damping_map import DampingMap
+from unweave_gui.plots.decay_map import DecayMap
 from unweave_gui.plots.direction_scatter import DirectionScatter
 from unweave_gui.plots.frame_fit import FrameSpectrum, FrameWaveform
 from unweave_gui.plots.gain_delay import GainDelayPlot
@@ -21,6 +22,7 @@ from unweave_gui.plots.lead_cue import LeadCuePlot
 from unweave_gui.plots.moment_map import MomentMap
 from unweave_gui.plots.note_curves import NoteCurvePlot
 from unweave_gui.plots.singular_values import SingularValues
+from unweave_gui.plots.strike_scatter import StrikeScatter
 from unweave_gui.plots.z_plane import ZPlane
 from unweave_gui.widgets.controls import explained
 
@@ -33,9 +35,9 @@ class AnalysisPanel(QSplitter):
         self._projections: list[Projection] = []
         self.projection = explained(QComboBox(), "Channels shown", "Show all channels at once, or one pair of them.")
         self.projection.activated.connect(lambda index: document.view.projection.set(self._projections[index]))
-        poles = [kind(document, look) for kind in (DampingMap, ZPlane, SingularValues, IntrinsicModes)]
+        poles = [kind(document, look) for kind in (DampingMap, DecayMap, ZPlane, SingularValues, IntrinsicModes)]
         self.poles = Card("Pole map", poles, prefix=prefix)
-        frames = [kind(document, look) for kind in (DirectionScatter, FrameSpectrum, FrameWaveform)]
+        frames = [kind(document, look) for kind in (DirectionScatter, FrameSpectrum, FrameWaveform, StrikeScatter)]
         self.scatter = Card("Modes", frames, self.projection, prefix)
         self.confidence = ConfidencePlot(document, look)
         self.gain_delay = GainDelayPlot(document, look)
@@ -57,6 +59,7 @@ class AnalysisPanel(QSplitter):
         follow(self._follow_channels, replaced)
         document.layout.plot_wanted.connect(self._show_named)
         follow(self._follow_method, replaced, document.choices.settings_changed)
+        follow(self._show_usual, document.strikes.is_struck.changed)
         follow(self._follow_counter, document.plot_data.candidates.changed, document.result.changed)
 
     def _show_cards(self) -> None:
@@ -69,12 +72,21 @@ class AnalysisPanel(QSplitter):
         """One channel has no directions to scatter."""
         if (is_mono := self._document.recording.channels < 2) != self._was_mono and self._document.recording.opened:
             self._was_mono = is_mono
-            self.scatter.show_plot(self.scatter.plots[is_mono])
+            self.scatter.show_plot(self._usual_scatter())
+
+    def _usual_poles(self) -> Plot:
+        return self.poles.plots[-1 if self._was_sifting else self._document.strikes.is_struck.value]
+
+    def _usual_scatter(self) -> Plot:
+        return self.scatter.plots[1 if self._was_mono else -1 if self._document.strikes.is_struck.value else 0]
+
+    def _show_usual(self) -> None:
+        self.poles.show_plot(self._usual_poles())
+        self.scatter.show_plot(self._usual_scatter())
 
     def _show_named(self, name: str) -> None:
         if not name:
-            self.poles.show_plot(self.poles.plots[-1 if self._was_sifting else 0])
-            self.scatter.show_plot(self.scatter.plots[self._was_mono])
+            self._show_usual()
             self.directions.show_plot(self._suited)
         for card in self.cards:
             for plot in (plot for plot in card.plots if plot.name.lower() == name):
@@ -84,7 +96,7 @@ class AnalysisPanel(QSplitter):
         """EMD has no poles."""
         if (sifting := self._document.choices.settings.method == "emd") != self._was_sifting:
             self._was_sifting = sifting
-            self.poles.show_plot(self.poles.plots[-1 if sifting else 0])
+            self.poles.show_plot(self._usual_poles())
 
     def _follow_counter(self) -> None:
         """Turn to the plot that suits the audio, but leave the user's choice alone while that stays the same."""

@@ -21,7 +21,7 @@ from unweave_gui.plots.handles import Handles
 from unweave_gui.plots.mode_plot import RANGE_DECIBELS, ModePlot, loudness
 from unweave_gui.widgets.command import Command
 
-_HUB = 0.12
+HUB = 0.12
 
 
 class DirectionScatter(ModePlot):
@@ -51,7 +51,7 @@ class DirectionScatter(ModePlot):
             return
         rings = {0: "0 dB", -20: "", -40: "−40" if self.look.presenting else "−40 dB"}
         draw_fan(
-            self, {1 + (1 - _HUB) * level / RANGE_DECIBELS: text for level, text in rings.items()}, *pair_names(self)
+            self, {1 + (1 - HUB) * level / RANGE_DECIBELS: text for level, text in rings.items()}, *pair_names(self)
         )
         angles = self.document.view.projection.value.angles
         for number, degrees in line_angles(self):
@@ -71,7 +71,7 @@ class DirectionScatter(ModePlot):
         if projection.pair is None:
             x, y = hemisphere(modes.directions).T
             return x, y
-        return on_fan(projection.angles(modes.directions), _HUB + (0.97 - _HUB) * loudness(modes))
+        return on_fan(projection.angles(modes.directions), HUB + (0.97 - HUB) * loudness(modes))
 
     def caption(self) -> str:
         if self.document.result.run and self.document.result.run.moves:

@@ -3,7 +3,14 @@
 from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QItemSelection,
+    QItemSelectionModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    Qt,
+)
 from PySide6.QtWidgets import QHeaderView, QTableView
 
 from unweave_gui.widgets.controls import explained
@@ -81,9 +88,21 @@ class Grid(QTableView):
         cells = self.cells
         columns = zip(cells.headings, *cells.rows, strict=True)
         widths = [max(map(metrics.horizontalAdvance, set(texts))) + _PADDING for texts in columns]
+        header = self.horizontalHeader()
+        if header.isSortIndicatorShown() and header.sortIndicatorSection() < len(widths):
+            widths[header.sortIndicatorSection()] += _PADDING  # for the arrow
         for index, width in enumerate(widths):
             self.setColumnWidth(index, width)
         self.setMinimumWidth(min(sum(widths) + _PADDING, _MOST_LINES_WIDE * metrics.height()))
 
     def chosen_rows(self) -> list[int]:
         return sorted(index.row() for index in self.selectionModel().selectedRows())
+
+    def choose_rows(self, rows: list[int]) -> None:
+        """Given in rising order."""
+        if rows == self.chosen_rows():
+            return
+        selection = QItemSelection()
+        for row in rows:
+            selection.select(self.cells.index(row, 0), self.cells.index(row, len(self.cells.headings) - 1))
+        self.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.ClearAndSelect)
