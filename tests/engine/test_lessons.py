@@ -14,13 +14,16 @@ from unweave.analysis.directions.delays.plots import gain_delay_map
 from unweave.analysis.job import Job
 from unweave.core.cache import Cache
 from unweave.core.values.settings import Settings
+from unweave.lab.glass import GLASS_MODES
 from unweave.lab.scenes import scenes
 from unweave.lab.truth import compare, mean_sdr
 from unweave.pipeline.planning import make_plan
 from unweave.pipeline.rendering import render_whole
+from unweave.pipeline.ringing import ringing_of
 from unweave.views.frame_details import sift_frame, singular_values
 from unweave.views.model import fit_frame, model_sound
 from unweave.views.modes import inspect_modes
+from unweave.views.strikes import Retuning, StrikeView
 from unweave.workspace.lessons import Step, Zoom, add_step, lessons, read_lesson
 
 rendered = cache(lambda scene: (*scene.render(), Cache()))
@@ -98,6 +101,13 @@ class Seen:
         density, (left, right, *_) = gain_delay_map(self.job, (0, 1), Progress())
         delays, masses = np.linspace(left, right, density.shape[1]), density.max(0)
         return masses[delays < -0.05].max(), masses[abs(delays) < 0.02].max(), masses[delays > 0.05].max()
+
+    def strike(self, retunings=()):
+        ringing = ringing_of(self.job, Progress())
+        return StrikeView(ringing, ringing.strongest, retunings=dict(retunings))
+
+    def measured(self, name):
+        return [getattr(mode, name) for mode in self.strike().modes]
 
     def decibels(self, samples):
         return 20 * np.log10(samples.std() / self.separated.samples.std())
@@ -186,6 +196,16 @@ CLAIMS = {  # one for each step; `s` is the whole lesson
         lambda s: len(s[0].result.track.notes) < 0.75 * 31,
         lambda s: abs(len(s[1].result.track.notes) - 31) <= 2,
         lambda s: s[2].result.count == 2 and s[2].sdrs.min() > 12,
+    ],
+    "glass": [
+        lambda s: near(s[0].measured("t60"), [t60 for _, t60, _ in GLASS_MODES], 0.02),
+        lambda s: (
+            all(abs(ratio - round(ratio)) > 0.1 for ratio in s[1].measured("ratio")[2:])
+            and s[1].decibels(s[1].strike().left_out(s[1].recording, range(6), 3)) < -15
+        ),
+        lambda s: near(s[2].measured("hertz")[:2], [792, 792], 3) and near(s[2].measured("beat")[:2], [3, 3], 0.2),
+        lambda s: len(s[3].strike(dict.fromkeys((0, 1), Retuning(t60=0.08))).sound(range(6), 9)) < 1.7 * 22050,
+        lambda s: unweave.identify(s[4].recording).content == "struck",
     ],
 }
 

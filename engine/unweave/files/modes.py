@@ -11,7 +11,7 @@ def modes_csv(ringing: Ringing, origin: float = 0.0) -> str:
         for strike in ringing.strikes
         for mode in strike.modes
     ]
-    lines = [rows[0].keys(), *(row.values() for row in rows)]
+    lines = [list(rows[0]), *(list(row.values()) for row in rows)]
     return "".join(",".join(line) + "\n" for line in lines)
 
 

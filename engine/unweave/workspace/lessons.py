@@ -37,6 +37,7 @@ PLOTS = (
     *("strike modes", "strike directions"),
     *("demix confidence", "gain and delay", "moments", "note", "lead cue"),
 )
+_NEW_IN_FORMAT_2 = {"tables", "record", "strike modes", "strike directions"}
 _MOST_BYTES = 20e6
 
 
@@ -100,7 +101,8 @@ def add_step(path: Path, step: Step) -> Lesson:
     """At the end of this lesson, which is made if it is new. What the file says already stays as it is written."""
     folder = path.absolute().parent
     text = _read_text(path) if path.exists() else f"format = {FORMAT}\ntitle = {_toml(path.stem)}\n"
-    if step.large or step.zoom:  # an older Unweave should then say that it is too old, not that a key is wrong
+    # An older Unweave should say that it is too old, not that a key is wrong.
+    if step.large or step.zoom or _NEW_IN_FORMAT_2 & {step.point, *step.plots}:
         text = re.sub(r"(?m)^(\s*format\s*=\s*)1\b", rf"\g<1>{FORMAT}", text, count=1)
     if step.scene:
         parts = tuple(replace(part, sound=_seen_from(folder, part.sound)) for part in step.scene.parts)

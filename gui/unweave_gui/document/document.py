@@ -46,6 +46,7 @@ class Document:
         for worker in [*workers, *(derived.worker for derived in (*self.pictures.all, self.resynthesis.sound))]:
             worker.failed.connect(self.messages.fail)
         self.choices.settings_changed.connect(self.messages.move_on)
+        self.teaching.changed.connect(self.strikes.reset)
         self.quality = QualityMessage(self.result, self.choices, self.messages)
 
     def _make_own_models(self) -> None:

@@ -177,6 +177,7 @@ class Plot(QWidget):
         if (zoom := self._wanted_zoom) and not self.chart.is_slide:
             across, up = (tuple(ends) for ends in np.array(self.to_axes(zoom.x or (1, 1), zoom.y or (1, 1))).tolist())
             self.chart.look_at(zoom.x and across, zoom.y and up)
+            self.chart.set_frame(x, y, bottom, left, square=square)  # the zoom's ticks may need more room
 
     @property
     def magnification(self) -> float:

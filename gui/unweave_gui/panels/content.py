@@ -20,8 +20,7 @@ class ContentChooser(QWidget):
         self._document = document
         self.box = chooser("Sounds like", _TIP, {"auto": "", **CONTENTS}, self._choose)
         self.box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.box.setMinimumWidth(self.fontMetrics().horizontalAdvance("other sound, 99 %") + 34)
-        self.box.view().setMinimumWidth(self.fontMetrics().horizontalAdvance("a struck object, 99 %") + 34)
+        self.box.setMinimumWidth(self.fontMetrics().horizontalAdvance("a struck object, 99 %") + 30)
         self.setLayout(row(label("Sounds like", "heading"), self.box, spacing=4))
         follow(self._refresh, document.recording.replaced, document.choices.settings_changed, document.result.changed)
 

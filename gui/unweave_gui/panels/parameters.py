@@ -59,7 +59,7 @@ class ParameterPanel(QWidget):
         self.setLayout(self._both)
         follow(self._follow_layout, document.layout.setup.changed)
         changes = document.choices.settings_changed, document.result.changed, document.plot_data.modes.changed
-        follow(self._refresh, document.recording.replaced, *changes)
+        follow(self._refresh, document.recording.replaced, *changes, document.strikes.changed)
 
     def minimumSizeHint(self) -> QSize:
         return QSize(max(half.minimumSize().width() for half in self._halves), super().minimumSizeHint().height())
@@ -112,6 +112,8 @@ class ParameterPanel(QWidget):
         frames = round(end * rate) - round(start * rate)
         sizes = document.plot_data.modes.value.sizes if document.plot_data.modes.value else None
         modes, used = (sizes.modes, sizes.window) if sizes else (None, None)
+        if document.strikes.is_struck.value and (shown := document.strikes.shown):
+            modes = len(shown.modes)
         windows = window_limits(frames, rate)
         window = min(max(settings.modal.window or used or windows[1], windows[0]), windows[1])
         given = len(settings.pitch.pitches or settings.motion.paths or settings.directions or ()) or settings.sources

@@ -16,7 +16,7 @@ from unweave_gui.widgets.grid import Grid
 from unweave_gui.widgets.layouts import column, row
 
 Cell = tuple[float, str]  # what it is sorted by, and what it says
-_EDITABLE = {1: "hertz", 3: "t60"}  # by column
+_EDITABLE = {1: "hertz", 2: "t60"}  # by column
 _TIP = "Choose rows to hear those modes, click a heading to sort, double-click Hz or T60 to change it."
 
 
@@ -44,7 +44,7 @@ class StrikeTable(QWidget):
         headings = list(next(iter(rows.values()), {}))
         header = self.grid.horizontalHeader()
         section = header.sortIndicatorSection()
-        heading = headings[section] if section < len(headings) else "Mode"
+        heading = headings[section] if section < len(headings) else "#"
         is_falling = header.sortIndicatorOrder() is Qt.SortOrder.DescendingOrder
         self._numbers = sorted(rows, key=lambda number: rows[number][heading][0], reverse=is_falling)
         self._following = True
@@ -76,14 +76,16 @@ def _summary(shown: StrikeView) -> str:
 
 
 def _cells(shown: StrikeView, mode: Mode) -> dict[str, Cell]:
-    """By heading."""
+    """By heading. What a newcomer looks for comes first, since the rest may be scrolled out of sight."""
     measured = shown.measured[mode.number]
-    cells = {"Mode": (float(mode.number), str(mode.number + 1))}
-    cells["Hz"], cells["± Hz"] = _figure(mode.hertz, measured.hertz, mode.hertz_error)
-    cells["T60 (s)"], cells["± s"] = _figure(mode.t60, measured.t60, mode.t60_error)
-    cells["dB"] = mode.decibels, f"{mode.decibels:z.0f}".replace("-", "−")
+    cells = {"#": (float(mode.number), str(mode.number + 1))}
+    cells["Hz"], hertz_error = _figure(mode.hertz, measured.hertz, mode.hertz_error)
+    cells["T60 (s)"], t60_error = _figure(mode.t60, measured.t60, mode.t60_error)
     cells["Note"] = mode.hertz, note_text(mode)
     cells["Ratio"] = mode.ratio, f"{mode.ratio:.3f}"
+    cells["dB"] = mode.decibels, f"{mode.decibels:z.0f}".replace("-", "−")
+    cells["± Hz"] = hertz_error
+    cells["± s"] = t60_error
     cells["Beat (Hz)"] = (0.0, "") if mode.beat is None else (mode.beat, f"{mode.beat:.2f}")
     cells["Q"] = mode.q, f"{mode.q:.0f}"
     if len(mode.amplitudes) > 1:

@@ -54,7 +54,10 @@ class Tables(QFrame):
             if not layout.tables.value and layout.setup.value.purpose is Purpose.EXPLORE:
                 layout.tables.set(True)
                 layout.tables_are_offered = True
-        elif layout.tables_are_offered:
+            return
+        if self.tabs.currentWidget() is self.strike:  # in sight, it would have any recording searched for strikes
+            self.tabs.setCurrentWidget(self.runs)
+        if layout.tables_are_offered:
             layout.tables.set(False)
 
     def showEvent(self, event: QShowEvent) -> None:

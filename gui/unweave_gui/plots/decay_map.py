@@ -62,9 +62,8 @@ class DecayMap(StrikePlot):
         self._error_bars(shown.strike.modes, self.pen(self.theme.accent, 1.5))
         for mode in shown.modes:
             if mode.number in shown.retunings:
-                self.marks.line(
-                    *self.places([shown.measured[mode.number], mode]), self.pen(self.theme.muted, 1, DOTTED)
-                )
+                way = self.places([shown.measured[mode.number], mode])
+                self.marks.line(*way, self.pen(self.theme.muted, 1, DOTTED))
 
     def _error_bars(self, modes: Sequence[Mode], pen: QPen) -> None:
         if modes:
@@ -85,7 +84,7 @@ class DecayMap(StrikePlot):
         hertz, t60 = self.from_axes(*end)
         hertz_within = float(np.clip(hertz, LOWEST_HERTZ, self.document.recording.rate / 2 - 1))
         t60_within = float(np.clip(t60, *T60_LIMITS))
-        self.sketch.line(*np.transpose([start, end]), self.pen(self.theme.warning, 1.5))
+        self.sketch.line([start[0], end[0]], [start[1], end[1]], self.pen(self.theme.warning, 1.5))
         self.hovered.emit(f"{hertz_within:.1f} Hz, T60 {t60_within:.3g} s; Shift changes only one")
         if stroke.done:
             self.document.strikes.retune(mode.number, hertz_within, t60_within)
