@@ -29,7 +29,7 @@ _ERRORS_SHOWN = 3  # on either side of a mode that is zoomed to
 _LEAST = 1e-6  # stands in for the end of an error bar that reaches below zero
 _ROUND_VALUES = [digit * 10.0**power for digit in (1, 3) for power in range(-3, 6)]
 _TICKS = marked(
-    {float(np.log10(value)): f"{value / 1000:g}k" if value >= 1000 else f"{value:g}" for value in _ROUND_VALUES},
+    {float(np.log10(value)): f"{value:g}" for value in _ROUND_VALUES},
     lambda place: 10**place,
     np.log10,
 )
