@@ -8,7 +8,20 @@ import soundfile
 from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
 
-from driving import LEFT, auditions, click_at, click_cell, drag, opened, pixel, press, save_as, settle, type_number
+from driving import (
+    LEFT,
+    auditions,
+    click_at,
+    click_cell,
+    drag,
+    heard,
+    opened,
+    pixel,
+    press,
+    save_as,
+    settle,
+    type_number,
+)
 from unweave import Progress
 from unweave_gui.document.opened import open_file
 
@@ -115,6 +128,18 @@ def test_a_changed_mode_is_heard_exported_and_reset(struck, tapped, tmp_path, mo
     struck.commands.strikes.reset.run()
     settle(struck)
     assert figures(struck, "Hz") == pytest.approx(HERTZ, abs=0.05)
+
+
+def test_a_picked_mode_is_erased_from_its_strike(struck):
+    struck.document.strikes.pick([2])
+    struck.commands.picks.erase.run()
+    settle(struck)
+    ring = slice(round(1.1 * RATE), round(1.35 * RATE))
+    spectra = abs(
+        np.fft.rfft([heard(struck)[ring, 0], struck.document.recording.opened.recording.samples[ring, 0]], RATE)
+    )
+    kept = spectra[0] / spectra[1]
+    assert kept[1230] < 0.5 and kept[440] == pytest.approx(1, abs=0.05)
 
 
 def test_with_no_strike_the_plot_says_so(new_window, tmp_path):

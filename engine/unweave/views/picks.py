@@ -15,7 +15,7 @@ from unweave.views.projection import Projection, hemisphere
 from unweave.views.strikes import StrikeView
 
 _BAND_HERTZ = 25.0  # on either side of a strike's mode: its width in a spectrogram
-_BAND_SHARE = 0.015  # of its frequency, where that is more: a few pixels of a logarithmic axis
+_BAND_SHARE = 0.03  # of its frequency, where that is more: about a pixel of a logarithmic axis
 
 
 @dataclass(frozen=True, eq=False)

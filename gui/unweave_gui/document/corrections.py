@@ -175,7 +175,8 @@ def current_run(document: Document) -> Run:
 
 def keeping_directions(document: Document) -> Settings:
     """Corrections name sources, so the directions are fixed: counting again could find others."""
-    if not current_run(document).is_panned:
+    run = current_run(document)
+    if not run.is_panned or "directions" not in run.plan.root.method.parameters:
         return document.choices.settings
     return replace(document.choices.settings, directions=_rows(_directions(document)), sources=None)
 

@@ -79,7 +79,7 @@ class Layout(QObject):
         self.mix_view = Watched(MixView.SPECTROGRAM)
         self.tool = Watched(Tool.LOOP)
         self.tables = Switch(False)
-        self.tables_are_offered = False  # they came up for this recording, unasked, and will go with it
+        self.tables_are_offered = False  # they came up unasked, so they are not remembered
         self.lesson = Switch(False)
         self.side_by_side = Switch(False)
         self.lens = Switch(True)
@@ -89,6 +89,11 @@ class Layout(QObject):
         for watched in (self.setup, self.enlarged):
             watched.changed.connect(self.rearranged)
         self.tables.changed.connect(self._end_offer)
+
+    def offer_tables(self) -> None:
+        if not self.tables.value:
+            self.tables.set(True)
+            self.tables_are_offered = True
 
     def _end_offer(self) -> None:
         self.tables_are_offered = False

@@ -90,7 +90,7 @@ class LessonPlayer(QObject):
         layout.turn_to(Page.MAIN)
         layout.arrange(layout.chosen.value if self._keeps_layout else _setup(step, layout.chosen.value))
         if step.point == "tables":
-            layout.tables.set(True)
+            layout.offer_tables()
         view.show_all()
         view.set_loop(step.loop)
         view.seek(step.frame if step.frame is not None else (step.loop or step.part or (0.0,))[0])

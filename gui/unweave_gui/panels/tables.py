@@ -51,9 +51,8 @@ class Tables(QFrame):
         layout = self._document.layout
         if self._document.strikes.is_struck.value:
             self.tabs.setCurrentWidget(self.strike)
-            if not layout.tables.value and layout.setup.value.purpose is Purpose.EXPLORE:
-                layout.tables.set(True)
-                layout.tables_are_offered = True
+            if layout.setup.value.purpose is Purpose.EXPLORE:
+                layout.offer_tables()
             return
         if self.tabs.currentWidget() is self.strike:  # in sight, it would have any recording searched for strikes
             self.tabs.setCurrentWidget(self.runs)
