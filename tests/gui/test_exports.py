@@ -12,6 +12,8 @@ from driving import RIGHT, choose, click, click_at, heard, press, save_as, settl
 from mixtures import RATE, images
 from unweave import FileError
 from unweave_gui.document.transfers import Saved
+from unweave_gui.plots.lead_cue import LeadCuePlot
+from unweave_gui.plots.strike_plot import StrikePlot
 
 
 def test_what_is_heard_is_exported_with_a_gain_if_it_would_clip(window, tmp_path, monkeypatch):
@@ -54,7 +56,7 @@ def test_every_plot_gives_svg_and_csv(new_window, tmp_path, monkeypatch):
     window.document.choices.change_settings(method="hall")
     cards = window.analysis.poles, window.analysis.scatter, window.analysis.directions
     for card, plot in [
-        *((c, p) for c in cards for p in c.plots if p is not window.analysis.lead),
+        *((c, p) for c in cards for p in c.plots if not isinstance(p, LeadCuePlot | StrikePlot)),
         *((None, p) for p in window.tracks.mix.plots.values()),
     ]:
         settle(window)

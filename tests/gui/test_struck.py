@@ -130,6 +130,16 @@ def test_a_changed_mode_is_heard_exported_and_reset(struck, tapped, tmp_path, mo
     assert figures(struck, "Hz") == pytest.approx(HERTZ, abs=0.05)
 
 
+def test_the_plots_give_svg_and_csv(struck, tmp_path, monkeypatch):
+    for plot in (struck.analysis.poles.plot, struck.analysis.scatter.plot):
+        for name in ("plot.svg", "plot.csv"):
+            save_as(monkeypatch, tmp_path / name)
+            struck.commands.exports.plot(plot)
+            settle(struck)
+        assert f"{plot.name}: tapped.wav" in (tmp_path / "plot.svg").read_text()
+        assert np.genfromtxt(tmp_path / "plot.csv", delimiter=",", names=True)["t60"] == pytest.approx(T60, rel=0.02)
+
+
 def test_a_picked_mode_is_erased_from_its_strike(struck):
     struck.document.strikes.pick([2])
     struck.commands.picks.erase.run()
