@@ -84,6 +84,12 @@ def test_what_rings_on_from_another_object_is_no_mode_of_a_later_strike():
     np.testing.assert_allclose(table(second), [mode[:2] for mode in POT], rtol=0.02)
 
 
+def test_one_microphone_in_three_channels_gives_the_same_modes():
+    copies = np.round(noisy(ring(POT), -60).samples * [1, 0.7, 0.3] * 2**15) / 2**15
+    found = table(unweave.find_modes(Recording(copies, RATE)).strongest)
+    np.testing.assert_allclose(found, [mode[:2] for mode in POT], rtol=0.03)
+
+
 def test_a_room_adds_no_lasting_mode_and_bends_no_decay():
     echoes = fftconvolve(ring(GLASS[:3]), response(0, [0], echo=1), axes=0)[: 3 * RATE]
     found = table(unweave.find_modes(noisy(echoes)).strongest)

@@ -95,7 +95,7 @@ def _talker_masks(lanes: _Lanes, spectrogram: Spectrogram, step: int) -> Iterato
     speech = speech_mask(lanes.mask[step * FRAMES_PER_STEP :], spectrogram)
     steps = step + np.arange(len(speech)) // FRAMES_PER_STEP
     may_sound = sounding(lanes.talkers[steps])
-    present = may_sound.any(0)
+    present = may_sound.sum(0) > 0
     shares = lanes.talkers[steps][:, present]
     masks = speech * shares.T[..., None]
     if (near := (may_sound.sum(1) > 1) & ~lanes.is_named[steps]).any():

@@ -11,6 +11,7 @@ from unweave.analysis.job import Job
 from unweave.analysis.modes.esprit import PASSES, most_modes, poles_by_order
 from unweave.analysis.modes.hankel import signal_subspace
 from unweave.analysis.modes.sizes import choose_sizes, mode_limits
+from unweave.analysis.rings.measuring import CLICK_SECONDS
 from unweave.core.arrays import ComplexArray, FloatArray, IntArray
 from unweave.core.errors import RecordingError
 from unweave.core.parallel import single_threaded_blas
@@ -26,7 +27,6 @@ _FREQUENCY_TOLERANCE = 0.01  # of the width of the pole's peak; the usual 1 % of
 _DAMPING_TOLERANCE = 0.05  # of its damping, plus one neper over the stretch, for poles that hardly decay
 _HEADROOM = 1.5  # rows for each mode of the automatic L, so that the last column has room to stand
 _ROW_STEP = 20  # rows are added so many at a time, so that the diagram holds still while L changes
-_CLICK_SECONDS = 0.007  # left out after an onset
 _RING_SAMPLES = 1 << 16  # the most, over all channels
 _LEAST_RING_SAMPLES = 512
 _LOWEST_HERTZ = 50
@@ -127,7 +127,7 @@ def _ring(job: Job, seconds: float | None, progress: Progress) -> Stretch | None
     if (strike := _strike(job, seconds, progress)) is None:
         return None
     rate = job.recording.rate
-    start = round((strike.onset + _CLICK_SECONDS) * rate)
+    start = round((strike.onset + CLICK_SECONDS) * rate)
     lasting = max(round(max(mode.t60 for mode in strike.modes) * rate), _LEAST_RING_SAMPLES)
     window = job.settings.modal.window
     wanted = 3 * window if window else min(lasting, _RING_SAMPLES // job.recording.channels)

@@ -21,6 +21,7 @@ from unweave_gui.document.result import Result
 from unweave_gui.document.resynthesis import Resynthesis
 from unweave_gui.document.runs import RunList
 from unweave_gui.document.separator import Separator
+from unweave_gui.document.strikes import Strikes
 from unweave_gui.document.teaching import LessonPlayer
 from unweave_gui.document.transfers import Transfers
 from unweave_gui.document.view import View
@@ -45,6 +46,7 @@ class Document:
         for worker in [*workers, *(derived.worker for derived in (*self.pictures.all, self.resynthesis.sound))]:
             worker.failed.connect(self.messages.fail)
         self.choices.settings_changed.connect(self.messages.move_on)
+        self.teaching.changed.connect(self.strikes.reset)
         self.quality = QualityMessage(self.result, self.choices, self.messages)
 
     def _make_own_models(self) -> None:
@@ -53,6 +55,7 @@ class Document:
         self.picks = Picks(self.result)
         self.plot_data = PlotData(self.pool, self.recording, self.choices, self.result, self.view, self.picks)
         self.plot_data.failed.connect(self.messages.fail)
+        self.strikes = Strikes(self.plot_data.ringing, self.recording, self.choices, self.result, self.view, self.picks)
 
     def shadow(self) -> "Document":
         """The same recording and view, with choices and a result of its own: for plotting another run."""

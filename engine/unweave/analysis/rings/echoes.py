@@ -18,7 +18,7 @@ _SETTLED_NEPERS = 5.0  # by which the usual echo has decayed, about 43 dB
 _AS_LASTING = 0.7  # of the usual echo's damping: what dies faster cannot be told from the room later on
 _LONGEST_SECONDS = 0.6  # that are waited
 _BRIEF_SHARE = 3e-4  # of the energy: a weaker mode that is over by then is as likely the room's
-_MOST_LEFT = 2e-3  # of the later part's energy; if its modes leave more, the object itself decays unevenly
+_MOST_LEFT = 7e-4  # of the later part's energy; if its modes leave more, the object itself decays unevenly
 
 
 def without_echoes(found: Found, rate: int, progress: Progress) -> Poles:

@@ -23,7 +23,7 @@ NO_STRIKE = (
     "No strike was found: nothing begins at once and rings out, or the sound is too short. "
     "Tap the object, and record until it is silent."
 )
-_CLICK_SECONDS = 0.007  # left out after the onset
+CLICK_SECONDS = 0.007  # left out after the onset
 _LONGEST_SECONDS = 20.0  # of a ring that is analysed
 _SHORTEST_SECONDS = 0.04
 _MOST_SAMPLES = 4_000_000  # of a ring, over all channels
@@ -77,7 +77,7 @@ def is_clipped(job: Job) -> bool:
 
 def _ring(job: Job, onsets: list[slice], index: int, progress: Progress) -> Ring | None:
     rate = job.recording.rate
-    click = round(_CLICK_SECONDS * rate)
+    click = round(CLICK_SECONDS * rate)
     longest = min(round(_LONGEST_SECONDS * rate), _MOST_SAMPLES // job.recording.channels)
     onset = onsets[index].stop
     end = min([job.recording.frames, onset + longest, *(each.start for each in onsets[index + 1 : index + 2])])

@@ -71,9 +71,9 @@ def with_even_noise(ring: FloatArray) -> FloatArray:
     power = power_of(spectra).sum(1)
     quiet = spectra[power <= np.median(power)]
     signal, axes = np.linalg.eigh(ring.T @ ring)
-    axes = axes[:, signal > 1e-10 * signal[-1]]
+    axes = axes[:, signal > 1e-7 * signal[-1]]
     variances, turn = np.linalg.eigh(axes.T @ (quiet.conj().T @ quiet).real @ axes)
-    return ring @ (axes @ turn / np.sqrt(variances / (variances[-1] + 1e-300) + 1e-3))
+    return ring @ (axes @ turn / np.sqrt(variances / (variances[-1] + 1e-300) + 1e-7))
 
 
 def _late_spectra(samples: FloatArray) -> ComplexArray:
