@@ -12,6 +12,8 @@ from driving import RIGHT, choose, click, click_at, heard, press, save_as, settl
 from mixtures import RATE, images
 from unweave import FileError
 from unweave_gui.document.transfers import Saved
+from unweave_gui.plots.lead_cue import LeadCuePlot
+from unweave_gui.plots.strike_plot import StrikePlot
 
 
 def test_what_is_heard_is_exported_with_a_gain_if_it_would_clip(window, tmp_path, monkeypatch):
@@ -54,7 +56,7 @@ def test_every_plot_gives_svg_and_csv(new_window, tmp_path, monkeypatch):
     window.document.choices.change_settings(method="hall")
     cards = window.analysis.poles, window.analysis.scatter, window.analysis.directions
     for card, plot in [
-        *((c, p) for c in cards for p in c.plots if p is not window.analysis.lead),
+        *((c, p) for c in cards for p in c.plots if not isinstance(p, LeadCuePlot | StrikePlot)),
         *((None, p) for p in window.tracks.mix.plots.values()),
     ]:
         settle(window)
@@ -68,7 +70,8 @@ def test_every_plot_gives_svg_and_csv(new_window, tmp_path, monkeypatch):
         assert all(name in (tmp_path / "plot.svg").read_text() for name in plot.legend().values())
         header, first, *_ = csv.reader((tmp_path / "plot.csv").read_text().splitlines())
         assert header == list(plot.table())
-        assert list(map(float, first)) == pytest.approx([column[0] for column in plot.table().values()], rel=1e-6)
+        for cell, (value, *_) in zip(first, plot.table().values(), strict=True):
+            assert cell == value if isinstance(value, str) else float(cell) == pytest.approx(value, rel=1e-6)
 
 
 def test_a_slide_carries_a_caption_and_the_values_and_is_made_of_vectors(window, tmp_path, monkeypatch):
