@@ -38,6 +38,8 @@ class Points:
 
 
 def sample_points(talk: Talk, model: dict[str, Any]) -> Points | None:
+    if not talk.talkers.any((1, 2)).all():
+        return None
     job = Job(talk.recording)
     heard = listen(job, model, Progress())
     steps = Steps.of(heard, model["within a talker"])

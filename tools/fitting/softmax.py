@@ -3,11 +3,13 @@
 scikit-learn's logistic regression takes neither shares as targets, nor points of which only one part is known.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from unweave.analysis.masking.softmax import Softmax, shares
+from unweave.analysis.masking.mix_cues import Cues
+from unweave.analysis.masking.softmax import Softmax, shares, standardised
 from unweave.core.arrays import FloatArray
 
 _STEPS = 3000
@@ -16,6 +18,26 @@ _LEARNING_RATE = 0.0012
 _WEIGHT_DECAY = 1.0
 _WHITENING_FLOOR = 0.2  # added to each variance: what the cues hardly tell apart is learnt slowly
 _DECIMALS = 4
+
+
+def halved(cues: Cues) -> Cues:
+    """At half precision, to wait on disk."""
+    return {name: cue.astype(np.float16) for name, cue in cues.items()}
+
+
+def fit_by_fold(points: list[tuple[Cues, FloatArray, FloatArray]], folds: Sequence[int]) -> list[Softmax]:
+    """A model without each fold, and one of them all, from each example's cues, targets and importance."""
+    cues, targets, importance = zip(*points, strict=True)
+    names = list(cues[0])
+    values = np.array([np.concatenate([each[name] for each in cues]) for name in names], np.float32)
+    means = values.mean(1)
+    deviations = values.std(1)
+    table = (standardised(values, means, deviations).T, np.concatenate(targets), np.concatenate(importance))
+    of_points = np.repeat(folds, [len(each) for each in targets])
+    return [
+        Softmax(names, means, deviations, least_squares_weights(*(each[of_points != fold] for each in table)))
+        for fold in range(max(folds) + 2)
+    ]
 
 
 def least_squares_weights(terms: FloatArray, targets: FloatArray, importance: FloatArray) -> FloatArray:

@@ -15,12 +15,11 @@ import numpy as np
 from benchmarks.scenes import Scene
 from sklearn.linear_model import LogisticRegression
 from tools.fitting.remixes import FOLDS, fold_of, remix, sung_spans
-from tools.fitting.softmax import least_squares_weights, stored
+from tools.fitting.softmax import fit_by_fold, halved, stored
 
 from unweave import Progress, Recording, load
 from unweave.analysis.masking.bands import Bands, song_spectrogram
 from unweave.analysis.masking.mix_cues import Cues
-from unweave.analysis.masking.softmax import Softmax, standardised
 from unweave.analysis.song.mask_cues import ROLES, mask_cues
 from unweave.analysis.song.parts import ROUGH_PASSES, gate, presence_cues, singing_cues, song_cues
 from unweave.core.arrays import FloatArray
@@ -64,7 +63,7 @@ def fit(data: Path, keep: Path) -> dict[str, Any]:
     for number in range(1, _PASSES + 1):
         cues = partial(_cues, keep, examples, masks)
         points = [_points(each, cues(k, renew=True)) for k, each in enumerate(examples[:_REMIXES])]
-        *held_out, whole = _fit_pass(examples[:_REMIXES], points)
+        *held_out, whole = fit_by_fold(points, [each.fold for each in examples[:_REMIXES]])
         masks = [
             held_out[each.fold].masks(cues(k, renew=k >= _REMIXES), Progress()).astype(np.float16)
             for k, each in enumerate(examples)
@@ -139,9 +138,6 @@ def _kept(path: Path, make: Callable[[], Any], renew: bool = False) -> Any:
 def _cues(keep: Path, examples: list[_Example], masks: list[Any], index: int, renew: bool = False) -> Cues:
     """Of one example, given the masks so far. They wait on disk, at half precision."""
 
-    def halved(cues: Cues) -> Cues:
-        return {name: cue.astype(np.float16) for name, cue in cues.items()}
-
     bands = examples[index].bands
     cues = _kept(keep / f"mix-cues-{index}", lambda: halved(song_cues(bands, Progress())))
     if masks[index] is not None:
@@ -160,21 +156,6 @@ def _points(example: _Example, cues: Cues) -> tuple[Cues, FloatArray, FloatArray
     importance = np.outer((energy / chances)[drawn] ** _WEIGHT_EXPONENT, parts).astype(np.float32)
     targets = example.targets[:, *drawn].T.clip(-0.5, 1.5)
     return {name: np.broadcast_to(cue, energy.shape)[drawn] for name, cue in cues.items()}, targets, importance
-
-
-def _fit_pass(examples: list[_Example], points: list[tuple[Cues, FloatArray, FloatArray]]) -> list[Softmax]:
-    """A model without each fold, and one of them all."""
-    cues, targets, importance = zip(*points, strict=True)
-    names = list(cues[0])
-    values = np.array([np.concatenate([each[name] for each in cues]) for name in names], np.float32)
-    means = values.mean(1)
-    deviations = values.std(1)
-    table = (standardised(values, means, deviations).T, np.concatenate(targets), np.concatenate(importance))
-    folds = np.repeat([example.fold for example in examples], _POINTS)
-    return [
-        Softmax(names, means, deviations, least_squares_weights(*(each[folds != fold] for each in table)))
-        for fold in range(FOLDS + 1)
-    ]
 
 
 def _logistic(cues: list[Cues], labels: FloatArray, folds: FloatArray) -> tuple[dict[str, float], FloatArray]:

@@ -12,14 +12,13 @@ from typing import Any
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 from tools.fitting.regression import as_table, fit_decision, kept, rows_of
-from tools.fitting.softmax import least_squares_weights, stored
+from tools.fitting.softmax import fit_by_fold, halved, stored
 from tools.fitting.talks import FOLDS, draw_talk
 
 from unweave import Progress
 from unweave.analysis.decision import log_odds
 from unweave.analysis.masking.bands import Bands
 from unweave.analysis.masking.mix_cues import Cues
-from unweave.analysis.masking.softmax import Softmax, standardised
 from unweave.analysis.speech.cues import KINDS, first_cues, mask_cues, running_mean, speaking_pitch
 from unweave.analysis.speech.masks import talk_spectrogram
 from unweave.analysis.speech.presence import music_features, speech_features
@@ -53,23 +52,23 @@ class _Example:
 def fit_speech(data: Path, keep: Path) -> list[dict[str, Any]]:
     """A model without each fold, and then one of them all."""
     examples = _each(lambda k: kept(keep, f"example {k}", partial(_example, data, k)))
-    folds = np.array([example.fold for example in examples])
+    folds = [example.fold for example in examples]
 
     def first(k: int) -> Cues:
-        return kept(keep, f"first cues {k}", lambda: _halved(first_cues(examples[k].bands, Progress())))
+        return kept(keep, f"first cues {k}", lambda: halved(first_cues(examples[k].bands, Progress())))
 
-    firsts = kept(keep, "first pass", lambda: _fit_pass(folds, _each(lambda k: _points(examples[k], first(k)))))
+    firsts = kept(keep, "first pass", lambda: fit_by_fold(_each(lambda k: _points(examples[k], first(k))), folds))
 
     def guess(k: int) -> tuple[Cues, Any]:
         masks = firsts[folds[k]].masks(first(k), Progress())
         pitch = speaking_pitch(examples[k].bands, masks[0], Progress())
-        return _halved(mask_cues(examples[k].bands, masks, pitch)), pitch
+        return halved(mask_cues(examples[k].bands, masks, pitch)), pitch
 
     def second(k: int) -> tuple[Cues, Any]:
         cues, pitch = kept(keep, f"second cues {k}", partial(guess, k))
         return first(k) | cues, pitch
 
-    seconds = kept(keep, "second pass", lambda: _fit_pass(folds, _each(lambda k: _points(examples[k], second(k)[0]))))
+    seconds = kept(keep, "second pass", lambda: fit_by_fold(_each(lambda k: _points(examples[k], second(k)[0])), folds))
 
     def frames(k: int) -> tuple[Cues, Cues, float]:
         cues, pitch = second(k)
@@ -90,10 +89,6 @@ def fit_speech(data: Path, keep: Path) -> list[dict[str, Any]]:
 
 def _each(function: Any) -> list[Any]:
     return parallel_map(function, range(_TALKS), Progress())
-
-
-def _halved(cues: Cues) -> Cues:
-    return {name: cue.astype(np.float16) for name, cue in cues.items()}
 
 
 def _example(data: Path, index: int) -> _Example:
@@ -133,21 +128,6 @@ def _points(example: _Example, cues: Cues) -> tuple[Cues, FloatArray, FloatArray
     targets = example.targets[:, *drawn].T.clip(-0.5, 1.5).astype(np.float32)
     sample = {name: np.broadcast_to(cue, energy.shape)[drawn] for name, cue in cues.items()}
     return sample, targets, importance.astype(np.float32)
-
-
-def _fit_pass(folds: FloatArray, points: list[tuple[Cues, FloatArray, FloatArray]]) -> list[Softmax]:
-    """A model without each fold, and one of them all."""
-    cues, targets, importance = zip(*points, strict=True)
-    names = list(cues[0])
-    values = np.array([np.concatenate([each[name] for each in cues]) for name in names], np.float32)
-    means = values.mean(1)
-    deviations = values.std(1)
-    table = (standardised(values, means, deviations).T, np.concatenate(targets), np.concatenate(importance))
-    folds = np.repeat(folds, _POINTS)
-    return [
-        Softmax(names, means, deviations, least_squares_weights(*(each[folds != fold] for each in table)))
-        for fold in range(FOLDS + 1)
-    ]
 
 
 def _fit_frames(name: str, examples: list[_Example], features: tuple[Cues, ...]) -> list[dict[str, Any]]:

@@ -32,7 +32,8 @@ from unweave.core.parallel import parallel_map, single_threaded_blas
 
 _TALKS = 420
 _LONG_TALKS = 30
-_OVERLAP_TALKS = 180
+_OVERLAP_TALKS = 300
+_OVERLAP_SECONDS = 40
 _FACTORS = 16
 _SYLLABLE_STEPS = 6
 _MAIN_STEPS = 62  # four seconds: whoever speaks less alone need not be counted
@@ -80,11 +81,11 @@ def fit(data: Path, keep: Path) -> dict[str, Any]:
 
 def _fit_overlap(data: Path, keep: Path, models: list[dict[str, Any]]) -> dict[str, float]:
     def sample(index: int) -> tuple[int, Points | None]:
-        talk = draw_talk(data, 3, index)
+        talk = draw_talk(data, 3, index, _OVERLAP_SECONDS, haste=0.7)
         return talk.fold, sample_points(talk, models[talk.fold]) if len(talk.talkers) > 1 else None
 
     drawn = [index for index in range(_OVERLAP_TALKS) if KINDS[index % len(KINDS)] in ("podcast", "room")]
-    sampled = parallel_map(lambda index: kept(keep, f"overlap {index}", partial(sample, index)), drawn, Progress())
+    sampled = parallel_map(lambda index: kept(keep, f"overlapping {index}", partial(sample, index)), drawn, Progress())
     talks = [(fold, points) for fold, points in sampled if points]
     weights = [fit_weights([points for own, points in talks if own != fold]) for fold in range(FOLDS + 1)]
     ratios = [each.errors(each.plain) / each.errors(point_shares(weights[fold], each.cues)) for fold, each in talks]

@@ -46,13 +46,14 @@ class Talk:
 
 
 def draw_talk(
-    data: Path, seed: int, index: int, seconds: float | None = None, real: str = "*", repeats: int = 1
+    data: Path, seed: int, index: int, seconds: float | None = None, real: str = "*", repeats: int = 1, haste: float = 0
 ) -> Talk:
     """Of `seconds` at the most, if those are given. `real` is a pattern for the conversations that may be cut from.
 
     With `repeats`, each drawn talker says so much more. Real voices are brief, and say it again a little differently.
+    With `haste`, talkers cut in by up to so many seconds earlier still.
     """
-    draw = _Drawing(data, np.random.default_rng([seed, index]), index // len(KINDS) % FOLDS)
+    draw = _Drawing(data, np.random.default_rng([seed, index]), index // len(KINDS) % FOLDS, haste)
     kind = KINDS[index % len(KINDS)]
     rng = draw.rng
     talkers, room_noise = draw.real(real, seconds) if kind == "real" else draw.conversation(kind, seconds, repeats)
@@ -138,6 +139,7 @@ class _Drawing:
     data: Path
     rng: Generator
     fold: int
+    haste: float
 
     def files(self, *patterns: str) -> list[Path]:
         """Of this fold, shuffled."""
@@ -195,7 +197,7 @@ class _Drawing:
         """Each is cut at quiet moments. The next talker cuts in, or leaves a pause."""
         rng = self.rng
         longest = rng.uniform(2.5, 6) * max(len(voices[0]) / RATE / 20, 1)
-        cutting_in = rng.uniform(0.1, 1.1)
+        cutting_in = rng.uniform(0.1, 1.1) + self.haste
         waiting = []
         for voice in voices:
             power = uniform_filter1d(voice**2, RATE // 20)

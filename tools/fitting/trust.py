@@ -17,7 +17,7 @@ from scipy.stats import spearmanr
 from tools.fitting.degrading import noise
 from tools.fitting.regression import Table, as_table, fit_curves, folds, kept, rows_of
 from tools.fitting.remixes import remix
-from tools.fitting.talks import draw_talk
+from tools.fitting.talks import KINDS, draw_talk
 
 from unweave import Progress, Recording, RecordingError
 from unweave.core.arrays import FloatArray
@@ -92,7 +92,7 @@ def _cases(data: Path) -> Iterator[tuple[str, Callable[[], Trials]]]:
         yield f"events {index}", partial(plain, partial(_events, data, index))
     for folder in sorted(path for name in ("panned", "room", "chorales") for path in data.glob(f"{name}/*")):
         yield f"real {folder.name}", partial(plain, partial(from_folder, folder))
-    for index in range(_TALKS):
+    for index in (index for index in range(_TALKS) if KINDS[index % len(KINDS)] != "real"):  # whose truth is known
         yield f"talks {index}", partial(_talk_trials, data, index)
     for index in range(_SONGS):
         yield f"song {index}", partial(plain, partial(remix, data, 9, index))

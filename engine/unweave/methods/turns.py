@@ -133,7 +133,7 @@ def _learn(job: Job, heard: Heard, progress: Progress) -> Model:
         titles=(*[""] * count, "Music") if with_music else None,
         notices=notices,
         margins={talkers + with_music: margin for talkers, margin in margins.items()},
-        count_errors=errors,
+        errors=dict(zip(("missed", "doubtful"), errors, strict=True)),
         detail=_Lanes(heard.mask, shares, named >= 0, voices, music, voices_are_centred(job, progress)),
     )
 

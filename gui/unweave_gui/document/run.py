@@ -147,7 +147,8 @@ class Run:
             return direction_text(self.directions[index])
         if self.delays is not None:
             return " ".join(f"{1000 * delay:+z.2f}" for delay in self.delays[index, 1:]) + " ms"
-        return direction_text(self.directions[index]) if self.is_panned or self.plan.model.paths else ""
+        has_direction = self.directions.shape[1] > 1 and (self.is_panned or self.plan.model.paths)
+        return direction_text(self.directions[index]) if has_direction else ""
 
 
 def direction_text(direction: FloatArray) -> str:

@@ -113,7 +113,7 @@ class DecayMap(StrikePlot):
             return ""
         found = f"{plural(len(shown.modes), 'mode')} at {shown.onset:.2f} s"
         others = "; other strikes are faint" if shown.others else ""
-        return f"{found}{others}. Bars are standard errors: zoom to see tiny ones"
+        return f"{found}{others}. Bars are standard errors"
 
 
 def _whole_range(measured: FloatArray, retuned: FloatArray) -> Range:

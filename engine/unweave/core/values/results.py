@@ -80,7 +80,7 @@ class Model:
     parameters: Mapping[str, Any] = field(default_factory=dict)  # as used: automatic values are filled in
     notices: tuple[Notice, ...] = ()
     margins: Margins = field(default_factory=dict)  # of its counter
-    count_errors: FloatArray | None = None  # (2, sources): expected from too low a count, and too high
+    errors: Mapping[str, FloatArray] = field(default_factory=dict)  # kinds of the estimate's that it knows better
     detail: Any = None  # private to the method
 
 

@@ -30,7 +30,7 @@ def raw_errors(plan: Plan, evidence: Evidence) -> Values:
     """By kind, each source's error over its energy, before the weights."""
     root = plan.root
     energies = _energies(evidence)
-    missed, doubtful = _count_errors(plan, energies)
+    _, kept = _margins(plan)
     each = np.ones(plan.count)
     is_unsuited = root.is_unsuited and root.verdict.method != "studio"  # reverb shows as overlap
     return {
@@ -38,9 +38,10 @@ def raw_errors(plan: Plan, evidence: Evidence) -> Values:
         "shared": np.clip(evidence.shared / energies, 0, 1),
         "noise": evidence.buried / energies,
         "residual": np.minimum(evidence.lanes[-1] / energies, 1) ** 2,
-        "missed": missed,
-        "doubtful": doubtful,
+        "missed": each / plan.count * _missed(plan),  # spread over the lanes
+        "doubtful": energies.min() / energies / (1 + (kept / _DOUBTFUL_FROM) ** _STEEPNESS),
         "unsuited": each * (is_unsuited or root.is_wrong_sound),
+        **(plan.model.errors if plan.model is root.learnt else {}),
     }
 
 
@@ -111,15 +112,6 @@ def _margins(plan: Plan) -> tuple[float, float]:
     more = learnt.margins.get(count + 1, _UNWEIGHED) if plan.count <= count else 0.0
     kept = learnt.margins.get(count, _SURE) if plan.count >= count > 1 else _SURE
     return float(np.clip(more, 0, _SURE)), float(np.clip(kept, 0, _SURE))
-
-
-def _count_errors(plan: Plan, energies: FloatArray) -> FloatArray:
-    """(2, sources): from sources that were missed, and from lanes that hold none. A method may know them better."""
-    if plan.model is plan.root.learnt and plan.model.count_errors is not None:
-        return plan.model.count_errors
-    _, kept = _margins(plan)
-    missed = np.full(plan.count, _missed(plan) / plan.count)  # spread over the lanes
-    return np.array([missed, energies.min() / energies / (1 + (kept / _DOUBTFUL_FROM) ** _STEEPNESS)])
 
 
 def _missed(plan: Plan) -> float:
