@@ -40,7 +40,7 @@ _OTHER_METHODS = {
     "ensemble": ("periodic", "turns", "periodic"),
     "moving": ("spatial", "spatial", "room"),
 }
-_BY_FAMILY = ("overlap", "shared")
+_BY_FAMILY = ("overlap", "shared", "missed")
 _BOAST = 1.15  # an estimate that is too high costs so much more than one that is too low
 _SHRINKAGE = 0.1  # of the logarithm of each weight
 _RIDGE = 25.0  # of the correction
