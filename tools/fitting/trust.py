@@ -40,7 +40,8 @@ _OTHER_METHODS = {
     "ensemble": ("periodic", "turns", "periodic"),
     "moving": ("spatial", "spatial", "room"),
 }
-_BY_FAMILY = ("overlap", "shared", "missed")
+_BY_FAMILY = ("overlap", "shared")
+_EXACT = "missed"  # all of such a source is error, so its weight is 1; too few runs have one to fit it
 _BOAST = 1.15  # an estimate that is too high costs so much more than one that is too low
 _SHRINKAGE = 0.1  # of the logarithm of each weight
 _RIDGE = 25.0  # of the correction
@@ -164,14 +165,14 @@ def _error_weights(errors: Table, features: Table, true: FloatArray, weights: Fl
     members = {name: features[f"method {name}"] for name in estimate.FAMILIES[1:]}
     members[""] = 1 - sum(members.values())
     columns = {(kind, name): errors[kind] * members[name] for kind in _BY_FAMILY for name in estimate.FAMILIES}
-    columns |= {(kind, None): values for kind, values in errors.items() if kind not in _BY_FAMILY}
+    columns |= {(kind, None): values for kind, values in errors.items() if kind not in (*_BY_FAMILY, _EXACT)}
     terms = np.transpose(list(columns.values()))
 
     def cost(logs: FloatArray) -> float:
-        misses = -10 * np.log10(terms @ np.exp(logs) + estimate.LEAST_ERROR) - true
+        misses = -10 * np.log10(terms @ np.exp(logs) + errors[_EXACT] + estimate.LEAST_ERROR) - true
         return weights @ np.hypot(np.where(misses > 0, _BOAST, 1) * misses, 1) + _SHRINKAGE * logs @ logs
 
-    found: dict[str, Any] = {kind: {} for kind in errors}
+    found: dict[str, Any] = {kind: 1.0 if kind == _EXACT else {} for kind in errors}
     for (kind, name), log in zip(columns, minimize(cost, np.zeros(len(columns))).x, strict=True):
         weight = float(f"{np.exp(log):.2g}")
         found[kind] = weight if name is None else found[kind] | {name: weight}

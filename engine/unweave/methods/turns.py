@@ -122,10 +122,10 @@ def _learn(job: Job, heard: Heard, progress: Progress) -> Model:
     music = (sigmoid(music_odds(heard))[:, None] / _MUSIC_OPEN).clip(max=1) if with_music else None
     voices = learn_voices(job, heard, steps, posteriors)
     margins = {count: _SURE, count + 1: 0.0}
-    errors = np.zeros((2, count + with_music))
+    doubts = np.zeros(count + with_music)
     if not job.settings.sources and count == counted:  # whoever gives N or adds a talker knows the count
         margins = {1: _SURE, **hierarchy.margins}
-        errors[:, :count] = hierarchy.count_errors(new, found)
+        doubts[:count] = hierarchy.splitting_errors(new, found)
     return Model(
         directions=shared_directions(job, count + with_music),
         moments=_moments(job, steps, posteriors),
@@ -133,7 +133,7 @@ def _learn(job: Job, heard: Heard, progress: Progress) -> Model:
         titles=(*[""] * count, "Music") if with_music else None,
         notices=notices,
         margins={talkers + with_music: margin for talkers, margin in margins.items()},
-        errors=dict(zip(("missed", "doubtful"), errors, strict=True)),
+        errors={"missed": 0 * doubts, "doubtful": doubts},  # the odds of one more talker foretell little error
         detail=_Lanes(heard.mask, shares, named >= 0, voices, music, voices_are_centred(job, progress)),
     )
 

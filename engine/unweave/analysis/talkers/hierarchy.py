@@ -28,9 +28,9 @@ class Hierarchy:
         """Or of the marked voices, if those are more."""
         return next((each for each in self.clusterings if each.count <= count), self.clusterings[-1])
 
-    def count_errors(self, steps: Steps, posteriors: FloatArray) -> FloatArray:
-        """(2, talkers): each one's error over its size, as expected from the chances of more and of fewer talkers."""
-        errors = np.zeros((2, posteriors.shape[1]))
+    def splitting_errors(self, steps: Steps, posteriors: FloatArray) -> FloatArray:
+        """(talkers,): each one's error over its size, as expected from the chances that there are fewer talkers."""
+        errors = np.zeros(posteriors.shape[1])
         own = steps.counts @ posteriors**2
         remaining = 1.0
         for each in self.clusterings:
@@ -38,8 +38,8 @@ class Hierarchy:
             remaining -= chance
             sizes = steps.counts @ each.posteriors**2 + 1
             squares = own[:, None] + sizes - 2 * (posteriors.T * steps.counts) @ each.posteriors
-            if each.count != len(own):
-                errors[int(each.count < len(own))] += chance * (squares / sizes).min(1).clip(0, 1)
+            if each.count < len(own):
+                errors += chance * (squares / sizes).min(1).clip(0, 1)
         return errors
 
     @property
