@@ -29,6 +29,8 @@ _FIRST_CLUSTERS = (8, 28)  # the fewest and most to start from
 _STEPS_PER_SEED = 1500  # in so much talk, a few seconds of another voice are too little to start a cluster
 _MOST_SEEDS = 8
 _SEED_STEPS = 14  # half of a seed
+_MANY_TURNS = 40  # with fewer, the fitted decision is left to judge
+_SHORTEST_TURN_STEPS = 14  # about a second of voice: the length of the turn that a step usually lies in
 _NO_TALKER = -20.0  # log odds
 
 
@@ -73,18 +75,36 @@ def agglomerate(
         others = nearest_larger(steps, posteriors)
         odds = log_odds(decision, cluster_features(steps, posteriors, others))[:, 1]
         odds[sizes[order] < FEWEST_FRAMES] = _NO_TALKER
+        companions = _syllable_companions(posteriors)
+        odds[companions >= 0] = _NO_TALKER
+        others = np.where(companions >= 0, companions, others)
         odds[0] = np.inf
         odds[pinned[np.isin(others[pinned], pinned)]] = np.inf  # two marked voices are two talkers
         weakest = len(odds) - 1 - int(odds[::-1].argmin())
         yield Clustering(posteriors, pinned, float(odds[weakest]))
         keeper = others[weakest]
         if np.isinf(odds[weakest]):  # only the largest is not marked
-            weakest, keeper = 0, pinned[others[pinned] == 0][0]
+            weakest, keeper = 0, pinned[others[pinned].argmin()]
         renumbered = np.arange(count)
         renumbered[weakest] = keeper
         renumbered -= renumbered > weakest
         posteriors = posteriors @ np.eye(count - 1, dtype=np.float32)[renumbered]
         pinned = renumbered[pinned]
+
+
+def _syllable_companions(posteriors: FloatArray) -> IntArray:
+    """For a cluster that is one sound of a voice, the cluster that it alternates with most; for any other, -1.
+
+    In a long recording even a vowel stands apart, and may be most like another talker's. But it never holds the floor.
+    """
+    owners = posteriors.argmax(1)
+    starts = np.flatnonzero(np.diff(owners, prepend=-1))
+    lengths = np.diff(starts, append=len(owners))
+    turns, steps, squares = (np.bincount(owners[starts], lengths**power, posteriors.shape[1]) for power in range(3))
+    changes = np.zeros((len(turns), len(turns)))
+    np.add.at(changes, (owners[starts[1:]], owners[starts[:-1]]), 1)
+    is_sound = (turns >= _MANY_TURNS) & (squares < _SHORTEST_TURN_STEPS * steps)
+    return np.where(is_sound, (changes + changes.T).argmax(1), -1)
 
 
 def _first_clusters(steps: Steps, least: int) -> FloatArray:
