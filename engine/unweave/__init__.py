@@ -16,12 +16,14 @@ if TYPE_CHECKING:
     from unweave.core.values.pitches import Note, PitchTrack
     from unweave.core.values.recording import Recording
     from unweave.core.values.results import Separation, SourceCount
+    from unweave.core.values.streaming import StreamBlock, StreamSources
     from unweave.core.values.strikes import Mode, Ringing, Strike
     from unweave.files.reading import load
     from unweave.lab.api import experiment, score
     from unweave.lab.mixer import Part, mix
     from unweave.lab.truth import Score, Truth
     from unweave.pipeline.api import count, find_modes, identify, separate, stream_notes, track_pitch
+    from unweave.pipeline.stream import Stream
     from unweave.workspace.opening import reproduce
 
 __all__ = [
@@ -45,6 +47,9 @@ __all__ = [
     "SourceCount",
     "SourcePath",
     "Split",
+    "Stream",
+    "StreamBlock",
+    "StreamSources",
     "Strike",
     "Truth",
     "UnweaveError",
@@ -71,12 +76,14 @@ _HOMES = {
     "core.progress": "Progress",
     "core.values.recording": "Recording",
     "core.values.results": "Separation SourceCount",
+    "core.values.streaming": "StreamBlock StreamSources",
     "core.values.strikes": "Mode Ringing Strike",
     "files.reading": "load",
     "lab.api": "experiment score",
     "lab.mixer": "Part mix",
     "lab.truth": "Score Truth",
     "pipeline.api": "count find_modes identify separate stream_notes track_pitch",
+    "pipeline.stream": "Stream",
     "workspace.opening": "reproduce",
 }
 

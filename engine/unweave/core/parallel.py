@@ -65,6 +65,18 @@ def single_threaded_blas() -> Iterator[None]:
                 _in_passing_thread(outermost.restore_original_limits)
 
 
+@contextmanager
+def serially() -> Iterator[None]:
+    """Keep the work within this to the calling thread, and so leave the other cores to the sound and the window."""
+    was_worker = getattr(_thread, "is_worker", False)
+    _thread.is_worker = True
+    try:
+        with single_threaded_blas():
+            yield
+    finally:
+        _thread.is_worker = was_worker
+
+
 def parallel_map(
     function: Callable[[Item], Result], items: Sequence[Item], progress: Progress, *, quiet: bool = False
 ) -> list[Result]:

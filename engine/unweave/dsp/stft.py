@@ -14,7 +14,7 @@ def window_size(milliseconds: float, rate: int) -> int:
     return 8 * int(scipy.fft.next_fast_len(max(2, round(milliseconds * rate / 8000)), real=True))
 
 
-def _taper(size: int, shape: str, dtype: np.dtype) -> FloatArray:
+def taper(size: int, shape: str, dtype: np.dtype) -> FloatArray:
     sine = np.sin(np.pi * (np.arange(size) + 0.5) / size)
     return {"sine": sine, "hann": sine**2}[shape].astype(dtype)
 
@@ -27,7 +27,7 @@ def stft(signals: FloatArray, size: int, hop: int, shape: str = "sine") -> Compl
     edge = size - hop
     padded = np.pad(signals, [(0, 0)] * (signals.ndim - 1) + [(edge, edge + -signals.shape[-1] % hop)])
     pieces = sliding_window_view(padded, size, axis=-1)[..., ::hop, :]
-    return scipy.fft.rfft(pieces * _taper(size, shape, signals.dtype))
+    return scipy.fft.rfft(pieces * taper(size, shape, signals.dtype))
 
 
 def istft(spectra: ComplexArray, size: int, hop: int, samples: int, shape: str = "sine") -> FloatArray:
@@ -35,8 +35,8 @@ def istft(spectra: ComplexArray, size: int, hop: int, samples: int, shape: str =
     pieces = scipy.fft.irfft(spectra, size)
     overlap = size // hop
     frames = spectra.shape[-2]
-    taper = _taper(size, shape, pieces.dtype).reshape(overlap, hop)
-    pieces *= (taper / (taper**2).sum(0)).ravel()
+    window = taper(size, shape, pieces.dtype).reshape(overlap, hop)
+    pieces *= (window / (window**2).sum(0)).ravel()
     signals = np.zeros((*spectra.shape[:-2], frames + overlap - 1, hop), pieces.dtype)
     for shift in range(overlap):
         signals[..., shift : shift + frames, :] += pieces[..., shift * hop : (shift + 1) * hop]

@@ -64,7 +64,7 @@ def survey(job: Job, progress: Progress) -> ReverbAndPans:
             spans = varied_spans(job, _VARIED_PIECES, progress.part(0.7, 1), describe_pans)
             dry = np.hstack([_dried(job, span, reverb, rate) for span in spans])
         pans = find_pans(dry, rate, progress)
-        threshold = max(_LEAST_SHARE, _LEAST_RATIO * pans[0].share if pans else 0)
+        threshold = significance_threshold(pans)
         pans = most_prominent_first(pans + find_widened(dry, rate, progress)[:1])
         margins = {pan: pan.share / (_LEAST_WIDENED_SHARE if pan.delay else threshold) for pan in pans}
         significant = [pan for pan in pans if margins[pan] > 1]
@@ -78,6 +78,11 @@ def survey(job: Job, progress: Progress) -> ReverbAndPans:
         )
     with single_threaded_blas():
         return job.remember("studio survey", compute)
+
+
+def significance_threshold(pans: list[Pan]) -> float:
+    """The share that makes one of `pans`, which are in falling order, a source."""
+    return max(_LEAST_SHARE, _LEAST_RATIO * pans[0].share if pans else 0)
 
 
 def _dried(job: Job, span: slice, reverb: Reverb, rate: int) -> FloatArray:

@@ -63,7 +63,9 @@ def _softmin(costs: FloatArray, sharpness: float = 1) -> FloatArray:
     return weights / weights.sum(0)
 
 
-def _subset_mean(x: FloatArray, mixing: Mixing, subsets: IntArray, progress: Progress) -> FloatArray:
+def _subset_mean(
+    x: FloatArray, mixing: Mixing, subsets: IntArray, loudest: FloatArray, progress: Progress
+) -> FloatArray:
     """A subset's cost is the log of the product of its sources' local powers and its squared determinant."""
     frames, bins = x.shape[2:]
     sources = mixing.directions.shape[-2]
@@ -78,7 +80,7 @@ def _subset_mean(x: FloatArray, mixing: Mixing, subsets: IntArray, progress: Pro
     log_determinants = by_frame(np.log(determinants + mixing.moves * (_CROSSING / (determinants + 1e-12)) ** 2))
     floor = by_frame(mixing.noise * (unmix**2).sum(-1))
     gather = np.eye(sources, dtype=np.float32)[:, subsets.ravel()]
-    loudest = _loudest_alone(x, mixing.directions, progress)[subsets.ravel(), None, None]
+    loudest = loudest[subsets.ravel(), None, None]
     mean = np.empty((2, sources, frames, bins), np.float32)
     for part in chunks(frames, min(subsets.size * bins // 4 + 1, 2**13), progress):
         around = slice(max(part.start - 1, 0), part.stop + 1)  # one more frame on each side, for the smoothing
@@ -92,11 +94,18 @@ def _subset_mean(x: FloatArray, mixing: Mixing, subsets: IntArray, progress: Pro
     return mean
 
 
-def local_estimate(x: FloatArray, mixing: Mixing, progress: Progress, *, rough: bool = False) -> FloatArray:
-    """Sources (2, sources, frames, bins) of the spectra x (2, channels, frames, bins)."""
+def local_estimate(
+    x: FloatArray, mixing: Mixing, progress: Progress, *, rough: bool = False, is_local: bool = False
+) -> FloatArray:
+    """Sources (2, sources, frames, bins) of the spectra x (2, channels, frames, bins).
+
+    If it is `rough` and `is_local`, each frame of the result depends on its two neighbours alone.
+    """
+    sources = mixing.directions.shape[-2]
     subsets = _subsets(mixing.directions)
-    if len(np.unique(subsets)) == mixing.directions.shape[-2]:
-        return _subset_mean(x, mixing, subsets, progress)
+    if len(np.unique(subsets)) == sources:
+        loudest = np.full(sources, np.inf, np.float32) if is_local else _loudest_alone(x, mixing.directions, progress)
+        return _subset_mean(x, mixing, subsets, loudest, progress)
     # Iterative reweighting finds a sparse answer without subsets: variances and means are estimated from each other.
     mean = product(_unmixing(mixing.directions, mixing.moves), x)
     for _ in range(1 if rough else _REWEIGHTINGS):

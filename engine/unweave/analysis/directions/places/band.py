@@ -10,12 +10,12 @@ from unweave.core.progress import Progress
 from unweave.dsp.resampling import at_rate
 
 MOST_CHANNELS = 4
-_HIGHEST_RATE = 16000
+HIGHEST_RATE = 16000
 _DEAD_LEVEL = 0.02  # of the loudest channel's amplitude; the two loudest are used in any case
 
 
 def model_rate(job: Job) -> int:
-    return min(job.recording.rate, _HIGHEST_RATE)
+    return min(job.recording.rate, HIGHEST_RATE)
 
 
 def model_channels(job: Job) -> IntArray:

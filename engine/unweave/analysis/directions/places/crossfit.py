@@ -4,6 +4,7 @@ A class that only fits chance gains nothing on points that it has not seen, and 
 sound, which takes noise and late echoes. The others are the sources. Arrays are (bins, folds, classes, slots or M * M).
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +15,7 @@ from unweave.analysis.directions.places.paths import DirectPaths
 from unweave.core.arrays import ComplexArray, FloatArray
 from unweave.core.progress import Progress
 from unweave.dsp.cacgmm import Bands, Observations, band_activity, band_tied_prior, normalised
-from unweave.dsp.hermitian import adjoint, trace, unpack
+from unweave.dsp.hermitian import adjoint, pack, regularised, trace, unpack
 
 _BANDS = 6  # that share mixture weights
 _PRIOR_FLOOR = 1 / 99  # for all classes together, so that 1 % of the prior is uniform
@@ -61,14 +62,20 @@ class CrossFit:
         # (bins,), the log-likelihood with no source at all
         self.diffuse_likelihood = self._likelihood(self.observations.densities(self._held_out(scatters, 0)))
 
-    def path_posteriors(self, paths: DirectPaths) -> FloatArray:
-        """The weighted posteriors under these direct paths alone, with no diffuse class."""
-        densities = self.observations.densities(self._tyler_weights(self._anchors(paths)))
+    def path_posteriors(self, paths: DirectPaths, known: Sequence[ComplexArray] = ()) -> FloatArray:
+        """The weighted posteriors under these direct paths alone, with no diffuse class.
+
+        The first paths give way to the covariances in `known`, each (bins, M, M).
+        """
+        covariances = self._anchors(paths)
+        for source, each in enumerate(known):
+            covariances[:, :, source] = self.whitened(each[:, None])
+        densities = self.observations.densities(self._tyler_weights(covariances))
         return self._expectation(densities, self._activity(normalised(densities) * self.weights))[0]
 
-    def from_paths(self, paths: DirectPaths) -> Parameters:
+    def from_paths(self, paths: DirectPaths, known: Sequence[ComplexArray] = ()) -> Parameters:
         """A start with a source for each path."""
-        scatters = self.observations.scatter(np.concatenate([self.weights, self.path_posteriors(paths)], 2))
+        scatters = self.observations.scatter(np.concatenate([self.weights, self.path_posteriors(paths, known)], 2))
         uniform = normalised(np.ones((_BANDS, *scatters.shape[1:3], self.weights.shape[3]), np.float32))
         return Parameters(scatters, np.insert(self._anchors(paths), 0, 0, axis=2), uniform)
 
@@ -100,6 +107,11 @@ class CrossFit:
         whitened = unpack(self._regularised(fit.scatters.sum(1, keepdims=True), fit.anchors)[:, 0, 1:])
         unwhitener = np.linalg.inv(self._whitener.astype(complex))[:, None]
         return unwhitener @ whitened @ adjoint(unwhitener)
+
+    def whitened(self, covariances: ComplexArray) -> FloatArray:
+        """The inverse of `covariances`, packed and with a mean eigenvalue of 1."""
+        whitener = self._whitener[:, None]
+        return regularised(pack(whitener @ covariances @ adjoint(whitener)))
 
     def scores(self, fit: Fit) -> FloatArray:
         """How well each class explains each slot, (folds, classes, slots): the weighted log-density over M."""
