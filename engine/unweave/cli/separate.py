@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,10 +17,12 @@ from unweave.core.values.identity import CONTENTS
 from unweave.core.values.notices import Notice
 from unweave.core.values.settings import AMPLITUDES, QUALITIES, Settings
 from unweave.core.values.shapes import Trace
+from unweave.files.staging import spool_near
 from unweave.files.writing import FORMATS, check_format
 from unweave.methods.table import AUTO_SUMMARY, METHODS, PARAMETERS, WAYS
 from unweave.pipeline.checks import check_settings
 from unweave.pipeline.exporting import export
+from unweave.pipeline.live_file import live_plan
 from unweave.pipeline.plan import LEARNING_SHARE
 from unweave.pipeline.planning import make_plan
 from unweave.pipeline.trust.advice import grade
@@ -27,7 +30,8 @@ from unweave.pipeline.turn_checks import check_talk_within
 from unweave.workspace.file import Origin, Workspace, is_workspace
 from unweave.workspace.opening import selected_part
 
-_FLAGS = {"directions": "angles", "paths": "path", "marks": "mark", "turn_moves": "turn"}
+_FLAGS = {"directions": "angles", "paths": "path", "marks": "mark", "turn_moves": "turn", "splits": "split"}
+_LIVE_SHARE = 0.95  # of the progress bar, before the files are written
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -35,6 +39,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_output(parser, "a folder for each file")
     parser.epilog = "A FILE may also be a workspace (.unweave), whose result is then made again.\n\n"
     options.add_choice(parser, "--method", {"auto": AUTO_SUMMARY} | {m.name: m.summary for m in METHODS.values()})
+    parser.add_argument(
+        "--live", action="store_true", help="separate as the sound comes, looking less than 0.1 s ahead; takes only -N"
+    )
     parser.add_argument("--content", choices=["auto", *CONTENTS], default="auto", help=PARAMETERS["content"].meaning)
     for name in ("sources", "modes", "window"):
         options.add_number(parser, name)
@@ -108,6 +115,8 @@ def run(arguments: argparse.Namespace) -> int:
         directions=angles and tuple(map(tuple, directions_from_angles(angles))),
     )
     check_settings(settings)
+    if arguments.live and (others := [name for name in settings.given() if name not in ("sources", "content")]):
+        raise ParameterError(f"--live does not go with --{_FLAGS.get(others[0], others[0])}. Leave one of them out.")
     folders = result_folders(arguments.files, arguments.output)
     return run_batch(
         list(folders), lambda file, progress: _separate(file, folders[file], settings, arguments, progress)
@@ -121,7 +130,8 @@ def _separate(
     start = arguments.start or 0.0
     inputs = list(arguments.files)
     if is_workspace(file):
-        if settings.given() or arguments.channels or (arguments.start, arguments.end) != (None, None):
+        is_part = arguments.channels or (arguments.start, arguments.end) != (None, None)
+        if settings.given() or is_part or arguments.live:
             raise ParameterError("A workspace brings its own settings. Give it with -o and --format alone.")
         workspace, recording, settings = selected_part(file, progress.part(0, 0.02))
         start = (workspace.state.selection or [0.0])[0]
@@ -131,18 +141,26 @@ def _separate(
         check_talk_within(settings.talk, start, start + recording.seconds)
         settings = replace(settings, talk=settings.talk.since(start))
     check_format(arguments.format, recording.channels, recording.rate)
-    plan = make_plan(recording, settings, Cache(), progress.part(0.02, LEARNING_SHARE))
-    numbers = workspace.numbers(plan.count)
-    levels, trust = export(
-        plan,
-        folder,
-        progress.part(LEARNING_SHARE, 1),
-        start=start,
-        numbers=numbers,
-        names=workspace.state.names(numbers),
-        kind=arguments.format,
-        inputs=inputs,
-    )
+    with ExitStack() as stack:
+        share = _LIVE_SHARE if arguments.live else LEARNING_SHARE
+        made = None
+        if arguments.live:
+            spool = stack.enter_context(spool_near(folder))
+            plan, made = live_plan(recording, settings, spool, progress.part(0.02, share, "Separating"))
+        else:
+            plan = make_plan(recording, settings, Cache(), progress.part(0.02, share))
+        numbers = workspace.numbers(plan.count)
+        levels, trust = export(
+            plan,
+            folder,
+            progress.part(share, 1),
+            start=start,
+            numbers=numbers,
+            names=workspace.state.names(numbers),
+            kind=arguments.format,
+            inputs=inputs,
+            made=made,
+        )
     unused = [] if is_workspace(file) else plan.unused_settings
     warnings = [f"The method {plan.method.name} does not use --{_FLAGS.get(name, name)}." for name in unused]
     why = f" (chosen because {plan.reason})" if plan.reason else ""

@@ -44,3 +44,9 @@ class Progress:
         part._start, part._width = self._start + self._width * start, self._width * (end - start)
         part._stage = stage or self._stage
         return part
+
+    def unreported(self) -> "Progress":
+        """For a step that runs beside this one: it stops with it, and reports nothing."""
+        part = copy.copy(self)
+        part._listener = None
+        return part

@@ -9,23 +9,28 @@ from unweave.dsp.stft import taper
 
 
 class RunningStft:
-    """Frame k covers hops k - 1 and k of the signal, as in `stft`. Its inverse completes hop k - 1."""
+    """Frame k covers hops k - 1 and k of the signal, as in `stft`, and its inverse completes hop k - 1.
 
-    def __init__(self, size: int, channels: int) -> None:
-        self.hop = size // 2
-        self._window = taper(size, "sine", np.dtype(np.float32))
-        self._last_hop = np.zeros((channels, self.hop), np.float32)
-        self._tails = np.zeros((0, channels, 1, self.hop), np.float32)
+    White noise has the same power at each point as it has in time.
+    """
+
+    def __init__(self, hop: int, channels: int) -> None:
+        self.hop = hop
+        window = taper(2 * hop, "sine", np.dtype(np.float32))
+        self._analysis = window / hop**0.5
+        self._synthesis = window * hop**0.5
+        self._last_hop = np.zeros((channels, hop), np.float32)
+        self._tails = np.zeros((0, channels, 1, hop), np.float32)
 
     def forward(self, signals: FloatArray) -> ComplexArray:
         """(channels, frames, bins) of the next whole hops, (channels, samples)."""
         joined = np.concatenate([self._last_hop, signals], 1)
         self._last_hop = joined[:, -self.hop :]
-        return scipy.fft.rfft(sliding_window_view(joined, 2 * self.hop, axis=1)[:, :: self.hop] * self._window)
+        return scipy.fft.rfft(sliding_window_view(joined, 2 * self.hop, axis=1)[:, :: self.hop] * self._analysis)
 
     def inverse(self, spectra: ComplexArray) -> FloatArray:
         """(signals, channels, samples) of the next frames (signals, channels, frames, bins). Signals may be added."""
-        pieces = scipy.fft.irfft(spectra, 2 * self.hop) * self._window
+        pieces = scipy.fft.irfft(spectra, 2 * self.hop) * self._synthesis
         heads, tails = pieces[..., : self.hop], pieces[..., self.hop :]
         heads[:, :, 1:] += tails[:, :, :-1]
         heads[: len(self._tails), :, :1] += self._tails
@@ -36,12 +41,12 @@ class RunningStft:
 class Fading:
     """A one-pole filter along the last axis, which goes on where the last call ended."""
 
-    def __init__(self, decay: float) -> None:
+    def __init__(self, decay: float, shape: tuple[int, ...]) -> None:
+        self.last = np.zeros(shape, np.float32)
         self._decay = np.float32(decay)
-        self._last: FloatArray | float = 0.0
 
     def __call__(self, values: FloatArray) -> FloatArray:
         faded = np.empty_like(values)
         for frame in range(values.shape[-1]):
-            self._last = faded[..., frame] = values[..., frame] + self._decay * self._last
+            self.last = faded[..., frame] = values[..., frame] + self._decay * self.last
         return faded

@@ -10,7 +10,7 @@ from unweave.core.values.activity import Activity, ActivityMeter
 from unweave.core.values.rttm import rttm_text
 from unweave.files.writing import Levels, write_sources
 from unweave.pipeline.plan import Plan
-from unweave.pipeline.rendering import render_blocks
+from unweave.pipeline.rendering import Block, render_blocks, with_evidence
 from unweave.pipeline.report import separation_report
 from unweave.pipeline.trust.advice import Trust, assess
 from unweave.pipeline.trust.evidence import Evidence
@@ -27,13 +27,15 @@ def export(
     kind: str,
     inputs: Iterable[Path],
     names_on_files: bool = False,
+    made: Iterable[Block] | None = None,
 ) -> tuple[Levels, Trust]:
+    """`made` are the plan's blocks, if they are there already."""
     evidence: list[Evidence] = []
 
     def report() -> dict[str, Any]:
         return separation_report(plan, assess(plan, evidence), start, numbers, names)
 
-    blocks = render_blocks(plan, progress, evidence=evidence)
+    blocks = with_evidence(plan, made, evidence) if made else render_blocks(plan, progress, evidence=evidence)
     on_files = names if names_on_files else ()
     levels = write_sources(
         folder,

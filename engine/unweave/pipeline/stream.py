@@ -15,6 +15,7 @@ from unweave.core.values.streaming import StreamBlock, StreamSources
 from unweave.dsp.running_stft import RunningStft
 from unweave.methods.live.frames import AHEAD, BEFORE, live_stft
 from unweave.methods.live.learner import Learner, Update
+from unweave.methods.live.numbering import MOST_LANES
 from unweave.pipeline.checks import check_settings
 
 MONO = Notice(
@@ -59,11 +60,11 @@ class Stream:
         self.channels = int(channels)
         self.sources = sources
         stft = live_stft(self.rate)
-        self.delay = (stft.size + AHEAD * stft.hop) / self.rate
+        self.delay = (2 + AHEAD) * stft.hop / self.rate
         self.found = StreamSources(directions=np.zeros((0, channels)), notices=(MONO,) * (channels == 1))
         self._wait = wait
-        self._stft = RunningStft(stft.size, self.channels)
-        self._context = np.zeros((channels, BEFORE + AHEAD, stft.hop + 1), np.complex64)
+        self._stft = RunningStft(stft.hop, self.channels)
+        self._context = np.zeros((channels, BEFORE + AHEAD, len(stft.hertz)), np.complex64)
         self._hops = 0  # that have been transformed
         self._returned = 0  # frames
         self._untransformed = np.zeros((0, channels), np.float32)
@@ -84,6 +85,8 @@ class Stream:
     @sources.setter
     def sources(self, count: int | None) -> None:
         check_settings(Settings(sources=count))
+        if count and count > MOST_LANES:
+            raise ParameterError(f"A stream follows at most {MOST_LANES} sources. Give a smaller N, or leave it out.")
         self._sources = count
 
     def process(self, samples: ArrayLike) -> StreamBlock:
@@ -154,22 +157,28 @@ class Stream:
         update = self._update
         images = np.zeros((update.found.count, *spectra[:, BEFORE:-AHEAD].shape), np.complex64)
         if update.filter:
-            images[list(update.lanes)] = update.filter(spectra)
+            images[list(update.lanes)] = update.filter.images(spectra)
         return self._stft.inverse(images)
 
     def _learn(self, samples: FloatArray) -> None:
         self._piece.append(samples.copy())
         is_due = self._hops % _STEP_HOPS == _LAG_HOPS if self._wait else self._step and self._step.done()
         if self._step and is_due:
-            self._update = self._step.result() or self._update
+            self._adopt(self._step.result())
             self._step = None
-            self.found = self._update.found
         if self._hops % _STEP_HOPS == 0:
             self._unlearnt = [*self._unlearnt[-_MOST_WAITING:], np.concatenate(self._piece)]
             self._piece = []
             if not self._step:
                 self._step = self._pool.submit(self._learner.step, self._unlearnt, self.sources)
                 self._unlearnt = []
+
+    def _adopt(self, update: Update | None) -> None:
+        if update:
+            if update.filter and self._update.filter:
+                update.filter.resume(self._update.filter, update.rows)
+            self._update = update
+            self.found = update.found
 
     def _returning(self, outputs: list[tuple[int, FloatArray]], frames: int) -> StreamBlock:
         """The next `frames`, from runs of hops that each come with the number of their first."""

@@ -1,6 +1,6 @@
 """What the learner and the filters agree on: the transform, and the form of a model."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -13,9 +13,6 @@ BEFORE = 2  # frames that a filter sees before those that it separates
 AHEAD = 1  # and after them
 _LONGEST_HOP_SECONDS = 0.033  # a window and one frame ahead are three hops, which must stay under 0.1 s
 
-# Images (sources, channels, frames, bins) of spectra (channels, BEFORE + frames + AHEAD, bins). It may keep state.
-Filter = Callable[[ComplexArray], ComplexArray]
-
 
 def live_stft(rate: int) -> Stft:
     hop = int(_LONGEST_HOP_SECONDS * rate)
@@ -27,15 +24,23 @@ def live_stft(rate: int) -> Stft:
 @dataclass(frozen=True, eq=False)
 class Source:
     direction: FloatArray  # (channels,)
-    delays: FloatArray | None = None  # (channels,) in seconds, at microphones
+    delays: FloatArray  # (channels,) in seconds
     covariances: ComplexArray | None = None  # (bins, M, M) of the modelled channels, at microphones
+
+
+class Filter(Protocol):
+    def resume(self, earlier: "Filter", rows: Mapping[int, int]) -> None:
+        """Go on from the `earlier` filter. `rows` gives, for a source of this one, the same source of that one."""
+
+    def images(self, spectra: ComplexArray) -> ComplexArray:
+        """(sources, channels, frames, bins) of the next spectra, (channels, BEFORE + frames + AHEAD, bins)."""
 
 
 class Learnt(Protocol):
     """One step's model of the history."""
 
     sources: list[Source]
-    shares: FloatArray  # (pieces, sources): how much of each source each piece of the history holds
+    shares: FloatArray  # (sources, even steps of time): how much of each source the history holds there
 
     def distances(self, earlier: list[Source]) -> FloatArray:
         """(earlier, sources). Under 1, the two may be the same source."""

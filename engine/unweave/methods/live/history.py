@@ -7,8 +7,9 @@ from unweave.core.arrays import FloatArray
 from unweave.dsp.resampling import resample
 
 _NEWEST = 3  # pieces that are always kept, since a source in them may not be known yet
-_FOR_EACH_SOURCE = 5  # pieces
-_FEWEST = 10  # pieces that may be kept
+_SILENCE = 1e-7  # a level under the last bit of 24
+_FOR_EACH_SOURCE = 4  # pieces
+_FEWEST = 8  # pieces that may be kept
 _MOST = 30
 _OLDEST = 600  # pieces; a source that has been silent for so long is withdrawn
 
@@ -22,20 +23,23 @@ class History:
         self._input_rate = rate
         self._ages = np.zeros(0, int)
 
-    def add(self, piece: FloatArray) -> None:
+    def add(self, piece: FloatArray) -> bool:
+        """Whether it was kept. Digital silence is not, as it would pass for the noise floor."""
         self._ages += 1
-        if np.ptp(piece, axis=0).any():  # digital silence would pass for the noise floor
+        has_sound = bool(piece.std(0).max() > _SILENCE)
+        if has_sound:
             self.pieces.append(resample(piece - piece.mean(0), self._input_rate, self.rate))
             self._ages = np.append(self._ages, 0)
+        return has_sound
 
-    def samples(self, pieces: int = _MOST + _NEWEST) -> FloatArray:
-        """The last pieces, end to end."""
-        return np.concatenate(self.pieces[-pieces:])
+    def samples(self) -> FloatArray:
+        return np.concatenate(self.pieces)
 
     def thin(self, shares: FloatArray) -> None:
-        """Forget the pieces that the sources need least. `shares` (pieces, sources) is how much each holds of each."""
+        """Forget the pieces that the sources need least. `shares` is as in `Learnt`."""
+        shares = np.array([part.sum(1) for part in np.array_split(shares, len(self.pieces), 1)])
         room = np.clip(_NEWEST + _FOR_EACH_SOURCE * shares.shape[1], _FEWEST, _MOST)
-        kept = np.flatnonzero(self._ages < _OLDEST)
+        kept = np.flatnonzero(self._ages <= max(_OLDEST, self._ages[-1]))
         while len(kept) > room:
             # Squared, so that a source's leakage into another's pieces does not stand in for its own.
             held = shares[kept] ** 2

@@ -20,20 +20,26 @@ class Lane:
 class Numbering:
     def __init__(self) -> None:
         self.lanes: list[Lane] = []
+        self._last: tuple[int, ...] = ()
 
-    def assign(self, learnt: Learnt, most: int | None) -> list[int]:
-        """The lane of each source: that of the earlier source that it resembles, or a free one."""
+    def assign(self, learnt: Learnt, most: int | None) -> tuple[tuple[int, ...], dict[int, int]]:
+        """The lane of each source, and the index in the last model of each that was in it.
+
+        A source takes the lane of the earlier one that it resembles, or else a free one.
+        """
         numbers: dict[int, int] = {}
         if self.lanes and learnt.sources:
             distances = learnt.distances([lane.source for lane in self.lanes])
             numbers = {new: old for old, new in pair_up(np.minimum(distances, 1)) if distances[old, new] < 1}
+        rows = {index: self._last.index(number) for index, number in numbers.items() if number in self._last}
         for index, source in enumerate(learnt.sources):
             if index not in numbers:
                 numbers[index] = self._free_lane(set(numbers.values()), most or MOST_LANES, source)
             lane = self.lanes[numbers[index]]
             lane.source = source
             lane.models += 1
-        return [numbers[index] for index in range(len(numbers))]
+        self._last = tuple(numbers[index] for index in range(len(numbers)))
+        return self._last, rows
 
     def _free_lane(self, taken: set[int], most: int, source: Source) -> int:
         """A lane whose source was only a passing guess is used again; so is any idle one, once there are `most`."""

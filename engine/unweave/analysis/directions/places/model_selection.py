@@ -36,9 +36,13 @@ _MERGE_CORRELATION = 0.5  # above this, a class that is removed leaves its point
 
 
 class ModelSelection:
-    """Fits of one recording with any number of sources. `best` has those that add enough, and at least one."""
+    """Fits of one recording with any number of sources. `best` has those that add enough, and at least one.
 
-    def __init__(self, mixture: CrossFit, start: Parameters, progress: Progress) -> None:
+    What a source must add is scaled by `strictness`.
+    """
+
+    def __init__(self, mixture: CrossFit, start: Parameters, progress: Progress, strictness: float = 1.0) -> None:
+        self._strictness = strictness
         self._mixture = mixture
         weights = np.cumsum(mixture.weights.sum((1, 2, 3)))
         self._low_bins = slice(1 + int(np.searchsorted(weights, weights[-1] / 2)))
@@ -151,7 +155,7 @@ class ModelSelection:
         if fit.count == 2:
             least *= _SECOND_SOURCE_FACTOR
         mean_gain = (fit.likelihood - self._mixture.diffuse_likelihood)[self._low_bins].sum() / self._low_weight
-        return np.maximum(least, _LEAST_RELATIVE_GAIN * mean_gain * masses)
+        return np.maximum(self._strictness * least, _LEAST_RELATIVE_GAIN * mean_gain * masses)
 
     def _ripple_correlations(self, fit: Fit) -> FloatArray:
         """(sources, sources), with -1 on the diagonal."""

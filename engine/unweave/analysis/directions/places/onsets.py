@@ -33,7 +33,7 @@ class Onsets:
         self.spectra = np.stack([self.analyse(signal) for signal in signals], 1)  # (bins, channels, frames)
 
         power = power_of(self.spectra).mean(1)
-        self.floor = floor = noise_floor(power, self.stft.hop_seconds, bin_hertz)
+        floor = noise_floor(power, self.stft.hop_seconds, bin_hertz)
         self.has_noise = stands_out(power, floor)  # if nothing does, the steady sound must be the signal
         # High frequencies have many points, but tell a turn of the head from another talker poorly.
         tilt = (1 + np.arange(len(power), dtype=np.float32)[:, None] * bin_hertz / 1000) ** -0.5

@@ -31,7 +31,7 @@ class DirectPaths:
 
     def covariances(self, hertz: FloatArray, whitener: ComplexArray, diffuse: float) -> FloatArray:
         """Whitened and packed, (bins, sources, M * M), with `diffuse` times as much power from everywhere."""
-        whitened = whitener[:, None] @ self._steering_vectors(hertz)[..., None]
+        whitened = whitener[:, None] @ self.steering_vectors(hertz)[..., None]
         return regularised(pack(whitened @ adjoint(whitened)), diffuse)
 
     def explain(self, spectra: ComplexArray, hertz: FloatArray) -> bool:
@@ -39,11 +39,12 @@ class DirectPaths:
         if len(self.gains) < 2:
             return False
         powers = power_of(spectra).sum(1, keepdims=True)
-        misfits = np.sort(powers * (1 + 1e-6) - power_of(self._steering_vectors(hertz).conj() @ spectra), axis=1)
+        misfits = np.sort(powers * (1 + 1e-6) - power_of(self.steering_vectors(hertz).conj() @ spectra), axis=1)
         magnitudes = np.sqrt(powers[:, 0])
         return bool(magnitudes[misfits[:, 0] < _ON_PATH * misfits[:, 1]].sum() > _ANECHOIC_SHARE * magnitudes.sum())
 
-    def _steering_vectors(self, hertz: FloatArray) -> ComplexArray:
+    def steering_vectors(self, hertz: FloatArray) -> ComplexArray:
+        """(bins, sources, channels)."""
         phasors = np.exp(-2j * np.pi * hertz[:, None, None] * self.delays)
         return (unit_directions(self.gains) * phasors).astype(np.complex64)
 
