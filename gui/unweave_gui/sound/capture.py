@@ -2,6 +2,7 @@
 
 import threading
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from time import perf_counter
@@ -18,7 +19,7 @@ from unweave_gui.sound.gaps import GapCounter
 from unweave_gui.sound.takes import new_take_path
 
 RECENT_SECONDS = 8.0
-_CLIPPING = 0.99
+CLIPPING = 0.99
 _PATIENCE_SECONDS = 3.0
 
 
@@ -30,10 +31,14 @@ class Input:
 
 
 class Capture:
-    """Making and stopping one may block. Its attributes may be read from any thread."""
+    """Making and stopping one may block. Its attributes may be read from any thread.
 
-    def __init__(self, source: Input, *, keep: bool) -> None:
+    `tap` is given each block in the callback, ahead of the disk, and so must not block.
+    """
+
+    def __init__(self, source: Input, *, keep: bool, tap: Callable[[FloatArray], None] = lambda _: None) -> None:
         self.source = source
+        self._tap = tap
         self.frames = self._flagged = 0
         self.peaks, self.clipped = np.zeros(source.channels), np.zeros(source.channels, bool)
         self.failure = ""
@@ -90,7 +95,9 @@ class Capture:
         if self._gaps:
             self._gaps.add(len(block), perf_counter())  # `monotonic` ticks every 16 ms on Windows
         self._flagged += bool(status.input_overflow)
-        self._arrived.append(block.copy())
+        if not self.failure:  # or nobody empties the queue
+            self._arrived.append(block.copy())
+        self._tap(block)
 
     def _drain_until_stopped(self) -> None:
         heard_at = perf_counter()
@@ -110,7 +117,7 @@ class Capture:
         if self._take:
             self._take.append(block)
         self.peaks = abs(block).max(0)
-        self.clipped = self.clipped | (self.peaks >= _CLIPPING)
+        self.clipped = self.clipped | (self.peaks >= CLIPPING)
         recent = (*self._recent, block)
         too_many = sum(map(len, recent[1:])) >= RECENT_SECONDS * self.source.rate
         self._recent = recent[1:] if too_many else recent

@@ -25,6 +25,7 @@ class Cue:
     end: int = 0
     loop: bool = False
     volume: float = 1.0
+    speed: float = 1.0  # near 1, to keep up with another clock; the pitch goes with it
 
 
 class Deck:
@@ -34,8 +35,8 @@ class Deck:
         self.cue = cue
         self._changes: deque[dict[str, Any]] = deque()
         self.peaks: deque[FloatArray] = deque(maxlen=64)  # of the blocks that no meter has seen, before any clipping
-        self._step = rate / device_rate
-        self._kernels = _interpolation_kernels(min(1.0, 1 / self._step))
+        self._rate_ratio = rate / device_rate
+        self._kernels = _interpolation_kernels(min(1.0, 1 / self._rate_ratio))
         length = round(_FADE_SECONDS * device_rate)
         self._rise = (np.sin(np.pi / 2 * (np.arange(length, dtype=np.float32) + 0.5) / length) ** 2)[:, None]
         self._fading = np.zeros((length, 2), np.float32)  # what remains of the sound before the last change
@@ -44,6 +45,10 @@ class Deck:
     def settled(self) -> bool:
         """True once `cue` reflects every change."""
         return not self._changes
+
+    @property
+    def _step(self) -> float:
+        return self._rate_ratio * self.cue.speed
 
     def change(self, **changes: Any) -> None:
         self._changes.append(changes)

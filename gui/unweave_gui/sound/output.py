@@ -1,5 +1,6 @@
 """One open output stream, fed by a deck."""
 
+from collections.abc import Callable
 from typing import Any
 
 from unweave.views.units import FloatArray
@@ -8,12 +9,14 @@ from unweave_gui.sound.deck import Cue, Deck
 
 
 class Output:
-    """Making and closing one may block."""
+    """Making and closing one may block. `steer` is called in the callback, with the seconds that are asked for."""
 
-    def __init__(self, device: str, rate: int) -> None:
+    def __init__(self, device: str, rate: int, steer: Callable[[Deck, float], None] = lambda *_: None) -> None:
         self.rate = rate
+        self._steer = steer
         self._stream = devices.open_output(device, rate, self._fill)
-        self.deck = Deck(rate, round(self._stream.samplerate), Cue())
+        self._device_rate = round(self._stream.samplerate)
+        self.deck = Deck(rate, self._device_rate, Cue())
         self.latency = float(self._stream.latency)
         devices.start(self._stream)
 
@@ -25,5 +28,6 @@ class Output:
         devices.close(self._stream)
 
     def _fill(self, out: FloatArray, frames: int, *_: Any) -> None:
+        self._steer(self.deck, frames / self._device_rate)
         block = self.deck.render(frames)
         out[:] = block if out.shape[1] == 2 else block.mean(1, keepdims=True)
