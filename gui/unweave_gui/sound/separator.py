@@ -4,7 +4,7 @@ import threading
 
 import numpy as np
 
-from unweave import Stream, UnweaveError
+import unweave
 from unweave.views.units import FloatArray
 from unweave_gui.sound.ring import Ring
 
@@ -20,7 +20,7 @@ class LiveSeparator:
     def __init__(self, rate: int, channels: int, sources: int | None) -> None:
         self.rate = rate
         self.channels = channels
-        self.stream = Stream(rate, channels, sources=sources, wait=False)
+        self.stream = unweave.Stream(rate, channels, sources=sources, wait=False)  # imported only now
         self._capacity = round((HISTORY_SECONDS + _SPARE_SECONDS) * rate)
         self.mix = Ring(self._capacity, channels)
         self.sources: tuple[Ring, ...] = ()
@@ -57,7 +57,7 @@ class LiveSeparator:
                 if self._is_stopping:
                     return
                 self._separate_up_to(len(self.mix))
-        except UnweaveError as error:
+        except unweave.UnweaveError as error:
             self.failure = str(error)
         except Exception as error:  # nobody would see it in this thread, and the lanes would only stand still
             self.failure = f"The live separation broke off ({error!r}). Start it again."
