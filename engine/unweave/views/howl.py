@@ -21,17 +21,18 @@ _GROWTH_DECIBELS = 1.0  # a stretch; more than a held note wavers
 _QUIETEST_DECIBELS = -50.0  # of a suspect, re a full-scale sine
 _BELOW_TOP_DECIBELS = 10.0  # a suspect is at most so far below the strongest bin
 _PROMINENCE_DECIBELS = 12.0  # and at least so far above the median bin
+_PRESENCE = 0.7  # in this share of each stretch; the harmonics of speech glide away sooner
 _LOUDER_DECIBELS = 6.0  # a peak that was cleared is a suspect again when it has grown by this
 _FORGETTING_DECIBELS = 0.03  # a stretch, of that allowance: it lasts a minute
 
 _DUCKS = ((0, 6), (17, 23), (42, 48), (55, 61))  # hops; unevenly spaced, so that no rhythm matches them
-_DUCK_DECIBELS = -24.0  # deep enough to bring a saturated amplifier out of saturation
+_DUCK_DECIBELS = -40.0  # deep enough to bring a saturated amplifier out of saturation
 _ROUND_TRIP_HOPS = range(4, 36)  # 0.08 to 0.7 s, which allows for a wireless loudspeaker
 _PROBE_HOPS = 70  # the ducks, and the recovery from the last
 _RANGE_DECIBELS = 45.0  # of a peak's level; below that is noise
-_FOLLOWING = 0.62  # partial correlation with the ducks, from which a peak is a howl
+_FOLLOWING = 0.58  # partial correlation with the ducks, from which a peak is a howl
 _UNMOVED = 0.4  # and below which it is cleared
-_LEAST_SLOPE = 0.15  # decibels of the peak for one of the ducks; reverberation fills them in
+_LEAST_DIP_DECIBELS = 1.5  # of the peak under its mean, at every duck; reverberation fills them in
 
 _SATURATED_POWER = 0.6  # mean square; a full-scale sine has 0.5, so this is clipped hard
 _SATURATED_HOPS = 50  # after a second of that, ducks might not show, and nothing is worth hearing
@@ -95,11 +96,13 @@ class HowlDetector:
     def _suspect(self) -> _Probe | None:
         self._cleared -= _FORGETTING_DECIBELS
         spectra = np.array(self._spectra)[len(self._spectra) % _STRETCH_HOPS :]
-        levels = _decibels(spectra.reshape(-1, _STRETCH_HOPS, spectra.shape[1]).mean(1))  # (stretches, bins)
-        if len(levels) < _GROWING_STRETCHES:
+        spectra = spectra.reshape(-1, _STRETCH_HOPS, spectra.shape[1])  # (stretches, hops, bins)
+        if len(spectra) < _GROWING_STRETCHES:
             return None
-        is_peak = levels > levels.max(1, keepdims=True) - _BELOW_TOP_DECIBELS
-        is_peak &= levels > np.median(levels, 1, keepdims=True) + _PROMINENCE_DECIBELS
+        top = spectra.max(2, keepdims=True) * 10 ** (-_BELOW_TOP_DECIBELS / 10)
+        prominent = np.median(spectra, 2, keepdims=True) * 10 ** (_PROMINENCE_DECIBELS / 10)
+        is_peak = (spectra > np.maximum(top, prominent)).mean(1) >= _PRESENCE  # (stretches, bins)
+        levels = _decibels(spectra.mean(1))
         is_growing = is_peak[-_GROWING_STRETCHES:].all(0)
         is_growing &= (np.diff(levels[-_GROWING_STRETCHES:], axis=0) > _GROWTH_DECIBELS).all(0)
         is_steady = is_peak.sum(0) == _STEADY_STRETCHES
@@ -129,7 +132,7 @@ def _following(levels: FloatArray, trip: int) -> float:
     given = np.stack([np.ones(_PROBE_HOPS), levels[:_PROBE_HOPS]], axis=1)
     both = np.stack([ducks, levels[trip : trip + _PROBE_HOPS]], axis=1)
     cause, effect = (both - given @ np.linalg.lstsq(given, both)[0]).T
-    if cause @ effect <= _LEAST_SLOPE * (cause @ cause):
+    if any(effect[start:end].mean() > -_LEAST_DIP_DECIBELS for start, end in _DUCKS):
         return 0.0
     return float(cause @ effect / np.sqrt((cause @ cause) * (effect @ effect)))
 
