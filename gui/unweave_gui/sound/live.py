@@ -9,7 +9,7 @@ Each arrow after the input is another thread, and none waits for the one before 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -19,6 +19,9 @@ from unweave_gui.sound.capture import Capture, Input
 from unweave_gui.sound.looper import Looper
 from unweave_gui.sound.monitor import Monitor
 from unweave_gui.sound.separator import HISTORY_SECONDS, LiveSeparator
+
+if TYPE_CHECKING:
+    from unweave import StreamSources
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +59,7 @@ class LiveSession:
         return self._separator.frames / self.rate
 
     @property
-    def found(self) -> Any:
+    def found(self) -> "StreamSources":
         return self._separator.stream.found
 
     @property

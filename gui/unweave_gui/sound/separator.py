@@ -10,7 +10,7 @@ from unweave_gui.sound.ring import Ring
 
 HISTORY_SECONDS = 30.0
 _SPARE_SECONDS = 4.0  # of each ring, into which new sound comes while a reader copies the history
-_BEHIND_SECONDS = 0.1  # of waiting input: more than the few blocks that a device hands over at once
+_BEHIND_SECONDS = 0.15  # of waiting input: more than the few blocks that a device hands over at once
 _HOPELESS_SECONDS = 0.5  # of waiting input: it has been heard by now, so it is left unseparated
 
 
