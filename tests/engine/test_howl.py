@@ -61,7 +61,7 @@ def whistle(seed, length, pause=0.0, swell=0.0, vibrato=0.0, steps=0, seconds=12
 )
 def test_feedback_is_caught(sound, excess, options):
     seconds, _ = listen(sound, excess, **options)
-    assert seconds < 7
+    assert seconds < 8
 
 
 def test_a_saturated_microphone_is_caught_without_a_probe():

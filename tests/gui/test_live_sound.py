@@ -8,6 +8,7 @@ from unittest.mock import Mock
 import numpy as np
 import pytest
 import soundfile
+from scipy.signal import iirpeak, lfilter
 
 import unweave
 from driving import wait_for
@@ -20,6 +21,7 @@ from unweave_gui.sound.ring import Ring
 
 BLOCK = 200
 HELD = 500  # frames that the scripted stream is behind
+ROOM_MODE = iirpeak(1000, 100, RATE)
 MICROPHONE = capture.Input("Card (test)", 2, RATE)
 
 
@@ -99,7 +101,7 @@ def card(new_window, monkeypatch):
 
 @pytest.fixture
 def live(card, monkeypatch):
-    monkeypatch.setattr(unweave, "Stream", Sides, raising=False)
+    monkeypatch.setattr(unweave, "Stream", Sides)
     session = LiveSession(MICROPHONE)
     yield session
     session._separator.stream.running.set()
@@ -244,9 +246,12 @@ def test_the_delay_is_short_again_after_a_device_has_stalled(stall):
 
 def test_a_howl_switches_listening_off(live, card):
     listen(live, card, {-1: 1, -2: 1})
-    echoes = list(np.split(np.tile(1e-3 * np.sin(np.arange(4 * BLOCK) * np.pi / 4)[:, None], 2), 4))
+    echoes = list(np.split(noise(0.1) / 1000, 4))
+    ringing = np.zeros((2, 2))
     for k in range(400):
-        echoes.append(2 * run(live, card, echoes[k].clip(-0.5, 0.5)))
+        played = run(live, card, echoes[k].clip(-0.5, 0.5))
+        echo, ringing = lfilter(*ROOM_MODE, 4 * played, axis=0, zi=ringing)
+        echoes.append(echo)
         if k % 4 == 0:  # the detector keeps pace with a real clock
             wait_for(lambda: live._monitor._detector.frames == len(live._separator.mix) or not live.is_listening)
         if not live.is_listening:

@@ -16,7 +16,9 @@ _STRETCH_HOPS = 16  # of a spectrum: about a round trip, and bins of 3 Hz, acros
 _BAND_BINS = 32  # 100 Hz, whose median a peak is compared with
 _MOST_BANDS = 100  # small loudspeakers howl well below 10 kHz
 _BELOW_TOP_DECIBELS = 10.0  # a peak is at most so far below the strongest bin
-_PROMINENCE_DECIBELS = 15.0  # and at least so far above its band
+_PROMINENCE_DECIBELS = 12.0  # and at least so far above its band
+_PIECES = 8  # of a stretch, each of 40 ms
+_PRESENCE = 0.75  # the share of them in which a peak is near the top; syllables come and go
 _GROWING_STRETCHES = 4  # a peak that grows for so long is a suspect
 _GROWTH_DECIBELS = 1.0  # a stretch; more than a held note wavers
 _STEADY_STRETCHES = 6  # so is any that lasts so long: a howl stops growing when the amplifier saturates
@@ -28,9 +30,8 @@ _DUCKS = ((0, 6), (17, 23), (42, 48), (55, 61))  # hops; unevenly spaced, so tha
 _DUCK_DECIBELS = -40.0  # deep enough to bring a saturated amplifier out of saturation
 _PROBE_HOPS = 70  # the ducks, and the recovery from the last
 _ROUND_TRIP_HOPS = range(4, 36)  # 0.08 to 0.7 s, which allows for a wireless loudspeaker
-_RANGE_DECIBELS = 60.0  # of a peak's level; below that is noise
-_HOLE_DECIBELS = 25.0  # so far under its top, a peak is already in the echo of a duck, and cannot show another
-_LEAST_DIP_DECIBELS = 1.5  # of the peak under its mean, at every other duck; reverberation fills them in
+_RANGE_DECIBELS = 50.0  # of a peak's level; below that is noise
+_LEAST_DIP_DECIBELS = 1.5  # of the peak under its mean, at every duck; reverberation fills them in
 _FOLLOWING = 0.62  # partial correlation with the ducks, from which a peak is a howl
 _UNMOVED = 0.4  # and below which it is cleared
 
@@ -94,12 +95,13 @@ class HowlDetector:
     def _hear_stretch(self, samples: FloatArray) -> None:
         is_saturated = samples.var(0).max() > _SATURATED_POWER
         self._saturated_stretches = self._saturated_stretches + 1 if is_saturated else 0
-        taper = np.hanning(len(samples))
-        spectra = np.fft.rfft((samples - samples.mean(0)).T * taper)[:, : self._bins] * 2 / taper.sum()
-        levels = _decibels((abs(spectra) ** 2).mean(0))
+        levels = _spectrum(samples)[: self._bins]
         bands = np.median(levels.reshape(-1, _BAND_BINS), 1).repeat(_BAND_BINS)
+        is_narrow = _is_near_top(levels) & (levels > bands + _PROMINENCE_DECIBELS)
+        presence = _is_near_top(_spectrum(samples.reshape(_PIECES, -1, samples.shape[1]))).mean(0)
+        coarse_bins = (np.arange(self._bins) + _PIECES // 2) // _PIECES
         self._levels.append(levels)
-        self._peaks.append((levels > levels.max() - _BELOW_TOP_DECIBELS) & (levels > bands + _PROMINENCE_DECIBELS))
+        self._peaks.append(is_narrow & (presence[coarse_bins] >= _PRESENCE))
         self._cleared -= _FORGETTING_DECIBELS
 
     def _suspect(self) -> _Probe | None:
@@ -134,11 +136,20 @@ def _following(levels: FloatArray, trip: int) -> float:
     given = np.stack([np.ones(_PROBE_HOPS), levels[:_PROBE_HOPS]], axis=1)
     both = np.stack([ducks, levels[trip : trip + _PROBE_HOPS]], axis=1)
     cause, effect = (both - given @ np.linalg.lstsq(given, both)[0]).T
-    has_dipped = np.array([effect[start:end].mean() < -_LEAST_DIP_DECIBELS for start, end in _DUCKS])
-    is_in_hole = np.array([levels[start:end].mean() < -_HOLE_DECIBELS for start, end in _DUCKS])
-    if has_dipped.sum() < len(_DUCKS) - 1 or not (has_dipped | is_in_hole).all():
+    if any(effect[start:end].mean() > -_LEAST_DIP_DECIBELS for start, end in _DUCKS):
         return 0.0
     return float(cause @ effect / np.sqrt((cause @ cause) * (effect @ effect)))
+
+
+def _spectrum(samples: FloatArray) -> FloatArray:
+    """(..., frames, channels) to decibels re a full-scale sine, (..., bins)."""
+    taper = np.hanning(samples.shape[-2])[:, None]
+    spectra = np.fft.rfft((samples - samples.mean(-2, keepdims=True)) * taper, axis=-2) * 2 / taper.sum()
+    return _decibels((abs(spectra) ** 2).mean(-1))
+
+
+def _is_near_top(levels: FloatArray) -> BoolArray:
+    return levels > levels.max(-1, keepdims=True) - _BELOW_TOP_DECIBELS
 
 
 def _is_ducked(hop: int) -> bool:

@@ -9,8 +9,8 @@ from unweave_gui.sound.deck import Deck
 from unweave_gui.sound.jitter import JitterBuffer
 from unweave_gui.sound.separator import LiveSeparator
 
-RESIDUAL = -1
-OTHER_SOURCES = -2
+_RESIDUAL = -1
+_OTHER_SOURCES = -2
 _RECOVERY_SECONDS = 0.25  # on time for this long, the lanes come back; sooner would flutter
 
 
@@ -44,8 +44,8 @@ class LiveMix:
     def _wanted_weights(self) -> list[float]:
         """Of the mix, and then of each source: the residual is the mix less the sources."""
         gains = self.gains
-        residual = gains.get(RESIDUAL, 0.0)
-        sources = [gains.get(k, gains.get(OTHER_SOURCES, 0.0)) for k in range(len(self._separator.sources))]
+        residual = gains.get(_RESIDUAL, 0.0)
+        sources = [gains.get(k, gains.get(_OTHER_SOURCES, 0.0)) for k in range(len(self._separator.sources))]
         weights = [max([residual, *sources])] if self.is_late else [residual, *(gain - residual for gain in sources)]
         return [weight / max(self._separator.peak, 1) for weight in weights]
 
