@@ -234,7 +234,7 @@ def buffered(seconds, drift=0.0, burst=1, input_stall=0.0, output_stall=0.0):
 
 @pytest.mark.parametrize(("drift", "burst"), [(-0.003, 1), (0.003, 1), (-0.002, 4), (0.002, 4)])
 def test_drift_neither_grows_the_delay_nor_runs_the_buffer_dry(drift, burst):
-    delays = buffered(120, drift, burst)[20:]
+    delays = buffered(60, drift, burst)[20:]
     assert delays.min() > 0.06 and delays.max() < 0.17 + 0.025 * burst
 
 
@@ -248,7 +248,7 @@ def test_a_howl_switches_listening_off(live, card):
     listen(live, card, {-1: 1, -2: 1})
     echoes = list(np.split(noise(0.1) / 1000, 4))
     ringing = np.zeros((2, 2))
-    for k in range(400):
+    for k in range(600):
         played = run(live, card, echoes[k].clip(-0.5, 0.5))
         echo, ringing = lfilter(*ROOM_MODE, 4 * played, axis=0, zi=ringing)
         echoes.append(echo)

@@ -31,7 +31,8 @@ _DUCK_DECIBELS = -40.0  # deep enough to bring a saturated amplifier out of satu
 _PROBE_HOPS = 70  # the ducks, and the recovery from the last
 _ROUND_TRIP_HOPS = range(4, 36)  # 0.08 to 0.7 s, which allows for a wireless loudspeaker
 _RANGE_DECIBELS = 50.0  # of a peak's level; below that is noise
-_LEAST_DIP_DECIBELS = 1.5  # of the peak under its mean, at every duck; reverberation fills them in
+_LEAST_DIP_DECIBELS = 1.5  # of the peak under its mean, at a duck; reverberation fills them in
+_LEAST_DIPS = 2  # one may be the end of a note
 _FOLLOWING = 0.62  # partial correlation with the ducks, from which a peak is a howl
 _UNMOVED = 0.4  # and below which it is cleared
 
@@ -43,6 +44,7 @@ _FLOOR = 1e-12  # of power
 @dataclass(frozen=True)
 class _Probe:
     start: int  # hop
+    peak: int  # bin
     kernel: FloatArray  # the peak's windowed cosine and sine, (2, two hops)
     powers: list[float] = field(default_factory=list)  # of the peak, at each hop since the start
 
@@ -63,6 +65,7 @@ class HowlDetector:
         self._saturated_stretches = 0
         self._cleared = np.full(self._bins, -np.inf)  # decibels up to which each bin is no suspect
         self._probe: _Probe | None = None
+        self._doubted: int | None = None  # the bin of the last probe, if that seemed to follow the ducks
 
     def gain_at(self, frame: int) -> float:
         """Safe from any thread."""
@@ -115,30 +118,36 @@ class HowlDetector:
             return None
         peak = int(np.where(is_suspect, levels[-1], -np.inf).argmax())
         phase = 2 * np.pi * peak * np.arange(2 * self._hop) / (_STRETCH_HOPS * self._hop)
-        return _Probe(self._hops, np.hanning(len(phase)) * np.array([np.cos(phase), np.sin(phase)]))
+        return _Probe(self._hops, peak, np.hanning(len(phase)) * np.array([np.cos(phase), np.sin(phase)]))
 
     def _judge(self, probe: _Probe) -> bool:
         self._probe = None
         levels = _decibels(np.array(probe.powers))
         levels = np.maximum(levels - levels.max(), -_RANGE_DECIBELS)
-        following = max(_following(levels, trip) for trip in _ROUND_TRIP_HOPS)
+        trials = [_following(levels, trip) for trip in _ROUND_TRIP_HOPS]
+        following = max(correlation for correlation, _ in trials)
         if following < _UNMOVED:
             self._cleared = np.maximum(self._cleared, np.max(self._levels, 0) + _LOUDER_DECIBELS)
-        return following >= _FOLLOWING
+        # A duck cannot show in the echo of an earlier one. Without a dip at each, it takes two probes in a row.
+        doubted, self._doubted = self._doubted, probe.peak if following >= _FOLLOWING else None
+        is_repeated = doubted is not None and self._doubted is not None and abs(probe.peak - doubted) <= _BAND_BINS
+        return is_repeated or any(correlation >= _FOLLOWING and dips == len(_DUCKS) for correlation, dips in trials)
 
 
-def _following(levels: FloatArray, trip: int) -> float:
+def _following(levels: FloatArray, trip: int) -> tuple[float, int]:
     """The partial correlation of a peak's level with the ducks `trip` hops earlier, given its own level then.
 
-    In a loop, level(t + trip) = level(t) + duck(t) + the loop's gain, all in decibels. `levels` are re their top.
+    In a loop, level(t + trip) = level(t) + duck(t) + the loop's gain, all in decibels. Also counts the ducks at which
+    the level dipped.
     """
     ducks = [_DUCK_DECIBELS * _is_ducked(hop) for hop in range(_PROBE_HOPS)]
     given = np.stack([np.ones(_PROBE_HOPS), levels[:_PROBE_HOPS]], axis=1)
     both = np.stack([ducks, levels[trip : trip + _PROBE_HOPS]], axis=1)
     cause, effect = (both - given @ np.linalg.lstsq(given, both)[0]).T
-    if any(effect[start:end].mean() > -_LEAST_DIP_DECIBELS for start, end in _DUCKS):
-        return 0.0
-    return float(cause @ effect / np.sqrt((cause @ cause) * (effect @ effect)))
+    dips = sum(effect[start:end].mean() < -_LEAST_DIP_DECIBELS for start, end in _DUCKS)
+    if dips < _LEAST_DIPS:
+        return 0.0, dips
+    return float(cause @ effect / np.sqrt((cause @ cause) * (effect @ effect))), dips
 
 
 def _spectrum(samples: FloatArray) -> FloatArray:
