@@ -20,6 +20,7 @@ from unweave_gui.pages.stack import Pages
 from unweave_gui.panels.banner import Banner
 from unweave_gui.panels.glossary.opener import Glossary
 from unweave_gui.panels.lesson import LessonColumn
+from unweave_gui.panels.live_bar import LiveBar
 from unweave_gui.panels.model_bar import ModelBar
 from unweave_gui.panels.parameters import ParameterPanel
 from unweave_gui.panels.pick_bar import PickBar
@@ -29,6 +30,7 @@ from unweave_gui.panels.tables import Tables
 from unweave_gui.panels.talk_bar import TalkBar
 from unweave_gui.panels.transport import Transport
 from unweave_gui.playback.listener import Listener
+from unweave_gui.playback.live import Live
 from unweave_gui.playback.player import Player
 from unweave_gui.plots.analysis import AnalysisPanel
 from unweave_gui.plots.comparison import Comparison
@@ -48,15 +50,22 @@ class Window(QMainWindow):
         follow(lambda: self.setStyleSheet(style_sheet(look.theme)), look.changed)
         self.document = document = Document(look)
         self.player = Player(document, preferences.text("output/device"))
-        self.recorder = Recorder(look, self)
+        self.recorder = Recorder(self)
+        self.live = Live(document, look, self.player)
         self.glossary = Glossary(self, document.layout, look)
         self.listener = Listener(document, self.player)
-        self.commands = Commands(self, document, look, preferences, self.player, self.recorder)
+        self.commands = Commands(self, document, look, preferences, self.player, self.recorder, self.live)
 
         self.setMenuWidget(self._top_line())
         self.arrangement = self._main_page()
         self.pages = Pages(
-            self.arrangement, document, look, preferences, self.recorder, self.commands.recording.rescan.run
+            self.arrangement,
+            document,
+            look,
+            preferences,
+            self.recorder,
+            self.commands.recording.rescan.run,
+            self.commands.live.microphone.run,
         )
         self.banner = Banner(document)
         self.purposes = [self.commands.actions.button(each, "small") for each in self.commands.layouts.purposes]
@@ -89,6 +98,8 @@ class Window(QMainWindow):
         play = self.commands.play
         commands.bar.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         self.record = button(commands.recording.record)
+        tip = "See and hear the sources while they sound, from microphones or from what is open."
+        self.go_live = menu_button("Live", tip, commands.actions.menu(commands.live.menu))
         self.title = Line(role="heading")
         self.title.setAlignment(Qt.AlignmentFlag.AlignCenter)
         tip = "Open a short lesson, played by synthesized instruments."
@@ -97,7 +108,14 @@ class Window(QMainWindow):
             self.document, self.player, self.look, *map(button, (play.rewind, play.play, play.loop))
         )
         line = row(
-            commands.bar, button(commands.files.open), self.record, demos, (self.title, 1), self.transport, spacing=4
+            commands.bar,
+            button(commands.files.open),
+            self.record,
+            self.go_live,
+            demos,
+            (self.title, 1),
+            self.transport,
+            spacing=4,
         )
         line.setContentsMargins(2, 3, 8, 3)
         return boxed(line)
@@ -112,7 +130,8 @@ class Window(QMainWindow):
         turning = [actions.button(command) for command in (commands.lessons.back, commands.lessons.next)]
         self.hear_model = actions.button(commands.play.model, "small")
         notes = [actions.button(command, "small") for command in commands.play.notes]
-        self.parameters = ParameterPanel(document)
+        self.live_bar = LiveBar(self.live, look, [actions.button(command) for command in commands.live.controls])
+        self.parameters = ParameterPanel(document, self.live_bar)
         self.lesson = LessonColumn(document, look, turning)
         self.tracks = Tracks(document, look, actions, [export, actions.button(commands.view.show_all)], tools, notes)
         strikes = commands.strikes
@@ -163,7 +182,7 @@ class Window(QMainWindow):
     def _pointed_at(self) -> list[QWidget]:
         controls = self.parameters.method, *self.parameters.controls.values(), self.hear_model
         panels = self.tracks.mix, self.tracks.lanes, *self.analysis.cards
-        return [*controls, *panels, self.status.activity, self.tables, self.record]
+        return [*controls, *panels, self.status.activity, self.tables, self.record, self.live_bar]
 
     def _show_title(self) -> None:
         name = opened.recording.name if (opened := self.document.recording.opened) else ""
@@ -196,6 +215,7 @@ class Window(QMainWindow):
         files.autosave.leave()
         self.arrangement.remember()
         self.recorder.close()
+        self.live.close()
         self.player.close()
         self.document.pool.close()
 

@@ -10,7 +10,7 @@ from recordings import DATA, needs_recordings
 from unweave import Recording, load
 from unweave.analysis.directions.acoustics import is_from_microphones
 from unweave.analysis.directions.delays import counter as delays
-from unweave.analysis.directions.delays.plots import gain_delay_map, gcc_phat_profile
+from unweave.analysis.directions.delays.plots import gain_delay_map
 from unweave.analysis.job import Job
 from unweave.core.errors import Cancelled
 from unweave.core.progress import Progress
@@ -75,7 +75,7 @@ def test_odd_input_gives_finite_answers(samples):
     found = delays.count(job, Progress())
     density, extent = gain_delay_map(job, (0, 1), Progress())
     assert found.count == 3
-    for values in (found.delays, found.directions, density, extent, gcc_phat_profile(samples, RATE, 1, 50)):
+    for values in (found.delays, found.directions, density, extent):
         assert np.isfinite(values).all()
 
 
@@ -92,14 +92,6 @@ def test_the_map_has_its_spot_at_the_source():
     row, column = (np.add(np.unravel_index(density.argmax(), density.shape), 0.5)) / density.shape
     assert left + column * (right - left) == pytest.approx(0.5, abs=0.02)
     assert bottom + row * (top - bottom) == pytest.approx(-6, abs=0.5)
-
-
-@pytest.mark.parametrize("most_ms", [1, 10])
-def test_the_profile_peaks_at_the_delay(most_ms):
-    sound = noise(4000)
-    profile = gcc_phat_profile(np.c_[sound, np.roll(sound, 4)], RATE, most_ms, 201)
-    assert np.linspace(-most_ms, most_ms, 201)[profile.argmax()] == pytest.approx(0.5)
-    assert 0.9 < profile.max() <= 1 and profile.min() >= 0
 
 
 @pytest.mark.parametrize("lags", [[[0, 1], [0, 0]], [[0, 1], [0, 0], [0, -1]], [[0, 0, 120], [0, 0, -50]]])

@@ -64,7 +64,8 @@ def recorder_with(new_window, monkeypatch):
 
 def all_has_arrived(window, card):
     recorder = window.recorder
-    wait_for(lambda: recorder.picture and recorder.picture.end == len(card.samples) / RATE and not recorder.busy)
+    wait_for(lambda: recorder.capture and recorder.capture.frames == len(card.samples) and not recorder.busy)
+    recorder.changed.emit()
 
 
 def test_a_take_is_saved_whole_and_analysed(recorder_with):

@@ -43,7 +43,12 @@ def cloud_density(cloud: LocalDirections, projection: Projection) -> Density:
     column = ((x - left) * (columns / (right - left))).astype(np.int32).clip(0, columns - 1)
     row = ((y - bottom) * (rows / (top - bottom))).astype(np.int32).clip(0, rows - 1)
     counts = np.bincount(row * columns + column, minlength=rows * columns).reshape(rows, columns)
-    shades = np.log1p(counts) / np.log1p(max(counts.max(), 1))
+    return shaded(counts, extent)
+
+
+def shaded(counts: FloatArray, extent: tuple[float, float, float, float], least: float = 1) -> Density:
+    """The highest count gets the full shade, unless it is under `least`."""
+    shades = np.log1p(counts) / np.log1p(max(counts.max(), least))
     return Density(counts, shades**0.7, extent)
 
 

@@ -31,6 +31,7 @@ class ModeView:
     frames: tuple[Modes, ...]
     trust: FloatArray  # from 0 for a mode that fits noise to 1 for a partial
     owners: IntArray | None = None  # the number of the source that is strongest at each mode, if that was measured
+    freshness: FloatArray | None = None  # of live modes: 1 in the newest frame, and 0 once they have faded
 
     @cached_property
     def poles(self) -> ComplexArray:

@@ -106,9 +106,18 @@ class Spectrogram:
 
 
 def spectrogram(
-    mix: Audio, lanes: Audio | None, numbers: tuple[int, ...], cells: PixelGrid, progress: Progress
+    mix: Audio,
+    lanes: Audio | None,
+    numbers: tuple[int, ...],
+    cells: PixelGrid,
+    progress: Progress,
+    *,
+    reference: float | None = None,
 ) -> Spectrogram:
-    """`numbers` are those of the signals of `lanes`. The last is the residual's, which owns nothing."""
+    """`numbers` are those of the signals of `lanes`. The last is the residual's, which owns nothing.
+
+    `reference` is the power of 0 dB, in place of that of the strongest point.
+    """
     power = powers(mix, cells, progress)[0]
     parts = powers(lanes, cells, progress) if lanes else np.zeros((0, *power.shape), np.float32)
     owners = np.full(power.shape, NO_OWNER, np.int8)
@@ -116,8 +125,9 @@ def spectrogram(
     for number, own in zip(numbers[:-1], parts, strict=False):
         owners[own > strongest] = number
         np.maximum(strongest, own, out=strongest)
-    own_decibels = dict(zip(numbers, decibels_below(parts, power.max()), strict=True))
-    return Spectrogram(cells, decibels_below(power, power.max()), owners, own_decibels)
+    reference = reference or power.max()
+    own_decibels = dict(zip(numbers, decibels_below(parts, reference), strict=True))
+    return Spectrogram(cells, decibels_below(power, reference), owners, own_decibels)
 
 
 def decibels_below(power: FloatArray, strongest: float) -> FloatArray:

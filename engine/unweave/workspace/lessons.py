@@ -27,7 +27,7 @@ HEARD = ("mix", "sources", "truth", "model", "left out", "notes")
 POINTS = (
     *("method", "N", "L", "D", "hear model"),
     *("mix", "lanes", "left plot", "middle plot", "right plot"),
-    *("score", "tables", "record"),
+    *("score", "tables", "record", "live"),
 )
 PANELS = ("mix", "left plot", "middle plot", "right plot")
 PLOTS = (
@@ -37,7 +37,7 @@ PLOTS = (
     *("strike modes", "strike directions"),
     *("demix confidence", "gain and delay", "moments", "note", "lead cue"),
 )
-_NEW_IN_FORMAT_2 = {"tables", "record", "strike modes", "strike directions"}
+_NEW_IN_FORMAT_2 = {"tables", "record", "live", "strike modes", "strike directions"}
 _MOST_BYTES = 20e6
 
 
@@ -71,6 +71,7 @@ class Step:
     hear: str = ""  # one of HEARD; left out, the sources if any is soloed or muted, and else the mix
     solo: tuple[int, ...] = ()  # lanes; 0 is the residual
     mute: tuple[int, ...] = ()
+    live: bool = False  # the sound is played through Live, where only N, L and D of the settings count
 
     @property
     def settings_in_force(self) -> Settings:
@@ -102,7 +103,7 @@ def add_step(path: Path, step: Step) -> Lesson:
     folder = path.absolute().parent
     text = _read_text(path) if path.exists() else f"format = {FORMAT}\ntitle = {_toml(path.stem)}\n"
     # An older Unweave should say that it is too old, not that a key is wrong.
-    if step.large or step.zoom or _NEW_IN_FORMAT_2 & {step.point, *step.plots}:
+    if step.large or step.zoom or step.live or _NEW_IN_FORMAT_2 & {step.point, *step.plots}:
         text = re.sub(r"(?m)^(\s*format\s*=\s*)1\b", rf"\g<1>{FORMAT}", text, count=1)
     if step.scene:
         parts = tuple(replace(part, sound=_seen_from(folder, part.sound)) for part in step.scene.parts)

@@ -18,6 +18,7 @@ from unweave.workspace.storage import (
 )
 from unweave_gui.commands.files import suggested_path
 from unweave_gui.common.preferences import Preferences
+from unweave_gui.document.choices import NOT_WHILE_LIVE
 from unweave_gui.document.document import Document
 from unweave_gui.document.exports import export_heard, export_sources, export_turns
 from unweave_gui.document.layout import MixView
@@ -158,4 +159,6 @@ class ExportCommands:
         run = self._document.result.run
         if opened is None or run is None:
             raise FileError("There are no sources to export yet. Let the separation finish first.")
+        if run.is_live:
+            raise FileError(NOT_WHILE_LIVE)
         return opened, run

@@ -153,6 +153,8 @@ class FileCommands:
 
     def _note_opened(self) -> None:
         opened = self._document.recording.opened
+        if opened and not opened.is_new:
+            return
         path = opened.path if opened else None
         recovered = path is not None and path.parent == autosave.recovery_folder()
         self._saved_at = path if path and is_workspace(path) and not recovered else None

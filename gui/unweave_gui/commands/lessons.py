@@ -58,8 +58,10 @@ class LessonCommands:
             self.open_path(path)
 
     def _ask_for_words(self) -> None:
-        if self._document.recording.opened is None:
+        if (opened := self._document.recording.opened) is None:
             raise FileError("There is no view to add. Open a recording first.")
+        if not (opened.origin.scene or opened.origin.audio):
+            raise FileError("A lesson needs a file or a demo. Press Keep, and add a view of the take.")
         text = explained(QPlainTextEdit(tabChangesFocus=True), "Text", "Say what this step shows.")
         listen = explained(QLineEdit(), "Listen for", "Say what to listen for, if anything.")
         targets = {"": "Nothing", **{name: name[0].upper() + name[1:] for name in POINTS}}
@@ -117,4 +119,5 @@ class LessonCommands:
             hear=next((name for name, made in SYNTHESIZED.items() if made is view.synthesized.value), state.heard),
             solo=tuple(number for number, lane in state.lanes.items() if lane.solo),
             mute=tuple(number for number, lane in state.lanes.items() if lane.mute),
+            live=document.recording.liveness is not None,
         )

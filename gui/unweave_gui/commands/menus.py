@@ -12,6 +12,7 @@ from unweave_gui.commands.help import desktop_commands, show_about, show_shortcu
 from unweave_gui.commands.lab import LabCommands
 from unweave_gui.commands.layouts import LayoutCommands
 from unweave_gui.commands.lessons import LessonCommands
+from unweave_gui.commands.live import LiveCommands
 from unweave_gui.commands.picks import PickCommands
 from unweave_gui.commands.play import PlayCommands
 from unweave_gui.commands.quitting import Quitting
@@ -25,6 +26,7 @@ from unweave_gui.document.document import Document
 from unweave_gui.document.layout import Page
 from unweave_gui.drawing.pane import pane_of
 from unweave_gui.drawing.plot import Plot, Stroke
+from unweave_gui.playback.live import Live
 from unweave_gui.playback.player import Player
 from unweave_gui.sound.recorder import Recorder
 from unweave_gui.widgets.command import Actions, Command, Entries, Menu
@@ -39,6 +41,7 @@ class Commands:
         preferences: Preferences,
         player: Player,
         recorder: Recorder,
+        live: Live,
     ) -> None:
         self._document = document
         self.actions = Actions(window, document.messages.attempt)
@@ -51,7 +54,8 @@ class Commands:
         self.view = ViewCommands(window, document, look, preferences)
         self.play = PlayCommands(document, player, preferences)
         self.lab = LabCommands(window, document, preferences)
-        self.recording = RecordingCommands(document, player, recorder)
+        self.recording = RecordingCommands(document, player, recorder, live)
+        self.live = LiveCommands(document, live, recorder, preferences)
         self.lessons = LessonCommands(window, document, preferences)
         self.layouts = LayoutCommands(document.layout)
         self.quitting = Quitting(window, document)
@@ -80,6 +84,7 @@ class Commands:
                     files.recent,
                     files.recover,
                     self.recording.record,
+                    self.live.menu,
                     files.channels,
                 ],
                 [files.save, files.save_as],

@@ -8,6 +8,7 @@ from unweave_gui.document import comparing
 from unweave_gui.document.corrections import choose_method
 from unweave_gui.document.document import Document
 from unweave_gui.document.markers import markers_around
+from unweave_gui.document.recording import FREEZE_FIRST
 from unweave_gui.document.view import Synthesized
 from unweave_gui.playback.player import LOUDEST, QUIETEST, Player
 from unweave_gui.widgets.command import Command, Menu, literal
@@ -90,6 +91,8 @@ class PlayCommands:
         heard = self._document.view.synthesized
 
         def toggle() -> None:
+            if self._document.recording.is_running:
+                raise ParameterError(FREEZE_FIRST)
             heard.set(None if heard.value is made else made)
             if heard.value:
                 self._player.play()
@@ -138,4 +141,6 @@ class PlayCommands:
 
     def _use(self, name: str) -> None:
         self._player.use_device(name)
+        if self._document.recording.liveness:
+            self._document.messages.say("Listen takes this device when Live is next started.")
         self._preferences.set_text("output/device", name)

@@ -5,11 +5,12 @@ from functools import partial
 from pathlib import Path
 
 from unweave import Progress, RecordingError, load
-from unweave.views.live import signal_trouble
+from unweave.views.signal_trouble import signal_trouble
 from unweave.workspace.storage import Watcher, finish_take
 from unweave_gui.document.document import Document
 from unweave_gui.document.layout import Page
 from unweave_gui.document.opened import Opened, open_file
+from unweave_gui.playback.live import Live
 from unweave_gui.playback.player import Player
 from unweave_gui.sound.recorder import Recorder, overflow_text
 from unweave_gui.sound.takes import unfinished_takes
@@ -17,7 +18,11 @@ from unweave_gui.widgets.command import Command
 
 
 class RecordingCommands:
-    def __init__(self, document: Document, player: Player, recorder: Recorder) -> None:
+    def __init__(self, document: Document, player: Player, recorder: Recorder, live: Live) -> None:
+        self._live = live
+        self._finisher = document.pool.add_worker("takes")
+        self._finisher.failed.connect(document.messages.fail)
+        live.ended.connect(self._live_ended)
         self._document, self._player, self._recorder = document, player, recorder
         recorder.failed.connect(document.messages.fail)
         recorder.ended.connect(self._take_ended)
@@ -43,7 +48,9 @@ class RecordingCommands:
             self._recorder.find_inputs()
 
     def _rescan(self) -> None:
-        if self._recorder.capture or self._recorder.busy:
+        if self._live.session or self._live.busy:
+            self._document.messages.say("Stop Live before rescanning the devices.")
+        elif self._recorder.capture or self._recorder.busy:
             self._document.messages.say("Stop the microphone before rescanning the devices.")
         else:
             self._document.messages.move_on()
@@ -56,6 +63,17 @@ class RecordingCommands:
             self._document.messages.say(text, "error", ("Open it", partial(self._open, path, overflows)))
         else:
             self._open(path, overflows)
+
+    def _live_ended(self, path: Path, failure: str, overflows: int, keep: bool) -> None:
+        def offer(finished: Path) -> None:
+            opening = partial(self._document.transfers.open, partial(open_file, finished))
+            text = f"The take is saved as {finished}. {overflow_text(overflows)}".strip()
+            self._document.messages.say(text, "note", ("Open it", opening))
+
+        if failure or keep:
+            self._take_ended(path, failure, overflows)
+        else:
+            self._finisher.submit(lambda _: finish_take(path), offer)
 
     def _open(self, path: Path, overflows: int) -> None:
         self._document.transfers.open(partial(_open_take, path, overflows))

@@ -65,7 +65,7 @@ class Autosave(QObject):
         return self._unsaved is not None
 
     def note_change(self) -> None:
-        if opened := self._document.recording.opened:
+        if (opened := self._document.recording.opened) and not opened.liveness:
             self._unsaved = self._document.workspace()
             self._name = "".join(c if c.isalnum() or c in " .-" else "-" for c in opened.recording.name[:50])
             if not self._timer.isActive():
@@ -94,12 +94,15 @@ class Autosave(QObject):
 
     def _start_over(self) -> None:
         """Recovered work is still unsaved, and goes on in the file that it came from."""
+        opened = self._document.recording.opened
+        if opened and not opened.is_new:
+            self.flush()
+            return
         had_work = self.flush() and self.is_behind
         name = self._name
         self.give_up()
         if had_work:
             self._document.messages.say(f"Your unsaved work on {name} is kept: see File > Recover unsaved work.")
-        opened = self._document.recording.opened
         if opened and opened.saved_at and opened.saved_at.parent == recovery_folder():
             if is_abandoned(opened.saved_at):
                 self._hold(opened.saved_at)

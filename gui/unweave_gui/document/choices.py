@@ -6,11 +6,18 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
+from unweave import ParameterError
 from unweave.workspace.controls import MAX_SOURCES, Settings
 from unweave.workspace.state import Interval, Marker, RunRecord, State
 from unweave_gui.document.history import History
 
+NOT_WHILE_LIVE = "That needs the full methods, and these sources are live. Press Keep, and then try again."
 NO_CORRECTIONS: dict[str, Any] = dict.fromkeys(("moves", "marks", "turn_moves", "merges", "gifts", "splits"), ())
+
+
+def live_settings(settings: Settings) -> Settings:
+    """Just N, L and D, which are all that live mode takes."""
+    return Settings.of(**{name: settings.named(name) for name in ("sources", "modes", "window")})
 
 
 class Choices(QObject):
@@ -19,15 +26,16 @@ class Choices(QObject):
     guides_changed = Signal()  # the directions or pitches that the user gave
     lanes_changed = Signal()  # or what is heard
     markers_changed = Signal()
-    stepped = Signal()  # by a lesson
+    stepped = Signal()  # by a lesson, or in live mode
     edited = Signal()  # anything that a user would miss
 
     def __init__(self) -> None:
         super().__init__()
         self.reset(State())
 
-    def reset(self, state: State) -> None:
+    def reset(self, state: State, *, is_live: bool = False) -> None:
         self.state = state
+        self._is_live = is_live
         self.history = History()
 
     @property
@@ -41,15 +49,17 @@ class Choices(QObject):
 
     def apply(self, state: State, *, is_own: bool = True) -> None:
         """A change that is not the user's own, such as a lesson's, can be undone but is no work to be kept."""
+        if self._is_live and (state.selection or state.settings != live_settings(state.settings)):
+            raise ParameterError(NOT_WHILE_LIVE)
         was_edit = self.history.record(self.state, state)
         self._become(state)
         if was_edit:
-            (self.edited if is_own else self.stepped).emit()
+            (self.edited if is_own and not self._is_live else self.stepped).emit()
 
     def step(self, *, back: bool) -> None:
         """Undo or redo."""
         self._become(self.history.step(self.state, back=back))
-        self.edited.emit()
+        (self.stepped if self._is_live else self.edited).emit()
 
     def hold(self, holding: bool) -> None:
         self.history.hold(holding)

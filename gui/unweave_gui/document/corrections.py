@@ -12,7 +12,7 @@ from unweave.views.units import FloatArray, degrees_between
 from unweave.workspace.controls import METHODS, Settings, checked_directions
 from unweave.workspace.running import group_indices
 from unweave.workspace.state import RESIDUAL, State
-from unweave_gui.document.choices import NO_CORRECTIONS
+from unweave_gui.document.choices import NO_CORRECTIONS, NOT_WHILE_LIVE
 from unweave_gui.document.document import Document
 from unweave_gui.document.run import Run, inherit_numbers
 
@@ -161,7 +161,9 @@ def choose_method(document: Document, name: str) -> None:
 
 def current_run(document: Document) -> Run:
     """The run whose sources a correction names. Gifts, moves and edits that are under way leave those as they are."""
-    if (run := document.result.run) and run.interval == document.choices.part:
+    if (run := document.result.run) and run.is_live:
+        raise ParameterError(NOT_WHILE_LIVE)
+    if run and run.interval == document.choices.part:
         settings = document.choices.settings.changed(
             gifts=run.settings.gifts, moves=run.settings.pitch.moves, edits=run.settings.pitch.edits
         )

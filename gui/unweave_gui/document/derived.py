@@ -55,7 +55,14 @@ class Derived(QObject, Generic[Value]):
 
     def reset(self) -> None:
         self.value: Value | None = None
+        self._is_fed = False
         self.cancel()
+
+    def feed(self, value: Value | None) -> None:
+        """Show a value that was computed elsewhere. It stays until the next, or until `reset`."""
+        self.value = value
+        self._is_fed = True
+        self.changed.emit()
 
     def cancel(self) -> None:
         self._asked: object = None
@@ -74,6 +81,8 @@ class Derived(QObject, Generic[Value]):
         return self.value
 
     def _reconsider(self) -> None:
+        if self._is_fed:
+            return
         task = self._recipe()
         if (task and (task.func, task.args)) == self._asked and (task or self.value is None):
             return

@@ -2,13 +2,15 @@
 
 import copy
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from unweave import FileError
-from unweave.workspace.file import Workspace
+from unweave.workspace.file import Origin, Workspace
 from unweave_gui.common.theme import Look
 from unweave_gui.common.worker import Worker, WorkerPool
-from unweave_gui.document.choices import Choices
+from unweave_gui.document.choices import NOT_WHILE_LIVE, Choices
+from unweave_gui.document.history import History
 from unweave_gui.document.layout import Layout, Page
 from unweave_gui.document.messages import Messages
 from unweave_gui.document.opened import Opened
@@ -85,16 +87,33 @@ class Document:
     def workspace(self) -> Workspace:
         if (opened := self.recording.opened) is None:
             raise FileError("There is nothing to save. Open a recording first.")
+        if opened.liveness:
+            raise FileError(NOT_WHILE_LIVE)
         runs = self.result.runs
         records = tuple(runs.records.values())
         return Workspace(opened.origin, self.choices.state, records, dict(runs.pins), self.view.loop.value)
 
     def open(self, opened: Opened) -> None:
+        self._replace(opened, History())
+        if opened.is_new:
+            self.teaching.take_up(opened)
+        if opened.note:
+            self.messages.say(opened.note, passing=True)
+
+    def come_back(self, earlier: tuple[Opened, History] | None) -> None:
+        """From live mode, to what was open before and its undo steps; or to an empty window."""
+        if earlier:
+            self._replace(replace(earlier[0], is_back=True), earlier[1])
+        else:
+            self._replace(None, History())
+
+    def _replace(self, opened: Opened | None, history: History) -> None:
         """Every model is reset before any signal is sent, so that no widget mixes the old recording with the new."""
         self.recording.opened = opened
-        workspace = opened.workspace
+        workspace = opened.workspace if opened else Workspace(Origin())
         self.picks.value = None
-        self.choices.reset(workspace.state)
+        self.choices.reset(workspace.state, is_live=self.recording.liveness is not None)
+        self.choices.history = history
         self.result.reset(RunList(workspace.runs, workspace.pins))
         self.view.reset(workspace.loop)
         self.plot_data.reset()
@@ -102,8 +121,6 @@ class Document:
             derived.reset()
         self.messages.move_on()
         self.recording.replaced.emit()
-        self.layout.turn_to(Page.MAIN)
+        if opened and not opened.is_back:
+            self.layout.turn_to(Page.MAIN)
         self.layout.side_by_side.set(False)
-        self.teaching.take_up(opened)
-        if opened.note:
-            self.messages.say(opened.note, passing=True)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
+from enum import Enum
 from functools import lru_cache
 from importlib import import_module
 from pathlib import Path
@@ -22,6 +23,8 @@ from unweave_gui.document.disk_buffer import DiskBuffer
 
 _OVERVIEW_COLUMNS = 1500
 
+Liveness = Enum("Liveness", "RUNNING FROZEN")
+
 
 @dataclass(frozen=True, eq=False)
 class Opened:
@@ -33,6 +36,8 @@ class Opened:
     saved_at: Path | None = None  # the workspace file that it came from
     note: str = ""  # said once, on opening
     lesson: tuple[Lesson, int] | None = None  # and the index of the step that it was opened for
+    liveness: Liveness | None = None  # None for a recording that is not from live mode
+    is_back: bool = False  # it was set aside for live mode
     cache: Cache = field(default_factory=lambda: Cache(megabytes=600))
     disk_buffer: DiskBuffer = field(default_factory=DiskBuffer)
 
@@ -43,6 +48,11 @@ class Opened:
     @property
     def origin(self) -> Origin:
         return self.workspace.origin
+
+    @property
+    def is_new(self) -> bool:
+        """Whether it ends the work on what was open before. Live mode only interrupts that."""
+        return not (self.liveness or self.is_back)
 
     @property
     def path(self) -> Path | None:
@@ -98,5 +108,9 @@ def _open(workspace: Workspace, progress: Progress, watcher: Watcher | None) -> 
         check_recording(recording)
     except RecordingError as error:
         raise RecordingError(f"{recording.name}: {error}") from error
+    return ready_to_show(recording, truth, workspace, progress)
+
+
+def ready_to_show(recording: Recording, truth: Truth | None, workspace: Workspace, progress: Progress) -> Opened:
     waveform = summarise(recording.samples, recording.rate, 0.0, progress)
     return Opened(recording, waveform, waveform.outline(0, recording.seconds, _OVERVIEW_COLUMNS), truth, workspace)

@@ -12,7 +12,6 @@ from unweave.views.picks import DirectionPick, ModePick, NotePick, Pick
 from unweave.views.spectrogram import PixelGrid, Spectrogram, painted, powers, spectrogram
 from unweave.views.units import BoolArray, IntArray
 from unweave.views.waveform import Excerpt, Outline
-from unweave.workspace.controls import MAX_SOURCES
 from unweave.workspace.state import Interval
 from unweave_gui.common.theme import Look, Theme, rgb
 from unweave_gui.common.worker import WorkerPool
@@ -56,12 +55,12 @@ class Pictures:
         self.all = self.outlines, self.picture, self.veil
 
     def _outlines(self) -> partial[dict[int | None, Outline]] | None:
-        opened = self._recording.opened
+        opened = self._recording.still
         view = self._view
         return partial(_outlines, opened, self._result.run, view.span.value, view.pixels.value[0]) if opened else None
 
     def _picture(self) -> partial[Picture] | None:
-        if (opened := self._recording.opened) is None:
+        if (opened := self._recording.still) is None:
             return None
         view = self._view
         (columns, rows) = self._view.pixels.value
@@ -97,7 +96,13 @@ def _picture(
     progress: Progress,
 ) -> Picture:
     levels = spectrogram(opened.waveform, run.stems if run else None, run.lanes if run else (), cells, progress)
-    inks = np.array([*(rgb(theme.source(number)) for number in range(MAX_SOURCES + 1)), rgb(theme.muted)])
+    return picture_of(levels, lanes, depth, theme)
+
+
+def picture_of(levels: Spectrogram, lanes: frozenset[int], depth: float, theme: Theme) -> Picture:
+    """With images of these lanes too."""
+    highest = max(int(levels.owners.max()), *levels.lanes, 0)
+    inks = np.array([*(rgb(theme.source(number)) for number in range(highest + 1)), rgb(theme.muted)])
     paint = partial(painted, background=rgb(theme.plot), depth=depth)
     own = {number: paint(levels.lanes[number], inks[[number]], 0) for number in lanes if number in levels.lanes}
     return Picture(levels, dict([(None, paint(levels.decibels, inks, levels.owners)), *own.items()]))

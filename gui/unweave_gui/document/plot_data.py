@@ -113,7 +113,7 @@ class PlotData(QObject):
 
     def _subject(self, *names: str, channels: int = 1) -> PlotInput | None:
         """With these of the settings."""
-        if self._resting or (opened := self._recording.opened) is None or opened.recording.channels < channels:
+        if self._resting or (opened := self._recording.still) is None or opened.recording.channels < channels:
             return None
         given = {name: self._choices.settings.named(name) for name in names}
         return PlotInput(opened, self._choices.part, Settings.of(**given))
@@ -145,7 +145,7 @@ class PlotData(QObject):
         """After the density, whose work it shares."""
         subject = self._subject("sources")
         method = METHODS.get(self._choices.settings.method)
-        if subject is None or self.density.value is None:
+        if subject is None or self.density.value is None or self._recording.liveness:
             return None
         return partial(measures.candidates, subject, (method and method.counter) or "auto")
 
@@ -161,12 +161,12 @@ class PlotData(QObject):
         return partial(measures.gain_delay, subject, self._view.projection.value.pair or (0, 1)) if subject else None
 
     def _of_frame(self, measure: Callable[..., Value]) -> partial[Value] | None:
-        opened = self._recording.opened
+        opened = self._recording.still
         modes = self.modes.value
         return partial(measure, opened.recording, modes.starts[0], modes.sizes) if opened and modes else None
 
     def _frame_fit(self) -> partial[Any] | None:
-        opened = self._recording.opened
+        opened = self._recording.still
         modes = self.modes.value
         return partial(measures.frame_fit, opened.recording, modes) if opened and modes else None
 

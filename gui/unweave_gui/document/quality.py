@@ -19,7 +19,7 @@ class QualityMessage:
         result.changed.connect(self._refresh)
 
     def _refresh(self) -> None:
-        if (run := self._result.run) is None:
+        if (run := self._result.run) is None or run.is_live:
             return
         text, offer = self._wording(run)
         is_up = self._last is not None and self._last is self._messages.shown.value

@@ -5,7 +5,9 @@ from PySide6.QtCore import QObject, Signal
 from unweave import Truth
 from unweave.views.decoding import DecodedSoFar
 from unweave_gui.common.watched import Watched
-from unweave_gui.document.opened import Opened
+from unweave_gui.document.opened import Liveness, Opened
+
+FREEZE_FIRST = "Press Freeze to hold the last half minute, and then pick and hear as in any recording."
 
 
 class OpenRecording(QObject):
@@ -28,6 +30,23 @@ class OpenRecording(QObject):
     @property
     def channels(self) -> int:
         return self.opened.recording.channels if self.opened else 2
+
+    @property
+    def liveness(self) -> Liveness | None:
+        return self.opened.liveness if self.opened else None
+
+    @property
+    def is_running(self) -> bool:
+        """Whether the plots follow live sound. The recording is then only their time axis, which ends now."""
+        return self.liveness is Liveness.RUNNING
+
+    @property
+    def still(self) -> Opened | None:
+        """What is open, if it has sound that can be measured and played."""
+        return None if self.is_running else self.opened
+
+    def time_text(self, seconds: float) -> str:
+        return f"{self.seconds - seconds:z.1f} s ago" if self.is_running else f"{seconds:z.3f} s"
 
     @property
     def truth(self) -> Truth | None:

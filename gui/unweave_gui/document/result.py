@@ -32,7 +32,9 @@ class Result(QObject):
     @property
     def out_of_date(self) -> bool:
         run = self.run
-        return run is not None and (run.settings, run.interval) != (self._choices.settings, self._choices.part)
+        if run is None or run.is_live:
+            return False
+        return (run.settings, run.interval) != (self._choices.settings, self._choices.part)
 
     @property
     def record(self) -> RunRecord | None:
@@ -41,7 +43,7 @@ class Result(QObject):
 
     def show(self, run: Run | None) -> None:
         before, self.run = self.run, run
-        if run and not run.is_preview:
+        if run and not (run.is_preview or run.is_live):
             self.keep(run)
         if _gist(before) != _gist(run):
             self.changed.emit()
@@ -57,7 +59,7 @@ class Result(QObject):
 
     def file_under(self, settings: Settings) -> None:
         """The run that is shown is also that of these settings, which spell out what it found."""
-        if self.run and self.run.settings != settings and not self.out_of_date:
+        if self.run and self.run.settings != settings and not (self.out_of_date or self.run.is_live):
             self.runs.add(replace(self.run, settings=settings))
 
     def pin(self, letter: str, record: RunRecord) -> None:

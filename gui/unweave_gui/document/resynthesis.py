@@ -41,7 +41,7 @@ class Resynthesis:
         )
 
     def _recipe(self) -> partial[Any] | None:
-        if (opened := self._recording.opened) is None or self._view.synthesized.value is None:
+        if (opened := self._recording.still) is None or self._view.synthesized.value is None:
             return None
         if (made := self._view.synthesized.value) in OF_THE_MODEL:
             settings = Settings.of(modes=self._choices.settings.modal.modes, window=self._choices.settings.modal.window)

@@ -29,6 +29,7 @@ class Run:
     names: Mapping[int, str]  # of the sources that are known to be something
     true_count: int = 0
     trust: Trust | None = None  # once it is no preview
+    is_live: bool = False  # its sources come from a stream, and cannot be made again from its plan
 
     @property
     def lanes(self) -> tuple[int, ...]:

@@ -83,7 +83,7 @@ def _begun(order: SeparationRequest, progress: Progress) -> Run:
         plan.count + 1,
         job.recording.channels,
     )
-    return _with_stems(Run(plan, order.settings, order.part, numbers, stems, {}, {}, {}), stems)
+    return with_stems(Run(plan, order.settings, order.part, numbers, stems, {}, {}, {}), stems)
 
 
 def _grown(run: Run, order: SeparationRequest, index: int, progress: Progress, *, preview: bool = False) -> Run:
@@ -104,14 +104,14 @@ def _grown(run: Run, order: SeparationRequest, index: int, progress: Progress, *
         preview,
         None if fits else order.opened.disk_buffer,
     )
-    return _with_stems(run, stems.with_piece(index, piece))
+    return with_stems(run, stems.with_piece(index, piece))
 
 
 def _fits_memory(plan: Plan) -> bool:
     return (plan.count + 1) * plan.job.recording.samples.nbytes <= _BYTES_IN_MEMORY
 
 
-def _with_stems(run: Run, stems: Stems) -> Run:
+def with_stems(run: Run, stems: Stems) -> Run:
     meter = ActivityMeter(len(run.numbers), run.plan.job.recording.frames, stems.rate)
     for edge, piece in zip(stems.edges, stems.pieces, strict=False):
         if piece:
@@ -127,7 +127,7 @@ def _scored(run: Run, opened: Opened, pieces: range) -> Run:
     """The estimate goes by all that is there. The truth's scores go by these pieces, if it is unfinished or long."""
     stems = run.stems
     truth = opened.truth
-    if not run.is_preview and (evidence := [piece.evidence for piece in stems.pieces if piece]):
+    if not run.is_preview and (evidence := [piece.evidence for piece in stems.pieces if piece and piece.evidence]):
         run = replace(run, trust=assess(run.plan, evidence))
     if truth is None or not all(stems.pieces[index] for index in pieces):
         return run

@@ -61,7 +61,7 @@ class Separator(QObject):
     def unfinished(self) -> bool:
         run = self._result.run
         wanting = run is None or self._result.out_of_date or run.stems.next_wanted(self._view.focus) is not None
-        return self._recording.opened is not None and wanting
+        return self._recording.opened is not None and not self._recording.liveness and wanting
 
     def start(self) -> None:
         self._settle.stop()

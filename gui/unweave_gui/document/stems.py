@@ -25,7 +25,7 @@ class StemBlock:
     scales: FloatArray  # (lanes,), which bring the samples to their true level
     summary: FloatArray  # (lanes, low and high, buckets)
     powers: FloatArray  # for the activity meter
-    evidence: Evidence
+    evidence: Evidence | None  # live sources have none
     recipe: Hashable
     is_preview: bool
 
@@ -34,7 +34,7 @@ class StemBlock:
         cls,
         lanes: list[FloatArray],
         powers: FloatArray,
-        evidence: Evidence,
+        evidence: Evidence | None,
         recipe: Hashable,
         is_preview: bool,
         disk_buffer: DiskBuffer | None,

@@ -10,7 +10,7 @@ from unweave import Progress
 from unweave.workspace.lessons import Lesson, Step
 from unweave.workspace.state import Lane, State
 from unweave.workspace.storage import Watcher
-from unweave_gui.document.choices import Choices
+from unweave_gui.document.choices import Choices, live_settings
 from unweave_gui.document.layout import Layout, Page, Panel, Purpose, Setup
 from unweave_gui.document.opened import Opened, open_file, open_scene
 from unweave_gui.document.picks import Picks
@@ -24,6 +24,7 @@ SYNTHESIZED = {"model": Synthesized.MODEL, "left out": Synthesized.LEFT_OUT, "no
 
 class LessonPlayer(QObject):
     changed = Signal()
+    live_wanted = Signal()  # for the recording that is open
 
     def __init__(
         self,
@@ -47,6 +48,11 @@ class LessonPlayer(QObject):
     @property
     def step(self) -> Step | None:
         return self.lesson.steps[self.index] if self.lesson else None
+
+    @property
+    def is_live(self) -> bool:
+        """Whether a step is up that plays its sound through Live."""
+        return bool(self._layout.lesson.value and self.step and self.step.live)
 
     def go(self, lesson: Lesson, index: int = 0, *, keep_layout: bool = False) -> None:
         """If the step has another sound, all stays as it is until that has been read."""
@@ -101,6 +107,8 @@ class LessonPlayer(QObject):
         for zoom in step.zoom:
             layout.zoom_wanted.emit(zoom)
         self.hold(lesson, index)
+        if step.live:
+            self.live_wanted.emit()
 
     def _follow_closing(self) -> None:
         if not self._layout.lesson.value:
@@ -130,6 +138,8 @@ def _setup(step: Step, chosen: Setup) -> Setup:
 def _state(step: Step, before: State) -> State:
     lanes = {n: Lane(solo=n in step.solo, mute=n in step.mute) for n in (*step.solo, *step.mute)}
     heard = step.hear if step.hear in ("mix", "sources", "truth") else "sources" if lanes else "mix"
+    if step.live:
+        return State(live_settings(step.settings_in_force), None, heard, lanes)
     return State(step.settings_in_force, step.part, heard, lanes, before.markers)
 
 
@@ -139,6 +149,8 @@ def _channels(step: Step) -> tuple[int, ...] | None:
 
 def _has_sound_of(opened: Opened, step: Step) -> bool:
     origin = opened.origin
+    if opened.liveness and not step.live:
+        return False
     if step.scene:
         return step.scene == origin.scene
     return origin.audio is not None and (Path(origin.audio.path), origin.channels) == (

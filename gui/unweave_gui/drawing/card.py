@@ -66,6 +66,7 @@ class Card(Pane):
         """The caption gets a second line if it needs one. A reading must move nothing, so it has no more than that."""
         document = self.plot.document
         is_blank = self.plot.needs_directions and document.recording.channels < 2
+        is_blank |= self.plot.of_recording and document.recording.is_running and not self.plot.runs_live
         caption = "" if is_blank else worded(self.plot.caption())
         has_second = bool(self._in_two(caption)[1])
         text = worded(reading) if reading and not is_blank else caption

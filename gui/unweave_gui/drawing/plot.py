@@ -15,6 +15,7 @@ from unweave.views.units import FloatArray
 from unweave.workspace.lessons import Zoom
 from unweave_gui.common.theme import Look, Theme, rgb
 from unweave_gui.document.document import Document
+from unweave_gui.document.recording import FREEZE_FIRST
 from unweave_gui.drawing.axes import Axis
 from unweave_gui.drawing.chart import Chart
 from unweave_gui.drawing.items import Range
@@ -50,6 +51,7 @@ class Plot(QWidget):
     drawn = Signal()
     needs_directions = False
     of_recording = True
+    runs_live = False  # whether it can follow live sound
     is_track = False  # whether its x is the recording's time
     lane: int | None = None  # the number of the lane that it shows
     zooms = True
@@ -258,6 +260,8 @@ class Plot(QWidget):
         with self.marks.redrawn():
             if self.needs_directions and self.document.recording.channels < 2:
                 self.say("One channel has no directions.")
+            elif self.of_recording and self.document.recording.is_running and not self.runs_live:
+                self.say("Press Freeze to see this.")
             else:
                 self.draw()
 
@@ -306,6 +310,9 @@ class Plot(QWidget):
         left = event.button() == Qt.MouseButton.LeftButton
         place = self.place_of(event.position())
         self.hovered.emit("")
+        if left and self.of_recording and self.document.recording.is_running:
+            self.document.messages.say(FREEZE_FIRST)
+            return
         self._stroke = (
             None if left and self.read_only else Stroke([place], event.globalPosition().toPoint(), left, *keys)
         )
@@ -336,7 +343,8 @@ class Plot(QWidget):
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
-            self.go_home() if self.read_only else self.double_clicked(*self.place_of(event.position()))
+            is_fixed = self.read_only or self.document.recording.is_running
+            self.go_home() if is_fixed else self.double_clicked(*self.place_of(event.position()))
 
     def leaveEvent(self, event: QEvent) -> None:
         self.hovered.emit("")

@@ -4,20 +4,18 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from PySide6.QtWidgets import QComboBox, QSpinBox, QWidget
+from PySide6.QtWidgets import QComboBox, QFrame, QSpinBox, QWidget
 
 from unweave_gui.common.preferences import Preferences
 from unweave_gui.common.theme import Look
 from unweave_gui.common.wording import clock_text
 from unweave_gui.document.document import Document
 from unweave_gui.document.layout import Page
-from unweave_gui.drawing.card import Card
-from unweave_gui.pages.live_plots import LiveDelay, LiveDirection, LiveSpectrogram
 from unweave_gui.sound.capture import Input
 from unweave_gui.sound.devices import RATES
-from unweave_gui.sound.recorder import Recorder, overflow_text
+from unweave_gui.sound.recorder import Recorder, overflow_text, remember_input, usual_input
 from unweave_gui.widgets.controls import button, explained, label
-from unweave_gui.widgets.layouts import boxed, column, form, row, side_bar
+from unweave_gui.widgets.layouts import boxed, column, form, row, scrolled
 from unweave_gui.widgets.meters import Meters
 
 _MOST_CHANNELS = 32
@@ -25,7 +23,13 @@ _MOST_CHANNELS = 32
 
 class RecorderPage(QWidget):
     def __init__(
-        self, document: Document, look: Look, recorder: Recorder, preferences: Preferences, rescan: Callable[[], object]
+        self,
+        document: Document,
+        look: Look,
+        recorder: Recorder,
+        preferences: Preferences,
+        rescan: Callable[[], object],
+        go_live: Callable[[], object],
     ) -> None:
         super().__init__()
         self._recorder, self._preferences = recorder, preferences
@@ -37,39 +41,48 @@ class RecorderPage(QWidget):
         self.listen = button("Check levels", "Open the microphone without recording.", lambda: self._toggle(keep=False))
         self.record = button("Start recording", "Start or stop the take.", lambda: self._toggle(keep=True))
         self.record.setObjectName("primary")
+        self.live = button("Go live", "See and hear the sources while they sound.", partial(self._go_live, go_live))
         self.back = button("Back", "Leave the recorder.", partial(document.layout.turn_to, Page.MAIN))
         self.meters = Meters(look)
         self.clock = label(role="heading")
         self.trouble = label(role="warning", wrap=True)
         self._choices = boxed(column(self.device, form({"Channels": self.channels, "Rate": self.rate}), self.rescan))
         hint = label("Two microphones a hand apart, and talkers in different places, work well.", "note", wrap=True)
-        controls = [
-            self._choices,
-            self.listen,
-            self.meters,
-            self.record,
-            self.clock,
-            self.trouble,
-            None,
-            hint,
-            self.back,
-        ]
-        cards = [
-            (Card(title, [kind(document, look, recorder)]), 1)
-            for title, kind in [("Spectrogram", LiveSpectrogram), ("Direction", LiveDirection), ("Delay", LiveDelay)]
-        ]
-        side = side_bar(boxed(column(label("Microphone", "heading"), *controls, margin=4, spacing=10)))
-        self.setLayout(row(side, (column(*cards), 1)))
+        buttons = row((self.listen, 1), (self.record, 1), (self.live, 1))
+        card = QFrame()
+        card.setObjectName("card")
+        heading = row(label("Microphone", "heading"), None, self.back)
+        parts = heading, hint, self._choices, buttons, self.clock, self.meters, self.trouble
+        card.setLayout(column(*parts, margin=20, spacing=14))
+        self.setLayout(column(scrolled(boxed(row(None, (column(card, None, margin=30), 2), None)))))
         self.device.activated.connect(self._fit_device)
+        for chosen in (self.device.activated, self.channels.editingFinished, self.rate.activated):
+            chosen.connect(self._remember)
         recorder.devices_changed.connect(self._list_devices)
         recorder.changed.connect(self._refresh)
-        self._refresh()
+        self._list_devices()
 
     def _list_devices(self) -> None:
         self.device.clear()
         self.device.addItems([device.name for device in self._recorder.inputs])
         self.device.setCurrentText(self._preferences.text("input/device"))
         self._fit_device()
+        if self._recorder.inputs:
+            usual = usual_input(self._recorder.inputs, self._preferences)
+            self.channels.setValue(usual.channels)
+            self.rate.setCurrentText(f"{usual.rate} Hz")
+
+    @property
+    def _chosen(self) -> Input:
+        return Input(self.device.currentText(), self.channels.value(), self.rate.currentData())
+
+    def _remember(self) -> None:
+        if self._recorder.inputs:
+            remember_input(self._chosen, self._preferences)
+
+    def _go_live(self, go_live: Callable[[], object]) -> None:
+        self._remember()
+        go_live()
 
     def _fit_device(self) -> None:
         if self._recorder.inputs:
@@ -87,8 +100,8 @@ class RecorderPage(QWidget):
         if recorder.capture and recorder.recording == keep:
             recorder.stop()
         else:
-            self._preferences.set_text("input/device", self.device.currentText())
-            recorder.start(Input(self.device.currentText(), self.channels.value(), self.rate.currentData()), keep=keep)
+            self._remember()
+            recorder.start(self._chosen, keep=keep)
 
     def _refresh(self) -> None:
         recorder = self._recorder
@@ -96,7 +109,8 @@ class RecorderPage(QWidget):
         ready = bool(recorder.inputs) and not recorder.busy
         self._choices.setEnabled(capture is None and not recorder.busy)
         self.record.setEnabled(ready)
-        self.listen.setEnabled(ready and not recorder.recording)
+        for control in (self.listen, self.live):
+            control.setEnabled(ready and not recorder.recording)
         self.back.setEnabled(not recorder.recording and not recorder.busy)
         self.record.setText("Stop and analyse" if recorder.recording else "Start recording")
         self.listen.setText("Stop checking" if capture and not recorder.recording else "Check levels")
@@ -109,7 +123,7 @@ class RecorderPage(QWidget):
         elapsed = clock_text(capture.frames / capture.source.rate)
         self.clock.setText(f"Recording  {elapsed}" if recorder.recording else "Listening, not recording")
         troubles = [
-            recorder.picture.trouble if recorder.picture else "",
+            recorder.trouble,
             "It has clipped: lower the input gain." if capture.clipped.any() else "",
             overflow_text(capture.overflows),
         ]

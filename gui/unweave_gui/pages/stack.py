@@ -24,16 +24,20 @@ class Pages(QStackedWidget):
         preferences: Preferences,
         microphone: Recorder,
         rescan: Callable[[], object],
+        go_live: Callable[[], object],
     ) -> None:
         super().__init__()
         self.main, self._document, self._look, self._preferences = main, document, look, preferences
         self._microphone, self._rescan = microphone, rescan
+        self._go_live = go_live
         self.addWidget(main)
         document.layout.page.changed.connect(self._turn)
 
     @cached_property
     def recorder(self) -> RecorderPage:
-        return RecorderPage(self._document, self._look, self._microphone, self._preferences, self._rescan)
+        return RecorderPage(
+            self._document, self._look, self._microphone, self._preferences, self._rescan, self._go_live
+        )
 
     @cached_property
     def mixer(self) -> MixerPage:

@@ -93,5 +93,7 @@ class Banner(QFrame):
         layout = {1: "mono", 2: "stereo"}.get(recording.channels, f"{recording.channels} channels")
         if chosen := opened.origin.channels:
             layout = f"channel{'s' * (len(chosen) > 1)} {', '.join(str(k + 1) for k in chosen)}"
+        if self._document.recording.is_running:
+            return f"{layout}, {recording.rate / 1000:g} kHz"
         length = f"{recording.seconds:.1f} s" if recording.seconds < 120 else clock_text(recording.seconds)
         return f"{layout}, {recording.rate / 1000:g} kHz, {length}"

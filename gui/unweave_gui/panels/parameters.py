@@ -11,6 +11,7 @@ from unweave.workspace.controls import (
     METHODS,
     PARAMETERS,
     Method,
+    ModalSizes,
     mode_limits,
     window_limits,
 )
@@ -22,14 +23,16 @@ from unweave_gui.panels.content import ContentChooser
 from unweave_gui.panels.options import Options
 from unweave_gui.widgets.controls import chooser, label, show_choice, small_button
 from unweave_gui.widgets.icons import icon
-from unweave_gui.widgets.layouts import row
+from unweave_gui.widgets.layouts import boxed, row
 from unweave_gui.widgets.number_control import NumberControl
 
 
 class ParameterPanel(QWidget):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, live_bar: QWidget) -> None:
         super().__init__()
         self._document = document
+        self._live_bar = live_bar
+        self._sizes: ModalSizes | None = None
         self.content = ContentChooser(document)
         titles = {"auto": "Automatic", **{name: method.title for name, method in METHODS.items()}}
         self.method = chooser("Method", "How the sources are pulled apart.", titles, partial(choose_method, document))
@@ -50,15 +53,16 @@ class ParameterPanel(QWidget):
             control.held.connect(document.choices.hold)
             control.term_wanted.connect(document.layout.term_wanted)
         sources, modes, window = self.controls.values()
-        method = row(label("Method", "heading"), self.method, self.more, spacing=4)
+        self._method = boxed(row(label("Method", "heading"), self.method, self.more, spacing=4))
         self._halves = (
-            row(self.content, method, None, spacing=9),
+            row(self.content, self._method, live_bar, None, spacing=9),
             row(sources, (modes, 100), (window, 100), None, spacing=9),
         )
         self._both = row(self._halves[0], (self._halves[1], 1), spacing=9)
         self.setLayout(self._both)
-        follow(self._follow_layout, document.layout.setup.changed)
-        changes = document.choices.settings_changed, document.result.changed, document.plot_data.modes.changed
+        follow(self._follow_layout, document.layout.setup.changed, document.recording.replaced)
+        changes = document.choices.settings_changed, document.result.changed
+        document.plot_data.modes.changed.connect(self._follow_sizes)
         follow(self._refresh, document.recording.replaced, *changes, document.strikes.changed)
 
     def minimumSizeHint(self) -> QSize:
@@ -78,9 +82,19 @@ class ParameterPanel(QWidget):
 
     def _follow_layout(self) -> None:
         """L and D act on the plots, which Listen does not show. Present has no room for the content."""
-        self.content.setVisible(self._document.layout.setup.value.purpose is not Purpose.PRESENT)
+        is_live = self._document.recording.liveness is not None
+        self.content.setVisible(not is_live and self._document.layout.setup.value.purpose is not Purpose.PRESENT)
+        self._method.setVisible(not is_live)
+        self._live_bar.setVisible(is_live)
         for name in ("modes", "window"):
             self.controls[name].setVisible(self._document.layout.setup.value.purpose is not Purpose.LISTEN)
+
+    def _follow_sizes(self) -> None:
+        """Live modes change many times a second, and their sizes hardly ever."""
+        modes = self._document.plot_data.modes.value
+        if (sizes := modes.sizes if modes else None) != self._sizes:
+            self._refresh()
+            self._sizes = sizes
 
     def _show_options(self) -> None:
         self.options.move(self.more.mapToGlobal(self.more.rect().bottomLeft()))
@@ -105,6 +119,7 @@ class ParameterPanel(QWidget):
         self.method.setItemText(0, f"Auto: {chosen[0].lower()}{chosen[1:]}" if chosen else "Automatic")
         show_choice(self.method, settings.method)
         self.more.setEnabled(self.options.show_for(method.parameters if method else ("quality",)))
+        self._sizes = None
         if opened is None:
             return
         start, end = document.choices.part or (0, document.recording.seconds)

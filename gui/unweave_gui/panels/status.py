@@ -86,7 +86,7 @@ class StatusLine(QWidget):
         self.bar.setVisible(working)
         self.cancel.setVisible(working)
         self.again.setVisible(unfinished and not working)
-        self.why.setVisible(run is not None and not (working or unfinished or document.picks.value))
+        self.why.setVisible(run is not None and not (working or unfinished or run.is_live or document.picks.value))
         other = run.trust.runner_up if run and run.trust else None
         self.runner_up.setVisible(bool(other) and self.why.isVisibleTo(self))
         self.runner_up.setText(f"Or are there {other}?" if other != 1 else "Or is there one?")
@@ -116,9 +116,24 @@ class StatusLine(QWidget):
             else ""
         )
 
+    def _live_outcome(self) -> str:
+        recording = self._document.recording
+        run = self._document.result.run
+        if not recording.is_running:
+            return (
+                "Frozen: pick and play as in any recording. The sound goes on meanwhile; Freeze again goes back to it."
+            )
+        if run:
+            return f"{plural(run.plan.count, 'source')} so far"
+        return (
+            "A lane appears for each source that is found." if recording.channels > 1 else "One channel has no lanes."
+        )
+
     def _outcome(self) -> str:
         result = self._document.result
         truth = self._document.recording.truth
+        if self._document.recording.liveness:
+            return self._live_outcome()
         if (run := result.run) is None:
             return "Open a recording to begin."
         part = " from {} to {} only".format(*map(clock_text, run.interval)) if run.interval else ""

@@ -59,6 +59,11 @@ class Player(QObject):
         return self._view.playing
 
     @property
+    def gain(self) -> float:
+        """The volume, as a factor."""
+        return float(10 ** (self.volume.value / 20) * (self.volume.value > QUIETEST))
+
+    @property
     def range(self) -> Interval:
         return (self._view.loop.value if self._view.repeating.value else None) or (0.0, self._recording.seconds)
 
@@ -66,7 +71,7 @@ class Player(QObject):
         self.pause() if self.playing or self.auditioned else self.play()
 
     def play(self) -> None:
-        if self._recording.opened is None or self.playing:
+        if self._recording.still is None or self.playing:
             return
         if self.position >= self._recording.seconds:
             self.rewind()
@@ -157,7 +162,7 @@ class Player(QObject):
 
     def _set_volume(self) -> None:
         if self._output:
-            self._output.deck.change(volume=10 ** (self.volume.value / 20) * (self.volume.value > QUIETEST))
+            self._output.deck.change(volume=self.gain)
 
     def _bounds(self) -> dict[str, Any]:
         """After a click beyond the loop, playing goes on to the end of the recording."""

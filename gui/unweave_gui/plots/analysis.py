@@ -62,7 +62,7 @@ class AnalysisPanel(QSplitter):
         document.layout.plot_wanted.connect(self._show_named)
         follow(self._follow_method, replaced, document.choices.settings_changed)
         follow(self._show_usual, document.strikes.is_struck.changed)
-        follow(self._follow_counter, document.plot_data.candidates.changed, document.result.changed)
+        follow(self._follow_counter, document.plot_data.candidates.changed, document.result.changed, replaced)
 
     def _show_cards(self) -> None:
         layout = self._document.layout
@@ -71,8 +71,9 @@ class AnalysisPanel(QSplitter):
             card.setVisible(is_wanted and layout.leaves_room_for(card))
 
     def _follow_channels(self) -> None:
-        """One channel has no directions to scatter."""
-        if (is_mono := self._document.recording.channels < 2) != self._was_mono and self._document.recording.opened:
+        """One channel has no directions to scatter. Its frame's spectrum is shown instead, unless it is live."""
+        recording = self._document.recording
+        if (is_mono := recording.channels < 2 and not recording.is_running) != self._was_mono and recording.opened:
             self._was_mono = is_mono
             self.scatter.show_plot(self._usual_scatter())
 
@@ -104,8 +105,10 @@ class AnalysisPanel(QSplitter):
         """Turn to the plot that suits the audio, but leave the user's choice alone while that stays the same."""
         found = self._document.plot_data.candidates.value
         run = self._document.result.run
-        if run and "lead" in run.plan.roles:
-            suited: Plot = self.lead
+        if self._document.recording.liveness:
+            suited: Plot = self.gain_delay if run and not run.is_panned else self.confidence
+        elif run and "lead" in run.plan.roles:
+            suited = self.lead
         elif run and run.moments:
             suited = self.moments
         elif run and run.track:

@@ -28,6 +28,7 @@ _MOST_REJECTED = 3
 
 
 class ConfidencePlot(Plot):
+    runs_live = True
     needs_directions = True
 
     def __init__(self, document: Document, look: Look) -> None:
@@ -138,6 +139,9 @@ class ConfidencePlot(Plot):
         return found.rejected[apart][:_MOST_REJECTED]
 
     def caption(self) -> str:
+        if self.document.recording.liveness:
+            run = self.document.result.run
+            return "Delays and echoes blur the spires" if run and not run.is_panned else "Each spire is a source"
         if (found := self.document.plot_data.candidates.value) is None:
             return ""
         if found.method == "paths":
@@ -166,4 +170,4 @@ class ConfidencePlot(Plot):
         rows, columns = density.counts.shape
         count = density.counts[int(rows * (y - bottom) / (top - bottom)), int(columns * (x - left) / (right - left))]
         place = f"{x:z.1f}°, confidence {y:.0f} dB: " if self.document.view.projection.value.pair else ""
-        return f"{place}{count} regions"
+        return f"{place}{count:.0f} regions"

@@ -10,6 +10,7 @@ from unweave_gui.drawing.sphere import follow_movement
 
 
 class GainDelayPlot(Plot):
+    runs_live = True
     needs_directions = True
 
     def __init__(self, document: Document, look: Look) -> None:

@@ -39,7 +39,7 @@ class Handles:
         return int(np.argmin(distances)) if distances and min(distances) < _REACH_PIXELS else None
 
     def hint(self, x: float, y: float) -> str:
-        held = not self._plot.read_only and self.at(x, y) is not None
+        held = not (self._plot.read_only or self._document.recording.liveness) and self.at(x, y) is not None
         self._plot.setCursor(Qt.CursorShape.SizeAllCursor if held else Qt.CursorShape.CrossCursor)
         return "Drag to move; right-click to delete" if held else ""
 
@@ -61,7 +61,7 @@ class Handles:
             self._document.attempt(add_line, self._turned(np.zeros(self._document.recording.channels), x, y))
 
     def offers(self, stroke: Stroke) -> list[Command]:
-        lines = [] if self._plot.read_only else source_lines(self._document)
+        lines = [] if self._plot.read_only or self._document.recording.liveness else source_lines(self._document)
         if lines and (index := self.at(*stroke.points[0])) is not None:
             delete = partial(delete_lines, self._document, [index])
             return [Command(f"Delete source {lines[index].number}", delete, enabled=lambda: len(lines) > 1)]

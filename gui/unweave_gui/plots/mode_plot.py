@@ -6,7 +6,7 @@ import numpy as np
 
 from unweave.views.modes import ModeView
 from unweave.views.picks import ModePick
-from unweave.views.units import BoolArray, FloatArray, inside, note_name
+from unweave.views.units import BoolArray, FloatArray, IntArray, inside, note_name
 from unweave_gui.common.theme import Look, translucent
 from unweave_gui.common.wording import plural
 from unweave_gui.document.document import Document
@@ -18,10 +18,13 @@ RANGE_DECIBELS = 70
 _REACH_PIXELS = 12
 _TRUSTED = 0.5  # the trust under which a mode is taken for noise
 _FADED = 0.35  # the opacity of such a mode
+_FADE_STEPS = 5  # of a live mode's opacity; pyqtgraph makes a symbol for each
 
 
 class ModePlot(Plot):
     """A subclass gives `draw_frame` and `places`. Size is energy, colour is the source, and noise is faint."""
+
+    runs_live = True
 
     def __init__(self, document: Document, look: Look, name: str, purpose: str) -> None:
         super().__init__(document, look, name, f"{purpose} Click a dot, or draw around several, to hear them.")
@@ -46,6 +49,10 @@ class ModePlot(Plot):
         (x, y) = self.places(modes)
         numbers = mode_owners(self.document.result.run, modes)
         sizes = 3 + 8 * loudness(modes) ** 2
+        if modes.freshness is not None:
+            self._draw_fading(modes, modes.freshness, numbers, sizes)
+            self.draw_labels()
+            return
         pick = self.document.picks.value
         lit = pick.includes(modes) if pick else np.zeros(len(x), bool)
         for these, opacity in ((~lit, 0.2 if lit.any() else 0.85), (lit, 1.0)):
@@ -58,6 +65,18 @@ class ModePlot(Plot):
                 colour = translucent(self.theme.source(number), opacity * (1 if is_trusted or these is lit else _FADED))
                 self.marks.dots(x[own], y[own], sizes[own] * (1 if is_trusted else 0.75) + 0.5, colour)
         self.draw_labels()
+
+    def _draw_fading(self, modes: ModeView, freshness: FloatArray, numbers: IntArray, sizes: FloatArray) -> None:
+        """The oldest first. What only fits noise is shown in the newest frame alone."""
+        (x, y) = self.places(modes)
+        is_trusted = modes.trust > _TRUSTED
+        is_newest = freshness >= 1
+        steps = np.where(is_trusted, np.ceil(freshness * (_FADE_STEPS - 1)) + is_newest, is_newest)
+        for step, number in sorted({*zip(steps.tolist(), numbers.tolist(), strict=True)}):
+            if step:
+                own = (steps == step) & (numbers == number)
+                colour = translucent(self.theme.source(number), step / _FADE_STEPS)
+                self.marks.dots(x[own], y[own], sizes[own] * (0.6 + 0.4 * step / _FADE_STEPS) + 0.5, colour)
 
     def clicked(self, stroke: Stroke) -> None:
         if self.shown:
@@ -102,6 +121,8 @@ class ModePlot(Plot):
     def caption(self) -> str:
         if (modes := self.shown) is None:
             return ""
+        if modes.freshness is not None:
+            return "The modes of the last seconds; older ones fade"
         length = modes.sizes.frame / modes.rate
         # L counts pairs of poles. Two real poles, which do not oscillate, may take the place of one mode.
         real = int(np.count_nonzero(modes.poles.imag == 0))

@@ -1,57 +1,36 @@
-"""Opens the microphone when asked, and keeps a live picture of what it hears."""
+"""Opens the microphone when asked, and watches for a signal that is of no use."""
 
-from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from unweave import Progress
-from unweave.views.live import ROWS, LiveDirections, live_directions, signal_trouble
-from unweave.views.spectrogram import FrequencyAxis, PixelGrid, painted, spectrogram
-from unweave.views.units import FloatArray, IntArray
-from unweave.views.waveform import Excerpt
-from unweave_gui.common.theme import Look, Theme, rgb
+from unweave.views.signal_trouble import signal_trouble
+from unweave_gui.common.preferences import Preferences
 from unweave_gui.common.worker import Worker
 from unweave_gui.sound import devices
-from unweave_gui.sound.capture import RECENT_SECONDS, Capture, Input
+from unweave_gui.sound.capture import Capture, Input
 
-_TRAIL_COLUMNS = 160
-
-
-@dataclass(frozen=True, eq=False)
-class LivePicture:
-    """The last `RECENT_SECONDS`, up to `end`."""
-
-    end: float
-    rate: int
-    spectrogram: IntArray
-    angles: FloatArray  # (rows, columns), 0 to 1
-    delays: FloatArray
-    trouble: str
+_JUDGED_AFTER_SECONDS = 1.5  # a device may begin with silence
 
 
 class Recorder(QObject):
     changed = Signal()
     devices_changed = Signal()
-    pictured = Signal()
     failed = Signal(Exception)
     ended = Signal(Path, str, int)  # the unfinished take, why it broke off if it did, and the overflows
 
-    def __init__(self, look: Look, parent: QObject | None = None) -> None:
+    def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.inputs: list[devices.Device] = []
         self.capture: Capture | None = None
         self.recording = False  # and not only listening
-        self.picture: LivePicture | None = None
-        self._look = look
+        self.trouble = ""  # what is wrong with the signal
         self._opened: Capture | None = None  # as the device thread knows it
-        self._trail: deque[tuple[float, LiveDirections]] = deque(maxlen=_TRAIL_COLUMNS)
-        self._device, self._painter = Worker("microphone", self), Worker("live", self)
-        for worker in (self._device, self._painter):
+        self._device, self._judge = Worker("microphone", self), Worker("signal", self)
+        for worker in (self._device, self._judge):
             worker.failed.connect(self.failed)
         self._device.busy_changed.connect(self.changed)
         self._clock = QTimer(self, interval=60)
@@ -97,7 +76,7 @@ class Recorder(QObject):
     def close(self) -> None:
         """A take in progress stays unfinished, and so is offered at the next start."""
         self._forget()
-        for worker in (self._device, self._painter):
+        for worker in (self._device, self._judge):
             worker.close()
         self._release()
 
@@ -115,42 +94,33 @@ class Recorder(QObject):
         self.devices_changed.emit()
 
     def _begin(self, keep: bool, capture: Capture) -> None:
-        self.capture, self.recording, self.picture = capture, keep, None
-        self._trail = deque(maxlen=_TRAIL_COLUMNS)
+        self.capture, self.recording, self.trouble = capture, keep, ""
         self._clock.start()
 
     def _tick(self) -> None:
         if capture := self.capture:
             if capture.failure:
                 self.stop()
-            elif capture.frames and not self._painter.busy:
-                self._painter.submit(partial(_paint, capture, self._trail, self._look.theme), self._show_picture)
+            elif capture.frames > _JUDGED_AFTER_SECONDS * capture.source.rate and not self._judge.busy:
+                self._judge.submit(lambda _: signal_trouble(capture.recent()), self._show_trouble)
             self.changed.emit()
 
-    def _show_picture(self, picture: LivePicture) -> None:
-        self.picture = picture
-        self.pictured.emit()
+    def _show_trouble(self, trouble: str) -> None:
+        self.trouble = trouble
 
 
-def _paint(
-    capture: Capture, trail: deque[tuple[float, LiveDirections]], theme: Theme, progress: Progress
-) -> LivePicture:
-    samples = capture.recent()
-    rate = capture.source.rate
-    end = capture.frames / rate
-    cells = PixelGrid.of((end - RECENT_SECONDS, end), FrequencyAxis.whole(rate), (400, 200), rate, milliseconds=40)
-    levels = spectrogram(Excerpt(samples, rate, end - len(samples) / rate), None, (), cells, progress)
-    trail.append((end, live_directions(samples, rate)))
-    times, moments = zip(*trail, strict=True)
-    columns = np.searchsorted(times, np.linspace(end - RECENT_SECONDS, end, _TRAIL_COLUMNS), "right")
-    # Pauses fade out, or the room's noise would look as sure as a voice.
-    loudest = max(*(moment.level for moment in moments), 1e-9)
-    angles, delays = (
-        np.array([np.zeros(ROWS), *(getattr(m, name) * min(4 * m.level / loudest, 1) for m in moments)])[columns].T
-        for name in ("angles", "delays")
-    )
-    image = painted(levels.decibels, rgb(theme.accent)[None], 0, rgb(theme.plot))
-    return LivePicture(end, rate, image, angles, delays**2, signal_trouble(samples) if end > 1.5 else "")
+def usual_input(inputs: list[devices.Device], preferences: Preferences) -> Input:
+    """The one last chosen, if it is among these; or else the first, in stereo and at its own rate."""
+    device = next((each for each in inputs if each.name == preferences.text("input/device")), None)
+    chosen = preferences.numbers("input/format") if device else []
+    device = device or inputs[0]
+    channels, rate = chosen if len(chosen) == 2 else (2, device.rate)
+    return Input(device.name, min(max(channels, 1), device.channels), rate)
+
+
+def remember_input(source: Input, preferences: Preferences) -> None:
+    preferences.set_text("input/device", source.device)
+    preferences.set_numbers("input/format", (source.channels, source.rate))
 
 
 def overflow_text(count: int) -> str:

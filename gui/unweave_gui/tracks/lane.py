@@ -104,6 +104,8 @@ class Lane(Pane):
         run = self._document.result.run
         if run is None or number == RESIDUAL:
             return []
+        if run.is_live:
+            return [Command("&Rename", self.header.rename)]
         merges = [
             Command(
                 literal(f"{other}  {run.label(other, document.choices.state)}"),

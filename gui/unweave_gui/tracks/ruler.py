@@ -17,7 +17,7 @@ from unweave_gui.drawing.items import PixelItem
 from unweave_gui.drawing.labels import Point, paint_label
 from unweave_gui.drawing.layer import Layer
 from unweave_gui.drawing.plot import Stroke
-from unweave_gui.drawing.ticks import time_ticks
+from unweave_gui.drawing.ticks import Ticks, time_ticks
 from unweave_gui.tracks.time_plot import TimePlot
 from unweave_gui.tracks.turn_marks import mark_hint
 from unweave_gui.widgets.command import Command
@@ -27,6 +27,7 @@ _FLAG_PIXELS = 200
 
 
 class Overview(TimePlot):
+    runs_live = True
     has_axes = False
 
     def __init__(self, document: Document, look: Look) -> None:
@@ -34,7 +35,7 @@ class Overview(TimePlot):
         document.view.span.changed.connect(self.redraw_overlay)
 
     def draw(self) -> None:
-        opened = self.document.recording.opened
+        opened = self.document.recording.still
         peak = (opened.waveform.peak if opened else 0) or 1.0
         self.chart.set_frame((0, self.document.recording.seconds), (-peak, peak), gutter=self.gutter)
         if opened:
@@ -66,10 +67,18 @@ class Overview(TimePlot):
 class _Ticks(PixelItem):
     """Each with its time beside it. pyqtgraph's axis takes 4 ms to lay these out, at every step of a zoom."""
 
-    def set_theme(self, theme: Theme) -> None:
+    def set_theme(self, theme: Theme, now: float | None) -> None:
+        """With a `now`, the times count back from there."""
+        self._now = now
         self._fill = translucent(theme.line, 0.3)
         self._ink = QColor(theme.muted)
         self.update()
+
+    def _ticks(self, start: float, end: float, count: float) -> Ticks:
+        if (now := self._now) is None:
+            return time_ticks(start, end, count)
+        ago = time_ticks(now - end, now - start, count)
+        return {now - seconds: f"{ago[seconds]} ago" for seconds in sorted(ago, reverse=True)}
 
     def paint_pixels(self, painter: QPainter, to_pixels: QTransform, area: QRectF) -> None:
         metrics = self.metrics
@@ -78,7 +87,7 @@ class _Ticks(PixelItem):
         painter.fillRect(area, self._fill)
         painter.setPen(self._ink)
         free_from = 0.0
-        for seconds, text in time_ticks(start, end, max(area.width(), 1) / metrics.height() / 4.5).items():
+        for seconds, text in self._ticks(start, end, max(area.width(), 1) / metrics.height() / 4.5).items():
             x = round(to_pixels.m11() * seconds + to_pixels.dx()) + 0.5
             painter.drawLine(QLineF(x, area.center().y(), x, area.bottom()))
             if x >= free_from and (text_end := x + 4 + metrics.horizontalAdvance(text)) < area.right():
@@ -114,12 +123,15 @@ class Ruler(TimePlot):
 
     has_axes = False
     shows_every_voice = True
+    runs_live = True
 
     def __init__(self, document: Document, look: Look) -> None:
         super().__init__(document, look, "Ruler")
         self._held: tuple[Stroke, Marker | None] | None = None
         self._flags: _Flags | None = None
-        document.plot_data.modes.changed.connect(self.redraw_overlay)
+        document.plot_data.modes.changed.connect(
+            lambda: None if document.recording.is_running else self.redraw_overlay()
+        )
         for signal in (document.view.span.changed, document.recording.replaced):
             signal.connect(self._follow_span)
 
@@ -133,11 +145,12 @@ class Ruler(TimePlot):
 
     def draw(self) -> None:
         self.set_heights((0, 1))
-        self.marks.take(_Ticks).set_theme(self.theme)
+        recording = self.document.recording
+        self.marks.take(_Ticks).set_theme(self.theme, recording.seconds if recording.is_running else None)
 
     def draw_overlay(self, marks: Layer) -> None:
         super().draw_overlay(marks)
-        if (modes := self.document.plot_data.modes.value) is not None:
+        if (modes := self.document.plot_data.modes.value) is not None and modes.freshness is None:
             frames = [(start, start + modes.sizes.frame / modes.rate) for start in sorted(modes.starts)]
             marks.stretches(frames, QColor(self.theme.accent), 3)
         self._flags = marks.take(_Flags)
@@ -186,5 +199,7 @@ class Ruler(TimePlot):
     def describe(self, x: float, y: float) -> str:
         if marker := self.marker_at(x):
             return f"{marker.name}, {marker.seconds:.3f} s: drag to move, double-click to rename"
+        if self.document.recording.is_running:
+            return super().describe(x, y)
         hint = mark_hint(self, x) or "Drag to loop; blue dashes are the frames of the pole map"
         return f"{x:z.3f} s. {hint}"

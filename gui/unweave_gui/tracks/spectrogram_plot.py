@@ -18,6 +18,8 @@ from unweave_gui.tracks.spectral_plot import SpectralPlot
 
 
 class SpectrogramPlot(SpectralPlot):
+    runs_live = True
+
     def __init__(self, document: Document, look: Look, lane: int | None = None) -> None:
         super().__init__(document, look, "Spectrogram" if lane is None else f"Spectrogram of lane {lane}", lane)
         self.redraw_on(document.view.band.changed)
@@ -96,4 +98,4 @@ class SpectrogramPlot(SpectralPlot):
         own = levels.decibels if self.lane is None else levels.lanes.get(self.lane, levels.decibels)
         owned = run and self.lane is None and levels.owners[cell] != NO_OWNER
         source = f", {run.title(int(levels.owners[cell]), document.choices.state)}" if run and owned else ""
-        return f"{x:.3f} s, {hertz:.0f} Hz, {own[cell]:z.0f} dB{source}"
+        return f"{document.recording.time_text(x)}, {hertz:.0f} Hz, {own[cell]:z.0f} dB{source}"

@@ -80,6 +80,7 @@ class TimePlot(Plot):
     def redraw_overlay(self) -> None:
         if self.playhead is not None:
             self.playhead.setPen(self.pen(self.theme.text))
+            self.playhead.setVisible(not self.document.recording.is_running)
             self._move_playhead()
             with self.chart.overlay.redrawn() as marks:
                 self.draw_overlay(marks)
@@ -144,7 +145,7 @@ class TimePlot(Plot):
         return [Command("Add a marker here", partial(add_marker, self.document, stroke.points[0][0]))]
 
     def describe(self, x: float, y: float) -> str:
-        return f"{x:z.3f} s"
+        return self.document.recording.time_text(x)
 
     @property
     def drags_turns(self) -> bool:

@@ -14,6 +14,8 @@ from unweave_gui.tracks.turn_marks import turn_hint
 
 
 class WaveformPlot(TimePlot):
+    runs_live = True
+
     def __init__(self, document: Document, look: Look, lane: int | None = None) -> None:
         super().__init__(document, look, "Waveform" if lane is None else f"Waveform of lane {lane}", lane)
         self.has_axes = lane is None
@@ -51,6 +53,8 @@ class WaveformPlot(TimePlot):
     def describe(self, x: float, y: float) -> str:
         run = self.document.result.run
         truth = self.document.recording.truth
+        if self.document.recording.is_running:
+            return super().describe(x, y)
         estimate = estimate_text(run, self.lane or 0)
         if hint := turn_hint(self, x):
             return f"{x:z.3f} s. {hint}. {estimate}".strip()

@@ -34,7 +34,7 @@ wait_for(lambda: recorder.capture and recorder.capture.frames)
 # Silence follows, because what is still buffered is dropped when playing ends.
 sounddevice.play(np.pad(samples, [(0, rate), (0, 0)]), rate, blocksize=2048, latency=0.3)
 wait(1000 * len(samples) // rate // 2)
-assert recorder.picture.angles.max() > 0.5 and page.meters.fills.max() > 0.3
+assert not recorder.trouble and page.meters.fills.max() > 0.3
 wait(1000 * len(samples) // rate // 2 + 900)
 if ending == "kill":
     os.kill(os.getpid(), signal.SIGKILL)

@@ -2,14 +2,12 @@
 
 import numpy as np
 
-from unweave.analysis.directions.delays.cues import HIGHEST_HERTZ, pair_cues, sampled_spectra
+from unweave.analysis.directions.delays.cues import pair_cues, sampled_spectra
 from unweave.analysis.directions.delays.paths import fit_path, phase_agreement
 from unweave.analysis.directions.delays.search import find_candidates
 from unweave.analysis.job import Job
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
-from unweave.dsp.gcc_phat import cross_correlation, phase_transform
-from unweave.dsp.stft import Stft
 
 Extent = tuple[float, float, float, float]
 _ROWS = 80
@@ -40,25 +38,6 @@ def gain_delay_map(job: Job, pair: tuple[int, int], progress: Progress) -> tuple
         return density / max(density.max(), 1e-12), (-reach, reach, -height, height)
 
     return job.remember(("gain-delay map", pair), compute)
-
-
-def gcc_phat_profile(samples: FloatArray, rate: int, most_ms: float, columns: int) -> FloatArray:
-    """GCC-PHAT of the first two of (samples, channels), from 0 to 1, at `columns` delays within `most_ms` of 0."""
-    if samples.shape[1] < 2 or not len(samples):
-        return np.zeros(columns)
-    stft = Stft.lasting(max(32, 6 * most_ms), rate, shape="hann")
-    signals = np.asarray(samples[:, :2].T, np.float32)
-    first, second = stft.forward(signals - signals.mean(1, keepdims=True))[..., : HIGHEST_HERTZ * stft.size // rate]
-    cross = (second * first.conj()).sum(0, dtype=np.complex128)
-    # The floor keeps empty bands, whose phase is noise, from counting as much as full ones.
-    cross = phase_transform(cross, floor=1e-3 * abs(cross).mean() + 1e-30)
-    delays, correlation = cross_correlation(cross, rate / stft.size, 2 * most_ms / 1000, 32 * len(cross))
-    positions = (1000 * delays / most_ms + 1) * (columns - 1) / 2
-    profile = np.interp(np.arange(columns), positions, correlation)
-    # A peak may be narrower than a column.
-    inside = 1000 * abs(delays) <= most_ms
-    np.maximum.at(profile, np.rint(positions[inside]).astype(int), correlation[inside])
-    return (profile / max(abs(cross).sum(), 1)).clip(0, 1)
 
 
 def _block_votes(job: Job, first: int, second: int, reach: float, progress: Progress) -> FloatArray:
