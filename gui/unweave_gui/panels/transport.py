@@ -51,8 +51,8 @@ class Transport(QWidget):
         show_value(self.volume, volume)
         explained(self.volume, "Volume", f"How loud it plays, now {volume:+d} dB; exports are not changed.")
         self.clock.setFixedWidth(metrics.horizontalAdvance(f" {clock_text(self._document.recording.seconds)} /" * 2))
-        for part in (self.rewind, self.play, self.loop, self.clock, self.meters):
-            part.setVisible(not self._document.recording.is_running)
+        for control in (self.rewind, self.play, self.loop, self.clock, self.meters):
+            control.setVisible(not self._document.recording.is_running)
         self._show_time()
 
     def _show_time(self) -> None:

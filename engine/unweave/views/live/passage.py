@@ -63,4 +63,5 @@ def live_plan(job: Job, directions: FloatArray, delays: FloatArray | None, captu
     """It names the offline method of the same kind. The sound is the stream's, so this plan is never rendered."""
     unjudged = Sound(defaultdict(float, ensemble=1.0), {})
     verdict = Verdict(unjudged, unjudged, Capture({capture or ONE_SIGNAL: 1.0}, {}))
-    return Plan(job, METHODS["spatial" if delays is None else "room"], "", verdict, Model(directions, delays))
+    method = METHODS["spatial" if delays is None else "room"]
+    return Plan(job, method, "", verdict, Model(directions=directions, delays=delays))
