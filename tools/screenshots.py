@@ -8,7 +8,6 @@ import sys
 import tempfile
 from pathlib import Path
 
-import numpy as np
 import soundfile
 from PySide6.QtCore import QPoint, QSettings
 from PySide6.QtGui import QPainter
@@ -162,25 +161,28 @@ def walkthrough(window: Window) -> None:
 
 
 def recorder(window: Window) -> None:
-    """A marimba that walks from left to right and back, past two microphones."""
     import sounddevice
 
-    sound, rate = scenes()["quartet"].render()[1].images[2].sum(1), scenes()["quartet"].rate
-    frames = np.arange(len(sound))
-    sound += 0.2 * abs(sound) * np.random.default_rng(0).standard_normal(len(sound))
-    place = np.cos(2 * np.pi * frames / len(sound))
-    angle = np.radians(45 - 30 * place)
-    later = np.interp(frames - 0.0008 * rate * place, frames, sound)
+    recording = scenes()["quartet"].render()[0]
     click(window.record)
     page = window.pages.recorder
     wait_for(page.record.isEnabled)
     click(page.listen)
-    sounddevice.play(np.c_[sound * np.cos(angle), later * np.sin(angle)], rate)
-    wait(8000)
+    sounddevice.play(recording.samples, recording.rate)
+    wait(3000)
     save(window, "recorder")
     sounddevice.stop()
     click(page.back)
     wait_for(lambda: not page.isVisible())
+
+
+def live(window: Window) -> None:
+    """Once the third source has entered. Live mode never settles."""
+    window.document.teaching.go(lessons()["live"])
+    wait_for(lambda: window.live.session and window.live.session.seconds > 12.5)
+    window.document.messages.shown.set(None)
+    window.grab().save(str(FOLDER / "live.png"))
+    window.live.stop()
 
 
 def lab(window: Window) -> None:
@@ -200,7 +202,7 @@ def main() -> None:
         window.look.choose("dark")
         window.show()
         on_demos = first_view, lab, pick, tracks, compare, piano_roll, song, moving, model, present, glass, listen
-        for picture in (*on_demos, walkthrough, talk, recorder):
+        for picture in (*on_demos, walkthrough, talk, recorder, live):
             picture(window)
         window.close()
 

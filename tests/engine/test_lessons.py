@@ -13,6 +13,7 @@ from unweave import FileError, Gift, Progress
 from unweave.analysis.directions.delays.plots import gain_delay_map
 from unweave.analysis.job import Job
 from unweave.core.cache import Cache
+from unweave.core.values.directions import stereo_angles
 from unweave.core.values.settings import Settings
 from unweave.lab.glass import GLASS_MODES
 from unweave.lab.scenes import scenes
@@ -30,6 +31,16 @@ rendered = cache(lambda scene: (*scene.render(), Cache()))
 opening = cache(lambda scene, seconds: rendered(scene)[0].excerpt(0, seconds))
 
 
+@cache
+def streamed(scene):
+    """What a stream has found once the music has begun again."""
+    recording = rendered(scene)[0]
+    stream = unweave.Stream(recording.rate, recording.channels)
+    for samples in (recording.samples, recording.samples[: 3 * recording.rate]):
+        stream.push(samples)
+    return stream.found
+
+
 class Seen:
     """A step, as the window would show it. With `seconds`, only that much of it is separated."""
 
@@ -45,6 +56,10 @@ class Seen:
     @cached_property
     def result(self):
         return render_whole(make_plan(self.separated, self.job.settings, self.job.cache, Progress()), Progress())
+
+    @property
+    def streamed(self):
+        return streamed(self.step.scene)
 
     @cached_property
     def scores(self):
@@ -206,6 +221,12 @@ CLAIMS = {  # one for each step; `s` is the whole lesson
         lambda s: near(s[2].measured("hertz")[:2], [792, 792], 3) and near(s[2].measured("beat")[:2], [3, 3], 0.2),
         lambda s: len(s[3].strike(dict.fromkeys((0, 1), Retuning(t60=0.08))).sound(range(6), 9)) < 1.7 * 22050,
         lambda s: unweave.identify(s[4].recording).content == "struck",
+    ],
+    "live": [
+        lambda s: near(stereo_angles(s[0].streamed.directions), [12, 78, 45], 2),
+        lambda s: s[1].streamed.is_active == (True,) * 3 and s[1].step.solo == (1,),
+        lambda s: len(s[2].modes.poles) <= 4 * len(s[2].modes.frames),
+        lambda s: s[3].result.count == 3 and s[3].sdrs.min() > 10,
     ],
 }
 

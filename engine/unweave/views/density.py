@@ -48,7 +48,7 @@ def cloud_density(cloud: LocalDirections, projection: Projection) -> Density:
 
 def shaded(counts: FloatArray, extent: tuple[float, float, float, float], least: float = 1) -> Density:
     """The highest count gets the full shade, unless it is under `least`."""
-    shades = np.log1p(counts) / np.log1p(max(counts.max(), least))
+    shades = np.log1p(counts) / float(np.log1p(max(counts.max(), least)))
     return Density(counts, shades**0.7, extent)
 
 

@@ -3,6 +3,7 @@
 # ruff: noqa: F401
 from unweave.analysis.job import Job
 from unweave.core.cache import Cache
+from unweave.core.parallel import serially, single_threaded_blas
 from unweave.core.values.activity import ActivityMeter, step_powers
 from unweave.core.values.results import REST, Model
 from unweave.core.values.rttm import MUSIC

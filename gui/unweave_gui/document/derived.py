@@ -56,12 +56,14 @@ class Derived(QObject, Generic[Value]):
     def reset(self) -> None:
         self.value: Value | None = None
         self._is_fed = False
+        self.was_read = False  # by `get`, since it was last fed
         self.cancel()
 
     def feed(self, value: Value | None) -> None:
         """Show a value that was computed elsewhere. It stays until the next, or until `reset`."""
         self.value = value
         self._is_fed = True
+        self.was_read = False
         self.changed.emit()
 
     def cancel(self) -> None:
@@ -71,6 +73,7 @@ class Derived(QObject, Generic[Value]):
         self.worker.cancel()
 
     def get(self) -> Value | None:
+        self.was_read = True
         task = self._recipe()
         if task and (task.func, task.args) != self._asked and not (self._fluid and self._awaited):
             self._asked = (task.func, task.args)

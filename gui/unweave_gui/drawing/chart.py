@@ -6,7 +6,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QTransform
-from PySide6.QtWidgets import QGraphicsScene
+from PySide6.QtWidgets import QGraphicsItem, QGraphicsScene
 
 from unweave_gui.common.theme import Look
 from unweave_gui.drawing.axes import Axis, ThemedAxis
@@ -16,6 +16,7 @@ from unweave_gui.drawing.layer import Layer
 
 _MOST_ZOOM = 2000
 _LAYER_DEPTH = 10_000  # z values that one layer may use
+_UNDER_THE_MARKS = -100  # a z value
 
 
 class _Box(pg.ViewBox):
@@ -41,6 +42,7 @@ class Chart(pg.GraphicsView):
         self._home: tuple[Range | None, Range] = (0.0, 1.0), (0.0, 1.0)
         self._background = look.theme.plot
         self.marks, self.overlay, self.sketch = (Layer(box, look, k * _LAYER_DEPTH) for k in range(3))
+        self.moving = Layer(box, look, _UNDER_THE_MARKS)  # for what follows live sound
         if has_axes:
             self.setCentralItem(pg.PlotItem(viewBox=box, axisItems=self.axes, enableMenu=False))
             self.centralWidget.hideButtons()
@@ -90,6 +92,12 @@ class Chart(pg.GraphicsView):
             if axis:
                 item.set_axis(axis, theme, self.font())
         self._make_room(bottom is not None, left is not None, gutter)
+
+    def cache_marks(self, is_cached: bool) -> None:
+        """Keep the marks and the axes as pixels, which saves painting them again over each frame of live sound."""
+        modes = QGraphicsItem.CacheMode
+        for item in (*self.marks.items, *self.axes.values()):
+            item.setCacheMode(modes.DeviceCoordinateCache if is_cached else modes.NoCache)
 
     def _show_axis(self, side: str, shown: bool) -> None:
         """A hidden axis is unlinked too, or it would do its work at every zoom."""

@@ -49,6 +49,7 @@ class Plot(QWidget):
 
     hovered = Signal(str)
     drawn = Signal()
+    moved = Signal()  # it has drawn a frame of live sound
     needs_directions = False
     of_recording = True
     runs_live = False  # whether it can follow live sound
@@ -78,6 +79,9 @@ class Plot(QWidget):
 
     def draw(self) -> None:
         raise NotImplementedError
+
+    def draw_moving(self, marks: Layer) -> None:
+        """The newest live data. They come twenty times a second, and `draw` then gives only what stands still."""
 
     def caption(self) -> str:
         """A line on what is shown."""
@@ -160,12 +164,12 @@ class Plot(QWidget):
         """A source's number on its colour."""
         self.marks.label(Label(str(number), (x, y), anchor, self.theme.plot, self.theme.source(number), foot))
 
-    def shade(self, shades: FloatArray, extent: Extent, colour: str = "") -> None:
+    def shade(self, shades: FloatArray, extent: Extent, colour: str = "", marks: Layer | None = None) -> None:
         """An image of values from 0 to 1, in this colour or that of text."""
         pixels = np.empty((*shades.shape, 4), np.uint8)
         pixels[..., :3] = rgb(colour or self.theme.text)
         pixels[..., 3] = 235 * shades
-        self.marks.image(pixels, extent)
+        (marks or self.marks).image(pixels, extent)
 
     def say(self, text: str) -> None:
         """In place of a plot."""
@@ -232,6 +236,23 @@ class Plot(QWidget):
         for signal in signals:
             signal.connect(self.request_redraw)
 
+    def follow_data(self, signal: SignalInstance) -> None:
+        """As `redraw_on`, for data that `draw_moving` shows while they are live."""
+        signal.connect(lambda: self._move() if self.document.recording.is_running else self.request_redraw())
+
+    def _move(self) -> None:
+        if self._chart and self.isVisible():
+            self._draw_moving()
+            self.moved.emit()
+        else:
+            self.request_redraw()
+
+    def _draw_moving(self) -> None:
+        recording = self.document.recording
+        with self.chart.moving.redrawn() as marks:
+            if recording.is_running and not (self.needs_directions and recording.channels < 2):
+                self.draw_moving(marks)
+
     def redraw_on_picks(self) -> None:
         """A pick is heard first, and lit after: only the plot in which it was made does not wait."""
         picks = self.document.picks
@@ -264,6 +285,8 @@ class Plot(QWidget):
                 self.say("Press Freeze to see this.")
             else:
                 self.draw()
+        self._draw_moving()
+        self.chart.cache_marks(self.document.recording.is_running and not self.chart.is_slide)
 
     def draw_on(self, slide: Chart) -> None:
         """Once, with the same zoom."""

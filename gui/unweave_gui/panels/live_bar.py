@@ -24,17 +24,25 @@ class LiveBar(QWidget):
         self.meters = explained(Meters(look, slim=True), "Input level", "A light turns red once the input has clipped.")
         self.gaps = label(role="warning")
         self.setLayout(row(self.clock, self.meters, *buttons, self.gaps, spacing=6))
-        follow(self._refresh, live.changed, live.ticked)
+        follow(self._refresh, live.changed, look.changed)
+        live.ticked.connect(self._show_levels)
 
     def _refresh(self) -> None:
+        metrics = self.clock.fontMetrics()
+        self.clock.setMinimumWidth(metrics.horizontalAdvance(self._clock_text(0)) + metrics.height())
+        self.meters.setFixedWidth(4 * metrics.height())
+        self._show_levels()
+
+    def _clock_text(self, seconds: float) -> str:
+        session = self._live.session
+        return f"● {'Recording' if session and session.is_microphone else 'Playing'}  {clock_text(seconds)}"
+
+    def _show_levels(self) -> None:
         if (session := self._live.session) is None:
             return
-        metrics = self.clock.fontMetrics()
-        state = "Recording" if session.is_microphone else "Playing"
-        self.clock.setText(f"● {state}  {clock_text(session.seconds)}")
-        self.clock.setFixedWidth(metrics.horizontalAdvance(f"● {state}  0{clock_text(session.seconds)}"))
-        self.meters.setFixedWidth(5 * metrics.height())
+        self.clock.setText(self._clock_text(session.seconds))
         self.meters.show_levels(session.peaks[:_MOST_METERS], session.clipped[:_MOST_METERS])
         self.gaps.setVisible(session.overflows > 0)
-        self.gaps.setText(f"Gaps: {session.overflows}")
-        explained(self.gaps, "Gaps", overflow_text(session.overflows))
+        if session.overflows:
+            self.gaps.setText(f"Gaps: {session.overflows}")
+            explained(self.gaps, "Gaps", overflow_text(session.overflows))

@@ -1,6 +1,7 @@
 """Live mode: the window on a microphone, or on a recording that is played through it."""
 
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -10,6 +11,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from unweave import ParameterError, Progress, Recording
 from unweave.views.signal_trouble import MONO, signal_trouble
 from unweave.workspace.file import Origin, Workspace
+from unweave.workspace.running import single_threaded_blas
 from unweave.workspace.state import RESIDUAL, State
 from unweave_gui.common.theme import Look
 from unweave_gui.common.watched import Switch
@@ -17,7 +19,7 @@ from unweave_gui.document.choices import live_settings
 from unweave_gui.document.document import Document
 from unweave_gui.document.history import History
 from unweave_gui.document.layout import MixView, Page
-from unweave_gui.document.live_frames import frozen, running
+from unweave_gui.document.live_runs import frozen, running
 from unweave_gui.document.opened import Liveness, Opened
 from unweave_gui.document.run import Run
 from unweave_gui.playback.live_plots import LivePlots, passage_of, places_of
@@ -46,6 +48,7 @@ class Live(QObject):
         self._player = player
         self._plots = LivePlots(document, look)
         self._opened: LiveSession | None = None  # as the device thread knows it
+        self._limits = ExitStack()
         self._running: Opened | None = None
         self._earlier: tuple[Opened, History] | None = None  # what was open before, and comes back
         self._is_stopping = False
@@ -99,6 +102,7 @@ class Live(QObject):
         def begin(_: Progress) -> tuple[LiveSession, Opened]:
             self._release()
             self._opened = session = LiveSession(source, sources=workspace.state.settings.sources, output=output)
+            self._limits.enter_context(single_threaded_blas())  # once, since each frame would pay for setting it
             return session, running(name, session.rate, session.channels, workspace)
 
         self._device.submit(begin, lambda begun: self._begin(*begun))
@@ -159,7 +163,8 @@ class Live(QObject):
 
     def _release(self) -> Path | None:
         opened, self._opened = self._opened, None
-        return opened.stop() if opened else None
+        with self._limits:
+            return opened.stop() if opened else None
 
     def _forget(self) -> None:
         self.session = self._running = None

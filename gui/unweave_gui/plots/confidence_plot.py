@@ -35,8 +35,8 @@ class ConfidencePlot(Plot):
         purpose = "Where one source sounds alone, the confidence is high: each spire is a source. "
         purpose += "Sweep to hear a range, drag a line to move its source, double-click to add one."
         super().__init__(document, look, "DEMIX confidence", purpose)
+        self.follow_data(document.plot_data.density.changed)
         self.redraw_on(
-            document.plot_data.density.changed,
             document.plot_data.candidates.changed,
             document.result.changed,
             document.view.projection.changed,
@@ -49,7 +49,7 @@ class ConfidencePlot(Plot):
 
     def draw(self) -> None:
         document = self.document
-        if document.plot_data.density.value:
+        if document.plot_data.density.value and not document.recording.is_running:
             self._draw_density(document.plot_data.density.value)
         if document.view.projection.value.pair is None:
             draw_hemisphere(self)
@@ -73,6 +73,10 @@ class ConfidencePlot(Plot):
             self.badge(number, degrees, TOP_DECIBELS, anchor=(0.5, 0))
         for degrees in document.view.projection.value.angles(true_directions(self)):
             self.marks.line([degrees] * 2, [0, 0.75 * TOP_DECIBELS], self.pen(self.theme.text, 1.6, DOTTED))
+
+    def draw_moving(self, marks: Layer) -> None:
+        if density := self.document.plot_data.density.get():
+            self.shade(density.shades, density.extent, marks=marks)
 
     def _draw_density(self, density: Density) -> None:
         document = self.document

@@ -6,12 +6,13 @@ import numpy as np
 
 from unweave.views.modes import ModeView
 from unweave.views.picks import ModePick
-from unweave.views.units import BoolArray, FloatArray, IntArray, inside, note_name
+from unweave.views.units import BoolArray, FloatArray, inside, note_name
 from unweave_gui.common.theme import Look, translucent
 from unweave_gui.common.wording import plural
 from unweave_gui.document.document import Document
 from unweave_gui.document.owners import mode_owners, mode_table
 from unweave_gui.document.run import direction_text
+from unweave_gui.drawing.layer import Layer
 from unweave_gui.drawing.plot import DASHED, Plot, Stroke, Table
 
 RANGE_DECIBELS = 70
@@ -29,7 +30,8 @@ class ModePlot(Plot):
     def __init__(self, document: Document, look: Look, name: str, purpose: str) -> None:
         super().__init__(document, look, name, f"{purpose} Click a dot, or draw around several, to hear them.")
         self.shown: ModeView | None = None
-        self.redraw_on(document.plot_data.modes.changed, document.result.changed)
+        self.follow_data(document.plot_data.modes.changed)
+        self.redraw_on(document.result.changed)
         self.redraw_on_picks()
 
     def draw_frame(self) -> None:
@@ -44,15 +46,14 @@ class ModePlot(Plot):
     def draw(self) -> None:
         self.draw_frame()
         self.shown = modes = self.document.plot_data.modes.value
+        if self.document.recording.is_running:
+            self.draw_labels()
+            return
         if modes is None:
             return
         (x, y) = self.places(modes)
         numbers = mode_owners(self.document.result.run, modes)
-        sizes = 3 + 8 * loudness(modes) ** 2
-        if modes.freshness is not None:
-            self._draw_fading(modes, modes.freshness, numbers, sizes)
-            self.draw_labels()
-            return
+        sizes = _diameters(modes)
         pick = self.document.picks.value
         lit = pick.includes(modes) if pick else np.zeros(len(x), bool)
         for these, opacity in ((~lit, 0.2 if lit.any() else 0.85), (lit, 1.0)):
@@ -66,17 +67,21 @@ class ModePlot(Plot):
                 self.marks.dots(x[own], y[own], sizes[own] * (1 if is_trusted else 0.75) + 0.5, colour)
         self.draw_labels()
 
-    def _draw_fading(self, modes: ModeView, freshness: FloatArray, numbers: IntArray, sizes: FloatArray) -> None:
+    def draw_moving(self, marks: Layer) -> None:
         """The oldest first. What only fits noise is shown in the newest frame alone."""
+        self.shown = modes = self.document.plot_data.modes.value
+        if modes is None or (freshness := modes.freshness) is None:
+            return
         (x, y) = self.places(modes)
+        numbers = mode_owners(self.document.result.run, modes)
         is_trusted = modes.trust > _TRUSTED
         is_newest = freshness >= 1
         steps = np.where(is_trusted, np.ceil(freshness * (_FADE_STEPS - 1)) + is_newest, is_newest)
+        sizes = _diameters(modes) * (0.6 + 0.4 * steps / _FADE_STEPS) + 0.5
         for step, number in sorted({*zip(steps.tolist(), numbers.tolist(), strict=True)}):
             if step:
                 own = (steps == step) & (numbers == number)
-                colour = translucent(self.theme.source(number), step / _FADE_STEPS)
-                self.marks.dots(x[own], y[own], sizes[own] * (0.6 + 0.4 * step / _FADE_STEPS) + 0.5, colour)
+                marks.dots(x[own], y[own], sizes[own], translucent(self.theme.source(number), step / _FADE_STEPS))
 
     def clicked(self, stroke: Stroke) -> None:
         if self.shown:
@@ -119,10 +124,10 @@ class ModePlot(Plot):
         return f"{modes.hertz[k]:.1f} Hz{name}, {modes.decay(k)}, {level}{doubt}"
 
     def caption(self) -> str:
+        if self.document.recording.is_running:
+            return "The modes of the last seconds; older ones fade"
         if (modes := self.shown) is None:
             return ""
-        if modes.freshness is not None:
-            return "The modes of the last seconds; older ones fade"
         length = modes.sizes.frame / modes.rate
         # L counts pairs of poles. Two real poles, which do not oscillate, may take the place of one mode.
         real = int(np.count_nonzero(modes.poles.imag == 0))
@@ -135,6 +140,10 @@ class ModePlot(Plot):
         view = self.document.view
         hint = "" if view.playing or view.cursor.value is None else "; Esc shows all"
         return f"{found} in {1000 * length:.0f} ms at {modes.starts[0] + length / 2:.2f} s{hint}"
+
+
+def _diameters(modes: ModeView) -> FloatArray:
+    return 3 + 8 * loudness(modes) ** 2
 
 
 def loudness(modes: ModeView) -> FloatArray:

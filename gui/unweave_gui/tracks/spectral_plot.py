@@ -24,7 +24,8 @@ class SpectralPlot(TimePlot):
 
     def __init__(self, document: Document, look: Look, name: str, lane: int | None = None) -> None:
         super().__init__(document, look, name, lane)
-        self.redraw_on(document.pictures.picture.changed, document.pictures.veil.changed, document.picks.changed)
+        self.follow_data(document.pictures.picture.changed)
+        self.redraw_on(document.pictures.veil.changed, document.picks.changed)
 
     def heights(self, hertz: ArrayLike) -> FloatArray:
         raise NotImplementedError

@@ -11,6 +11,7 @@ from unweave_gui.document.document import Document
 from unweave_gui.document.layout import Tool
 from unweave_gui.drawing.axes import Axis
 from unweave_gui.drawing.labels import Point
+from unweave_gui.drawing.layer import Layer
 from unweave_gui.drawing.plot import Stroke, Table
 from unweave_gui.drawing.ticks import hertz_ticks
 from unweave_gui.tracks.lane_marks import draw_lane_marks, lane_legend
@@ -36,13 +37,23 @@ class SpectrogramPlot(SpectralPlot):
 
     def draw(self) -> None:
         band = self.document.view.band.value
-        picture = self.document.pictures.picture.value
         self.set_heights((0, 1), Axis("Frequency (Hz)", hertz_ticks(band)))
-        if picture and self.lane in picture.images and picture.spectrogram.cells.band.log == band.log:
-            self.marks.image(picture.images[self.lane], self.extent(picture.spectrogram.cells))
+        if not self.document.recording.is_running and self._draw_picture(self.marks):
             self.draw_pick()
         if self.lane is not None:
             draw_lane_marks(self, self.lane)
+
+    def draw_moving(self, marks: Layer) -> None:
+        self._draw_picture(marks)
+
+    def _draw_picture(self, marks: Layer) -> bool:
+        """Whether there is one for this axis."""
+        band = self.document.view.band.value
+        picture = self.document.pictures.picture.value
+        if picture is None or self.lane not in picture.images or picture.spectrogram.cells.band.log != band.log:
+            return False
+        marks.image(picture.images[self.lane], self.extent(picture.spectrogram.cells))
+        return True
 
     def zoom(self, factor: float, around: Point, *, upright: bool = False) -> None:
         """In frequency with Alt, or over the ticks."""

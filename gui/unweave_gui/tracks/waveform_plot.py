@@ -7,6 +7,7 @@ from unweave.views.waveform import Outline
 from unweave_gui.common.theme import Look, translucent
 from unweave_gui.document.document import Document
 from unweave_gui.drawing.axes import Axis
+from unweave_gui.drawing.layer import Layer
 from unweave_gui.drawing.plot import Table
 from unweave_gui.tracks.lane_marks import draw_lane_marks, estimate_text, lane_legend
 from unweave_gui.tracks.time_plot import TimePlot
@@ -19,7 +20,7 @@ class WaveformPlot(TimePlot):
     def __init__(self, document: Document, look: Look, lane: int | None = None) -> None:
         super().__init__(document, look, "Waveform" if lane is None else f"Waveform of lane {lane}", lane)
         self.has_axes = lane is None
-        self.redraw_on(document.pictures.outlines.changed)
+        self.follow_data(document.pictures.outlines.changed)
         if lane is not None:
             self.redraw_on(document.choices.lanes_changed, document.result.changed)
 
@@ -36,10 +37,14 @@ class WaveformPlot(TimePlot):
         self.set_heights((-1.08 * peak, 1.08 * peak), Axis("Level") if self.lane is None else None)
         if run and self.lane:
             self.marks.stretches(run.activity.get(self.lane, ()), translucent(colour, 0.13))
-        if outline := self._outline:
+        if (outline := self._outline) and not self.document.recording.is_running:
             self.marks.waveform(outline, QColor(colour))
         if self.lane is not None:
             draw_lane_marks(self, self.lane)
+
+    def draw_moving(self, marks: Layer) -> None:
+        if outline := self._outline:
+            marks.waveform(outline, QColor(self.theme.source(self.lane or 0)))
 
     def legend(self) -> dict[int, str]:
         return {} if self.lane is None else lane_legend(self, self.lane)

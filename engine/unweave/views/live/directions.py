@@ -14,7 +14,8 @@ SECONDS_WANTED = 0.3  # holds DEMIX's longest region, which is five windows that
 _WINDOW_MILLISECONDS = 64
 _MEMORY_SECONDS = 1.2  # in which a count falls to 1/e
 _SPOT_MEMORY_SECONDS = 2.5  # longer, since spots are not shaded by their logarithm
-_LEAST_COUNT = 100  # that gets the full shade, so that the plot empties in silence
+_LEVEL_MEMORY_SECONDS = 10.0
+_LEAST_COUNT = 20  # that gets the full shade, so that the plot empties in silence
 _SPOT_CELLS = (80, 200)  # gains, and delays
 _MOST_DECIBELS = 12.0  # either way
 _LEAST_MILLISECONDS = 0.5  # either way
@@ -25,24 +26,26 @@ class DirectionTrail:
         self._projection = projection
         self._density: Density | None = None
         self._counted_at = 0.0
+        self._faded_at = 0.0
         self._spots = np.zeros(_SPOT_CELLS)
         self._voted_at = 0.0
         self._reach = _LEAST_MILLISECONDS
         self._loudest = 0.0  # level, lately
 
     def density(self, passage: Passage) -> Density | None:
-        elapsed = passage.end - self._counted_at
-        self._counted_at = passage.end
-        old = self._density
-        counts = old.counts * np.exp(-elapsed / _MEMORY_SECONDS) if old else 0
-        if job := passage.newest(int(SECONDS_WANTED * passage.mix.rate)):
+        elapsed = passage.end - self._faded_at
+        self._faded_at = passage.end
+        counts = self._density.counts * np.float32(np.exp(-elapsed / _MEMORY_SECONDS)) if self._density else None
+        extent = self._density.extent if self._density else None
+        uncounted = passage.end - self._counted_at
+        if uncounted >= SECONDS_WANTED / 3 and (job := passage.newest(int(SECONDS_WANTED * passage.mix.rate))):
+            self._counted_at = passage.end
             new = cloud_density(local_pca(job, slice(0, None), _WINDOW_MILLISECONDS), self._projection)
-            # Stretches overlap, so each counts for its new part.
-            share = min(elapsed / SECONDS_WANTED, 1) * self._weight(job.recording.level)
-            self._density = shaded(counts + share * new.counts, new.extent, _LEAST_COUNT)
-        elif old:
-            self._density = shaded(np.asarray(counts), old.extent, _LEAST_COUNT)
-        self._loudest *= np.exp(-elapsed / (4 * _SPOT_MEMORY_SECONDS))
+            added = (new.counts * self._weight(job.recording.level, uncounted)).astype(np.float32)
+            counts = added if counts is None else counts + added
+            extent = new.extent
+        if counts is not None and extent:
+            self._density = shaded(counts, extent, _LEAST_COUNT)
         return self._density
 
     def gain_delay(self, passage: Passage, delays: FloatArray | None, progress: Progress) -> tuple[FloatArray, Extent]:
@@ -52,17 +55,17 @@ class DirectionTrail:
         while 1.2 * widest > self._reach:
             self._reach *= 2
             self._spots = np.zeros(_SPOT_CELLS)
-        if (elapsed := passage.end - self._voted_at) >= SECONDS_WANTED / 2:
+        if (elapsed := passage.end - self._voted_at) >= 0.8 * SECONDS_WANTED:
             self._voted_at = passage.end
             self._spots = self._spots * np.exp(-elapsed / _SPOT_MEMORY_SECONDS)
             if job := passage.newest(int(SECONDS_WANTED * passage.mix.rate)):
                 milliseconds, decibels, weights = _block_votes(job, first, second, self._reach, progress)
                 rows = _spots((decibels / _MOST_DECIBELS).clip(-1, 1), _SPOT_CELLS[0])
                 columns = _spots(milliseconds / self._reach, _SPOT_CELLS[1])
-                self._spots += (rows * weights * self._weight(job.recording.level)) @ columns.T
+                self._spots += (rows * weights * self._weight(job.recording.level, elapsed)) @ columns.T
         return self._spots / max(self._spots.max(), 1e-12), (-self._reach, self._reach, -_MOST_DECIBELS, _MOST_DECIBELS)
 
-    def _weight(self, level: float) -> float:
+    def _weight(self, level: float, elapsed: float) -> float:
         """Pauses count little, or the room's noise would look as sure as a voice."""
-        self._loudest = max(self._loudest, level)
+        self._loudest = max(self._loudest * np.exp(-elapsed / _LEVEL_MEMORY_SECONDS), level)
         return min(8 * level / self._loudest, 1)

@@ -1,25 +1,22 @@
-"""What the window shows of a stream: its sources as a run, its plots frame by frame, and a frozen passage."""
+"""What the window shows of a stream: its sources as a run, and a frozen passage as a recording."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from unweave import Progress, Recording
-from unweave.views.density import Density
-from unweave.views.live import directions
 from unweave.views.live.passage import SHOWN_SECONDS, Passage, live_plan
-from unweave.views.live.tracks import TrackTrail
 from unweave.views.units import FloatArray
-from unweave.views.waveform import Outline
 from unweave.workspace.controls import Settings
 from unweave.workspace.file import Workspace
 from unweave.workspace.running import step_powers
-from unweave_gui.common.theme import Theme
 from unweave_gui.document.opened import Liveness, Opened, ready_to_show
-from unweave_gui.document.pictures import Picture, picture_of
 from unweave_gui.document.run import Run
 from unweave_gui.document.separating import with_stems
 from unweave_gui.document.stems import StemBlock, Stems
+
+_UNSEEN_RADIANS = 0.005
+_UNSEEN_SECONDS = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,13 +28,13 @@ class Places:
     delays: FloatArray | None
     capture: str | None
 
-
-@dataclass(frozen=True, eq=False)
-class Frame:
-    picture: Picture
-    outlines: dict[int | None, Outline]
-    density: Density | None = None
-    gain_delay: object = None
+    def is_like(self, other: "Places") -> bool:
+        """So nearly that the plots and the labels need not follow."""
+        if self.numbers != other.numbers or (self.delays is None) != (other.delays is None):
+            return False
+        if self.delays is not None and other.delays is not None:
+            return np.allclose(self.delays, other.delays, atol=_UNSEEN_SECONDS)
+        return np.allclose(self.directions, other.directions, atol=_UNSEEN_RADIANS)
 
 
 def running(name: str, rate: int, channels: int, workspace: Workspace) -> Opened:
@@ -65,21 +62,3 @@ def frozen(live: Opened, workspace: Workspace, passage: Passage, places: Places)
     lanes = [lane.samples for lane in passage.lanes.excerpts]
     piece = StemBlock.of(lanes, step_powers(passage.sources, 0, recording.rate), None, None, False, None)
     return opened, with_stems(run, replace(run.stems, spans=(slice(0, recording.frames),), pieces=(piece,)))
-
-
-def next_frame(
-    tracks: TrackTrail,
-    trail: directions.DirectionTrail,
-    passage: Passage,
-    places: Places,
-    lanes: frozenset[int],
-    depth: float,
-    theme: Theme,
-    progress: Progress,
-) -> Frame:
-    """`lanes` are those that show a spectrogram."""
-    tracks.update(passage, progress)
-    frame = Frame(picture_of(tracks.spectrogram(lanes), lanes, depth, theme), tracks.outlines())
-    if passage.mix.width < 2:
-        return frame
-    return replace(frame, density=trail.density(passage), gain_delay=trail.gain_delay(passage, places.delays, progress))
