@@ -35,10 +35,10 @@ opening = cache(lambda scene, seconds: rendered(scene)[0].excerpt(0, seconds))
 def streamed(scene):
     """What a stream has found once the music has begun again."""
     recording = rendered(scene)[0]
-    stream = unweave.Stream(recording.rate, recording.channels)
-    for samples in (recording.samples, recording.samples[: 3 * recording.rate]):
-        stream.push(samples)
-    return stream.found
+    with unweave.Stream(recording.rate, recording.channels) as stream:
+        stream.process(recording.samples)
+        stream.process(recording.samples[: 3 * recording.rate])
+        return stream.found
 
 
 class Seen:

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 import soundfile
-from test_recorder import FakePortAudio
 
 from driving import click, click_at, heard, lanes, press, settle, sources, type_number, wait_for
+from fake_microphone import FakePortAudio
 from mixtures import RATE, delayed_images, images, mixture
 from unweave import Recording, StreamSources
 from unweave.views.units import directions_from_angles
@@ -88,6 +88,7 @@ def test_lanes_come_with_their_sources_and_keep_their_numbers(new_window, go_liv
     advance(window, session, 1)
     assert not lanes(window) and window.live_bar.isVisible() and not window.parameters.method.isVisible()
     session.find(True, True, True)
+    wait_for(lambda: len(lanes(window)) == 4)
     advance(window, session, 1.5, 2)
     assert [lane.title.text() for lane in lanes(window).values()] == ["70.0°", "20.0°", "45.0°", "Residual"]
     document = window.document

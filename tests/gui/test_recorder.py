@@ -1,6 +1,4 @@
 import errno
-import threading
-import time
 from types import SimpleNamespace
 
 import numpy as np
@@ -8,45 +6,13 @@ import pytest
 import soundfile
 from scipy.signal import correlate
 
-from driving import click, lanes, needs_sound_card, settle, wait_for, with_sound_card
+from driving import click, lanes, needs_sound_card, settle, wait, wait_for, with_sound_card
+from fake_microphone import FakePortAudio
 from mixtures import RATE, delayed_images, images, mixture, sdr
 from rooms import heard, response, take_turns, with_hiss
 from unweave.files.take import TakeFile
 from unweave_gui.sound import capture, devices
 from unweave_gui.sound.takes import takes_folder, unfinished_takes
-
-
-class FakePortAudio:
-    """One microphone that takes 8000 Hz only, and sends `samples` quickly and then nothing."""
-
-    PortAudioError = OSError
-    default = SimpleNamespace(device=(0, 0))
-
-    def __init__(self, samples, overflows=0):
-        self.samples, self.overflows, self.open_streams = samples, overflows, 0
-
-    def query_hostapis(self):
-        return [{"name": "test"}]
-
-    def query_devices(self):
-        channels = {"max_input_channels": self.samples.shape[1], "max_output_channels": 0}
-        return [{"name": "Mic", "hostapi": 0, "index": 0, "default_samplerate": RATE, **channels}]
-
-    def check_input_settings(self, *_, samplerate):
-        if samplerate != RATE:
-            raise OSError("Invalid sample rate")
-
-    def InputStream(self, *_, callback):
-        def send():
-            for k, block in enumerate(np.array_split(self.samples.astype(np.float32), 20)):
-                callback(block, len(block), None, SimpleNamespace(input_overflow=k < self.overflows))
-                time.sleep(0.005)
-
-        def close(**_):
-            self.open_streams -= 1
-
-        self.open_streams += 1
-        return type("Stream", (), {"start": threading.Thread(target=send).start, "close": staticmethod(close)})()
 
 
 @pytest.fixture
@@ -65,7 +31,7 @@ def recorder_with(new_window, monkeypatch):
 def all_has_arrived(window, card):
     recorder = window.recorder
     wait_for(lambda: recorder.capture and recorder.capture.frames == len(card.samples) and not recorder.busy)
-    recorder.changed.emit()
+    wait(150)  # the page follows by its clock
 
 
 def test_a_take_is_saved_whole_and_analysed(recorder_with):

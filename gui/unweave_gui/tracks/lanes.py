@@ -4,6 +4,7 @@ from itertools import pairwise
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QScrollArea
+from shiboken6 import isValid
 
 from unweave import Split
 from unweave_gui.common.theme import Look
@@ -39,6 +40,8 @@ class Lanes(QScrollArea):
             signal.connect(self._refresh)
 
     def _refresh(self) -> None:
+        if not isValid(self):  # the window went while this waited for its turn
+            return
         run = self._document.result.run
         layout = self._document.layout
         numbers = run.lanes if run else ()

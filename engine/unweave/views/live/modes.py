@@ -48,7 +48,7 @@ class ModeTrail:
     def update(self, passage: Passage, progress: Progress) -> ModeView | None:
         """None if all has been silent for as long as modes take to fade."""
         now = passage.end - (self._sizes.frame + _MARGIN) / self._rate
-        frames = [frame for frame in self._frames if now - frame.start < _FADE_SECONDS]
+        frames = [frame for frame in self._frames if 0 < now - frame.start < _FADE_SECONDS]
         if len(frames) > 1 and frames[-1].start - frames[-2].start < _SPACING_SECONDS:
             frames.pop()
         if newest := self._analyse(passage, now, progress):
