@@ -21,7 +21,7 @@ class PlayCommands:
         paired = document.layout.side_by_side
         player.volume.set(min(max(next(iter(preferences.numbers("output/volume")), 0), QUIETEST), LOUDEST))
         player.volume.changed.connect(lambda: preferences.set_numbers("output/volume", [player.volume.value]))
-        self.play = Command("&Play or pause", player.toggle, ("Space",), short="Play")
+        self.play = Command("&Play or pause", self._toggle, ("Space",), short="Play")
         self.rewind = Command("&Rewind", player.rewind, ("Home",), "Go back to the start, or to that of the loop")
         self.steps = [
             Command("&Back a second", lambda: self._go(player.position - 1), ("J", ",")),
@@ -86,6 +86,11 @@ class PlayCommands:
             ),
         ]
         self.outputs = Menu("&Output device", self._outputs)
+
+    def _toggle(self) -> None:
+        if self._document.recording.is_running:
+            raise ParameterError("Press Listen to hear the sound as it comes, or Freeze to play the last half minute.")
+        self._player.toggle()
 
     def _hearing(self, text: str, made: Synthesized, key: str, tip: str, short: str) -> Command:
         heard = self._document.view.synthesized

@@ -5,11 +5,14 @@ from dataclasses import replace
 from unweave import ParameterError
 from unweave.views.units import FloatArray
 from unweave.workspace.state import Lane, RunRecord
+from unweave_gui.document.choices import NOT_WHILE_LIVE
 from unweave_gui.document.document import Document
 from unweave_gui.document.run import Run
 
 
 def pin(document: Document, letter: str) -> None:
+    if document.recording.liveness:
+        raise ParameterError(NOT_WHILE_LIVE)
     if (record := document.result.record) is None:
         raise ParameterError("This run has not finished. Pin it when it has.")
     document.result.pin(letter, record)

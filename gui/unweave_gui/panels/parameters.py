@@ -5,13 +5,13 @@ from functools import partial
 from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtWidgets import QBoxLayout, QComboBox, QWidget
 
+from unweave.views.live.modes import live_sizes
 from unweave.workspace.controls import (
     AUTO_SUMMARY,
     MAX_SOURCES,
     METHODS,
     PARAMETERS,
     Method,
-    ModalSizes,
     mode_limits,
     window_limits,
 )
@@ -32,7 +32,6 @@ class ParameterPanel(QWidget):
         super().__init__()
         self._document = document
         self._live_bar = live_bar
-        self._sizes: ModalSizes | None = None
         self.content = ContentChooser(document)
         titles = {"auto": "Automatic", **{name: method.title for name, method in METHODS.items()}}
         self.method = chooser("Method", "How the sources are pulled apart.", titles, partial(choose_method, document))
@@ -62,7 +61,7 @@ class ParameterPanel(QWidget):
         self.setLayout(self._both)
         follow(self._follow_layout, document.layout.setup.changed, document.recording.replaced)
         changes = document.choices.settings_changed, document.result.changed
-        document.plot_data.modes.changed.connect(self._follow_sizes)
+        document.plot_data.modes.changed.connect(lambda: None if document.recording.is_running else self._refresh())
         follow(self._refresh, document.recording.replaced, *changes, document.strikes.changed)
 
     def minimumSizeHint(self) -> QSize:
@@ -89,13 +88,6 @@ class ParameterPanel(QWidget):
         for name in ("modes", "window"):
             self.controls[name].setVisible(self._document.layout.setup.value.purpose is not Purpose.LISTEN)
 
-    def _follow_sizes(self) -> None:
-        """Live modes change many times a second, and their sizes hardly ever."""
-        modes = self._document.plot_data.modes.value
-        if (sizes := modes.sizes if modes else None) != self._sizes:
-            self._refresh()
-            self._sizes = sizes
-
     def _show_options(self) -> None:
         self.options.move(self.more.mapToGlobal(self.more.rect().bottomLeft()))
         self.options.show()
@@ -119,21 +111,21 @@ class ParameterPanel(QWidget):
         self.method.setItemText(0, f"Auto: {chosen[0].lower()}{chosen[1:]}" if chosen else "Automatic")
         show_choice(self.method, settings.method)
         self.more.setEnabled(self.options.show_for(method.parameters if method else ("quality",)))
-        self._sizes = None
         if opened is None:
             return
         start, end = document.choices.part or (0, document.recording.seconds)
         rate = opened.recording.rate
         frames = round(end * rate) - round(start * rate)
         sizes = document.plot_data.modes.value.sizes if document.plot_data.modes.value else None
+        if document.recording.is_running:  # known even in silence
+            sizes = live_sizes(rate, settings.modal.modes, settings.modal.window)
         modes, used = (sizes.modes, sizes.window) if sizes else (None, None)
         if document.strikes.is_struck.value and (shown := document.strikes.shown):
             modes = len(shown.modes)
         windows = window_limits(frames, rate)
         window = min(max(settings.modal.window or used or windows[1], windows[0]), windows[1])
         given = len(settings.pitch.pitches or settings.motion.paths or settings.directions or ()) or settings.sources
-        self.controls["sources"].show_value(
-            given, len(run.plan.root.learnt.directions) if run else None, (1, MAX_SOURCES)
-        )
+        found = len(run.plan.root.learnt.directions) if run else 1 if opened.liveness else None
+        self.controls["sources"].show_value(given, found, (1, MAX_SOURCES))
         self.controls["modes"].show_value(settings.modal.modes, modes, mode_limits(frames, rate, window))
         self.controls["window"].show_value(settings.modal.window, used, windows)

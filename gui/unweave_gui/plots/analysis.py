@@ -105,7 +105,7 @@ class AnalysisPanel(QSplitter):
         """Turn to the plot that suits the audio, but leave the user's choice alone while that stays the same."""
         found = self._document.plot_data.candidates.value
         run = self._document.result.run
-        if self._document.recording.liveness:
+        if self._document.recording.liveness or not self._document.recording.opened:
             suited: Plot = self.gain_delay if run and not run.is_panned else self.confidence
         elif run and "lead" in run.plan.roles:
             suited = self.lead

@@ -121,6 +121,7 @@ class LaneHeader(Header):
         self.more.setFixedSize(round(1.1 * em), round(1.35 * em))
         self.gain.setFixedWidth(round(2.8 * em))
         self.pan.setFixedWidth(6 * em)
+        self.second_line.setEnabled(not self._document.recording.is_running)  # Listen takes gains alone
         style = f"background: {theme.source(number)}; color: {theme.plot}; border-radius: 4px; font-weight: 600"
         if style != self.badge.styleSheet():
             self.badge.setStyleSheet(style)

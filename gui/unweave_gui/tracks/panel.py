@@ -67,7 +67,7 @@ class Tracks(QStackedWidget):
             watched.installEventFilter(self)
         arrival = document.recording.arrival
         arrival.changed.connect(lambda: self.setCurrentIndex(arrival.value is not None))
-        follow(self._make_room, document.layout.rearranged)
+        follow(self._make_room, document.layout.rearranged, document.recording.replaced)
         for signal in (self.lanes.arranged, document.result.changed, document.choices.lanes_changed, look.changed):
             signal.connect(lambda: QTimer.singleShot(0, self, self._fit_headers))  # once the labels have followed
 
@@ -80,6 +80,8 @@ class Tracks(QStackedWidget):
         layout = self._document.layout
         for part, panel in ((self.mix, Panel.MIX), (self.lanes, Panel.LANES)):
             part.setVisible(layout.setup.value.shows(panel) and layout.leaves_room_for(part))
+        if self._document.recording.liveness and self._document.recording.channels < 2:
+            self.lanes.hide()  # none will come
         self.splitter.setVisible(layout.setup.value.shows(Panel.MIX))
 
     def _fit_headers(self) -> None:
