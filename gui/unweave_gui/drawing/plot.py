@@ -15,6 +15,7 @@ from unweave.views.units import FloatArray
 from unweave.workspace.lessons import Zoom
 from unweave_gui.common.theme import Look, Theme, rgb
 from unweave_gui.document.document import Document
+from unweave_gui.document.recording import FREEZE_FIRST
 from unweave_gui.drawing.axes import Axis
 from unweave_gui.drawing.chart import Chart
 from unweave_gui.drawing.items import Range
@@ -48,8 +49,10 @@ class Plot(QWidget):
 
     hovered = Signal(str)
     drawn = Signal()
+    moved = Signal()  # it has drawn a frame of live sound
     needs_directions = False
     of_recording = True
+    runs_live = False  # whether it can follow live sound
     is_track = False  # whether its x is the recording's time
     lane: int | None = None  # the number of the lane that it shows
     zooms = True
@@ -76,6 +79,9 @@ class Plot(QWidget):
 
     def draw(self) -> None:
         raise NotImplementedError
+
+    def draw_moving(self, marks: Layer) -> None:
+        """The newest live data. They come twenty times a second, and `draw` then gives only what stands still."""
 
     def caption(self) -> str:
         """A line on what is shown."""
@@ -158,12 +164,12 @@ class Plot(QWidget):
         """A source's number on its colour."""
         self.marks.label(Label(str(number), (x, y), anchor, self.theme.plot, self.theme.source(number), foot))
 
-    def shade(self, shades: FloatArray, extent: Extent, colour: str = "") -> None:
+    def shade(self, shades: FloatArray, extent: Extent, colour: str = "", marks: Layer | None = None) -> None:
         """An image of values from 0 to 1, in this colour or that of text."""
         pixels = np.empty((*shades.shape, 4), np.uint8)
         pixels[..., :3] = rgb(colour or self.theme.text)
         pixels[..., 3] = 235 * shades
-        self.marks.image(pixels, extent)
+        (marks or self.marks).image(pixels, extent)
 
     def say(self, text: str) -> None:
         """In place of a plot."""
@@ -230,6 +236,23 @@ class Plot(QWidget):
         for signal in signals:
             signal.connect(self.request_redraw)
 
+    def follow_data(self, signal: SignalInstance) -> None:
+        """As `redraw_on`, for data that `draw_moving` shows while they are live."""
+        signal.connect(lambda: self._move() if self.document.recording.is_running else self.request_redraw())
+
+    def _move(self) -> None:
+        if self._chart and self.isVisible():
+            self._draw_moving()
+            self.moved.emit()
+        else:
+            self.request_redraw()
+
+    def _draw_moving(self) -> None:
+        recording = self.document.recording
+        with self.chart.moving.redrawn() as marks:
+            if recording.is_running and not (self.needs_directions and recording.channels < 2):
+                self.draw_moving(marks)
+
     def redraw_on_picks(self) -> None:
         """A pick is heard first, and lit after: only the plot in which it was made does not wait."""
         picks = self.document.picks
@@ -258,8 +281,12 @@ class Plot(QWidget):
         with self.marks.redrawn():
             if self.needs_directions and self.document.recording.channels < 2:
                 self.say("One channel has no directions.")
+            elif self.of_recording and self.document.recording.is_running and not self.runs_live:
+                self.say("Press Freeze to see this.")
             else:
                 self.draw()
+        self._draw_moving()
+        self.chart.cache_marks(self.document.recording.is_running and not self.chart.is_slide)
 
     def draw_on(self, slide: Chart) -> None:
         """Once, with the same zoom."""
@@ -306,6 +333,9 @@ class Plot(QWidget):
         left = event.button() == Qt.MouseButton.LeftButton
         place = self.place_of(event.position())
         self.hovered.emit("")
+        if left and self.of_recording and self.document.recording.is_running:
+            self.document.messages.say(FREEZE_FIRST)
+            return
         self._stroke = (
             None if left and self.read_only else Stroke([place], event.globalPosition().toPoint(), left, *keys)
         )
@@ -336,7 +366,8 @@ class Plot(QWidget):
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
-            self.go_home() if self.read_only else self.double_clicked(*self.place_of(event.position()))
+            is_fixed = self.read_only or self.document.recording.is_running
+            self.go_home() if is_fixed else self.double_clicked(*self.place_of(event.position()))
 
     def leaveEvent(self, event: QEvent) -> None:
         self.hovered.emit("")
