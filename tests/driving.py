@@ -97,7 +97,7 @@ def with_sound_card(script, *arguments, home, channels=2, rate=48000):
     environment = os.environ | {
         "VIRTUAL_AUDIO_CHANNELS": str(channels),
         "VIRTUAL_AUDIO_RATE": str(rate),
-        "PYTHONPATH": str(TESTS),
+        "PYTHONPATH": os.pathsep.join(filter(None, [str(TESTS), os.environ.get("PYTHONPATH")])),
         "XDG_CONFIG_HOME": str(home),
         "XDG_DATA_HOME": str(home),
         "XDG_CACHE_HOME": str(home),

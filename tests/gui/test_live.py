@@ -99,8 +99,8 @@ def test_lanes_come_with_their_sources_and_keep_their_numbers(new_window, go_liv
     assert abs(spire - np.array(ANGLES)).min() < 1.5
     session.find(True, False, True)
     wait_for(lambda: [*lanes(window)] == [1, 3, 0])
-    type_number(window.parameters.controls["sources"], 2)
-    assert session.count == 2 and not document.separator.busy and not document.result.runs.records
+    type_number(window.parameters.controls["sources"], 1)
+    assert session.count == 1 and not document.separator.busy and not document.result.runs.records
     assert window.minimumSizeHint().width() <= 1280 and window.parameters.height() < 1.5 * window.live_bar.height()
 
 

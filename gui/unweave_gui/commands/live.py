@@ -51,7 +51,7 @@ class LiveCommands:
         self.keep = during(
             "&Keep", partial(live.stop, keep=True), ("Shift+K",), "Stop, and open the whole take with the full methods"
         )
-        self.stop = during("&Stop", live.stop, ("Shift+S",), "Go back to what was open before; a take stays on disk")
+        self.stop = during("&Stop", live.stop, ("Shift+B",), "Go back to what was open before; a take stays on disk")
         self.controls = self.listen, self.freeze, self.keep, self.stop
         self.menu = Menu("Li&ve", [self.microphone, self.recording, choose, None, *self.controls])
 
