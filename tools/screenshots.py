@@ -179,7 +179,8 @@ def recorder(window: Window) -> None:
 def live(window: Window) -> None:
     """Once the third source has entered. Live mode never settles."""
     window.document.teaching.go(lessons()["live"])
-    wait_for(lambda: window.live.session and window.live.session.seconds > 12.5)
+    wait_for(lambda: window.live.session and window.live.session.found.count == 3)
+    wait(2000)
     window.document.messages.shown.set(None)
     window.grab().save(str(FOLDER / "live.png"))
     window.live.stop()

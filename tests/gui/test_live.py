@@ -95,7 +95,7 @@ def test_lanes_come_with_their_sources_and_keep_their_numbers(new_window, go_liv
     owners = document.pictures.picture.value.spectrogram.owners
     assert {1, 2, 3} <= {*owners[:, -45:].ravel()} and (owners[:, :-55] == -1).all()
     density = document.plot_data.density.value
-    spire = -45 + density.counts[60:].sum(0).argmax() / 2
+    spire = -44.5 + density.counts[30:].sum(0).argmax()
     assert abs(spire - np.array(ANGLES)).min() < 1.5
     session.find(True, False, True)
     wait_for(lambda: [*lanes(window)] == [1, 3, 0])

@@ -105,6 +105,8 @@ class Separator(QObject):
         self._order(self.worker, self._choices.settings, self._choices.part, self._result.run)
 
     def _follow_change(self) -> None:
+        if self._recording.liveness:
+            return
         self._due = False
         self.worker.cancel()
         self._settle.start()

@@ -242,7 +242,7 @@ class Plot(QWidget):
 
     def _move(self) -> None:
         if self._chart and self.isVisible():
-            self._draw_moving()
+            self._redraw() if self._stale else self._draw_moving()  # new data never go under old marks
             self.moved.emit()
         else:
             self.request_redraw()

@@ -41,7 +41,9 @@ class DirectionTrail:
         if uncounted >= SECONDS_WANTED / 3 and (job := passage.newest(int(SECONDS_WANTED * passage.mix.rate))):
             self._counted_at = passage.end
             new = cloud_density(local_pca(job, slice(0, None), _WINDOW_MILLISECONDS), self._projection)
-            added = (new.counts * self._weight(job.recording.level, uncounted)).astype(np.float32)
+            # A few seconds give few regions, which would be faint specks in a file's small cells.
+            pooled = new.counts.reshape(len(new.counts) // 2, 2, -1, 2).sum((1, 3))
+            added = (pooled * self._weight(job.recording.level, uncounted)).astype(np.float32)
             counts = added if counts is None else counts + added
             extent = new.extent
         if counts is not None and extent:
