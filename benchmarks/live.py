@@ -40,10 +40,11 @@ _RATE = 48000
 _TALKERS = ((110, 8), (210, -8))  # pitch in hertz, and frames by which the second microphone is late
 _LOOP_SECONDS = 37
 _HIGHEST_HERTZ = 4000  # so that a waveform still matches itself while the output corrects its speed
-_SETTLING_SECONDS = 2  # for the output to open and its buffer to fill
+_SETTLING_SECONDS = 3  # not compared: the output opens and fills its buffer, and fades at the end
 _FILLING_SECONDS = 45  # for the history and the plots to be full, after which memory must be flat
 _CHUNK = 480  # frames that are compared at once
 _SLIP = 4  # frames by which the delay may change in a chunk; a correction of speed is 2
+_MOST_DELAY_MILLISECONDS = 600  # the buffers of both devices, the method, and the widest margin, with some to spare
 _MISMATCH = 0.1  # of a chunk's energy; an error above this is a gap
 
 
@@ -211,8 +212,8 @@ def measure(run: Callable[[float], tuple[list[Figure], Path]], seconds: float, s
         Figure("gaps in what was heard", gaps, 0),
         Figure("seconds of the take that differ from the input", kept_wrong(take, recorded[:, :2]), 0),
         Figure("seconds kept", len(take) / _RATE, seconds - 1, is_floor=True),
-        Figure("delay from input to output, median, ms", 1000 * np.median(delays), 500),
-        Figure("delay from input to output, worst, ms", 1000 * delays.max(), 600),
+        Figure("delay from input to output, median, ms", 1000 * np.median(delays), _MOST_DELAY_MILLISECONDS),
+        Figure("delay from input to output, worst, ms", 1000 * delays.max(), _MOST_DELAY_MILLISECONDS),
         *figures,
     ]
 

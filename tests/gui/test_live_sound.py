@@ -244,12 +244,13 @@ def test_the_delay_is_short_again_after_a_device_has_stalled(stall):
     assert not (delays < 0.2).all() and (delays[-250:] < 0.2).all()
 
 
-def test_a_howl_switches_listening_off(live, card):
+def test_a_howl_switches_listening_off(live, card, monkeypatch):
+    monkeypatch.setattr(monitor, "_ROUND_SECONDS", 0.002)
     listen(live, card, {-1: 1, -2: 1})
-    echoes = list(np.split(noise(0.1) / 1000, 4))
+    echoes = [np.zeros((BLOCK, 2))] * 4
     ringing = np.zeros((2, 2))
     for k in range(600):
-        played = run(live, card, echoes[k].clip(-0.5, 0.5))
+        played = run(live, card, (echoes[k] + noise(BLOCK / RATE, k) / 1000).clip(-0.5, 0.5))
         echo, ringing = lfilter(*ROOM_MODE, 4 * played, axis=0, zi=ringing)
         echoes.append(echo)
         if k % 4 == 0:  # the detector keeps pace with a real clock

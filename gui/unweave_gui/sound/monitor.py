@@ -61,6 +61,8 @@ class Monitor:
                     self._play()
                 except UnweaveError as error:
                     self._switch_off(str(error))
+                except Exception as error:  # PortAudio's own, from a device that has gone
+                    self._switch_off(f"Listening broke off ({error!r}). Check the output, then listen again.")
 
     def _play(self) -> None:
         """Until listening is off."""
