@@ -8,6 +8,7 @@ from unweave_gui.document import comparing
 from unweave_gui.document.corrections import choose_method
 from unweave_gui.document.document import Document
 from unweave_gui.document.markers import markers_around
+from unweave_gui.document.recording import FREEZE_FIRST
 from unweave_gui.document.view import Synthesized
 from unweave_gui.playback.player import LOUDEST, QUIETEST, Player
 from unweave_gui.widgets.command import Command, Menu, literal
@@ -20,7 +21,7 @@ class PlayCommands:
         paired = document.layout.side_by_side
         player.volume.set(min(max(next(iter(preferences.numbers("output/volume")), 0), QUIETEST), LOUDEST))
         player.volume.changed.connect(lambda: preferences.set_numbers("output/volume", [player.volume.value]))
-        self.play = Command("&Play or pause", player.toggle, ("Space",), short="Play")
+        self.play = Command("&Play or pause", self._toggle, ("Space",), short="Play")
         self.rewind = Command("&Rewind", player.rewind, ("Home",), "Go back to the start, or to that of the loop")
         self.steps = [
             Command("&Back a second", lambda: self._go(player.position - 1), ("J", ",")),
@@ -86,10 +87,17 @@ class PlayCommands:
         ]
         self.outputs = Menu("&Output device", self._outputs)
 
+    def _toggle(self) -> None:
+        if self._document.recording.is_running:
+            raise ParameterError("Press Listen to hear the sound as it comes, or Freeze to play the last half minute.")
+        self._player.toggle()
+
     def _hearing(self, text: str, made: Synthesized, key: str, tip: str, short: str) -> Command:
         heard = self._document.view.synthesized
 
         def toggle() -> None:
+            if self._document.recording.is_running:
+                raise ParameterError(FREEZE_FIRST)
             heard.set(None if heard.value is made else made)
             if heard.value:
                 self._player.play()
@@ -138,4 +146,6 @@ class PlayCommands:
 
     def _use(self, name: str) -> None:
         self._player.use_device(name)
+        if self._document.recording.liveness:
+            self._document.messages.say("Listen takes this device when Live is next started.")
         self._preferences.set_text("output/device", name)

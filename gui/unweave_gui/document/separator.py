@@ -61,7 +61,7 @@ class Separator(QObject):
     def unfinished(self) -> bool:
         run = self._result.run
         wanting = run is None or self._result.out_of_date or run.stems.next_wanted(self._view.focus) is not None
-        return self._recording.opened is not None and wanting
+        return self._recording.opened is not None and not self._recording.liveness and wanting
 
     def start(self) -> None:
         self._settle.stop()
@@ -105,6 +105,8 @@ class Separator(QObject):
         self._order(self.worker, self._choices.settings, self._choices.part, self._result.run)
 
     def _follow_change(self) -> None:
+        if self._recording.liveness:
+            return
         self._due = False
         self.worker.cancel()
         self._settle.start()

@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtWidgets import QBoxLayout, QComboBox, QWidget
 
+from unweave.views.live.modes import live_sizes
 from unweave.workspace.controls import (
     AUTO_SUMMARY,
     MAX_SOURCES,
@@ -22,14 +23,15 @@ from unweave_gui.panels.content import ContentChooser
 from unweave_gui.panels.options import Options
 from unweave_gui.widgets.controls import chooser, label, show_choice, small_button
 from unweave_gui.widgets.icons import icon
-from unweave_gui.widgets.layouts import row
+from unweave_gui.widgets.layouts import boxed, row
 from unweave_gui.widgets.number_control import NumberControl
 
 
 class ParameterPanel(QWidget):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, live_bar: QWidget) -> None:
         super().__init__()
         self._document = document
+        self._live_bar = live_bar
         self.content = ContentChooser(document)
         titles = {"auto": "Automatic", **{name: method.title for name, method in METHODS.items()}}
         self.method = chooser("Method", "How the sources are pulled apart.", titles, partial(choose_method, document))
@@ -50,15 +52,16 @@ class ParameterPanel(QWidget):
             control.held.connect(document.choices.hold)
             control.term_wanted.connect(document.layout.term_wanted)
         sources, modes, window = self.controls.values()
-        method = row(label("Method", "heading"), self.method, self.more, spacing=4)
+        self._method = boxed(row(label("Method", "heading"), self.method, self.more, spacing=4))
         self._halves = (
-            row(self.content, method, None, spacing=9),
+            row(self.content, self._method, live_bar, None, spacing=9),
             row(sources, (modes, 100), (window, 100), None, spacing=9),
         )
         self._both = row(self._halves[0], (self._halves[1], 1), spacing=9)
         self.setLayout(self._both)
-        follow(self._follow_layout, document.layout.setup.changed)
-        changes = document.choices.settings_changed, document.result.changed, document.plot_data.modes.changed
+        follow(self._follow_layout, document.layout.setup.changed, document.recording.replaced)
+        changes = document.choices.settings_changed, document.result.changed
+        document.plot_data.modes.changed.connect(lambda: None if document.recording.is_running else self._refresh())
         follow(self._refresh, document.recording.replaced, *changes, document.strikes.changed)
 
     def minimumSizeHint(self) -> QSize:
@@ -78,7 +81,10 @@ class ParameterPanel(QWidget):
 
     def _follow_layout(self) -> None:
         """L and D act on the plots, which Listen does not show. Present has no room for the content."""
-        self.content.setVisible(self._document.layout.setup.value.purpose is not Purpose.PRESENT)
+        is_live = self._document.recording.liveness is not None
+        self.content.setVisible(not is_live and self._document.layout.setup.value.purpose is not Purpose.PRESENT)
+        self._method.setVisible(not is_live)
+        self._live_bar.setVisible(is_live)
         for name in ("modes", "window"):
             self.controls[name].setVisible(self._document.layout.setup.value.purpose is not Purpose.LISTEN)
 
@@ -111,14 +117,15 @@ class ParameterPanel(QWidget):
         rate = opened.recording.rate
         frames = round(end * rate) - round(start * rate)
         sizes = document.plot_data.modes.value.sizes if document.plot_data.modes.value else None
+        if document.recording.is_running:  # known even in silence
+            sizes = live_sizes(rate, settings.modal.modes, settings.modal.window)
         modes, used = (sizes.modes, sizes.window) if sizes else (None, None)
         if document.strikes.is_struck.value and (shown := document.strikes.shown):
             modes = len(shown.modes)
         windows = window_limits(frames, rate)
         window = min(max(settings.modal.window or used or windows[1], windows[0]), windows[1])
         given = len(settings.pitch.pitches or settings.motion.paths or settings.directions or ()) or settings.sources
-        self.controls["sources"].show_value(
-            given, len(run.plan.root.learnt.directions) if run else None, (1, MAX_SOURCES)
-        )
+        found = len(run.plan.root.learnt.directions) if run else 1 if opened.liveness else None
+        self.controls["sources"].show_value(given, found, (1, MAX_SOURCES))
         self.controls["modes"].show_value(settings.modal.modes, modes, mode_limits(frames, rate, window))
         self.controls["window"].show_value(settings.modal.window, used, windows)

@@ -28,14 +28,15 @@ _MOST_REJECTED = 3
 
 
 class ConfidencePlot(Plot):
+    runs_live = True
     needs_directions = True
 
     def __init__(self, document: Document, look: Look) -> None:
         purpose = "Where one source sounds alone, the confidence is high: each spire is a source. "
         purpose += "Sweep to hear a range, drag a line to move its source, double-click to add one."
         super().__init__(document, look, "DEMIX confidence", purpose)
+        self.follow_data(document.plot_data.density.changed)
         self.redraw_on(
-            document.plot_data.density.changed,
             document.plot_data.candidates.changed,
             document.result.changed,
             document.view.projection.changed,
@@ -48,7 +49,7 @@ class ConfidencePlot(Plot):
 
     def draw(self) -> None:
         document = self.document
-        if document.plot_data.density.value:
+        if document.plot_data.density.value and not document.recording.is_running:
             self._draw_density(document.plot_data.density.value)
         if document.view.projection.value.pair is None:
             draw_hemisphere(self)
@@ -72,6 +73,10 @@ class ConfidencePlot(Plot):
             self.badge(number, degrees, TOP_DECIBELS, anchor=(0.5, 0))
         for degrees in document.view.projection.value.angles(true_directions(self)):
             self.marks.line([degrees] * 2, [0, 0.75 * TOP_DECIBELS], self.pen(self.theme.text, 1.6, DOTTED))
+
+    def draw_moving(self, marks: Layer) -> None:
+        if density := self.document.plot_data.density.get():
+            self.shade(density.shades, density.extent, marks=marks)
 
     def _draw_density(self, density: Density) -> None:
         document = self.document
@@ -138,6 +143,9 @@ class ConfidencePlot(Plot):
         return found.rejected[apart][:_MOST_REJECTED]
 
     def caption(self) -> str:
+        if self.document.recording.liveness:
+            run = self.document.result.run
+            return "Delays and echoes blur the spires" if run and not run.is_panned else "Each spire is a source"
         if (found := self.document.plot_data.candidates.value) is None:
             return ""
         if found.method == "paths":
@@ -166,4 +174,4 @@ class ConfidencePlot(Plot):
         rows, columns = density.counts.shape
         count = density.counts[int(rows * (y - bottom) / (top - bottom)), int(columns * (x - left) / (right - left))]
         place = f"{x:z.1f}°, confidence {y:.0f} dB: " if self.document.view.projection.value.pair else ""
-        return f"{place}{count} regions"
+        return f"{place}{count:.0f} regions"

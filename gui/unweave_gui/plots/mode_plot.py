@@ -12,21 +12,26 @@ from unweave_gui.common.wording import plural
 from unweave_gui.document.document import Document
 from unweave_gui.document.owners import mode_owners, mode_table
 from unweave_gui.document.run import direction_text
+from unweave_gui.drawing.layer import Layer
 from unweave_gui.drawing.plot import DASHED, Plot, Stroke, Table
 
 RANGE_DECIBELS = 70
 _REACH_PIXELS = 12
 _TRUSTED = 0.5  # the trust under which a mode is taken for noise
 _FADED = 0.35  # the opacity of such a mode
+_FADE_STEPS = 5  # of a live mode's opacity; pyqtgraph makes a symbol for each
 
 
 class ModePlot(Plot):
     """A subclass gives `draw_frame` and `places`. Size is energy, colour is the source, and noise is faint."""
 
+    runs_live = True
+
     def __init__(self, document: Document, look: Look, name: str, purpose: str) -> None:
         super().__init__(document, look, name, f"{purpose} Click a dot, or draw around several, to hear them.")
         self.shown: ModeView | None = None
-        self.redraw_on(document.plot_data.modes.changed, document.result.changed)
+        self.follow_data(document.plot_data.modes.changed)
+        self.redraw_on(document.result.changed)
         self.redraw_on_picks()
 
     def draw_frame(self) -> None:
@@ -41,11 +46,14 @@ class ModePlot(Plot):
     def draw(self) -> None:
         self.draw_frame()
         self.shown = modes = self.document.plot_data.modes.value
+        if self.document.recording.is_running:
+            self.draw_labels()
+            return
         if modes is None:
             return
         (x, y) = self.places(modes)
         numbers = mode_owners(self.document.result.run, modes)
-        sizes = 3 + 8 * loudness(modes) ** 2
+        sizes = _diameters(modes)
         pick = self.document.picks.value
         lit = pick.includes(modes) if pick else np.zeros(len(x), bool)
         for these, opacity in ((~lit, 0.2 if lit.any() else 0.85), (lit, 1.0)):
@@ -58,6 +66,22 @@ class ModePlot(Plot):
                 colour = translucent(self.theme.source(number), opacity * (1 if is_trusted or these is lit else _FADED))
                 self.marks.dots(x[own], y[own], sizes[own] * (1 if is_trusted else 0.75) + 0.5, colour)
         self.draw_labels()
+
+    def draw_moving(self, marks: Layer) -> None:
+        """The oldest first. What only fits noise is shown in the newest frame alone."""
+        self.shown = modes = self.document.plot_data.modes.value
+        if modes is None or (freshness := modes.freshness) is None:
+            return
+        (x, y) = self.places(modes)
+        numbers = mode_owners(self.document.result.run, modes)
+        is_trusted = modes.trust > _TRUSTED
+        is_newest = freshness >= 1
+        steps = np.where(is_trusted, np.ceil(freshness * (_FADE_STEPS - 1)) + is_newest, is_newest)
+        sizes = _diameters(modes) * (0.6 + 0.4 * steps / _FADE_STEPS) + 0.5
+        for step, number in sorted({*zip(steps.tolist(), numbers.tolist(), strict=True)}):
+            if step:
+                own = (steps == step) & (numbers == number)
+                marks.dots(x[own], y[own], sizes[own], translucent(self.theme.source(number), step / _FADE_STEPS))
 
     def clicked(self, stroke: Stroke) -> None:
         if self.shown:
@@ -100,6 +124,8 @@ class ModePlot(Plot):
         return f"{modes.hertz[k]:.1f} Hz{name}, {modes.decay(k)}, {level}{doubt}"
 
     def caption(self) -> str:
+        if self.document.recording.is_running:
+            return "The modes of the last seconds; older ones fade"
         if (modes := self.shown) is None:
             return ""
         length = modes.sizes.frame / modes.rate
@@ -114,6 +140,10 @@ class ModePlot(Plot):
         view = self.document.view
         hint = "" if view.playing or view.cursor.value is None else "; Esc shows all"
         return f"{found} in {1000 * length:.0f} ms at {modes.starts[0] + length / 2:.2f} s{hint}"
+
+
+def _diameters(modes: ModeView) -> FloatArray:
+    return 3 + 8 * loudness(modes) ** 2
 
 
 def loudness(modes: ModeView) -> FloatArray:
