@@ -7,6 +7,7 @@ import shutil
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import IO
 
 import soundfile
 
@@ -75,3 +76,13 @@ def staged_file(path: Path, *, inputs: Iterable[Path] = ()) -> Iterator[Path]:
     """A scratch file that becomes `path` if the block succeeds."""
     with staged_folder(path.parent, inputs=inputs) as scratch:
         yield scratch / path.name
+
+
+@contextmanager
+def spool_near(folder: Path) -> Iterator[IO[bytes]]:
+    """A scratch file on the disk that `folder` will be on, as the system's own may be small."""
+    with staged_folder(folder) as scratch:
+        path = scratch / "spool"
+        with path.open("w+b") as spool:
+            yield spool
+        path.unlink()

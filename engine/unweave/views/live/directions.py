@@ -3,7 +3,7 @@
 import numpy as np
 
 from unweave.analysis.directions.confidence import local_pca
-from unweave.analysis.directions.delays.plots import Extent, _block_votes, _spots
+from unweave.analysis.directions.delays.plots import Extent, block_votes, delay_spots
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
 from unweave.views.density import Density, cloud_density, shaded
@@ -27,7 +27,7 @@ class DirectionTrail:
         self._density: Density | None = None
         self._counted_at = 0.0
         self._faded_at = 0.0
-        self._spots = np.zeros(_SPOT_CELLS)
+        self.delay_spots = np.zeros(_SPOT_CELLS)
         self._voted_at = 0.0
         self._reach = _LEAST_MILLISECONDS
         self._loudest = 0.0  # level, lately
@@ -56,16 +56,21 @@ class DirectionTrail:
         widest = 0 if delays is None else 1000 * abs(delays[:, second] - delays[:, first]).max(initial=0)
         while 1.2 * widest > self._reach:
             self._reach *= 2
-            self._spots = np.zeros(_SPOT_CELLS)
+            self.delay_spots = np.zeros(_SPOT_CELLS)
         if (elapsed := passage.end - self._voted_at) >= 0.8 * SECONDS_WANTED:
             self._voted_at = passage.end
-            self._spots = self._spots * np.exp(-elapsed / _SPOT_MEMORY_SECONDS)
+            self.delay_spots = self.delay_spots * np.exp(-elapsed / _SPOT_MEMORY_SECONDS)
             if job := passage.newest(int(SECONDS_WANTED * passage.mix.rate)):
-                milliseconds, decibels, weights = _block_votes(job, first, second, self._reach, progress)
-                rows = _spots((decibels / _MOST_DECIBELS).clip(-1, 1), _SPOT_CELLS[0])
-                columns = _spots(milliseconds / self._reach, _SPOT_CELLS[1])
-                self._spots += (rows * weights * self._weight(job.recording.level, elapsed)) @ columns.T
-        return self._spots / max(self._spots.max(), 1e-12), (-self._reach, self._reach, -_MOST_DECIBELS, _MOST_DECIBELS)
+                milliseconds, decibels, weights = block_votes(job, first, second, self._reach, progress)
+                rows = delay_spots((decibels / _MOST_DECIBELS).clip(-1, 1), _SPOT_CELLS[0])
+                columns = delay_spots(milliseconds / self._reach, _SPOT_CELLS[1])
+                self.delay_spots += (rows * weights * self._weight(job.recording.level, elapsed)) @ columns.T
+        return self.delay_spots / max(self.delay_spots.max(), 1e-12), (
+            -self._reach,
+            self._reach,
+            -_MOST_DECIBELS,
+            _MOST_DECIBELS,
+        )
 
     def _weight(self, level: float, elapsed: float) -> float:
         """Pauses count little, or the room's noise would look as sure as a voice."""

@@ -30,17 +30,17 @@ def gain_delay_map(job: Job, pair: tuple[int, int], progress: Progress) -> tuple
         delays = 1000 * found.delays[found.scores >= found.bar]
         widest = 1.4 * abs(delays[:, second] - delays[:, first]).max() if len(delays) else 1
         reach = float(max(widest, _LEAST_MILLISECONDS))
-        milliseconds, decibels, weights = _block_votes(job, first, second, reach, progress.part(0.6, 1))
+        milliseconds, decibels, weights = block_votes(job, first, second, reach, progress.part(0.6, 1))
         strong = weights >= 0.25 * weights.max()
         height = float(np.clip(1.2 * abs(decibels[strong]).max(), *_DECIBEL_LIMITS))
-        rows = _spots((decibels / height).clip(-1, 1), _ROWS)
-        density = (rows * weights) @ _spots(milliseconds / reach, _COLUMNS).T
+        rows = delay_spots((decibels / height).clip(-1, 1), _ROWS)
+        density = (rows * weights) @ delay_spots(milliseconds / reach, _COLUMNS).T
         return density / max(density.max(), 1e-12), (-reach, reach, -height, height)
 
     return job.remember(("gain-delay map", pair), compute)
 
 
-def _block_votes(job: Job, first: int, second: int, reach: float, progress: Progress) -> FloatArray:
+def block_votes(job: Job, first: int, second: int, reach: float, progress: Progress) -> FloatArray:
     """Three rows: each block's delay in milliseconds up to `reach`, its gain in decibels, and its weight."""
     spectra, hertz = sampled_spectra(job, progress)
     cues = pair_cues(spectra[first], spectra[second], hertz)
@@ -55,6 +55,6 @@ def _block_votes(job: Job, first: int, second: int, reach: float, progress: Prog
     return np.transpose(votes)
 
 
-def _spots(positions: FloatArray, cells: int) -> FloatArray:
+def delay_spots(positions: FloatArray, cells: int) -> FloatArray:
     """A Gaussian (cells, positions) around each position, where the cells span -1 to 1."""
     return np.exp(-0.5 * ((np.arange(cells)[:, None] + 0.5 - (positions + 1) * cells / 2) / _SPOT_CELLS) ** 2)
