@@ -54,6 +54,28 @@ def separations(scenes: Iterable[Scene], given: bool = False, method: str = "aut
     return f"SDR {means.mean():.1f}, poorest quarter {poorest:.1f}, {counted}, time {times.mean():.2f}"
 
 
+def live(scenes: Iterable[Scene]) -> str:
+    """Of the sources that sound in the last two fifths. A wait runs from a source's first sound to its lane."""
+    rows, waits = [], []
+    for scene in scenes:
+        recording = scene.recording
+        stream = unweave.Stream(recording.rate, recording.channels)
+        sources = np.hstack([stream.process(recording.samples).sources, stream.finish().sources])
+        cut = round(0.6 * recording.frames)
+        energies = (scene.images[:, cut:] ** 2).sum((1, 2))
+        late = scene.images[energies > 0.02 * energies.max(), cut:]
+        table = np.array([[sdr(image, source) for source in sources[:, cut:]] for image in late])
+        rows.append((sum(table[pair] for pair in pair_up(-table)) / len(table), len(sources) == len(scene.images)))
+        entries = sorted(np.argmax(abs(image).max(1) > 0.1 * abs(image).max()) for image in scene.images)
+        waits += [
+            (lane.any(1).argmax() - entry) / recording.rate for lane, entry in zip(sources, entries, strict=False)
+        ]
+        print(f"  {scene.label:26} {len(sources):2} found  {rows[-1][0]:5.1f} dB")
+    means, right = np.transpose(rows)
+    wait = "median wait {:.1f} s, nine in ten within {:.1f} s".format(*np.quantile(waits, [0.5, 0.9]))
+    return f"SDR {means.mean():.1f}, counted {right.sum():.0f} of {len(rows)}, {wait}"
+
+
 def songs(data: Path, folder: str = "songs") -> str:
     parts, times = dict[str, list[float]](), []
     for mix in sorted(data.glob(f"{folder}/*/mix.flac")):
@@ -127,13 +149,16 @@ def main() -> None:
     parser.add_argument("suites", nargs="+", choices=[*FOLDERS, *kinds, *others])
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--scenes", type=int, default=12)
+    parser.add_argument("--live", action="store_true", help="run the scenes through a Stream")
     arguments = parser.parse_args()
     for suite in arguments.suites:
         if suite in FOLDERS:
             folder, given, method = FOLDERS[suite]
-            figures = separations(map(from_folder, sorted((arguments.data / folder).iterdir())), given, method)
+            scenes = map(from_folder, sorted((arguments.data / folder).iterdir()))
+            figures = live(scenes) if arguments.live else separations(scenes, given, method)
         elif suite in kinds:
-            figures = separations(draw_one(suite, arguments.data, arguments.seed, k) for k in range(arguments.scenes))
+            drawn = (draw_one(suite, arguments.data, arguments.seed, k) for k in range(arguments.scenes))
+            figures = live(drawn) if arguments.live else separations(drawn)
         else:
             figures = others[suite](arguments.data)
         print(f"{suite}: {figures}", flush=True)

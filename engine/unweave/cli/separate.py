@@ -143,10 +143,10 @@ def _separate(
     check_format(arguments.format, recording.channels, recording.rate)
     with ExitStack() as stack:
         share = _LIVE_SHARE if arguments.live else LEARNING_SHARE
-        made = None
+        render = None
         if arguments.live:
             spool = stack.enter_context(spool_near(folder))
-            plan, made = live_plan(recording, settings, spool, progress.part(0.02, share, "Separating"))
+            plan, render = live_plan(recording, settings, spool, progress.part(0.02, share, "Separating"))
         else:
             plan = make_plan(recording, settings, Cache(), progress.part(0.02, share))
         numbers = workspace.numbers(plan.count)
@@ -159,12 +159,14 @@ def _separate(
             names=workspace.state.names(numbers),
             kind=arguments.format,
             inputs=inputs,
-            made=made,
+            render=render,
         )
     unused = [] if is_workspace(file) else plan.unused_settings
     warnings = [f"The method {plan.method.name} does not use --{_FLAGS.get(name, name)}." for name in unused]
     why = f" (chosen because {plan.reason})" if plan.reason else ""
-    text = f"{folder}: {plan.count} source{'s' * (plan.count != 1)} by {plan.method.name}{why}"
+    text = (
+        f"{folder}: {plan.count} source{'s' * (plan.count != 1)} by {plan.method.name}{', live' * arguments.live}{why}"
+    )
     if plan.parameters.get("knee") is False:
         text += f"; L = {plan.parameters['modes']} errs upwards, as the singular values have no knee"
     text += "; probably " + ", ".join(f"{grade(sdr)} ({sdr:.0f} dB)" for sdr in trust.sdrs)

@@ -1,6 +1,6 @@
 """Writing a plan's sources and their report, as the window and the command line both do."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,10 +10,12 @@ from unweave.core.values.activity import Activity, ActivityMeter
 from unweave.core.values.rttm import rttm_text
 from unweave.files.writing import Levels, write_sources
 from unweave.pipeline.plan import Plan
-from unweave.pipeline.rendering import Block, render_blocks, with_evidence
+from unweave.pipeline.rendering import Block, render_blocks
 from unweave.pipeline.report import separation_report
 from unweave.pipeline.trust.advice import Trust, assess
 from unweave.pipeline.trust.evidence import Evidence
+
+Renderer = Callable[[list[Evidence]], Iterable[Block]]  # it adds each block's evidence to the list
 
 
 def export(
@@ -27,15 +29,15 @@ def export(
     kind: str,
     inputs: Iterable[Path],
     names_on_files: bool = False,
-    made: Iterable[Block] | None = None,
+    render: Renderer | None = None,
 ) -> tuple[Levels, Trust]:
-    """`made` are the plan's blocks, if they are there already."""
+    """`render` stands in for the plan's method."""
     evidence: list[Evidence] = []
 
     def report() -> dict[str, Any]:
         return separation_report(plan, assess(plan, evidence), start, numbers, names)
 
-    blocks = with_evidence(plan, made, evidence) if made else render_blocks(plan, progress, evidence=evidence)
+    blocks = render(evidence) if render else render_blocks(plan, progress, evidence=evidence)
     on_files = names if names_on_files else ()
     levels = write_sources(
         folder,

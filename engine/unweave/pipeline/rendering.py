@@ -1,6 +1,6 @@
 """The second step of every separation: produce the sources block by block."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -80,13 +80,6 @@ def _learnt_sources(plan: Plan, span: slice, preview: bool, keep: bool, progress
 def evidence_in(plan: Plan, span: slice, sources: FloatArray) -> Evidence:
     recording = plan.job.recording
     return gather(sources, recording.samples[span], recording.rate, live_channels(plan.job))
-
-
-def with_evidence(plan: Plan, blocks: Iterable[Block], evidence: list[Evidence]) -> Iterator[Block]:
-    """Blocks that were made elsewhere. `evidence` is given that of each."""
-    for span, sources in blocks:
-        evidence.append(evidence_in(plan, span, sources))
-        yield span, sources
 
 
 def render_blocks(

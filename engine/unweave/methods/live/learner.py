@@ -81,7 +81,8 @@ class Learner:
             self._capture = max(chances, key=chances.__getitem__)
         if self._capture == MICROPHONES:
             return Places(job, self._known, self._progress)
-        return Pans(job, find_directions(job, self._progress, is_dry=self._capture == PANNED))
+        is_dry = self._capture == PANNED
+        return Pans(job, find_directions(job, self._known, self._progress, is_dry=is_dry), is_dry=is_dry)
 
     def _found(self, lanes: tuple[int, ...], channels: int) -> StreamSources:
         seen = [lane.source for lane in self._numbering.lanes]
