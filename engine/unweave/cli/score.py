@@ -9,6 +9,7 @@ from pathlib import Path
 from unweave.core.errors import FileError
 from unweave.core.values.recording import Recording
 from unweave.files.reading import load
+from unweave.files.writing import RESULT_FILES
 from unweave.lab.truth import compare, mean_sdr, truth_from_references
 
 
@@ -19,7 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    paths = [path for path in arguments.folder.glob("*") if re.fullmatch(r"source-\d+\.(wav|flac)", path.name)]
+    paths = [path for path in arguments.folder.glob("source-*") if re.fullmatch(RESULT_FILES, path.name)]
     if not paths:
         raise FileError(f"{arguments.folder} holds no source-1.wav. Give a folder that `separate` wrote.")
     sources = [load(path) for path in sorted(paths, key=lambda path: (len(path.name), path.name))]
