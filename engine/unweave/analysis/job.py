@@ -26,6 +26,7 @@ class Job:
         render(job, model, span, progress) -> array (sources, samples of span, channels)
 
     It may add `preview`, a rough and quick `render`, and `part_voices`, which `learning.py` describes.
+    With `who_speaks`, only the spans for which that changes are rendered again after a correction.
     `render` works at the level of `job.read`. The pipeline cuts the spans, cross-fades them and restores the level.
     A counter is a function `(job, progress) -> SourceCount` that keeps the best `settings.sources`, if that is given.
     A pitch estimator is `estimate(job, progress) -> FramePitches`, or gives a list of notes at once.

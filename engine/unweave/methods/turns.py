@@ -3,7 +3,7 @@
 Music gets a lane of its own, and noise goes to nobody.
 """
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -88,6 +88,14 @@ def render(job: Job, model: Model, span: slice, progress: Progress) -> FloatArra
     if lanes.music is not None:
         sources[-1] = sample_gains(job, lanes.music, span)[0] * (samples[inner] - sources.sum(0))
     return sources
+
+
+def who_speaks(job: Job, model: Model, span: slice) -> Hashable:
+    """The talker of each step of the span, and which steps the user has named: all that a correction changes there."""
+    lanes: _Lanes = model.detail
+    size = talk_stft(job.recording.rate).size
+    steps = slice(span.start // size, span.stop // size + 1)
+    return len(model.directions), lanes.talkers[steps].argmax(1).tobytes(), lanes.is_named[steps].tobytes()
 
 
 def _talker_masks(lanes: _Lanes, spectrogram: Spectrogram, step: int) -> Iterator[tuple[int, FloatArray]]:

@@ -1,6 +1,6 @@
 """A method with its model of the whole recording: all that is needed to produce any block of the sources."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +11,7 @@ from unweave.core.values.notices import Notice
 from unweave.core.values.paths import SourcePath
 from unweave.core.values.recording import input_notices
 from unweave.core.values.results import Model
+from unweave.core.values.settings import Settings
 from unweave.methods.locating import is_unsuited
 from unweave.methods.table import Method
 from unweave.pipeline.edits import Groups, merged_groups, merged_model, stale_edits
@@ -32,6 +33,11 @@ class Plan:
     @property
     def root(self) -> "Plan":
         return self.parent.root if self.parent else self
+
+    def with_corrections_of(self, settings: Settings) -> "Plan":
+        """With those merges and gifts. They come after the method, so nothing needs to be learnt again."""
+        own = replace(self.job.settings, merges=settings.merges, gifts=settings.gifts)
+        return replace(self, job=replace(self.job, settings=own))
 
     @property
     def content(self) -> str | None:
