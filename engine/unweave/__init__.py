@@ -19,11 +19,13 @@ if TYPE_CHECKING:
     from unweave.core.values.streaming import StreamBlock, StreamSources
     from unweave.core.values.strikes import Mode, Ringing, Strike
     from unweave.files.reading import load
+    from unweave.files.writing import save
     from unweave.lab.api import experiment, score
     from unweave.lab.mixer import Part, mix
     from unweave.lab.truth import Score, Truth
     from unweave.pipeline.api import count, find_modes, identify, separate, stream_notes, track_pitch
     from unweave.pipeline.stream import Stream
+    from unweave.pipeline.stretching import stretch
     from unweave.workspace.opening import reproduce
 
 __all__ = [
@@ -60,9 +62,11 @@ __all__ = [
     "load",
     "mix",
     "reproduce",
+    "save",
     "score",
     "separate",
     "stream_notes",
+    "stretch",
     "track_pitch",
 ]
 
@@ -79,11 +83,13 @@ _HOMES = {
     "core.values.streaming": "StreamBlock StreamSources",
     "core.values.strikes": "Mode Ringing Strike",
     "files.reading": "load",
+    "files.writing": "save",
     "lab.api": "experiment score",
     "lab.mixer": "Part mix",
     "lab.truth": "Score Truth",
     "pipeline.api": "count find_modes identify separate stream_notes track_pitch",
     "pipeline.stream": "Stream",
+    "pipeline.stretching": "stretch",
     "workspace.opening": "reproduce",
 }
 

@@ -17,6 +17,7 @@ from unweave.core.values.identity import CONTENTS
 from unweave.core.values.notices import Notice
 from unweave.core.values.settings import AMPLITUDES, QUALITIES, Settings
 from unweave.core.values.shapes import Trace
+from unweave.core.values.stretch import FASTEST, MOST_SEMITONES, SLOWEST, Stretch
 from unweave.files.staging import spool_near
 from unweave.files.writing import FORMATS, check_format
 from unweave.methods.table import AUTO_SUMMARY, METHODS, PARAMETERS, WAYS
@@ -48,6 +49,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--pitches", type=options.number_list, metavar="HZ,...", help="separate these steady notes")
     options.add_pitch_options(parser)
     options.add_choice(parser, "--format", {name: kind.title for name, kind in FORMATS.items()})
+    meaning = f"write the sources at {SLOWEST} to {FASTEST} times the speed, with the pitch kept"
+    parser.add_argument("--speed", type=float, default=1.0, metavar="X", help=meaning)
+    meaning = f"write the sources up to {MOST_SEMITONES} semitones higher, or lower if negative, with the speed kept"
+    parser.add_argument("--transpose", type=float, default=0.0, metavar="SEMITONES", help=meaning)
     parser.add_argument("--amplitude", choices=AMPLITUDES, default=AMPLITUDES[0], help=PARAMETERS["amplitude"].meaning)
     parser.add_argument("--quality", choices=QUALITIES, default="normal", help=PARAMETERS["quality"].meaning)
     parser.add_argument(
@@ -115,6 +120,7 @@ def run(arguments: argparse.Namespace) -> int:
         directions=angles and tuple(map(tuple, directions_from_angles(angles))),
     )
     check_settings(settings)
+    Stretch(arguments.speed, arguments.transpose)  # refused once, and not for each file
     if arguments.live and (others := [name for name in settings.given() if name not in ("sources", "content")]):
         raise ParameterError(f"--live does not go with --{_FLAGS.get(others[0], others[0])}. Leave one of them out.")
     folders = result_folders(arguments.files, arguments.output)
@@ -132,7 +138,9 @@ def _separate(
     if is_workspace(file):
         is_part = arguments.channels or (arguments.start, arguments.end) != (None, None)
         if settings.given() or is_part or arguments.live:
-            raise ParameterError("A workspace brings its own settings. Give it with -o and --format alone.")
+            raise ParameterError(
+                "A workspace brings its own settings. Give it with -o, --format, --speed and --transpose alone."
+            )
         workspace, recording, settings = selected_part(file, progress.part(0, 0.02))
         start = (workspace.state.selection or [0.0])[0]
         inputs = inputs + workspace.origin.paths
@@ -160,6 +168,7 @@ def _separate(
             kind=arguments.format,
             inputs=inputs,
             render=render,
+            stretch=Stretch(arguments.speed, arguments.transpose),
         )
     unused = [] if is_workspace(file) else plan.unused_settings
     warnings = [f"The method {plan.method.name} does not use --{_FLAGS.get(name, name)}." for name in unused]

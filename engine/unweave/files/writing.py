@@ -1,6 +1,7 @@
 """Writing audio: separated sources with their report, or one mix."""
 
 import json
+import os
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -19,17 +20,18 @@ from unweave.core.arrays import FloatArray
 from unweave.core.errors import ParameterError
 from unweave.core.progress import Progress
 from unweave.core.values.activity import Activity, ActivityMeter
-from unweave.core.values.recording import Recording
+from unweave.core.values.recording import MAX_CHANNELS, Recording
+from unweave.files.encoding import AAC, MP3, OPUS, Codec, decoded_peak, encode
 from unweave.files.names import for_libsndfile
 from unweave.files.placement import tag_flac
-from unweave.files.staging import staged_folder
+from unweave.files.staging import staged_file, staged_folder
 from unweave.files.wav import wav_header
 
 REPORT_FORMAT = 1
-RESULT_FILES = r"(source-\d+|residual)\.(wav|flac)|report\.json|activity\.txt|turns\.rttm"
+RESULT_FILES = r"(source-\d+|residual)\.(wav|flac|mp3|m4a|opus)|report\.json|activity\.txt|turns\.rttm"
 _FULL_SCALE = 0.9999  # just under 1, so that rounding cannot clip
 _AUDIBLE_CLIPPING = 1.006  # a peak above this gets a warning
-_FLAC_CHANNELS = 8
+_LOSSY_CEILING = 0.95  # leaves room for the codec's overshoot
 _BLOCK_FRAMES = 1 << 16
 
 
@@ -37,6 +39,8 @@ _BLOCK_FRAMES = 1 << 16
 class Format:
     title: str
     suffix: str
+    most_channels: int = MAX_CHANNELS
+    codec: Codec | None = None  # if it is lossy
 
 
 @dataclass(frozen=True)
@@ -59,35 +63,69 @@ class Levels:
 FORMATS = {
     "wav": Format("WAV, 32-bit float", ".wav"),
     "wav16": Format("WAV, 16-bit", ".wav"),
-    "flac": Format("FLAC, 24-bit", ".flac"),
+    "flac": Format("FLAC, 24-bit", ".flac", 8),
+    # With more channels, these codecs would take one for a subwoofer's, and keep only its bass.
+    "mp3": Format("MP3", ".mp3", 2, MP3),
+    "m4a": Format("M4A (AAC)", ".m4a", 2, AAC),
+    "opus": Format("Opus", ".opus", 2, OPUS),
 }
+
+
+def save(recording: Recording, path: str | os.PathLike[str], *, progress: Progress | None = None) -> float:
+    """Write a recording in the format that the name's ending says: .wav, .flac, .mp3, .m4a or .opus.
+
+    Returns
+    -------
+    float
+        What the samples were multiplied by: 1, unless they would have clipped. WAV holds floats, and never does.
+
+    Raises
+    ------
+    ParameterError, FileError
+        The format cannot hold this audio, or the file cannot be written.
+    """
+    if not isinstance(recording, Recording):
+        raise ParameterError("Only a Recording can be saved. Make one with unweave.Recording(samples, rate).")
+    path = Path(path)
+    kind = next((name for name, each in FORMATS.items() if each.suffix == path.suffix.lower()), None)
+    if kind is None:
+        endings = ", ".join(dict.fromkeys(each.suffix for each in FORMATS.values()))
+        raise ParameterError(f"{path.name} names no format that can be written. End it in one of {endings}.")
+    with staged_file(path) as scratch:
+        return write_audio([scratch], [[recording.samples]], recording, kind, progress or Progress()).gain
 
 
 def write_sources(
     folder: Path,
     recording: Recording,
-    blocks: Iterable[tuple[slice, FloatArray]],
+    blocks: Iterable[FloatArray],
     report: Callable[[], Mapping[str, Any]],
     progress: Progress,
     *,
+    frames: int,
     numbers: Sequence[int],
     kind: str = "wav",
     inputs: Iterable[Path] = (),
     names: Sequence[str] = (),
     rttm: Callable[[Activity], str] | None = None,
 ) -> Levels:
-    """Replace the result in `folder`. `blocks` are consecutive spans with their sources; `names` go on the files."""
-    stems = [_stem(number, name) for number, name in zip_longest(numbers, names, fillvalue="")]
-    meter = ActivityMeter(len(numbers), recording.frames, recording.rate)
+    """Replace the result in `folder`. `names` go on the files.
 
-    def parts() -> Iterator[list[FloatArray]]:
-        for span, sources in blocks:
-            meter.add(sources, span.start)
-            yield [*sources, recording.samples[span] - sources.sum(0)]
+    `blocks` are consecutive, `frames` long in all, and hold the sources and then the residual.
+    """
+    stems = [_stem(number, name) for number, name in zip_longest(numbers, names, fillvalue="")]
+    meter = ActivityMeter(len(numbers), frames, recording.rate)
+
+    def parts() -> Iterator[FloatArray]:
+        start = 0
+        for lanes in blocks:
+            meter.add(lanes[:-1], start)
+            start += lanes.shape[1]
+            yield lanes
 
     with staged_folder(folder, replaces=RESULT_FILES, inputs=inputs) as scratch:
         paths = [scratch / f"{stem}{FORMATS[kind].suffix}" for stem in [*stems, "residual"]]
-        levels = write_audio(paths, parts(), recording, kind, progress)
+        levels = write_audio(paths, parts(), recording, kind, progress, frames=frames)
         entries: dict[str, Any] = {"format": REPORT_FORMAT, **report(), "gain": levels.gain}
         text = json.dumps(entries, indent=2, default=lambda x: x.item())
         (scratch / "report.json").write_text(text + "\n", encoding="utf-8")
@@ -115,30 +153,32 @@ def _label_track(activity: Activity, numbers: Sequence[int], names: Sequence[str
 
 
 def check_format(kind: str, channels: int, rate: int) -> None:
-    if kind == "flac" and channels > _FLAC_CHANNELS:
-        raise ParameterError(f"FLAC holds up to {_FLAC_CHANNELS} channels, and this audio has {channels}. Choose WAV.")
+    if channels > (most := FORMATS[kind].most_channels):
+        name = FORMATS[kind].title.partition(",")[0]
+        raise ParameterError(f"{name} holds up to {most} channels, and this audio has {channels}. Choose WAV.")
     if kind == "flac" and rate > 0xFFFF and rate % 10:
         raise ParameterError(f"FLAC cannot hold a rate of {rate} Hz: above 65535 it must end in 0. Choose WAV.")
 
 
 def write_audio(
     paths: Sequence[Path],
-    blocks: Iterable[Sequence[FloatArray]],
+    blocks: Iterable[Iterable[FloatArray]],
     like: Recording,
     kind: str,
     progress: Progress,
     channels: int | None = None,
+    frames: int | None = None,
 ) -> Levels:
-    """A block has a piece for each path. The files have the rate, length and place of `like`, and else its channels.
+    """A block has a piece for each path. The files have the rate and place of `like`, and else its channels and length.
 
-    An integer format gets the one gain that keeps it from clipping.
+    Any format but float WAV gets the one gain that keeps it from clipping.
     """
     mask = 0 if channels else like.speakers
     channels = channels or like.channels
     peak = 0.0
     check_format(kind, channels, like.rate)
     timeline = min(max(round(like.timeline * like.rate), 0), 2**63)
-    header = partial(wav_header, like.frames, channels, like.rate, mask=mask, timeline=timeline)
+    header = partial(wav_header, frames or like.frames, channels, like.rate, mask=mask, timeline=timeline)
     # The peak is known only at the end, so integer formats go by way of floats on disk.
     floats = paths if kind == "wav" else [path.with_name(f".{k}.float") for k, path in enumerate(paths)]
     with ExitStack() as stack:
@@ -151,6 +191,8 @@ def write_audio(
                 peak = max(peak, float(piece.max()), -float(piece.min()))
     if floats is paths:
         return Levels(1.0, peak)
+    if codec := FORMATS[kind].codec:
+        return Levels(_encode_all(floats, paths, like.rate, channels, codec, peak, progress), peak)
     gain = _FULL_SCALE / max(peak, _FULL_SCALE)
     for source, path in zip(floats, paths, strict=True):
         if kind == "flac":
@@ -167,6 +209,28 @@ def write_audio(
                 )
         source.unlink()
     return Levels(gain, peak)
+
+
+def _encode_all(
+    floats: Sequence[Path],
+    paths: Sequence[Path],
+    rate: int,
+    channels: int,
+    codec: Codec,
+    peak: float,
+    progress: Progress,
+) -> float:
+    """Returns the gain. How far a codec overshoots is known only by decoding, so it may take a second try."""
+    gain = _LOSSY_CEILING / max(peak, _LOSSY_CEILING)
+    while True:
+        for source, path in zip(floats, paths, strict=True):
+            encode(path, (gain * piece for piece in _floats(source, channels, progress)), rate, channels, codec)
+        if (decoded := max(decoded_peak(path, progress) for path in paths)) <= _FULL_SCALE:
+            break
+        gain *= _LOSSY_CEILING / decoded
+    for source in floats:
+        source.unlink()
+    return gain
 
 
 def _floats(path: Path, channels: int, progress: Progress) -> Iterator[FloatArray]:

@@ -19,6 +19,7 @@ from unweave.dsp.stft import Stft
 
 Groups = tuple[tuple[int, ...], ...]  # for each source, those of the method's that it holds; the first leads
 PATCH_MILLISECONDS = 96
+STEERING = ("moves", "edits", "turn_moves")  # corrections that the method itself must follow
 
 
 def merged_groups(count: int, merges: Sequence[tuple[int, int]]) -> Groups:
@@ -79,9 +80,22 @@ def edited(
     """A new array of the merged sources, which begin at `start` seconds, with the gifts made in their order."""
     result = np.array([sources[list(group)].sum(0) for group in groups])
     index = group_indices(groups)
-    samples = result.shape[1]
     transform = Stft.lasting(PATCH_MILLISECONDS, rate)
-    gifts = [g for g in gifts_within(gifts, start, start + samples / rate) if {g.taker, g.giver} <= {None, *index}]
+    end = start + result.shape[1] / rate
+    if gifts := [gift for gift in gifts_within(gifts, start, end) if {gift.taker, gift.giver} <= {None, *index}]:
+        # Only the frames that the gifts reach are transformed. They lie on the grid of the whole block.
+        first = int((max(min(gift.start for gift in gifts), start) - start) * rate) - transform.size
+        first = max(first - first % transform.hop, 0)
+        last = int((min(max(gift.end for gift in gifts), end) - start) * rate) + transform.size
+        _give(result[:, first:last], start + first / rate, transform, index, gifts, progress)
+    return result
+
+
+def _give(
+    result: FloatArray, start: float, transform: Stft, index: dict[int, int], gifts: Sequence[Gift], progress: Progress
+) -> None:
+    """In place."""
+    samples = result.shape[1]
     seconds = start + transform.seconds(-(-samples // transform.hop) + 1)
     hertz = transform.hertz
     spectra = cache(lambda k: transform.forward(np.ascontiguousarray(result[k].T)))
@@ -94,7 +108,7 @@ def edited(
         if gift.outlines or gift.combs:
             shares = shares * within_shapes(gift.outlines, gift.combs, seconds[frames, None], hertz[bins])
         taker = None if gift.taker is None else index[gift.taker]
-        for giver in set(range(len(groups)) if gift.giver is None else [index[gift.giver]]) - {taker}:
+        for giver in set(range(len(result)) if gift.giver is None else [index[gift.giver]]) - {taker}:
             progress.check()
             handed = shares * (spectra(giver)[:, frames, bins] + changes[giver][:, frames, bins])
             changes[giver][:, frames, bins] -= handed
@@ -103,7 +117,6 @@ def edited(
     for source, change in changes.items():
         progress.check()
         result[source] += transform.inverse(change, samples).T
-    return result
 
 
 def _between(values: FloatArray, low: float, high: float) -> slice:

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterator
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -10,10 +10,12 @@ from unweave.analysis.idle_channels import live_channels, widened
 from unweave.core.arrays import FloatArray
 from unweave.core.memory import check_room
 from unweave.core.progress import Progress
+from unweave.core.values.pitches import PitchTrack
 from unweave.core.values.results import Separation
+from unweave.core.values.settings import Settings
 from unweave.dsp.resampling import fractionally_delayed
 from unweave.dsp.spans import block_spans, fade_in
-from unweave.pipeline.edits import edited, gifts_within
+from unweave.pipeline.edits import STEERING, edited, gifts_within
 from unweave.pipeline.plan import Plan
 from unweave.pipeline.splits import halves
 from unweave.pipeline.trust.advice import assess
@@ -22,6 +24,7 @@ from unweave.pipeline.trust.evidence import Evidence, gather
 Block = tuple[slice, FloatArray]  # frames of the recording, and the sources there: (sources, frames, channels)
 _BLOCK_SECONDS = 20.0  # at the most, which bounds the memory
 _SHORTEST_SECONDS = 2.0  # even of many channels: a method needs some context
+_RINGING_SECONDS = 1.0  # for which a note may matter before and after its own time
 _OVERLAP_SECONDS = 0.3  # over which neighbouring blocks are cross-faded
 
 
@@ -39,9 +42,28 @@ def is_rendered(plan: Plan, span: slice) -> bool:
 
 
 def recipe(plan: Plan, span: slice) -> Hashable:
-    """Equal for two plans of one recording if they give the same sources in this span."""
+    """Equal for two plans of one recording if they give the same sources in this span, to the ear.
+
+    A note or a turn that is corrected elsewhere sways what the method learns a little, and does not count.
+    """
     start, end = (frame / plan.job.recording.rate for frame in (span.start, span.stop))
-    return _key(plan, span), plan.groups, gifts_within(plan.job.settings.gifts, start, end)
+    local: Hashable = None
+    if plan.parent is None and (track := plan.learnt.track):
+        starts, ends = _note_times(track)
+        near = np.flatnonzero((starts < end + _RINGING_SECONDS) & (ends > start - _RINGING_SECONDS))
+        local = track.count, frozenset(track.notes[index] for index in near)
+    elif plan.parent is None and (who_speaks := getattr(plan.method.steps, "who_speaks", None)):
+        local = who_speaks(plan.job, plan.learnt, span)
+    if local is None:
+        origin = _key(plan, span)
+    else:
+        origin = _swaying(plan).changed(**dict.fromkeys(STEERING, ())), local, span.start, span.stop
+    return origin, plan.groups, gifts_within(plan.job.settings.gifts, start, end)
+
+
+@lru_cache(2)  # every span of a long recording asks
+def _note_times(track: PitchTrack) -> FloatArray:
+    return np.reshape([(note.start, note.end) for note in track.notes], (-1, 2)).T
 
 
 def render_span(
@@ -83,10 +105,16 @@ def evidence_in(plan: Plan, span: slice, sources: FloatArray) -> Evidence:
 
 
 def render_blocks(
-    plan: Plan, progress: Progress, *, keep: bool = False, evidence: list[Evidence] | None = None
+    plan: Plan,
+    progress: Progress,
+    *,
+    keep: bool = False,
+    evidence: list[Evidence] | None = None,
+    within: slice = slice(None),
 ) -> Iterator[Block]:
     """Consecutive blocks, cross-faded where their spans overlap. `evidence` is given that of each."""
-    spans = plan_spans(plan)
+    first, last, _ = within.indices(plan.job.recording.frames)
+    spans = [span for span in plan_spans(plan) if span.start < last and span.stop > first]
     tail = None
     overlap = round(_OVERLAP_SECONDS * plan.job.recording.rate)
     for index, span in enumerate(spans):
@@ -99,7 +127,10 @@ def render_blocks(
         if span is not spans[-1]:
             sources, tail = sources[:, :-overlap], sources[:, -overlap:].copy()
         part.report(1)
-        yield slice(span.start, span.start + sources.shape[1]), sources
+        start = max(span.start, first)
+        sources = sources[:, start - span.start : last - span.start]
+        if sources.size:
+            yield slice(start, start + sources.shape[1]), sources
 
 
 def render_whole(plan: Plan, progress: Progress) -> Separation:
@@ -136,6 +167,12 @@ def render_whole(plan: Plan, progress: Progress) -> Separation:
 
 def _key(plan: Plan, span: slice) -> Hashable:
     """The same whether the directions were found or given."""
+    directions = plan.learnt.directions.round(9).tobytes()
+    return "block", _swaying(plan), directions, plan.learnt.delays is None, span.start, span.stop
+
+
+def _swaying(plan: Plan) -> Settings:
+    """Of the settings, those that the method's blocks depend on."""
     settings = replace(plan.job.settings, method=plan.method.name, directions=None, merges=(), gifts=())
     if "content" not in plan.method.parameters:
         settings = replace(settings, content="auto")
@@ -143,11 +180,4 @@ def _key(plan: Plan, span: slice) -> Hashable:
         settings = settings.changed(edits=())
     if "directions" in plan.method.parameters and not plan.parent:
         settings = replace(settings, sources=None)
-    return (
-        "block",
-        settings,
-        plan.learnt.directions.round(9).tobytes(),
-        plan.learnt.delays is None,
-        span.start,
-        span.stop,
-    )
+    return settings

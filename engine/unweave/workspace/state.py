@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from unweave.core.values.settings import Settings
+from unweave.core.values.stretch import NORMAL, Stretch
 
 RESIDUAL = 0  # the lane number of what belongs to no source
 HEARD = ("mix", "sources", "truth")  # the last puts the true sources in place of their estimates
@@ -33,6 +34,7 @@ class State:
     heard: str = "mix"
     lanes: Mapping[int, Lane] = field(default_factory=dict)  # by source number
     markers: tuple[Marker, ...] = ()  # in order of time
+    stretch: Stretch = NORMAL  # of what is heard and exported
 
     def lane(self, number: int) -> Lane:
         return self.lanes.get(number, Lane())
@@ -67,3 +69,4 @@ class RunRecord:
     method: str  # the one that ran
     numbers: tuple[int, ...]  # of its sources, in their order
     sdr: float | None = None  # the mean, if the truth was known
+    estimate: float | None = None  # the mean SDR that its sources are expected to have
