@@ -14,6 +14,7 @@ from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
 import soundfile
 from PySide6.QtCore import QEventLoop, QSettings, Qt, QTimer
 from PySide6.QtGui import QPaintEvent
@@ -22,6 +23,7 @@ from PySide6.QtWidgets import QApplication
 from unweave.lab.scenes import scenes
 from unweave.views.picks import DirectionPick, ModePick, PatchPick
 from unweave_gui.app import prepare
+from unweave_gui.document import corrections
 from unweave_gui.window import Window
 
 _FRAME = 33  # milliseconds, for 30 a second
@@ -59,6 +61,33 @@ def time_picks(window: Window) -> float:
             times.append(milliseconds_until(lambda: sounds))
             pause(0.6)
     picks.point_at(None)
+    return max(times)
+
+
+def time_corrections(window: Window) -> float:
+    """From a gift, an erasure and a merge at the playhead until the player has the corrected sound."""
+    document, times = window.document, []
+    patch = PatchPick(document.view.focus + 1, document.view.focus + 3, 200, 2000)
+    first, second = document.result.run.numbers[0], document.result.run.numbers[-1]
+
+    def is_heard() -> bool:
+        run = document.result.run
+        piece = run.stems.pieces[run.stems.index_at(patch.start)]
+        has_sound = piece and (isinstance(piece.samples, np.ndarray) or piece in window.player.feed._loaded)
+        return has_sound and not document.result.out_of_date
+
+    for correct in (
+        partial(corrections.give, document, [patch], first),
+        partial(corrections.take_out, document, [patch], 0.5),
+        partial(corrections.merge, document, second, first),
+    ):
+        began = time.perf_counter()
+        correct()
+        milliseconds_until(is_heard)
+        times.append(1000 * (time.perf_counter() - began))
+        pause(0.6)
+    for _ in times:
+        document.choices.step(back=True)
     return max(times)
 
 
@@ -113,6 +142,7 @@ def measure_hour(window: Window, path: Path) -> dict[str, tuple[float, float]]:
         "an hour's overview": (overview, 5000),
         "its picture follows a zoom, worst": (max(zooms), 400),
         "a frame of zooming or scrolling it, as its lanes fill": (time_frames(window), _FRAME),
+        "a correction of it is heard, worst": (time_corrections(window), 500),
     }
 
 
@@ -137,6 +167,7 @@ def measure(window: Window, path: Path) -> dict[str, tuple[float, float]]:
     preview = milliseconds_until(lambda: document.result.run)
     milliseconds_until(lambda: not document.busy)
     hear, frame = time_picks(window), time_frames(window)
+    correct = time_corrections(window)
     document.choices.change_settings(method="modal")
     follow = time_drags(window)
     for step, method in enumerate(["modal", "auto"] * 3):
@@ -153,6 +184,7 @@ def measure(window: Window, path: Path) -> dict[str, tuple[float, float]]:
         "pole map follows a drag of L or D, worst": (follow, 50),
         "a frame of zooming or scrolling": (frame, _FRAME),
         "a pick reaches the player, worst": (hear, 200),
+        "a correction is heard, worst": (correct, 500),
         "cancel, worst": (max(cancel), 250),
         "event loop stall, worst": (1000 * max(b - a for a, b in pairwise(ticks)), 100),
     }

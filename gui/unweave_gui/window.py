@@ -63,6 +63,7 @@ class Window(QMainWindow):
             document,
             look,
             preferences,
+            self.player,
             self.recorder,
             self.commands.recording.rescan.run,
             self.commands.live.microphone.run,
@@ -105,7 +106,10 @@ class Window(QMainWindow):
         tip = "Open a short lesson, played by synthesized instruments."
         demos = menu_button("Lessons", tip, commands.actions.menu(commands.lessons.menu))
         self.transport = Transport(
-            self.document, self.player, self.look, *map(button, (play.rewind, play.play, play.loop))
+            self.document,
+            self.player,
+            self.look,
+            *map(button, (play.rewind, play.play, play.loop, commands.stretch.normal)),
         )
         line = row(
             commands.bar,

@@ -1,12 +1,14 @@
 import threading
 from dataclasses import replace
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from PySide6.QtCore import QEvent, QSettings
 from PySide6.QtWidgets import QApplication
 
 from driving import settle, wait_for
-from mixtures import write_mix
+from mixtures import RATE, write_mix
 from unweave import Progress
 from unweave.methods.modal import clustering
 from unweave.methods.room import refinement
@@ -73,3 +75,22 @@ def window(new_window, mix_file, opened_mix):
     window.document.open(replace(opened_mix, workspace=Workspace(Origin(link_to(mix_file, Progress())))))
     settle(window)
     return window
+
+
+@pytest.fixture
+def listen(window, monkeypatch):
+    """Gives the next seconds of output."""
+    fills = []
+
+    def open_output(name, rate, fill):
+        fills.append(fill)
+        return SimpleNamespace(samplerate=rate, latency=0, active=True, start=bool, close=dict)
+
+    def listen(seconds):
+        settle(window)
+        fills[-1](block := np.empty((round(seconds * RATE), 2), np.float32), len(block))
+        window.player._follow()
+        return block
+
+    monkeypatch.setattr(devices, "open_output", open_output)
+    return listen

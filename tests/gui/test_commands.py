@@ -2,16 +2,13 @@
 
 import re
 import sys
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from PySide6.QtTest import QTest
 
 from driving import LEFT, drag, press, settle, wait_for
-from mixtures import RATE
 from unweave_gui.common.wording import worded
-from unweave_gui.sound import devices
 from unweave_gui.widgets.command import Command, Menu
 
 
@@ -30,25 +27,6 @@ def test_every_shortcut_is_unique_and_can_be_typed_on_any_keyboard(new_window, m
     assert all(re.fullmatch(r"(Ctrl\+)?((Shift\+)?[A-Z]\w*|\d)", keys[0]) for keys in keyed)
     monkeypatch.setattr(sys, "platform", "darwin")
     assert worded("Ctrl+click, or Shift+drag") == "⌘click, or ⇧drag"
-
-
-@pytest.fixture
-def listen(window, monkeypatch):
-    """Gives the next seconds of output."""
-    fills = []
-
-    def open_output(name, rate, fill):
-        fills.append(fill)
-        return SimpleNamespace(samplerate=rate, latency=0, active=True, start=bool, close=dict)
-
-    def listen(seconds):
-        settle(window)
-        fills[-1](block := np.empty((round(seconds * RATE), 2), np.float32), len(block))
-        window.player._follow()
-        return block
-
-    monkeypatch.setattr(devices, "open_output", open_output)
-    return listen
 
 
 def test_the_loop_repeats_and_the_pole_map_lets_go_when_playing_stops(window, listen):

@@ -88,7 +88,7 @@ def test_a_slide_carries_a_caption_and_the_values_and_is_made_of_vectors(window,
     assert "image" not in tags and tags.count("path") > len(plot.shown.poles)
 
 
-@pytest.mark.parametrize(("name", "written"), [("karaoke.mp3", []), ("take 1.5", ["take 1.5.wav"])])
+@pytest.mark.parametrize(("name", "written"), [("karaoke.wma", []), ("take 1.5", ["take 1.5.wav"])])
 def test_an_ending_of_another_format_is_refused(window, tmp_path, monkeypatch, name, written):
     (folder := tmp_path / "out").mkdir()
     save_as(monkeypatch, folder / name)

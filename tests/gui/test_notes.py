@@ -38,7 +38,7 @@ def test_notes_are_moved_resized_added_deleted_undone_and_exported(tune, tmp_pat
     monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(tmp_path))
     tune.commands.exports.notes.run()
     settle(tune)
-    exported = read_notes(next(tmp_path.rglob("voices.mid")))
+    exported = read_notes(next(tmp_path.rglob("*.mid")))
     assert sorted(hertz_to_midi([note.hertz for note in exported]).round()) == [62, 64, 69]
     for _ in range(4):
         press(tune, "Ctrl+Z")

@@ -1,5 +1,6 @@
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -77,7 +78,8 @@ def test_the_streamer_is_chosen_and_notes_are_exported(duet, tmp_path, monkeypat
     monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(tmp_path))
     duet.commands.exports.notes.run()
     settle(duet)
-    assert len(read_notes(next(tmp_path.glob("*-notes/voices.mid")))) == len(track.notes)
+    stem = Path(duet.document.recording.opened.recording.name).stem
+    assert len(read_notes(tmp_path / f"{stem}-notes/{stem}.mid")) == len(track.notes)
 
 
 def test_on_stereo_notes_have_the_colours_of_their_lanes(new_window):

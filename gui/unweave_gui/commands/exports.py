@@ -7,12 +7,14 @@ from pathlib import Path
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from unweave import FileError, PitchTrack, Progress
+from unweave.workspace.state import Interval
 from unweave.workspace.storage import (
     FORMATS,
     check_format,
     read_notes,
     safe_stem,
     staged_file,
+    staged_folder,
     stream_score,
     write_track,
 )
@@ -31,7 +33,7 @@ from unweave_gui.drawing.slide import LONGEST_CAPTION, Slide, write_table
 from unweave_gui.widgets.command import Command, Menu
 from unweave_gui.widgets.controls import explained
 from unweave_gui.widgets.dialogs import ask
-from unweave_gui.widgets.files import ask_for_file, ask_for_new_folder, ask_for_path
+from unweave_gui.widgets.files import SOUND_KINDS, SOUND_SUFFIXES, ask_for_file, ask_for_new_folder, ask_for_path
 
 
 class ExportCommands:
@@ -41,12 +43,20 @@ class ExportCommands:
             Command(f"Sources as {kind.title}…", partial(self._sources, name), ("Ctrl+E",) * (name == "wav"))
             for name, kind in FORMATS.items()
         ]
+        loop = document.view.loop
+        of_loop = partial(Command, enabled=lambda: loop.value, watch=(loop.changed, document.recording.replaced))
+        self.loop_heard = of_loop("What is &heard…", partial(self._heard, loop_alone=True))
+        self.loop_sources = {
+            name: of_loop(f"Sources as {kind.title}…", partial(self._sources, name, loop_alone=True))
+            for name, kind in FORMATS.items()
+        }
+        looped = Menu("The &loop alone", [*self.loop_sources.values(), self.loop_heard])
         self.notes = Command("&Notes as MIDI and CSV…", self._notes)
         heard = Command("What is &heard…", self._heard, ("Ctrl+Shift+E",))
         turns = Command("&Who spoke when, as RTTM…", self._turns)
         plots = Menu("A &plot, or its data", partial(self._plots, self.plot))
         slides = Menu("A plot with a &caption", partial(self._plots, self.captioned))
-        self.menu = Menu("&Export", [*sources, heard, turns, self.notes, plots, slides])
+        self.menu = Menu("&Export", [*sources, heard, looped, turns, self.notes, plots, slides])
         self.score = Command("&Join a score's notes into voices…", self._streamed_score)
 
     def captioned(self, plot: Plot) -> None:
@@ -77,7 +87,7 @@ class ExportCommands:
     def plot(self, plot: Plot, caption: str = "", values: str = "") -> None:
         kinds = {"PNG picture": ".png", "SVG drawing": ".svg"} | ({"CSV table": ".csv"} if plot.table() else {})
         suggestion = suggested_path(self._document, self._preferences, f"-{plot.name.lower().replace(' ', '-')}")
-        if (chosen := ask_for_path(self._window, f"Export: {plot.name}", suggestion, kinds)) is None:
+        if (chosen := ask_for_path(self._window, f"Export: {plot.name}", suggestion, kinds, "plots")) is None:
             return
         opened = self._document.recording.opened
         path = chosen[0]
@@ -105,21 +115,33 @@ class ExportCommands:
         shown = (plot for plot in self._window.findChildren(Plot) if plot.isVisible() and pane_of(plot))
         return [Command(f"{plot.name}…", partial(export, plot)) for plot in shown]
 
-    def _sources(self, kind: str) -> None:
+    def _sources(self, kind: str, *, loop_alone: bool = False) -> None:
         (opened, run) = self._result()
+        loop = self._loop_in(run) if loop_alone else None
         state = self._document.choices.state
         check_format(kind, opened.recording.channels, opened.recording.rate)
-        stem = safe_stem(opened.recording.name)
+        stem = safe_stem(opened.recording.name) + "-loop" * loop_alone
         if folder := ask_for_new_folder(self._window, "Export the sources to", self._preferences.folder(), stem):
-            self._document.transfers.write(partial(export_sources, opened, run, state, folder, kind))
+            self._document.transfers.write(partial(export_sources, opened, run, state, loop, folder, kind))
 
-    def _heard(self) -> None:
+    def _heard(self, *, loop_alone: bool = False) -> None:
         (opened, run) = self._result()
+        loop = self._loop_in(run) if loop_alone else None
         state = self._document.choices.state
-        kinds, suffixes = {k.title: name for name, k in FORMATS.items()}, {k.title: k.suffix for k in FORMATS.values()}
-        suggestion = suggested_path(self._document, self._preferences, "-remix")
-        if chosen := ask_for_path(self._window, "Export what is heard", suggestion, suffixes):
-            self._document.transfers.write(partial(export_heard, opened, run, state, chosen[0], kinds[chosen[1]]))
+        suggestion = suggested_path(self._document, self._preferences, "-loop" if loop else "-remix")
+        if chosen := ask_for_path(self._window, "Export what is heard", suggestion, SOUND_SUFFIXES, "exports"):
+            self._document.transfers.write(
+                partial(export_heard, opened, run, state, loop, chosen[0], SOUND_KINDS[chosen[1]])
+            )
+
+    def _loop_in(self, run: Run) -> Interval:
+        """As much of the loop as is separated, in seconds of the run."""
+        start, end = self._document.view.loop.value or (0.0, 0.0)
+        start = max(start - run.start, 0.0)
+        end = min(end - run.start, run.plan.job.recording.seconds)
+        if start >= end:
+            raise FileError("The loop lies outside the part that is separated. Separate all of it first.")
+        return start, end
 
     def _turns(self) -> None:
         (opened, run) = self._result()
@@ -127,7 +149,7 @@ class ExportCommands:
         if not run.plan.is_talk:
             raise FileError("These sources are not talkers. If this is speech, say so under “Sounds like”.")
         suggestion = suggested_path(self._document, self._preferences, ".rttm")
-        if chosen := ask_for_path(self._window, "Export who spoke when", suggestion, {"RTTM": ".rttm"}):
+        if chosen := ask_for_path(self._window, "Export who spoke when", suggestion, {"RTTM": ".rttm"}, "exports"):
             self._document.transfers.write(partial(export_turns, opened, run, state, chosen[0]))
 
     def _notes(self) -> None:
@@ -142,12 +164,16 @@ class ExportCommands:
     def _streamed_score(self) -> None:
         settings = self._document.choices.settings
         folder = self._preferences.folder()
-        if path := ask_for_file(self._window, "Notes to join into voices", folder, "Notes (*.mid *.midi *.csv)"):
+        if path := ask_for_file(
+            self._window, "Notes to join into voices", folder, "Notes (*.mid *.midi *.csv)", "scores"
+        ):
             self._write_notes(path.name, lambda: stream_score(read_notes(path), settings), 0.0)
 
     def _write_notes(self, name: str, track: Callable[[], PitchTrack], start: float) -> None:
         def write(folder: Path, _: Progress) -> Saved:
-            write_track(folder, track(), start=start)
+            with staged_folder(folder) as scratch:
+                write_track(scratch, track(), start=start)
+                (scratch / "voices.mid").rename(scratch / f"{safe_stem(name)}.mid")
             return Saved(folder)
 
         stem = f"{safe_stem(name)}-notes"

@@ -22,7 +22,7 @@ class LabCommands:
     def _attach_references(self) -> None:
         recording = self._document.recording
         title = "Choose a file for each true source"
-        if recording.opened and (paths := ask_for_sounds(self._window, title, self._preferences.folder())):
+        if recording.opened and (paths := ask_for_sounds(self._window, title, self._preferences.folder(), "sounds")):
             self._document.transfers.reader.submit(
                 partial(with_references, recording.opened, paths), recording.learn_truth
             )

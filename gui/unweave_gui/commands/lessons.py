@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QFileDialog, QLineEdit, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
 
 from unweave import FileError
 from unweave.workspace.lessons import PLOTS, POINTS, SUFFIX, Lesson, Step, add_step, lessons, read_lesson
@@ -15,7 +15,7 @@ from unweave_gui.drawing.plot import Plot
 from unweave_gui.widgets.command import Command, Menu, literal
 from unweave_gui.widgets.controls import chooser, explained
 from unweave_gui.widgets.dialogs import ask
-from unweave_gui.widgets.files import ask_for_file, with_ending
+from unweave_gui.widgets.files import ask_for_file, ask_for_file_to_extend, with_ending
 
 _KINDS = f"Lessons (*{SUFFIX});;All files (*)"
 
@@ -54,7 +54,7 @@ class LessonCommands:
         return [Command(f"{k}  {literal(each.title)}", partial(self.open_ours, name)) for k, (name, each) in named]
 
     def _ask_to_open(self) -> None:
-        if path := ask_for_file(self._window, "Open a lesson", self._preferences.folder(), _KINDS):
+        if path := ask_for_file(self._window, "Open a lesson", self._preferences.folder(), _KINDS, "lessons"):
             self.open_path(path)
 
     def _ask_for_words(self) -> None:
@@ -82,11 +82,9 @@ class LessonCommands:
         lesson = self._document.teaching.lesson
         if (path := lesson.path if lesson else None) is None:
             suggestion = self._preferences.folder() / f"My lesson{SUFFIX}"
-            adds = QFileDialog.Option.DontConfirmOverwrite
-            name = QFileDialog.getSaveFileName(self._window, "Add to a lesson", str(suggestion), _KINDS, "", adds)[0]
-            if not name:
+            if not (named := ask_for_file_to_extend(self._window, "Add to a lesson", suggestion, _KINDS, "lessons")):
                 return
-            path = with_ending(Path(name), SUFFIX, [SUFFIX])
+            path = with_ending(named, SUFFIX, [SUFFIX])
         self._document.transfers.write(lambda _: add_step(path, step), self._show_added)
 
     def _show_added(self, lesson: Lesson) -> None:

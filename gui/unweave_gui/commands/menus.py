@@ -17,6 +17,7 @@ from unweave_gui.commands.picks import PickCommands
 from unweave_gui.commands.play import PlayCommands
 from unweave_gui.commands.quitting import Quitting
 from unweave_gui.commands.recording import RecordingCommands
+from unweave_gui.commands.stretching import StretchCommands
 from unweave_gui.commands.strikes import StrikeCommands
 from unweave_gui.commands.turns import TurnCommands
 from unweave_gui.commands.view import ViewCommands
@@ -53,6 +54,7 @@ class Commands:
         self.turns = TurnCommands(document)
         self.view = ViewCommands(window, document, look, preferences)
         self.play = PlayCommands(document, player, preferences)
+        self.stretch = StretchCommands(document)
         self.lab = LabCommands(window, document, preferences)
         self.recording = RecordingCommands(document, player, recorder, live)
         self.live = LiveCommands(document, live, recorder, preferences)
@@ -107,7 +109,7 @@ class Commands:
             ],
             "&Play": [
                 [play.play, play.rewind, *play.steps],
-                [play.loop, *play.loop_ends],
+                [play.loop, *play.loop_ends, self.stretch.menu],
                 [play.mix, play.truth, play.solos, picks.hear, picks.rest],
                 [play.model, play.left_out, play.by_modes, *play.notes],
                 [self.strikes.again, self.strikes.left_out],

@@ -9,7 +9,7 @@ from unweave_gui.common.preferences import Preferences
 from unweave_gui.document.document import Document
 from unweave_gui.document.exports import export_modes, export_strike
 from unweave_gui.widgets.command import Command, Menu
-from unweave_gui.widgets.files import ask_for_path
+from unweave_gui.widgets.files import SOUND_KINDS, SOUND_SUFFIXES, ask_for_path
 
 
 class StrikeCommands:
@@ -29,20 +29,28 @@ class StrikeCommands:
             short="Reset",
             enabled=lambda: strikes.shown and strikes.shown.retunings,
         )
-        sound = of_strike("Its &sound, with your changes, as WAV…", self._export_sound)
+        sound = of_strike("Its &sound, with your changes…", self._export_sound)
         table = of_strike("The measured &modes of all strikes, as CSV…", self._export_table)
         self.export = Menu("Export the stri&ke", [sound, table])
 
     def _export_sound(self) -> None:
         document = self._document
         opened, shown = document.recording.opened, document.strikes.shown
-        suggestion = suggested_path(document, self._preferences, "-strike.wav")
-        if opened and shown and (chosen := ask_for_path(self._window, "Export the sound", suggestion, {"WAV": ".wav"})):
-            document.transfers.write(partial(export_strike, opened, shown, chosen[0]))
+        suggestion = suggested_path(document, self._preferences, "-strike")
+        if (
+            opened
+            and shown
+            and (chosen := ask_for_path(self._window, "Export the sound", suggestion, SOUND_SUFFIXES, "exports"))
+        ):
+            document.transfers.write(partial(export_strike, opened, shown, chosen[0], SOUND_KINDS[chosen[1]]))
 
     def _export_table(self) -> None:
         document = self._document
         opened, shown = document.recording.opened, document.strikes.shown
         suggestion = suggested_path(document, self._preferences, "-modes.csv")
-        if opened and shown and (chosen := ask_for_path(self._window, "Export the modes", suggestion, {"CSV": ".csv"})):
+        if (
+            opened
+            and shown
+            and (chosen := ask_for_path(self._window, "Export the modes", suggestion, {"CSV": ".csv"}, "exports"))
+        ):
             document.transfers.write(partial(export_modes, opened, shown, chosen[0]))

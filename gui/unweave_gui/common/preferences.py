@@ -1,5 +1,6 @@
 """What is remembered from one start to the next."""
 
+import os
 import re
 import struct
 from base64 import b64decode
@@ -51,6 +52,14 @@ class Preferences:
         """Where dialogs begin."""
         recent = self.recent_files()
         return recent[0].parent if recent else Path.home()
+
+    def last_folder(self, topic: str) -> Path | None:
+        """Where a dialog on this topic last ended, if that is still there."""
+        name = self.text(f"folders/{topic}")
+        return Path(name) if os.path.isdir(name) else None  # noqa: PTH112  (which raises if it may not look)
+
+    def set_last_folder(self, topic: str, folder: Path) -> None:
+        self.set_text(f"folders/{topic}", str(folder))
 
     def add_recent_file(self, path: Path) -> None:
         for k, recent in enumerate(list(dict.fromkeys([path, *self.recent_files()]))[:_MOST_RECENT]):

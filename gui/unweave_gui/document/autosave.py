@@ -54,7 +54,7 @@ class Autosave(QObject):
         self._timer.timeout.connect(self.flush)
         for signal in (document.choices.edited, document.result.pinned, document.recording.truth_changed):
             signal.connect(self.note_change)
-        for signal in (document.result.listed, document.view.loop.changed):
+        for signal in (document.result.listed, document.view.loop.changed, document.choices.stretch_changed):
             signal.connect(lambda: self.note_change() if self._unsaved else None)
         document.messages.faulted.connect(self.flush)
         document.recording.replaced.connect(self._start_over)

@@ -26,6 +26,7 @@ class Choices(QObject):
     guides_changed = Signal()  # the directions or pitches that the user gave
     lanes_changed = Signal()  # or what is heard
     markers_changed = Signal()
+    stretch_changed = Signal()
     stepped = Signal()  # by a lesson, or in live mode
     edited = Signal()  # anything that a user would miss
 
@@ -94,6 +95,9 @@ class Choices(QObject):
     def hear(self, heard: str) -> None:
         self.apply(replace(self.state, heard=heard))
 
+    def change_stretch(self, **changes: float) -> None:
+        self.apply(replace(self.state, stretch=replace(self.state.stretch, **changes)))
+
     def replace_marker(self, old: Marker | None, new: Marker | None) -> None:
         """None for the first adds one, and for the second deletes one."""
         markers = {*self.state.markers} - {old} | ({new} if new else set())
@@ -114,3 +118,5 @@ class Choices(QObject):
             self.lanes_changed.emit()
         if state.markers != before.markers:
             self.markers_changed.emit()
+        if state.stretch != before.stretch:
+            self.stretch_changed.emit()

@@ -9,7 +9,7 @@ _MOST_STEPS = 500
 
 
 def _edits(state: State) -> object:
-    """Solo, mute and the choice of what to hear are ways of listening, not edits."""
+    """Solo, mute, speed, pitch and the choice of what to hear are ways of listening, not edits."""
     lanes = {n: plain for n, lane in state.lanes.items() if (plain := replace(lane, solo=False, mute=False)) != Lane()}
     return state.settings, state.selection, lanes, state.markers
 
@@ -32,7 +32,8 @@ class _Step(NamedTuple):
             solo = chosen(*(lane.solo for lane in three))
             mute = chosen(*(lane.mute for lane in three))
             lanes[number] = replace(self.end.lane(number), solo=solo, mute=mute)
-        return replace(self.end, heard=chosen(self.start.heard, self.end.heard, now.heard), lanes=lanes)
+        heard = chosen(self.start.heard, self.end.heard, now.heard)
+        return replace(self.end, heard=heard, lanes=lanes, stretch=now.stretch)
 
 
 class History:

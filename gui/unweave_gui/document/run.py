@@ -1,7 +1,7 @@
 """One separation, as the window shows and plays it."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from unweave.views.units import FloatArray, Moments, degrees_between, note_name,
 from unweave.workspace.controls import Settings
 from unweave.workspace.running import MUSIC, Model, Plan, Trust
 from unweave.workspace.state import RESIDUAL, Interval, State
-from unweave_gui.document.stems import Stems
+from unweave_gui.document.stems import StemBlock, Stems
 
 _SAME_SOURCE_DEGREES = 20
 _COINCIDENT_SECONDS = 3e-5  # microphones a centimetre apart, which differ by gain
@@ -30,6 +30,7 @@ class Run:
     true_count: int = 0
     trust: Trust | None = None  # once it is no preview
     is_live: bool = False  # its sources come from a stream, and cannot be made again from its plan
+    uncorrected: Mapping[Hashable, StemBlock] = field(default_factory=dict)  # by recipe: before merges and gifts
 
     @property
     def lanes(self) -> tuple[int, ...]:

@@ -1,6 +1,7 @@
 """The list of runs, and the two that are pinned for comparing."""
 
 from collections.abc import Iterable, Mapping
+from statistics import fmean
 
 from unweave.workspace.controls import METHODS, PARAMETERS, Settings, choice_title
 from unweave.workspace.lab import mean_sdr
@@ -38,7 +39,9 @@ class RunList:
         known = self.find(run.settings, run.interval)
         serial = known.serial if known else max(self.records, default=0) + 1
         sdr = mean_sdr(run.scores.values(), run.true_count) if run.scores else None
-        self.records[serial] = RunRecord(serial, run.settings, run.interval, run.plan.method.name, run.numbers, sdr)
+        estimate = round(fmean(run.trust.sdrs), 1) if run.trust else None
+        method = run.plan.method.name
+        self.records[serial] = RunRecord(serial, run.settings, run.interval, method, run.numbers, sdr, estimate)
         self._sounding.pop(serial, None)
         self._sounding[serial] = run
         spared = {serial, *self.pins.values()}

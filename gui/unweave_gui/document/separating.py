@@ -2,23 +2,27 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
 from unweave import Progress
-from unweave.workspace.controls import Settings
+from unweave.views.units import FloatArray
+from unweave.workspace.controls import Settings, check_settings
 from unweave.workspace.lab import compare
 from unweave.workspace.running import (
     LEARNING_SHARE,
     ActivityMeter,
     Plan,
     assess,
+    edited,
     evidence_in,
     is_rendered,
     make_plan,
     plan_spans,
     recipe,
     render_span,
+    sketched_gifts,
     step_powers,
 )
 from unweave.workspace.state import Interval, RunRecord
@@ -27,6 +31,7 @@ from unweave_gui.document.run import Run, number_sources
 from unweave_gui.document.stems import StemBlock, Stems
 
 _BYTES_IN_MEMORY = 200e6  # longer lanes go to the disk
+_SKETCH = "sketch"  # in place of the recipe of a piece that only foreshadows a correction
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,13 +47,16 @@ class SeparationRequest:
 
 def separate(order: SeparationRequest, progress: Progress) -> Iterator[Run]:
     """The run, each time that it has grown; a preview first, if the method has one."""
-    run = _begun(order, progress.part(0, LEARNING_SHARE))
+    sketch = None
+    for sketch in _sketches(order, progress):
+        yield sketch
+    run = _begun(order, sketch, progress.part(0, LEARNING_SHARE))
     plan = run.plan
     count = len(run.stems.spans)
     progress = progress.part(LEARNING_SHARE, 1, "Separating")
     first = run.stems.near(order.focus())
     spans = plan_spans(plan)
-    rough = [k for k in first if run.stems.pieces[k] is None and not is_rendered(plan, spans[k])]
+    rough = [k for k in first if run.stems.pieces[k] is None and not _is_at_hand(run, spans[k])]
     if plan.has_preview and rough and order.everywhere:
         for k in first:
             if run.stems.pieces[k] is None:
@@ -63,48 +71,114 @@ def separate(order: SeparationRequest, progress: Progress) -> Iterator[Run]:
     import_module("scipy.optimize")  # the next run pairs its sources with these, and could not be cancelled meanwhile
 
 
-def _begun(order: SeparationRequest, progress: Progress) -> Run:
+def _sketches(order: SeparationRequest, progress: Progress) -> Iterator[Run]:
+    """The run before, made to sound roughly as it will once the method has followed a moved turn or note."""
+    run = order.previous
+    if run is None or run.is_live or run.interval != order.part or not order.everywhere:
+        return
+    gifts = sketched_gifts(run.plan, order.opened.job(order.part, order.settings).settings)
+    rate = run.stems.rate
+    each_alone = tuple((lane,) for lane in range(run.stems.lanes))
+    for index, (span, piece) in enumerate(zip(plan_spans(run.plan), run.stems.pieces, strict=True)):
+        if piece and piece.is_there and any(g.start * rate < span.stop and g.end * rate > span.start for g in gifts):
+            lanes = edited(piece.lanes(), span.start / rate, rate, each_alone, gifts, progress)
+            disk_buffer = None if _fits_memory(run.plan) else order.opened.disk_buffer
+            sketch = StemBlock.of(list(lanes), piece.powers, None, _SKETCH, True, disk_buffer)
+            yield (run := replace(run, stems=run.stems.with_piece(index, sketch)))
+
+
+def _plan(order: SeparationRequest, progress: Progress) -> Plan:
+    job = order.opened.job(order.part, order.settings)
+    previous = order.previous
+    is_same_part = previous and previous.interval == order.part and not previous.is_live
+    if (
+        previous
+        and is_same_part
+        and replace(order.settings, merges=(), gifts=()) == replace(previous.settings, merges=(), gifts=())
+    ):
+        check_settings(job.settings)
+        return previous.plan.with_corrections_of(job.settings)
+    return make_plan(job.recording, job.settings, job.cache, progress)
+
+
+def _begun(order: SeparationRequest, sketch: Run | None, progress: Progress) -> Run:
     previous = order.previous
     rate = order.opened.recording.rate
     if previous and (previous.settings, previous.interval) == (order.settings, order.part):
         return previous
-    job = order.opened.job(order.part, order.settings)
-    plan = make_plan(job.recording, job.settings, job.cache, progress)
+    plan = _plan(order, progress)
     known = {record.settings: record.numbers for record in order.records if record.selection == order.part}
     numbers = number_sources(plan, order.settings, lambda settings: known.get(settings, ()), previous)
     same_part = previous.stems.pieces if previous and previous.interval == order.part else ()
     made = {piece.recipe: piece for piece in same_part if piece and not piece.is_preview}
     spans = plan_spans(plan)
+    pieces = [made.get(recipe(plan, span)) for span in spans]
+    if sketch and sketch.numbers == numbers:
+        pairs = zip(pieces, sketch.stems.pieces, strict=True)
+        pieces = [piece or (rough if rough and rough.recipe == _SKETCH else None) for piece, rough in pairs]
+    before = previous.uncorrected if previous and same_part else {}
+    plain = _uncorrected(plan)
+    uncorrected = {key: before[key] for key in (recipe(plain, span) for span in spans) if key in before}
     origin = round(order.part[0] * rate) if order.part else 0
     stems = Stems(
         tuple(slice(origin + span.start, origin + span.stop) for span in spans),
-        tuple(made.get(recipe(plan, span)) for span in spans),
+        tuple(pieces),
         rate,
         plan.count + 1,
-        job.recording.channels,
+        plan.job.recording.channels,
     )
-    return with_stems(Run(plan, order.settings, order.part, numbers, stems, {}, {}, {}), stems)
+    return with_stems(Run(plan, order.settings, order.part, numbers, stems, {}, {}, {}, uncorrected=uncorrected), stems)
+
+
+def _uncorrected(plan: Plan) -> Plan:
+    return plan.with_corrections_of(Settings())
+
+
+def _is_at_hand(run: Run, span: slice) -> bool:
+    """Whether the method's own sources for this span can be had without running it."""
+    kept = run.uncorrected.get(recipe(_uncorrected(run.plan), span))
+    return bool(kept and kept.is_there) or is_rendered(run.plan, span)
 
 
 def _grown(run: Run, order: SeparationRequest, index: int, progress: Progress, *, preview: bool = False) -> Run:
+    """The method's own sources are kept, in memory or on the disk, so that no merge or gift has to run it again."""
     plan = run.plan
+    plain = _uncorrected(plan)
+    span = plan_spans(plan)[index]
+    key = recipe(plain, span)
+    block = partial(_block, run, order, index, preview=preview)
+    piece = run.uncorrected.get(key)
+    if piece and piece.is_there:
+        sources = piece.lanes()[:-1]
+    else:
+        sources = render_span(
+            plain, span, progress, preview=preview, keep=_fits_memory(plan) or index in run.stems.near(order.focus())
+        )
+        progress.check()
+        piece = block(plain, sources)
+        run = run if preview else replace(run, uncorrected={**run.uncorrected, key: piece})
+    if recipe(plan, span) != key:
+        rate = run.stems.rate
+        piece = block(plan, edited(sources, span.start / rate, rate, plan.groups, plan.job.settings.gifts, progress))
+    return with_stems(run, run.stems.with_piece(index, piece))
+
+
+def _block(
+    run: Run, order: SeparationRequest, index: int, plan: Plan, sources: FloatArray, *, preview: bool
+) -> StemBlock:
     stems = run.stems
-    span = plan_spans(run.plan)[index]
-    fits = _fits_memory(plan)
-    sources = render_span(plan, span, progress, preview=preview, keep=fits or index in stems.near(order.focus()))
+    span = plan_spans(plan)[index]
     lanes = [*sources, plan.job.recording.samples[span] - sources.sum(0)]
     first, last = (edge - stems.spans[index].start for edge in stems.edges[index : index + 2])
     powers = step_powers(sources[:, first:last], span.start + first, stems.rate)
-    progress.check()
-    piece = StemBlock.of(
+    return StemBlock.of(
         lanes,
         powers,
         evidence_in(plan, span, sources),
         recipe(plan, span),
         preview,
-        None if fits else order.opened.disk_buffer,
+        None if _fits_memory(plan) else order.opened.disk_buffer,
     )
-    return with_stems(run, stems.with_piece(index, piece))
 
 
 def _fits_memory(plan: Plan) -> bool:

@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from unweave.workspace.controls import Settings
+from unweave.workspace.running import STEERING
 from unweave.workspace.state import Interval
 from unweave_gui.common.worker import Worker, WorkerPool
 from unweave_gui.document.choices import Choices
@@ -36,7 +37,7 @@ class Separator(QObject):
         self._survey = plot_data.density, plot_data.candidates  # they come first, and the run builds on their work
         self.worker, self.pins = pool.add_worker("engine", patient=True), pool.add_worker("pins", patient=True)
         self._due = self._pins_failed = False
-        self._settle = QTimer(self, singleShot=True, interval=_SETTLE_MILLISECONDS)
+        self._settle = QTimer(self, singleShot=True)
         self._settle.timeout.connect(self.start)
         for worker in self.workers:
             worker.busy_changed.connect(self._proceed)
@@ -109,7 +110,9 @@ class Separator(QObject):
             return
         self._due = False
         self.worker.cancel()
-        self._settle.start()
+        run = self._result.run
+        is_correction = run and _corrections(run.settings) != _corrections(self._choices.settings)
+        self._settle.start(0 if is_correction else _SETTLE_MILLISECONDS)
         self.activity_changed.emit()
 
     def _follow_focus(self) -> None:
@@ -136,3 +139,8 @@ class Separator(QObject):
 
     def _give_up_pins(self) -> None:
         self._pins_failed = True
+
+
+def _corrections(settings: Settings) -> list[object]:
+    """Each comes from one gesture, so there is no slider to wait for."""
+    return [settings.named(name) for name in ("merges", "gifts", *STEERING)]

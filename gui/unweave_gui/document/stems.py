@@ -49,6 +49,10 @@ class StemBlock:
             disk_buffer.put(samples) if disk_buffer else samples, scales, summary, powers, evidence, recipe, is_preview
         )
 
+    def lanes(self) -> FloatArray:
+        """A new array (lanes, frames, channels), at their true level."""
+        return np.ascontiguousarray(self.samples[:].swapaxes(0, 1)) * self.scales[:, None, None]
+
     @property
     def is_there(self) -> bool:
         """Its outline outlasts its sound."""

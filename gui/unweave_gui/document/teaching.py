@@ -140,7 +140,7 @@ def _state(step: Step, before: State) -> State:
     heard = step.hear if step.hear in ("mix", "sources", "truth") else "sources" if lanes else "mix"
     if step.live:
         return State(live_settings(step.settings_in_force), None, heard, lanes)
-    return State(step.settings_in_force, step.part, heard, lanes, before.markers)
+    return State(step.settings_in_force, step.part, heard, lanes, before.markers, before.stretch)
 
 
 def _channels(step: Step) -> tuple[int, ...] | None:

@@ -4,22 +4,25 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QComboBox, QFileDialog, QProgressBar, QWidget
+from PySide6.QtWidgets import QComboBox, QProgressBar, QWidget
 
 import unweave
 from unweave.workspace.lab import EXPERIMENTS, Outcome, save_outcome
+from unweave_gui.common.preferences import Preferences
 from unweave_gui.common.theme import Look
 from unweave_gui.document.document import Document
 from unweave_gui.document.layout import Page
 from unweave_gui.drawing.card import Card
 from unweave_gui.pages.curves import Curves
 from unweave_gui.widgets.controls import Line, button, explained, label, spin
+from unweave_gui.widgets.files import ask_for_folder
 from unweave_gui.widgets.layouts import boxed, column, form, row, side_bar
 
 
 class ExperimentPage(QWidget):
-    def __init__(self, document: Document, look: Look) -> None:
+    def __init__(self, document: Document, look: Look, preferences: Preferences) -> None:
         super().__init__()
+        self._preferences = preferences
         self._messages = document.messages
         self.worker = document.pool.add_worker("experiment")
         self.worker.failed.connect(document.messages.fail)
@@ -72,10 +75,10 @@ class ExperimentPage(QWidget):
         self.save.setEnabled(self.curves.outcome is not None and not self.worker.busy)
 
     def _choose_sounds(self, index: int) -> None:
-        name = QFileDialog.getExistingDirectory(self, "A folder of single sounds") if index else ""
-        self._folder = Path(name) if name else None
-        self.sounds.setCurrentIndex(bool(name))
-        self._folder_name.setText(name)
+        usual = self._preferences.folder()
+        self._folder = ask_for_folder(self, "A folder of single sounds", usual, "sounds") if index else None
+        self.sounds.setCurrentIndex(bool(self._folder))
+        self._folder_name.setText(str(self._folder or ""))
 
     def _toggle(self) -> None:
         if self.worker.busy:
@@ -92,8 +95,9 @@ class ExperimentPage(QWidget):
             self._messages.say(" ".join(outcome.warnings[:3]))
 
     def _save(self) -> None:
-        if (outcome := self.curves.outcome) and (name := QFileDialog.getExistingDirectory(self, "Save to")):
-            self._messages.attempt(self._transfers.write, lambda _: save_outcome(outcome, Path(name)), self._say_saved)
+        usual = self._preferences.folder()
+        if (outcome := self.curves.outcome) and (folder := ask_for_folder(self, "Save to", usual, "plots")):
+            self._messages.attempt(self._transfers.write, lambda _: save_outcome(outcome, folder), self._say_saved)
 
     def _say_saved(self, paths: Sequence[Path]) -> None:
         self._messages.say(f"Saved {' and '.join(map(str, paths))}")

@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtGui import QShowEvent
+from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QMenu, QWidget
 
 from unweave import Part
@@ -17,15 +17,19 @@ from unweave_gui.drawing.card import Card
 from unweave_gui.pages.part_row import PartRow
 from unweave_gui.pages.scene_form import SceneForm
 from unweave_gui.pages.stage import Stage
+from unweave_gui.playback.player import Player
 from unweave_gui.widgets.controls import button, label
 from unweave_gui.widgets.files import ask_for_sounds
 from unweave_gui.widgets.layouts import boxed, column, row, scrolled, side_bar
 
 
 class MixerPage(QWidget):
-    def __init__(self, document: Document, look: Look, preferences: Preferences) -> None:
+    def __init__(self, document: Document, look: Look, preferences: Preferences, player: Player) -> None:
         super().__init__()
         self._document, self._preferences = document, preferences
+        self._player = player
+        self._worker = document.pool.add_worker("mixer")
+        self._worker.failed.connect(document.messages.fail)
         self._shown: Scene | None = None
         self.rows: list[PartRow] = []
         self._list = column(spacing=3)
@@ -40,6 +44,9 @@ class MixerPage(QWidget):
         self.add_files = button("Add files…", "Add sounds of your own, each as one source.", self._add_files)
         self.form = SceneForm()
         self.form.changed.connect(self._refresh)
+        self.play = button("Play", "Hear the mixture as it is set now, without separating it.", self._toggle_playing)
+        self._worker.busy_changed.connect(self._show_playing)
+        player.changed.connect(self._show_playing)
         self.open = button("Open the mixture", "Mix, then separate, with the truth known.", self._mix)
         self.open.setObjectName("primary")
         side = column(
@@ -47,6 +54,7 @@ class MixerPage(QWidget):
             add_sound,
             self.add_files,
             self.form,
+            self.play,
             self.open,
             label("The mixture knows its sources, so every lane gets a score.", "note", wrap=True),
             None,
@@ -63,8 +71,11 @@ class MixerPage(QWidget):
         if (scene := (opened and opened.origin.scene) or self._shown or scenes()["quartet"]) is not self._shown:
             self._show_scene(scene)
 
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._worker.cancel()
+
     def _add_files(self) -> None:
-        for path in ask_for_sounds(self, "Add sources", self._preferences.folder()):
+        for path in ask_for_sounds(self, "Add sources", self._preferences.folder(), "sounds"):
             self.add(str(path))
 
     def _show_scene(self, scene: Scene) -> None:
@@ -104,7 +115,22 @@ class MixerPage(QWidget):
         self.stage.setEnabled(several or bool(room))
         self.stage.show_parts([part_row.part for part_row in self.rows], room)
         self.open.setEnabled(bool(self.rows))
+        self._show_playing()
+
+    def _scene(self) -> Scene:
+        return self.form.scene(tuple(part_row.part for part_row in self.rows))
+
+    def _toggle_playing(self) -> None:
+        if self._worker.busy or self._player.auditioned:
+            self._worker.cancel()
+            self._player.pause()
+        else:
+            self._worker.submit(self._scene().render, lambda mixed: self._player.audition_other(mixed[0]))
+
+    def _show_playing(self) -> None:
+        is_on = self._worker.busy or self._player.auditioned is not None
+        self.play.setText("Stop" if is_on else "Play")
+        self.play.setEnabled(is_on or bool(self.rows))
 
     def _mix(self) -> None:
-        scene = self.form.scene(tuple(part_row.part for part_row in self.rows))
-        self._document.transfers.open(partial(open_scene, scene))
+        self._document.transfers.open(partial(open_scene, self._scene()))

@@ -12,6 +12,7 @@ from unweave_gui.document.layout import Page
 from unweave_gui.pages.experiments import ExperimentPage
 from unweave_gui.pages.mixer import MixerPage
 from unweave_gui.pages.recorder import RecorderPage
+from unweave_gui.playback.player import Player
 from unweave_gui.sound.recorder import Recorder
 
 
@@ -22,6 +23,7 @@ class Pages(QStackedWidget):
         document: Document,
         look: Look,
         preferences: Preferences,
+        player: Player,
         microphone: Recorder,
         rescan: Callable[[], object],
         go_live: Callable[[], object],
@@ -30,6 +32,7 @@ class Pages(QStackedWidget):
         self.main, self._document, self._look, self._preferences = main, document, look, preferences
         self._microphone, self._rescan = microphone, rescan
         self._go_live = go_live
+        self._player = player
         self.addWidget(main)
         document.layout.page.changed.connect(self._turn)
 
@@ -41,11 +44,11 @@ class Pages(QStackedWidget):
 
     @cached_property
     def mixer(self) -> MixerPage:
-        return MixerPage(self._document, self._look, self._preferences)
+        return MixerPage(self._document, self._look, self._preferences, self._player)
 
     @cached_property
     def experiments(self) -> ExperimentPage:
-        return ExperimentPage(self._document, self._look)
+        return ExperimentPage(self._document, self._look, self._preferences)
 
     def _turn(self) -> None:
         pages: dict[Page, Callable[[], QWidget]] = {

@@ -15,7 +15,10 @@ class RunTable(QWidget):
     def __init__(self, document: Document, buttons: Sequence[QWidget]) -> None:
         super().__init__()
         self._document = document
-        self.grid = Grid("Runs", "Every result so far; click one, or press Enter on it, to go back to it.")
+        self.grid = Grid(
+            "Runs",
+            "Every result so far, with its mean estimated SDR; click one, or press Enter on it, to go back to it.",
+        )
         self.grid.setSelectionMode(self.grid.SelectionMode.SingleSelection)
         for signal in (self.grid.clicked, self.grid.activated):
             signal.connect(self._recall)
@@ -30,12 +33,13 @@ class RunTable(QWidget):
             [
                 f"{record.serial}  {runs.letters(record.serial)}",
                 str(len(record.numbers)),
+                "" if record.estimate is None else f"{record.estimate:z.1f} dB",
                 *["" if record.sdr is None else f"{record.sdr:z.1f} dB"] * scored,
                 settings_text(record),
             ]
             for record in records
         ]
-        self.grid.fill(["Run", "Sources", *["SDR"] * scored, "Settings"], rows)
+        self.grid.fill(["Run", "Sources", "Estimate", *["SDR"] * scored, "Settings"], rows)
         if current := runs.find(document.choices.settings, document.choices.part):
             self.grid.selectRow(records.index(current))
         else:

@@ -1,4 +1,4 @@
-"""Play, rewind, loop, the clock, the output's meter and its volume."""
+"""Play, rewind, loop, speed and pitch, the clock, the output's meter and its volume."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QToolButton, QWidget
@@ -7,6 +7,7 @@ from unweave_gui.common.theme import Look
 from unweave_gui.common.watched import follow
 from unweave_gui.common.wording import clock_text
 from unweave_gui.document.document import Document
+from unweave_gui.panels.stretch_button import StretchButton
 from unweave_gui.playback.player import LOUDEST, QUIETEST, Player
 from unweave_gui.widgets.controls import explained, label, show_value, slider
 from unweave_gui.widgets.icons import icon
@@ -16,12 +17,20 @@ from unweave_gui.widgets.meters import Meters
 
 class Transport(QWidget):
     def __init__(
-        self, document: Document, player: Player, look: Look, rewind: QToolButton, play: QToolButton, loop: QToolButton
+        self,
+        document: Document,
+        player: Player,
+        look: Look,
+        rewind: QToolButton,
+        play: QToolButton,
+        loop: QToolButton,
+        normal: QToolButton,
     ) -> None:
         super().__init__()
         self._document, self._player, self._look = document, player, look
         self.rewind, self.play, self.loop = rewind, play, loop
         play.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.stretch = StretchButton(document, normal)
         self.clock = label()
         self._speaker = label()
         self.meters = Meters(look, slim=True)
@@ -30,7 +39,9 @@ class Transport(QWidget):
         self.meters.pressed.connect(player.forget_clipping)
         self.volume = slider("Volume", "", QUIETEST, LOUDEST, bool)
         self.volume.valueChanged.connect(player.volume.set)
-        self.setLayout(row(rewind, play, loop, self.clock, self.meters, self._speaker, self.volume, spacing=4))
+        self.setLayout(
+            row(rewind, play, loop, self.stretch, self.clock, self.meters, self._speaker, self.volume, spacing=4)
+        )
         follow(self._refresh, player.changed, player.volume.changed, look.changed, document.recording.replaced)
         follow(lambda: self.meters.show_levels(player.peaks, player.clipped), player.metered, look.changed)
         document.view.playhead.changed.connect(self._show_time)
@@ -53,6 +64,7 @@ class Transport(QWidget):
         self.clock.setFixedWidth(metrics.horizontalAdvance(f" {clock_text(self._document.recording.seconds)} /" * 2))
         for control in (self.rewind, self.play, self.loop, self.clock, self.meters):
             control.setVisible(not self._document.recording.is_running)
+        self.stretch.setVisible(not self._document.recording.liveness)
         self._show_time()
 
     def _show_time(self) -> None:

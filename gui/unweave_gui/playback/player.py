@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from unweave import Progress
+from unweave import Progress, Recording
 from unweave.views.listening import Sound
+from unweave.workspace.playing import NORMAL
 from unweave.workspace.state import Interval
-from unweave_gui.common.program import Voice
+from unweave_gui.common.program import Voice, stereo_routing
 from unweave_gui.common.watched import Watched
 from unweave_gui.document.document import Document
 from unweave_gui.document.heard import monitor_routing
@@ -31,6 +32,7 @@ class Player(QObject):
         super().__init__()
         self.position = 0.0  # seconds
         self.auditioned: Sound | None = None  # has the output, in place of the document
+        self._other: Recording | None = None  # what that is, if it is no part of the open recording
         self.trouble = ""  # why there is no sound
         self.device = device  # its name; any other text means the default
         self.outputs: list[devices.Device] = []
@@ -39,6 +41,7 @@ class Player(QObject):
         self.feed = Feed(document)
         self._follower = Follower(document)
         self._recording, self._view = document.recording, document.view
+        self._choices = document.choices
         self._output: Output | None = None  # the one in use
         self._opened: Output | None = None  # the same, as the device thread knows it
         self._device = document.pool.add_worker("sound")
@@ -51,6 +54,7 @@ class Player(QObject):
         for signal in (self._view.loop.changed, self._view.repeating.changed):
             signal.connect(self._fit_loop)
         self.feed.changed.connect(lambda: self._tell(program=self.feed.program()))
+        self._choices.stretch_changed.connect(self._set_stretch)
         self.volume.changed.connect(self._set_volume)
         self._device.submit(lambda _: devices.list_devices("output"), self._show_outputs)
 
@@ -75,7 +79,7 @@ class Player(QObject):
             return
         if self.position >= self._recording.seconds:
             self.rewind()
-        self.auditioned = None
+        self.auditioned = self._other = None
         self.forget_clipping()
         self._set_playing(True)
         self._start_output()
@@ -83,11 +87,19 @@ class Player(QObject):
     def audition(self, sound: Sound) -> None:
         """Play a short sound once. The playhead follows it, and then goes back."""
         self.auditioned = sound
+        self._other = None
+        self._set_playing(False)
+        self._start_output()
+
+    def audition_other(self, recording: Recording) -> None:
+        """Play a recording that is not the open one, once and as it is."""
+        self.auditioned = Sound(recording.samples, 0.0)
+        self._other = recording
         self._set_playing(False)
         self._start_output()
 
     def pause(self) -> None:
-        self.auditioned = None
+        self.auditioned = self._other = None
         self._tell(playing=False)
         self._set_playing(False)
         self._view.playhead.set(self.position)
@@ -131,7 +143,7 @@ class Player(QObject):
         self._follower.jump(seconds)
 
     def _start_output(self) -> None:
-        rate = self._recording.rate
+        rate = (self._other or self._recording).rate
         if self._output and self._output.rate == rate and self._output.alive:
             self._begin(self._output)
         else:
@@ -152,8 +164,12 @@ class Player(QObject):
     def _begin(self, output: Output) -> None:
         self._output, self.trouble = output, ""
         self._set_volume()
-        if (sound := self.auditioned) and (opened := self._recording.opened):
-            voice = Voice(sound.samples, 0, monitor_routing(opened))
+        self._set_stretch()
+        if sound := self.auditioned:
+            opened = None if self._other else self._recording.opened
+            voice = Voice(
+                sound.samples, 0, monitor_routing(opened) if opened else stereo_routing(sound.samples.shape[1])
+            )
             output.deck.change(program=(voice,), playing=True, loop=False, position=0, start=0, end=len(sound.samples))
         else:
             cue = {"program": self.feed.program(), "position": self._frame(self.position), **self._bounds()}
@@ -163,6 +179,10 @@ class Player(QObject):
     def _set_volume(self) -> None:
         if self._output:
             self._output.deck.change(volume=self.gain)
+
+    def _set_stretch(self) -> None:
+        if self._output:
+            self._output.deck.change(stretch=NORMAL if self._other else self._choices.state.stretch)
 
     def _bounds(self) -> dict[str, Any]:
         """After a click beyond the loop, playing goes on to the end of the recording."""
@@ -202,11 +222,13 @@ class Player(QObject):
             self._fail(devices.SoundError("The output device stopped. Check its connection and press play again."))
         elif not deck.settled or cue is not deck.cue:
             return
+        elif self.auditioned and not cue.playing:
+            self.pause()
         elif sound := self.auditioned:
-            self._view.playhead.set(sound.start + cue.position / output.rate) if cue.playing else self.pause()
+            self._view.playhead.set(self.position if self._other else sound.start + cue.position / output.rate)
         elif cue.playing:
             sent = cue.position / output.rate
-            self.position = max(sent - output.latency, min(sent, self.position))
+            self.position = max(sent - output.latency * cue.stretch.speed, min(sent, self.position))
             self._follower.advance(self.position)
             if cue.end != self._bounds()["end"]:  # it has come round into the loop
                 self._tell(**self._bounds())
@@ -217,7 +239,7 @@ class Player(QObject):
 
     def _fail(self, error: Exception) -> None:
         self.trouble = f"No sound. {error}"
-        self.auditioned = None
+        self.auditioned = self._other = None
         self._set_playing(False)
 
     def _start_over(self) -> None:

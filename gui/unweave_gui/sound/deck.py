@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from unweave.views.units import FloatArray
+from unweave.workspace.playing import NORMAL, PhaseVocoder, Stretch
 from unweave_gui.common.program import Program, mix_program
 
 _FADE_SECONDS = 0.008
@@ -26,6 +27,7 @@ class Cue:
     loop: bool = False
     volume: float = 1.0
     speed: float = 1.0  # near 1, to keep up with another clock; the pitch goes with it
+    stretch: Stretch = NORMAL  # the user's
 
 
 class Deck:
@@ -33,6 +35,8 @@ class Deck:
 
     def __init__(self, rate: int, device_rate: int, cue: Cue) -> None:
         self.cue = cue
+        self._rate = rate
+        self._vocoder = self._new_vocoder()
         self._changes: deque[dict[str, Any]] = deque()
         self.peaks: deque[FloatArray] = deque(maxlen=64)  # of the blocks that no meter has seen, before any clipping
         self._rate_ratio = rate / device_rate
@@ -48,7 +52,8 @@ class Deck:
 
     @property
     def _step(self) -> float:
-        return self._rate_ratio * self.cue.speed
+        """The frames of the recording that pass in one of the device."""
+        return self._rate_ratio * self.cue.speed * self.cue.stretch.speed
 
     def change(self, **changes: Any) -> None:
         self._changes.append(changes)
@@ -76,7 +81,15 @@ class Deck:
 
     def _cut(self, **changes: Any) -> None:
         self._fading = self._ahead(len(self._rise)) * (1 - self._rise)
-        self.cue = replace(self.cue, **changes)
+        before, self.cue = self.cue, replace(self.cue, **changes)
+        if (before.position, before.stretch) != (self.cue.position, self.cue.stretch):
+            self._vocoder = self._new_vocoder()
+
+    def _new_vocoder(self) -> PhaseVocoder | None:
+        stretch = self.cue.stretch
+        if stretch == NORMAL:
+            return None
+        return PhaseVocoder(self._rate, stretch.speed, stretch.transpose, self.cue.position)
 
     def _ahead(self, frames: int) -> FloatArray:
         """What would sound next if nothing changed."""
@@ -87,14 +100,23 @@ class Deck:
 
     def _read(self, frames: int) -> FloatArray:
         cue = self.cue
-        if self._step == 1:
-            return self._edge_faded(mix_program(cue.program, round(cue.position), frames))
-        positions = cue.position + self._step * np.arange(frames)
+        position = (cue.position - self._vocoder.origin) / cue.stretch.speed if self._vocoder else cue.position
+        step = self._rate_ratio * cue.speed
+        if step == 1:
+            return self._edge_faded(self._stretched(round(position), frames))
+        positions = position + step * np.arange(frames)
         whole = positions.astype(int)
-        source = mix_program(cue.program, whole[0] - _HALF_TAPS + 1, whole[-1] - whole[0] + 2 * _HALF_TAPS)
+        source = self._stretched(whole[0] - _HALF_TAPS + 1, whole[-1] - whole[0] + 2 * _HALF_TAPS)
         windows = np.lib.stride_tricks.sliding_window_view(source, 2 * _HALF_TAPS, axis=0)[whole - whole[0]]
         kernels = self._kernels[np.round((positions - whole) * _PHASES).astype(int)]
         return self._edge_faded(np.einsum("fct,ft->fc", windows, kernels))
+
+    def _stretched(self, first: int, frames: int) -> FloatArray:
+        """The sum of the lanes. With a vocoder, `first` counts the frames of its output."""
+        program = self.cue.program
+        if self._vocoder is None:
+            return mix_program(program, first, frames)
+        return self._vocoder.read(lambda start, count: mix_program(program, start, count).T[None], first, frames)[0].T
 
     def _edge_faded(self, block: FloatArray) -> FloatArray:
         """Audio may stop dead at the end of the range, so it is faded before it gets there."""
