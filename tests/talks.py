@@ -53,4 +53,5 @@ def use_scripted_turns(monkeypatch):
         return (owners == np.arange(len(model.roles))[:, None])[..., None] * job.read(span)
 
     monkeypatch.setattr(method, "learn", learn)
+    monkeypatch.delattr(method, "who_speaks")
     monkeypatch.setattr(method, "render", render)

@@ -107,6 +107,7 @@ def test_activity_bridges_breaths_ignores_leaks_and_is_the_same_in_blocks():
 
 def test_the_label_track_has_three_columns_whatever_the_names(tmp_path):
     recording, report = unweave.Recording(bursts().sum(0), 1000), {"names": ["", "Zoë\tand\nme", ""]}
-    write_sources(tmp_path, recording, [(slice(0, 6000), bursts())], lambda: report, Progress(), numbers=[3, 1, 2])
+    lanes = np.pad(bursts(), [(0, 1), (0, 0), (0, 0)])  # with a silent residual
+    write_sources(tmp_path, recording, [lanes], lambda: report, Progress(), frames=6000, numbers=[3, 1, 2])
     lines = (tmp_path / "activity.txt").read_text(encoding="utf-8").splitlines()
     assert lines == ["1.000000\t3.000000\tSource 3", "4.000000\t5.000000\t1 Zoë and me"]

@@ -158,7 +158,8 @@ def test_one_key_switches_between_pinned_runs_at_once(window):
     assert not np.allclose(first, second, atol=1e-3)
     press(window, "Ctrl+T")
     settle(window)
-    assert window.tables.runs.grid.cells.rows == [["1  A", "3", "Panned mix"], ["2  B", "3", "Nearest direction"]]
+    rows = [[run, count, settings] for run, count, _, settings in window.tables.runs.grid.cells.rows]
+    assert rows == [["1  A", "3", "Panned mix"], ["2  B", "3", "Nearest direction"]]
     click_cell(window.tables.runs.grid, 1)
     assert np.array_equal(heard(window), second)
 

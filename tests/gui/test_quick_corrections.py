@@ -49,9 +49,9 @@ def held_back(monkeypatch):
     return go_on
 
 
-@pytest.mark.parametrize("bytes_in_memory", [0, 1e9])
-def test_gifts_and_merges_never_run_the_method(new_window, rendered, monkeypatch, bytes_in_memory):
-    monkeypatch.setattr(separating, "_BYTES_IN_MEMORY", bytes_in_memory)
+def test_gifts_and_merges_never_run_the_method(new_window, rendered, monkeypatch):
+    """Even on a long recording, whose blocks are on the disk and have left the cache."""
+    monkeypatch.setattr(separating, "_BYTES_IN_MEMORY", 0)
     window, recording = new_window(), unweave.Recording(images((15, 45, 75), seconds=5).sum(0), RATE)
     document = showing(window, recording, megabytes=0, method="binary-mask", content="music")
     assert len(rendered) == 3

@@ -69,5 +69,5 @@ def decoded_peak(path: Path, progress: Progress) -> float:
     with path.open("rb") as file, av.open(file, "r") as container:
         for frame in container.decode(audio=0):
             progress.check()
-            peak = max(peak, float(abs(frame.to_ndarray()).max()))
+            peak = max(peak, float(np.abs(frame.to_ndarray()).max()))
     return peak

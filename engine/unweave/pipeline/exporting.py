@@ -41,8 +41,9 @@ def export(
     """`render` stands in for the plan's method. `loop` is the only part to write, in the plan's own seconds."""
     evidence: list[Evidence] = []
     recording = plan.job.recording
-    part = recording.excerpt(*loop or ())
-    frames = frame_range(*loop or (None, None), recording.rate, recording.frames)
+    first, last = loop or (None, None)
+    part = recording.excerpt(first, last)
+    frames = frame_range(first, last, recording.rate, recording.frames)
     part_start = start + frames.start / recording.rate
 
     def report() -> dict[str, Any]:

@@ -8,14 +8,15 @@ from unweave_gui.document.document import Document
 from unweave_gui.widgets.controls import explained, label, show_value, slider, spin
 from unweave_gui.widgets.layouts import boxed
 
-_WIDEST = "150 %, +12 st         "
+WIDEST = "150 %, +12 st       "  # of its usual texts, with room for the arrow
 
 
 class StretchButton(QPushButton):
     """It is lit, and says the values, while either is not normal."""
 
     def __init__(self, document: Document, normal: QWidget) -> None:
-        super().__init__(checkable=True)
+        super().__init__()
+        self.setCheckable(True)
         self._choices = choices = document.choices
         explained(self, "Speed and pitch", "Play and export slower, faster, lower or higher; each keeps the other.")
         tip = "How fast it plays, with the pitch kept (Ctrl+Down and Ctrl+Up)."
@@ -54,5 +55,4 @@ class StretchButton(QPushButton):
         words = [f"{100 * stretch.speed:.0f} %"] * (stretch.speed != NORMAL.speed)
         words += [f"{stretch.transpose:+g} st".replace("-", "−")] * (stretch.transpose != NORMAL.transpose)
         self.setText(f"{', '.join(words) or 'Speed, pitch'}   ")  # the spaces make room for the arrow
-        self.setMinimumWidth(self.fontMetrics().horizontalAdvance(_WIDEST))  # or Play would shift under the pointer
         self.setChecked(stretch != NORMAL)

@@ -7,7 +7,7 @@ from unweave_gui.common.theme import Look
 from unweave_gui.common.watched import follow
 from unweave_gui.common.wording import clock_text
 from unweave_gui.document.document import Document
-from unweave_gui.panels.stretch_button import StretchButton
+from unweave_gui.panels.stretch_button import WIDEST, StretchButton
 from unweave_gui.playback.player import LOUDEST, QUIETEST, Player
 from unweave_gui.widgets.controls import explained, label, show_value, slider
 from unweave_gui.widgets.icons import icon
@@ -62,8 +62,12 @@ class Transport(QWidget):
         show_value(self.volume, volume)
         explained(self.volume, "Volume", f"How loud it plays, now {volume:+d} dB; exports are not changed.")
         self.clock.setFixedWidth(metrics.horizontalAdvance(f" {clock_text(self._document.recording.seconds)} /" * 2))
-        for control in (self.rewind, self.play, self.loop, self.clock, self.meters):
+        for control in (self.rewind, self.play, self.loop, self.clock):
             control.setVisible(not self._document.recording.is_running)
+        has_room = not self._look.presenting  # large type fills the row
+        self._speaker.setVisible(has_room)
+        self.meters.setVisible(has_room and not self._document.recording.is_running)
+        self.stretch.setMinimumWidth(metrics.horizontalAdvance(WIDEST))  # or Play would shift under the pointer
         self.stretch.setVisible(not self._document.recording.liveness)
         self._show_time()
 
