@@ -32,7 +32,10 @@ def count_sources(job: Job, progress: Progress, method: str = "auto") -> SourceC
         found = counter.load("count")(job, progress)
         return replace(found, notices=(*signal_notices(job), *found.notices))
 
-    return job.remember(("count", counter.name, job.settings.sources), compute)
+    settings = job.settings
+    return job.remember(
+        ("count", counter.name, settings.sources, settings.directions, settings.motion, settings.pitch), compute
+    )
 
 
 def _count_live(job: Job, progress: Progress, method: str) -> SourceCount:

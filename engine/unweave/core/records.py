@@ -2,12 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import MISSING, fields, is_dataclass
-from math import isfinite
+from functools import cache
 from types import NoneType, UnionType
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
+from unweave.core.limits import check_count
+
 Record = TypeVar("Record")
 INLINE = {"inline": True}  # the metadata of a field whose own fields are stored beside the others
+_LARGEST = 1e15  # of any number: beyond it, floats no longer hold every whole one
+_type_hints = cache(get_type_hints)
 
 
 def as_entries(value: Any) -> Any:
@@ -30,6 +34,10 @@ def from_entries(kind: type[Record], entries: Any) -> Record:
 def _convert(kind: Any, value: Any, name: str) -> Any:
     origin = get_origin(kind)
     parts = get_args(kind)
+    if isinstance(value, str | list | dict):
+        check_count("characters in one text" if isinstance(value, str) else "entries in one list", len(value))
+    if type(value) in (int, float) and not abs(value) < _LARGEST:
+        raise ValueError(f"{name} is no number, or is beyond {_LARGEST:g}")
     if origin is UnionType:
         return None if value is None and NoneType in parts else _convert(parts[0], value, name)
     if origin is tuple and isinstance(value, list):
@@ -39,10 +47,10 @@ def _convert(kind: Any, value: Any, name: str) -> Any:
     elif origin is Mapping and isinstance(value, dict):
         return {parts[0](key): _convert(parts[1], item, name) for key, item in value.items()}
     elif isinstance(kind, type) and is_dataclass(kind) and isinstance(value, dict):
-        hints = get_type_hints(kind)
+        hints = _type_hints(kind)
         value = dict(value)
         for each in (each for each in fields(kind) if each.metadata == INLINE and each.name not in value):
-            value[each.name] = {key: value.pop(key) for key in get_type_hints(hints[each.name]) if key in value}
+            value[each.name] = {key: value.pop(key) for key in _type_hints(hints[each.name]) if key in value}
         if unknown := value.keys() - hints.keys():
             raise ValueError(f"{name} has the unknown entry {min(unknown)!r}")
         needed = {f.name for f in fields(kind) if f.default is MISSING and f.default_factory is MISSING}
@@ -53,8 +61,9 @@ def _convert(kind: Any, value: Any, name: str) -> Any:
             raise ValueError(
                 f"{name} lacks the entry {min(needed - nulls.keys() - value.keys(), default='')!r}"
             ) from error
-    elif kind is float and type(value) in (int, float) and abs(value) < 1e300 and isfinite(value):
+    elif kind is float and type(value) in (int, float):
         return float(value)
     elif kind is not float and type(value) is kind:
         return value
-    raise ValueError(f"{name} cannot be {str(value)[:40]!r}")
+    shown = {list: "that list", dict: "a table"}.get(type(value)) or repr(str(value)[:40])
+    raise ValueError(f"{name} cannot be {shown}")

@@ -3,12 +3,14 @@
 from __future__ import annotations  # naming np.random would import it
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from unweave.core.arrays import FloatArray
 from unweave.core.errors import ParameterError
+from unweave.core.limits import check_count
 from unweave.core.values.notes import midi_to_hertz, note_number
 from unweave.lab.glass import tapped_glass
 
@@ -92,6 +94,8 @@ INSTRUMENTS: dict[str, Instrument] = {
     "cello": Sustained(lambda n, hertz: np.exp(-hertz / 1800) / n**0.9, attack=0.08, vibrato=0.005),
     "singer": Sustained(vowel(620, 1050, 2750), attack=0.09, vibrato=0.009),
 }
+_FEWEST_BEATS = 0.01
+_MOST_BEATS = 250
 _PLAYABLE = INSTRUMENTS | {"glass": tapped_glass}  # a glass is no instrument to draw music from
 
 
@@ -105,16 +109,37 @@ def play(instrument: str, melody: str, *, tempo: float, seconds: float, rate: in
         raise ParameterError(f"{instrument!r} cannot play a melody. Choose from {', '.join(_PLAYABLE)}.")
     rng = np.random.default_rng(seed)
     sound = np.zeros(round(seconds * rate), np.float32)
-    onset = 0.0
-    length = 60 / tempo
-    for word in melody.replace("|", " ").split():
-        chord, _, beats = word.partition(":")
-        length = float(beats) * 60 / tempo if beats else length
-        for name in chord.split("+") if chord != "-" else []:
+    for onset, length, chord in _chords(melody, tempo, seconds):
+        for name in chord:
             # Players are never exactly in tune, on time or equally loud.
             hertz = float(midi_to_hertz(note_number(name) + rng.normal(0, 0.02)))
             note = rng.uniform(0.8, 1) * _PLAYABLE[instrument](hertz, length, rate, rng)
             room = sound[round((onset + rng.uniform(0, 0.02)) * rate) :][: len(note)]
             room += note[: len(room)]
-        onset += length
     return sound * _gate(np.arange(len(sound), dtype=np.float32) / rate, 1e-4, min(0.2, seconds / 10))
+
+
+def _chords(melody: str, tempo: float, seconds: float) -> list[tuple[float, float, list[str]]]:
+    """The onset, the length in seconds and the notes of each that begins within `seconds`."""
+    chords = []
+    onset = 0.0
+    length = 60 / tempo
+    for word in melody.replace("|", " ").split():
+        chord, _, beats = word.partition(":")
+        length = _beats(beats) * 60 / tempo if beats else length
+        if chord != "-" and onset < seconds:
+            chords.append((onset, length, chord.split("+")))
+        onset += length
+    sizes = [len(notes) for *_, notes in chords]
+    check_count("notes in a chord", max(sizes, default=0))
+    check_count("notes in a melody", sum(sizes))
+    return chords
+
+
+def _beats(text: str) -> float:
+    with suppress(ValueError):
+        if _FEWEST_BEATS <= float(text) <= _MOST_BEATS:
+            return float(text)
+    raise ParameterError(
+        f"A note cannot last {text[:20]!r} beats. Give a number from {_FEWEST_BEATS} to {_MOST_BEATS}."
+    )

@@ -9,6 +9,8 @@ import numpy as np
 
 from unweave.core.arrays import FloatArray
 from unweave.core.errors import ParameterError, RecordingError
+from unweave.core.limits import check_count
+from unweave.core.memory import check_room
 from unweave.core.progress import Progress
 from unweave.core.values.directions import unit_directions
 from unweave.core.values.paths import SourcePath
@@ -103,6 +105,7 @@ def mix(
     if channels is None:
         channels = DEVICES[room].channels if room else 2
     _check(parts, channels, rate, seconds, snr, reverb, rt60)
+    check_room(2 * 4 * len(parts) * seconds * rate * channels, seconds, "Mix fewer seconds, or fewer parts.")
     progress = progress or Progress()
     shoebox = Shoebox(DEVICES[room], rt60 or USUAL_RT60, rate) if room else None
     images = np.empty((len(parts), round(seconds * rate), channels), np.float32)
@@ -213,6 +216,7 @@ def _check(
 ) -> None:
     if not parts:
         raise ParameterError("There is nothing to mix. Add a source.")
+    check_count("parts in a scene", len(parts))
     for name, value, low, high in [
         ("number of channels", channels, 1, MOST_CHANNELS),
         ("rate", rate, 8000, 96000),
@@ -240,7 +244,7 @@ def _signal(part: Part, seconds: float, rate: int, seed: int) -> FloatArray:
         return play(part.sound, part.melody, tempo=TEMPO, seconds=seconds, rate=rate, seed=seed)
     if part.sound in SOUNDS:
         return synthesize_sound(part.sound, seconds, rate, seed)
-    recording = load(part.sound).excerpt(0, seconds)
+    recording = load(part.sound, end=seconds)
     frames = round(seconds * rate)
     signal = resample(recording.samples.mean(1), recording.rate, rate)[:frames]
     return np.pad(signal, (0, frames - len(signal)))

@@ -1,6 +1,6 @@
 """Refusing what cannot work, before any work is done."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 from numbers import Integral
 
 import numpy as np
@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from unweave.analysis.tools import ESTIMATORS, STREAMERS
 from unweave.core.errors import ParameterError, RecordingError
+from unweave.core.limits import check_count
 from unweave.core.values.corrections import Gift, NoteEdit, Split
 from unweave.core.values.directions import degrees_between, unit_directions
 from unweave.core.values.identity import CONTENTS
@@ -44,6 +45,7 @@ def check_recording(recording: Recording, min_channels: int = 1) -> None:
 
 def check_settings(settings: Settings) -> None:
     """The checks that hold for any recording. Methods check L and D against the audio."""
+    check_counts(settings)
     check_choice("method", settings.method, ["auto", *METHODS])
     check_choice("content", settings.content, ["auto", *CONTENTS])
     check_choice("quality", settings.quality, QUALITIES)
@@ -73,6 +75,22 @@ def check_settings(settings: Settings) -> None:
             f"N is {settings.sources} but {count} directions, paths or pitches are given. Leave N out."
         )
     check_talk(settings.talk, settings.sources)
+
+
+def check_counts(settings: Settings) -> None:
+    check_count("splits", len(settings.splits))
+    stages: list[Settings | Split] = [settings, *(split for split in settings.splits if isinstance(split, Split))]
+    gifts = [gift for stage in stages for gift in stage.gifts if isinstance(gift, Gift)]
+    shapes = [shape for gift in gifts for shape in (*gift.outlines, *gift.combs)]
+    points = [len(shape) for shape in (*shapes, *(settings.motion.paths or ())) if isinstance(shape, Sized)]
+    check_count("merges", sum(len(stage.merges) for stage in stages))
+    check_count("gifts", len(gifts))
+    check_count("points in one shape or path", max(points, default=0))
+    check_count("points in all shapes", sum(points))
+    check_count("note corrections", len(settings.pitch.moves) + len(settings.pitch.edits))
+    check_count("marks and moved turns", len(settings.talk.marks) + len(settings.talk.turn_moves))
+    check_count("pitches", len(settings.pitch.pitches or ()))
+    check_count("directions", len(settings.directions or ()))
 
 
 def _check_pitch(options: PitchOptions) -> None:
@@ -139,6 +157,7 @@ def checked_directions(directions: ArrayLike, channels: int) -> tuple[tuple[floa
         raise ParameterError(
             f"Each direction needs one entry per channel, here {channels}. Angles describe stereo recordings only."
         )
+    check_count("directions", len(rows))
     if not np.isfinite(rows).all() or not rows.any(axis=1).all():
         raise ParameterError("A direction is zero or not a number. Give finite vectors that point somewhere.")
     rows = unit_directions(rows)

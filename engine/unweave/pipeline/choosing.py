@@ -18,7 +18,7 @@ from unweave.methods.table import METHODS, Method
 _LAST_RESORT = "no place, pitch or voice stands out, which leaves events against their background"
 _MOST_STRIKES = 12
 _LEAST_EXPLAINED = 12.0  # decibels of each ring, for its modes to stand for its sound
-_SHORTEST_SECONDS = 0.25  # for the last resort
+SHORTEST_SECONDS = 0.25  # for the last resort
 
 
 def choose_methods(job: Job, progress: Progress) -> Iterator[tuple[Method, str]]:
@@ -38,7 +38,7 @@ def choose_methods(job: Job, progress: Progress) -> Iterator[tuple[Method, str]]
     else:
         name, reason = suited(job, judge(job, progress.part(0, 0.7)), progress.part(0.7, 1))
         yield METHODS[name], reason
-        if job.recording.seconds >= _SHORTEST_SECONDS:
+        if job.recording.seconds >= SHORTEST_SECONDS:
             yield METHODS["events"], _LAST_RESORT
 
 

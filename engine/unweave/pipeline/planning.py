@@ -18,7 +18,7 @@ from unweave.core.values.settings import Settings
 from unweave.methods.locating import mismatch_notices
 from unweave.methods.table import MAX_SOURCES, METHODS, WAYS, Method
 from unweave.pipeline.checks import check_recording, check_settings, checked_directions
-from unweave.pipeline.choosing import choose_methods
+from unweave.pipeline.choosing import SHORTEST_SECONDS, choose_methods
 from unweave.pipeline.learning import learn_model
 from unweave.pipeline.plan import Plan
 from unweave.pipeline.rendering import render_blocks
@@ -44,6 +44,11 @@ def make_plan(recording: Recording, settings: Settings, cache: Cache, progress: 
             return _learn(job, method, reason, progress.part(0.4, 1), is_last_resort=bool(refusals))
         except RecordingError as refusal:
             refusals.append(refusal)
+    if settings.method == "auto" and recording.seconds < SHORTEST_SECONDS:
+        raise RecordingError(
+            f"{1000 * recording.seconds:.3g} ms are too short to find a place, pitch or voice in. "
+            "Give a longer part, or name a method and N."
+        ) from refusals[0]
     raise refusals[0]
 
 

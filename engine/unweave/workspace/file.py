@@ -5,10 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from unweave.core.errors import FileError
+from unweave.core.errors import FileError, ParameterError
+from unweave.core.limits import check_count
 from unweave.core.records import as_entries, from_entries
 from unweave.files.staging import staged_file
 from unweave.lab.scenes import Scene
+from unweave.methods.table import MAX_SOURCES
+from unweave.pipeline.checks import check_counts
 from unweave.workspace.links import Link, seen_from
 from unweave.workspace.migration import LOOPS_APART, pinned
 from unweave.workspace.state import HEARD, Interval, RunRecord, State
@@ -75,7 +78,9 @@ def save_workspace(workspace: Workspace, path: Path) -> None:
 def read_workspace(path: Path) -> tuple[Workspace, int]:
     """With the format that it was saved in."""
     try:
-        entries = json.loads(path.read_bytes()) if path.stat().st_size < _MOST_BYTES else None
+        if path.stat().st_size > _MOST_BYTES:
+            raise FileError(f"{path.name} is over {_MOST_BYTES / 1e6:g} MB, too large for a workspace. Choose another.")
+        entries = json.loads(path.read_bytes())
         if not isinstance(entries, dict) or entries.pop("kind", None) != _MARK:
             raise ValueError("it is no workspace")
         if type(version := entries.pop("format", None)) is not int or version < 1:
@@ -91,13 +96,34 @@ def read_workspace(path: Path) -> tuple[Workspace, int]:
         return workspace, version
     except OSError as error:
         raise FileError(f"{path.name} cannot be opened: {error.strerror}. Check the path {path}.") from error
+    except ParameterError as error:
+        raise FileError(f"{path.name} cannot be opened. {error}") from error
     except (ValueError, RecursionError) as error:
-        cause = "it is cut short, or not JSON" if isinstance(error, json.JSONDecodeError | UnicodeError) else error
-        raise FileError(f"{path.name} is damaged: {cause}. Use another copy, or open its audio instead.") from error
+        raise FileError(
+            f"{path.name} is damaged: {_cause(error)}. Use another copy, or open its audio instead."
+        ) from error
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, json.JSONDecodeError):
+        return f"it is cut short, or not JSON, at line {error.lineno}"
+    if isinstance(error, UnicodeError):
+        return "it is cut short, or not JSON"
+    if isinstance(error, RecursionError):
+        return "its lists are nested too deeply"
+    return "a number has too many digits" if "digits" in str(error) else str(error)
 
 
 def _checked(workspace: Workspace) -> Workspace:
     state = workspace.state
+    check_count("runs", len(workspace.runs))
+    check_count("lanes", len(state.lanes))
+    check_count("markers", len(state.markers))
+    check_count("linked files", len(workspace.origin.links))
+    for settings in (state.settings, *(run.settings for run in workspace.runs)):
+        check_counts(settings)
+    if any("\0" in link.path + link.relative for link in workspace.origin.links):
+        raise ValueError("a file's name is impossible")
     serials = [run.serial for run in workspace.runs]
     if (workspace.origin.audio is None) == (workspace.origin.scene is None):
         raise ValueError("it names no recording")
@@ -105,6 +131,8 @@ def _checked(workspace: Workspace) -> Workspace:
         raise ValueError("its lanes are impossible")
     if len(set(serials)) < len(serials) or not set(workspace.pins.values()) <= set(serials):
         raise ValueError("its runs do not match its pins")
+    if any(len(run.numbers) > MAX_SOURCES for run in workspace.runs):
+        raise ValueError(f"a run has more than {MAX_SOURCES} sources")
     if any(len(set(run.numbers)) < len(run.numbers) or min(run.numbers, default=0) < 1 for run in workspace.runs):
         raise ValueError("its sources' numbers are impossible")
     return workspace

@@ -12,6 +12,7 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from unweave.core.errors import FileError, ParameterError
+from unweave.core.limits import MOST, check_count
 from unweave.core.records import from_entries
 from unweave.core.values.settings import Settings
 from unweave.files.staging import staged_file
@@ -39,6 +40,11 @@ PLOTS = (
 )
 _NEW_IN_FORMAT_2 = {"tables", "record", "live", "strike modes", "strike directions"}
 _MOST_BYTES = 20e6
+_UNREADABLE = {
+    r"""(?<![\w-])(?:(?:[\w-]++|"[^"\n]{0,99}+"|'[^'\n]{0,99}+')[ \t]*+\.[ \t]*+){100}""": "a key has 100 parts",
+    r"(?<!\w)\d[\da-fA-Fxo_]{1000}": "a number has over 1,000 digits",
+    r"(?:\[\s*+){100}": "lists are nested 100 deep or more",
+}
 
 
 @dataclass(frozen=True)
@@ -119,7 +125,9 @@ def add_step(path: Path, step: Step) -> Lesson:
 def _read_text(path: Path) -> str:
     try:
         if path.stat().st_size > _MOST_BYTES:
-            raise FileError(f"{path.name} is too large to be a lesson. Choose a {SUFFIX} file.")
+            raise FileError(
+                f"{path.name} is over {_MOST_BYTES / 1e6:g} MB, too large to be a lesson. Choose a {SUFFIX} file."
+            )
         return decoded(data := path.read_bytes())
     except OSError as error:
         raise FileError(f"{path.name} cannot be opened: {error.strerror}. Check the path {path}.") from error
@@ -128,14 +136,24 @@ def _read_text(path: Path) -> str:
         raise FileError(f"{path.name}, line {line}: this is not Unicode text. Save the lesson as UTF-8.") from error
 
 
-def _parse(text: str, path: Path) -> Lesson:
+def _toml_entries(text: str, name: str) -> dict[str, Any]:
+    # tomllib would take quadratic time and memory over the first, and fail on the others without naming a line.
+    for pattern, fault in _UNREADABLE.items():
+        if found := re.search(pattern, text):
+            line = text.count("\n", 0, found.start()) + 1
+            raise FileError(f"{name}, line {line}: {fault}. Correct that.")
     try:
-        entries = tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        hint = (
-            "Write a path with / or in 'single quotes'." if re.search("scape|hex|\\\\", str(error)) else "Correct that."
-        )
-        raise FileError(f"{path.name} is not a lesson: {error}. {hint}") from error
+        return tomllib.loads(text)
+    except RecursionError as error:
+        raise FileError(f"{name} is not a lesson: its lists or tables are nested too deeply. Correct that.") from error
+    except ValueError as error:
+        is_path = re.search("scape|hex|\\\\", str(error))
+        hint = "Write a path with / or in 'single quotes'." if is_path else "Correct that."
+        raise FileError(f"{name} is not a lesson: {error}. {hint}") from error
+
+
+def _parse(text: str, path: Path) -> Lesson:
+    entries = _toml_entries(text, path.name)
     version, title, written = entries.pop("format", None), entries.pop("title", path.stem), entries.pop("step", [])
     if type(version) is not int or not 1 <= version <= FORMAT:
         remedy = "Update Unweave" if type(version) is int and version > FORMAT else f"Begin it with format = {FORMAT}"
@@ -148,6 +166,8 @@ def _parse(text: str, path: Path) -> Lesson:
         )
     if not (isinstance(written, list) and written):
         raise FileError(f"{path.name} has no steps. Begin each with a line [[step]].")
+    if len(written) > MOST["steps"]:
+        raise FileError(f"{path.name} has {len(written):,} steps, and the limit is {MOST['steps']:,}. Divide it.")
     steps: list[Step] = []
     for number, each in enumerate(written, 1):
         try:
@@ -184,6 +204,7 @@ def _checked(step: Step, before: Step | None, folder: Path) -> Step:
     if step.audio:
         step = replace(step, audio=_located(folder, step.audio))
     elif step.scene:
+        check_count("parts in a scene", len(step.scene.parts))
         parts = [
             p if p.melody or p.sound in SOUNDS else replace(p, sound=_located(folder, p.sound))
             for p in step.scene.parts
@@ -202,7 +223,7 @@ def _located(folder: Path, name: str) -> str:
     if name.startswith(("\\\\", "//")):
         raise ValueError(f"the audio {name!r} is on another computer. Copy it beside the lesson")
     for path in (folder / name, folder / name.replace("\\", "/"), folder / PureWindowsPath(name).name):
-        if path.is_file():
+        if os.path.isfile(path):  # noqa: PTH113  (pathlib raises on a name that is too long)
             return os.path.normpath(path)
     raise ValueError(f"the audio {name!r} was not found. Put it beside the lesson")
 

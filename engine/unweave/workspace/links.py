@@ -47,8 +47,8 @@ def seen_from(link: Link, folder: Path) -> Link:
 
 def follow(link: Link, folder: Path, progress: Progress) -> Link:
     """Where the same bytes are now: moved with the workspace, left where they were, or put beside it."""
-    places = [(folder / link.relative).resolve(), Path(link.path), folder / MissingAudio(link, False).name]
-    present = [path for path in dict.fromkeys(places) if path.is_file()]
+    places = [Path(os.path.realpath(folder / link.relative)), Path(link.path), folder / MissingAudio(link, False).name]
+    present = [path for path in dict.fromkeys(places) if os.path.isfile(path)]  # noqa: PTH113  (never raises)
     for path in present:
         if (found := link_to(path, progress)).sha256 == link.sha256:
             return found
