@@ -146,8 +146,8 @@ def test_awkward_sound_gives_finite_sources(spoil, kind, talk):
 
 
 def test_wrong_use_is_explained():
-    with pytest.raises(unweave.ParameterError, match="at most 16"):
-        unweave.Stream(RATE, 2, sources=20)
+    with pytest.raises(unweave.ParameterError, match="from 1 to 32"):
+        unweave.Stream(RATE, 2, sources=33)
     stream = unweave.Stream(RATE, 2)
     with pytest.raises(unweave.RecordingError, match="has 3 channels"):
         stream.process(np.zeros((10, 3)))

@@ -12,7 +12,7 @@ from mixtures import RATE, delayed_images, images, mixture
 from unweave import Recording, StreamSources
 from unweave.views.units import directions_from_angles
 from unweave.workspace.lessons import lessons
-from unweave_gui.playback import live
+from unweave_gui.playback import live, live_plots
 from unweave_gui.sound import capture, devices
 from unweave_gui.sound.live import Recent
 from unweave_gui.sound.takes import takes_folder, unfinished_takes
@@ -241,3 +241,18 @@ def test_the_lesson_plays_through_live_until_another_takes_its_place(new_window)
     teaching.go(lessons()["one-pole"])
     wait_for(lambda: not window.live.session)
     assert window.document.recording.liveness is None and not list(takes_folder().glob("*"))
+
+
+def test_the_plots_give_way_while_the_sound_is_behind(new_window, go_live, monkeypatch):
+    window = new_window()
+    session = go_live(window, images(ANGLES, 3))
+    advance(window, session, 1)
+    plots = window.live._plots
+    asked = []
+    monkeypatch.setattr(plots, "_proceed", lambda: asked.append(session.is_behind))
+    for session.is_behind in (True, False):
+        plots._asked_at = 0.0
+        for tick in range(1, 23):  # a second of the clock
+            monkeypatch.setattr(live_plots, "monotonic", lambda tick=tick: 0.045 * tick)
+            plots._tick()
+    assert (asked.count(True), asked.count(False)) == (1, 22)

@@ -15,7 +15,6 @@ from unweave.core.values.streaming import StreamBlock, StreamSources
 from unweave.dsp.running_stft import RunningStft
 from unweave.methods.live.frames import AHEAD, BEFORE, live_stft
 from unweave.methods.live.learner import Learner, Update
-from unweave.methods.live.numbering import MOST_LANES
 from unweave.pipeline.checks import check_settings
 
 MONO = Notice(
@@ -85,8 +84,6 @@ class Stream:
     @sources.setter
     def sources(self, count: int | None) -> None:
         check_settings(Settings(sources=count))
-        if count and count > MOST_LANES:
-            raise ParameterError(f"A stream follows at most {MOST_LANES} sources. Give a smaller N, or leave it out.")
         self._sources = count
 
     def process(self, samples: ArrayLike) -> StreamBlock:

@@ -7,7 +7,7 @@ import numpy as np
 from unweave.core.values.directions import pair_up
 from unweave.methods.live.frames import Learnt, Source
 
-MOST_LANES = 16
+MOST_LANES = 16  # unless N is given
 _ESTABLISHED = 8  # models that a source must have been in before its number is kept for it alone
 
 
