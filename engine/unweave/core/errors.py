@@ -1,8 +1,18 @@
 """Every error that Unweave raises on purpose. Each message names the cause and the remedy."""
 
+from typing import Any
+
 
 class UnweaveError(Exception):
     """Root of Unweave's errors."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Python would call the class with the message, which need not be what its constructor takes.
+        return _unpickled, (type(self), self.args), vars(self)
+
+
+def _unpickled(kind: type[UnweaveError], args: tuple[Any, ...]) -> UnweaveError:
+    return kind.__new__(kind, *args)
 
 
 class FileError(UnweaveError):

@@ -3,12 +3,14 @@
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from math import inf, isfinite
+from numbers import Real
 
 import numpy as np
 
 from unweave.core.arrays import FloatArray
 from unweave.core.errors import ParameterError, RecordingError
 from unweave.core.values.notices import Notice
+from unweave.core.values.samples import as_array, full_scale
 
 MAX_CHANNELS = 64
 MIN_RATE, MAX_RATE = 1000, 384_000
@@ -22,9 +24,10 @@ class Recording:
 
     Parameters
     ----------
-    samples : array, shape (frames, channels) or (frames,)
-        Full scale is 1; signed integers are scaled to that. Kept as read-only float32,
-        and copied unless it is that already.
+    samples : array or list, shape (frames, channels) or (frames,)
+        Full scale is 1. Integers of up to 32 bits are scaled by their type, and unsigned ones are centred. Those
+        in a list or of 64 bits are scaled by their peak, with a warning. Kept as read-only float32, and copied unless
+        it is that already.
     rate : int
         Frames per second.
     name : str
@@ -35,6 +38,8 @@ class Recording:
         Which loudspeakers the channels are for, as a WAV file's channel mask; 0 if that is not known.
     timeline : float
         The seconds at which it begins on an editor's timeline. Exported sources carry both.
+    ambisonics : str
+        "fuma" or "ambix" if the channels are B-format in that convention, or else "".
     """
 
     samples: FloatArray
@@ -44,9 +49,17 @@ class Recording:
     warnings: tuple[str, ...] = ()
     speakers: int = 0
     timeline: float = 0.0
+    ambisonics: str = ""
 
     def __post_init__(self) -> None:
-        samples = _as_frames(self.samples, self.rate)
+        if not _is_number(self.rate):
+            raise RecordingError("The rate must be a number of hertz, and comes second: Recording(samples, rate).")
+        if self.ambisonics not in ("", "fuma", "ambix"):
+            raise RecordingError(f'There are no ambisonics called {self.ambisonics!r}. Give "fuma", "ambix" or "".')
+        given = as_array(self.samples)
+        check_limits(len(given), given.shape[1], self.rate)
+        samples, doubts = full_scale(given)
+        object.__setattr__(self, "warnings", (*self.warnings, *doubts))
         if broken := sum(chunk.size - np.count_nonzero(np.isfinite(chunk)) for chunk in _chunks(samples)):
             samples = np.nan_to_num(samples, nan=0, posinf=0, neginf=0)
             warning = f"{broken} samples were NaN or infinite, and were replaced by silence."
@@ -99,6 +112,11 @@ def input_notices(recording: Recording) -> tuple[Notice, ...]:
     return tuple(Notice("faulty-input", warning) for warning in recording.warnings)
 
 
+def refusal(recording: Recording, text: str) -> RecordingError:
+    """With the warnings, which may hold the cause, such as another sound track, and would else go unseen."""
+    return RecordingError(" ".join([text, *recording.warnings]))
+
+
 def dc_offsets(recording: Recording, least: float) -> FloatArray:
     """The channels' means if any is over `least` of the level, or else zeros: half an offset would point elsewhere."""
     means, level = recording._moments
@@ -119,6 +137,8 @@ def check_limits(frames: float, channels: int, rate: int) -> None:
 
 def frame_range(start: float | None, end: float | None, rate: int, frames: float) -> range:
     """The frames from `start` to `end` seconds, of `frames` that may be infinite while they are unknown."""
+    if not all(time is None or _is_number(time) for time in (start, end)):
+        raise ParameterError(f"A part cannot go from {start!r} to {end!r}. Give numbers of seconds.")
     first = (start or 0) * rate
     last = min(inf if end is None else end * rate, frames, 2**62)
     if not (isfinite(first) and isfinite(last) and 0 <= round(first) < round(last)):
@@ -130,21 +150,9 @@ def frame_range(start: float | None, end: float | None, rate: int, frames: float
     return range(round(first), round(last))
 
 
+def _is_number(value: object) -> bool:
+    return isinstance(value[()] if isinstance(value, np.ndarray) else value, Real)  # numpy.load gives 0-d arrays
+
+
 def _chunks(samples: FloatArray) -> list[FloatArray]:
     return [samples[start : start + _CHUNK_FRAMES] for start in range(0, len(samples), _CHUNK_FRAMES)]
-
-
-def _as_frames(given: FloatArray, rate: int) -> FloatArray:
-    samples = np.asarray(given)
-    if samples.dtype.kind not in "fi" or samples.ndim not in (1, 2):
-        raise RecordingError("Samples must be floats or signed integers, in an array of shape (frames, channels).")
-    if samples.size == 0:
-        raise RecordingError("There is no audio: it has 0 samples. Choose another recording.")
-    samples = samples.reshape(len(samples), -1)
-    check_limits(len(samples), samples.shape[1], rate)
-    if samples.dtype.kind == "i":
-        return np.ascontiguousarray(samples / -float(np.iinfo(samples.dtype).min), dtype=np.float32)
-    if samples.dtype == np.float32 and not samples.flags.writeable:
-        return samples
-    with np.errstate(over="ignore"):
-        return np.array(samples, dtype=np.float32, order="C")
