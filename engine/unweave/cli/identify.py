@@ -10,7 +10,6 @@ from unweave.core.progress import Progress
 from unweave.core.values.identity import CONTENTS, Identity
 from unweave.files.names import readable
 from unweave.files.reading import read_sample
-from unweave.files.wanted import Wanted
 from unweave.pipeline.identifying import identity_of
 from unweave.pipeline.report import identity_report
 
@@ -22,8 +21,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     def identify_file(file: Path, progress: Progress) -> Outcome:
-        wanted = Wanted(arguments.channels, arguments.start, arguments.end)
-        sample, seconds = read_sample(file, wanted, progress.part(0, 0.3, "Reading"))
+        reading = progress.part(0, 0.3, "Reading")
+        if arguments.join:  # samples of files of unequal lengths would not line up
+            sample = options.load_input(file, arguments, reading)
+            seconds = sample.seconds
+        else:
+            sample, seconds = read_sample(file, options.wanted(arguments), reading)
         identity = identity_of(sample, seconds, progress.part(0.3, 1, "Listening"))
         name = readable(str(file))
         text = json.dumps(identity_report(name, identity)) if arguments.json else _as_text(name, identity)

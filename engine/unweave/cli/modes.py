@@ -40,7 +40,9 @@ def run(arguments: argparse.Namespace) -> int:
         check_recording(recording)
         job = Job(recording, settings)
         ringing = ringing_of(job, progress.part(0.05, 0.95, "Measuring"))
-        with staged_folder(folders[file], replaces=r"model\.wav|stabilisation\.csv", inputs=arguments.files) as scratch:
+        with staged_folder(
+            folders[file], replaces=r"model\.wav|stabilisation\.csv", inputs=arguments.inputs
+        ) as scratch:
             (scratch / "modes.csv").write_bytes(modes_csv(ringing, arguments.start or 0.0).encode())
             if arguments.stabilisation:
                 (scratch / "stabilisation.csv").write_bytes(stabilisation_csv(job, progress.part(0.95, 1)).encode())

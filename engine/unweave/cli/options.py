@@ -8,11 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from unweave.analysis.tools import ESTIMATORS, STREAMERS
-from unweave.core.errors import FileError
+from unweave.cli.console import warn
+from unweave.core.errors import FileError, ParameterError
 from unweave.core.progress import Progress
 from unweave.core.values.recording import Recording
-from unweave.files.gathering import STANDARD_INPUT, as_file, files_meant
-from unweave.files.reading import load
+from unweave.files.earlier_results import is_result, lies_in
+from unweave.files.gathering import files_meant, is_audio, is_audio_or_notes, left_out_text
+from unweave.files.handed import STANDARD_INPUT, as_file
+from unweave.files.reading import read_joined, read_recording
+from unweave.files.wanted import Wanted
 from unweave.methods.table import PARAMETERS
 
 
@@ -24,25 +28,65 @@ def add_input(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--start", type=float, metavar="S", help="begin here, in seconds")
     parser.add_argument("--end", type=float, metavar="S", help="stop here, in seconds")
     parser.add_argument("--channels", type=_channel_list, metavar="n,...", help="analyse these alone, counted from 1")
+    parser.add_argument("--track", type=_track, metavar="n", help="read this sound track, counted from 1")
+    parser.add_argument(
+        "--join",
+        action="store_true",
+        help="take the files, or all tracks of one file, as the channels of one recording",
+    )
 
 
 def _gather(arguments: argparse.Namespace, stack: ExitStack) -> int:
-    """Put in place of `files` those that they stand for. Returns the exit status so far."""
-    files = []
+    """Put in `inputs` every file that is read, and in `files` one for each recording. Returns the status so far."""
+    output = getattr(arguments, "output", None)
+    is_read = is_audio_or_notes if arguments.command == "pitch" else is_audio
+    inputs = []
     status = 0
-    for given in dict.fromkeys(arguments.files) if STANDARD_INPUT in arguments.files else arguments.files:
+    for given in _without_results(arguments.files, output):
         try:
-            files += [stack.enter_context(as_file(file)) for file in files_meant(given)]
+            files, left_out = files_meant(given, is_read, output)
+            warn(given, filter(None, [left_out]))
+            inputs += [stack.enter_context(as_file(file)) for file in files]
         except FileError as error:
             print(f"error: {error}", file=sys.stderr)
             status = 1
-    arguments.files = files
+    if arguments.join or arguments.track is not None:
+        _check_is_sound(inputs)
+    arguments.inputs = inputs
+    arguments.files = inputs
+    if arguments.join:  # with a file missing, the rest would be another recording
+        arguments.files = [] if status else inputs[:1]
     return status
 
 
+def _without_results(given: list[Path], output: Path | None) -> list[Path]:
+    """A wildcard that the shell expanded may have reached into the output folder. Results alone are meant, though."""
+    given = list(dict.fromkeys(given)) if STANDARD_INPUT in given else given
+    results = dict.fromkeys(path for path in given if lies_in(path, output) and is_result(path))
+    if not (output and results and (others := [path for path in given if path not in results])):
+        return given
+    warn(output, [left_out_text(list(results), "earlier results")])
+    return others
+
+
+def _check_is_sound(files: list[Path]) -> None:
+    from unweave.files.scores import is_score
+    from unweave.workspace.file import is_workspace
+
+    if other := next((file for file in files if is_workspace(file) or is_score(file)), None):
+        raise ParameterError(f"--track and --join are for audio and video, which {other.name} is not. Leave them out.")
+
+
+def wanted(arguments: argparse.Namespace) -> Wanted:
+    return Wanted(arguments.channels, arguments.start, arguments.end, track=arguments.track)
+
+
 def load_input(file: Path, arguments: argparse.Namespace, progress: Progress) -> Recording:
-    part = {name: getattr(arguments, name) for name in ("channels", "start", "end")}
-    return load(file, **part, progress=progress.part(0, 1, "Reading"))
+    """A joined recording stands under its first file."""
+    reading = progress.part(0, 1, "Reading")
+    if arguments.join:
+        return read_joined(arguments.inputs, wanted(arguments), reading)
+    return read_recording(file, wanted(arguments), reading)
 
 
 def add_output(parser: argparse.ArgumentParser, holds: str) -> None:
@@ -82,6 +126,12 @@ def number_list(text: str) -> tuple[float, ...]:
         return tuple(float(part) for part in text.split(","))
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is not a list of numbers, such as 20,45,70") from None
+
+
+def _track(text: str) -> int:
+    if not (text.isdecimal() and int(text)):
+        raise argparse.ArgumentTypeError(f"{text!r} is not the number of a track, counted from 1")
+    return int(text) - 1
 
 
 def _channel_list(text: str) -> tuple[int, ...]:

@@ -71,7 +71,7 @@ def decode_media(path: Path, parts: Sequence[Part], wanted: Wanted, progress: Pr
     form = None
     while True:
         try:
-            return _decode(path, SoundTrack(path, parts), form, wanted, progress)
+            return _decode(path, SoundTrack(path, parts, wanted.track), form, wanted, progress)
         except _Outgrown as outgrown:
             form = outgrown.form
 
@@ -112,7 +112,9 @@ def _decode(path: Path, sound: SoundTrack, best: _Form | None, wanted: Wanted, p
     samples.resize((filled, len(columns)), refcheck=False)
     mask = mask_of(form.mask, len(form.speakers), columns)
     left_out = thinning.seen - filled if thinning else 0
-    return Decoded(samples, form.rate, mask, sound.timeline + frames.start / form.rate, sound.flaws, left_out)
+    timeline = sound.timeline + frames.start / form.rate
+    ambisonics = "ambix" if form.speakers[0] == "AMBI0" else ""
+    return Decoded(samples, form.rate, mask, timeline, sound.flaws, left_out, ambisonics, sound.tracks, sound.track)
 
 
 def _pieces(

@@ -1,18 +1,21 @@
-"""The frames of a file's first sound track as FFmpeg decodes them, with the silences that keep them in time."""
+"""The frames of a file's sound track as FFmpeg decodes them, with the silences that keep them in time."""
 
 from collections.abc import Generator, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from unweave.core.errors import FileError
+from unweave.core.errors import UnweaveError
 from unweave.core.progress import Progress
-from unweave.files.containers.part import Part, PartFile
+from unweave.files.containers.part import Part
+from unweave.files.gapless import Trimmer
 from unweave.files.placement import time_reference, timecode_seconds
+from unweave.files.tracks import chosen_track, open_media, track_titles
 from unweave.files.wanted import Flaws
 
 _UNTIMED = ("mp3", "aac", "ac3", "eac3", "dts", "loas", "amr", "wav", "aiff", "w64", "caf", "au")
-_UNMEASURED = ("mp3", "aac", "ac3", "eac3", "dts", "loas", "amr", "mpegts", "mpeg")  # FFmpeg guesses their length
-_FROM_ZERO = ("mov", "matroska")  # even without a picture
+# FFmpeg guesses their length, or gives that of the picture or the time at which they end.
+_UNMEASURED = ("mp3", "aac", "ac3", "eac3", "dts", "loas", "amr", "mpegts", "mpeg", "asf", "ogg")
+_FEWEST_BYTES = 50  # a second: less than even silence takes in Ogg or ASF
 _JITTER_SECONDS = 0.05  # by which time stamps may be off
 _JITTER_FRAMES = 2.5  # the same in codec frames, if that is more
 _LONGEST_GAP = 600.0  # more is a clock that was set anew
@@ -23,9 +26,13 @@ _TAGS = (b"ID3", b"TAG", b"APETAGEX", b"LYRICS")
 class SoundTrack:
     """Its attributes are filled in as `frames` goes along."""
 
-    def __init__(self, path: Path, parts: Sequence[Part]) -> None:
+    def __init__(self, path: Path, parts: Sequence[Part], track: int | None = None) -> None:
         self._path = path
         self._parts = parts
+        self._choice = track
+        self.track = 0
+        self.clock = 0.0  # at which an MP4 or Matroska file without a picture starts
+        self.tracks = tuple[str, ...]()
         self.flaws = Flaws()
         self.declared, self.share_read, self.timeline = 0.0, 1.0, 0.0
 
@@ -33,25 +40,28 @@ class SoundTrack:
         """PyAV's frames and, between them, seconds of silence as floats."""
         import av
 
-        options: dict[str, Any] = {"options": {"protocol_whitelist": "none"}}
-        if int(av.__version__.split(".")[0]) < 19:  # which would refuse a file for one tag that is not UTF-8
-            options["metadata_errors"] = "replace"
         with self._path.open("rb") as file:
             for part in self._parts:
                 try:
-                    with av.open(PartFile(file, part), "r", **options) as media:
-                        if not media.streams.audio:
-                            raise FileError(f"{self._path.name} has no sound track. Choose a file with audio.")
-                        if media.streams.audio[0].codec_context is None:  # on which older av would crash
+                    with open_media(file, part) as media:
+                        self.tracks = track_titles(media, self._path)
+                        self.track = chosen_track(media, self._choice)
+                        if media.streams.audio[self.track].codec_context is None:  # on which older av would crash
                             raise ValueError("no decoder")
                         yield from self._timed(media, part, progress)
+                except UnweaveError:
+                    raise
                 except (av.FFmpegError, ValueError):
                     self.flaws.is_damaged = True
 
     def _timed(self, media: Any, part: Part, progress: Progress) -> Iterator[Any]:
-        stream = media.streams.audio[0]
+        stream = media.streams.audio[self.track]
         kind = media.format.name.split(",")[0]
         stated = float((stream.duration or 0) * (stream.time_base or 0))
+        if kind == "asf" or (kind == "ogg" and stream.codec_context.name != "vorbis"):  # they state when they end
+            stated = max(stated - _start_of(stream), 0)
+        if kind in ("asf", "ogg"):  # and the start of a brief one is not known
+            stated = min(stated, (part.stop - part.start) / _FEWEST_BYTES)
         self.declared += stated
         is_first, is_timed = part is self._parts[0], kind not in _UNTIMED
         due, read, length, tolerance, lost = None, 0.0, 0.0, _JITTER_SECONDS, 0.0
@@ -65,7 +75,7 @@ class SoundTrack:
             gap = lost
             if due is None:
                 due = time or 0.0
-                if is_first and (lead := self._place(media, kind, due)):
+                if is_first and (lead := self._place(media, due)):
                     yield lead
             elif time is not None and (lost or abs(time - due) > tolerance):
                 gap = time - due
@@ -89,31 +99,39 @@ class SoundTrack:
         """None stands for a packet that is damaged."""
         import av
 
-        for index, packet in enumerate(media.demux(media.streams.audio[0])):
+        stream = media.streams.audio[self.track]
+        trimmer = Trimmer(media, stream)
+        for index, packet in enumerate(media.demux(stream)):
             if index % 100 == 0:
                 self.share_read = min((part.start + max(packet.pos or 1, 1)) / self._parts[-1].stop, 1)
                 progress.report(self.share_read)
             try:
-                yield from packet.decode()
+                yield from filter(None, [trimmer.kept(frame, packet) for frame in packet.decode()])
             except av.FFmpegError:
                 if not bytes(packet).startswith(_TAGS):  # as lie between MP3 files that were joined
                     self.flaws.is_damaged = True
                     yield None
 
-    def _place(self, media: Any, kind: str, start: float) -> float:
-        """The seconds from the start of the picture to that of the sound."""
-        tags = {**media.metadata}
-        zero = 0.0 if kind in _FROM_ZERO and start > 2 * _JITTER_SECONDS else start
-        self.timeline = time_reference(tags | media.streams.audio[0].metadata) / (media.streams.audio[0].rate or 1)
+    def _place(self, media: Any, start: float) -> float:
+        """The seconds to the start of the sound from that of the picture or, with none, of the earliest track."""
+        stream = media.streams.audio[self.track]
+        zero = start - _start_of(stream) + min(map(_start_of, media.streams.audio))
+        self.timeline = time_reference(media.metadata | stream.metadata) / (stream.rate or 1)
         if picture := next(filter(_moves, media.streams.video), None):
             zero = start if picture.start_time is None else float(picture.start_time * picture.time_base)
             code = next(
                 (each.metadata["timecode"] for each in (media, *media.streams) if "timecode" in each.metadata), ""
             )
             self.timeline = self.timeline or timecode_seconds(code, float(picture.guessed_rate or 0))
+        elif media.format.name.startswith(("mov", "matroska")) and 2 * _JITTER_SECONDS < start < _LONGEST_GAP:
+            self.clock = start
         self.flaws.lead = start - zero if 0.001 < abs(start - zero) < _LONGEST_GAP else 0.0
         self.timeline = max(self.timeline + min(self.flaws.lead, 0), 0)
         return max(self.flaws.lead, 0)
+
+
+def _start_of(stream: Any) -> float:
+    return float((stream.start_time or 0) * (stream.time_base or 0))
 
 
 def _moves(picture: Any) -> bool:

@@ -20,6 +20,7 @@ class Wanted:
     end: float | None
     watcher: Watcher | None = None
     most_samples: int | None = None  # over all channels; of more, an even sample is kept
+    track: int | None = None  # from 0; the file's default if None
 
     def columns(self, count: int) -> list[int]:
         columns = list(range(count) if self.channels is None else self.channels)
@@ -53,6 +54,9 @@ class Decoded:
     timeline: float
     flaws: Flaws
     left_out: int = 0  # frames, if only a sample was kept
+    ambisonics: str = ""
+    tracks: tuple[str, ...] = ()  # the titles of all that the file has
+    track: int = 0
 
 
 def check_size(frames: float, channels: int, rate: int, held: float = 0) -> None:

@@ -19,7 +19,7 @@ from unweave.core.values.recording import Recording
 from unweave.core.values.results import Separation, SourceCount
 from unweave.core.values.settings import Settings
 from unweave.core.values.strikes import Ringing
-from unweave.files.gathering import as_file
+from unweave.files.handed import as_file
 from unweave.files.reading import read_sample
 from unweave.files.scores import read_notes
 from unweave.files.wanted import Wanted

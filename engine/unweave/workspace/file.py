@@ -7,6 +7,7 @@ from pathlib import Path
 
 from unweave.core.errors import FileError
 from unweave.core.records import as_entries, from_entries
+from unweave.files.joining import MAX_JOINED
 from unweave.files.staging import staged_file
 from unweave.lab.scenes import Scene
 from unweave.workspace.links import Link, seen_from
@@ -28,10 +29,18 @@ class Origin:
     scene: Scene | None = None
     sounds: tuple[Link, ...] = ()  # the files among the scene's parts
     references: tuple[Link, ...] = ()
+    track: int | None = None  # from 0; the file's default if None
+    joined: tuple[Link, ...] = ()  # further files, whose channels follow those of `audio`
+    all_tracks: bool = False  # the file's tracks are joined
+
+    @property
+    def files(self) -> list[Link]:
+        """Those that hold the recording's channels."""
+        return [self.audio, *self.joined] if self.audio else []
 
     @property
     def links(self) -> list[Link]:
-        return [*([self.audio] if self.audio else []), *self.sounds, *self.references]
+        return [*self.files, *self.sounds, *self.references]
 
     @property
     def paths(self) -> list[Path]:
@@ -42,8 +51,11 @@ class Origin:
         paths = {link.path: new[link].path for link in self.sounds}
         if scene:
             scene = replace(scene, parts=tuple(replace(p, sound=paths.get(p.sound, p.sound)) for p in scene.parts))
-        sounds, references = (tuple(new[link] for link in links) for links in (self.sounds, self.references))
-        return Origin(self.audio and new[self.audio], self.channels, scene, sounds, references)
+        sounds, references, joined = (
+            tuple(new[link] for link in links) for links in (self.sounds, self.references, self.joined)
+        )
+        audio = self.audio and new[self.audio]
+        return replace(self, audio=audio, scene=scene, sounds=sounds, references=references, joined=joined)
 
 
 @dataclass(frozen=True)
@@ -101,6 +113,8 @@ def _checked(workspace: Workspace) -> Workspace:
     serials = [run.serial for run in workspace.runs]
     if (workspace.origin.audio is None) == (workspace.origin.scene is None):
         raise ValueError("it names no recording")
+    if len(workspace.origin.files) > MAX_JOINED:
+        raise ValueError(f"it joins more than {MAX_JOINED} files")
     if state.heard not in HEARD or any(abs(lane.gain) > 120 or abs(lane.pan) > 1 for lane in state.lanes.values()):
         raise ValueError("its lanes are impossible")
     if len(set(serials)) < len(serials) or not set(workspace.pins.values()) <= set(serials):

@@ -11,7 +11,7 @@ from typing import TypeVar
 from unweave.core.values.settings import Settings
 from unweave.methods.table import WAYS
 from unweave.pipeline.edits import merged_groups
-from unweave.workspace.state import RunRecord, State
+from unweave.workspace.state import Interval, RunRecord, State
 
 Timed = TypeVar("Timed", State, RunRecord)
 COUNTS_FROM_PICTURE = 3  # older formats count time from the first sound of a video
@@ -20,8 +20,14 @@ LOOPS_APART = 3  # in older formats the part that is separated bounded playback 
 
 
 def delayed(record: Timed, seconds: float) -> Timed:
-    selection = record.selection and (record.selection[0] + seconds, record.selection[1] + seconds)
-    return replace(record, settings=record.settings.since(-seconds), selection=selection)
+    return replace(record, settings=record.settings.since(-seconds), selection=moved(record.selection, seconds))
+
+
+def moved(interval: Interval | None, seconds: float) -> Interval | None:
+    """What would lie before the beginning is cut off."""
+    if interval is None or interval[1] + seconds <= 0:
+        return None
+    return max(interval[0] + seconds, 0), interval[1] + seconds
 
 
 def pinned(state: State, runs: tuple[RunRecord, ...]) -> tuple[State, tuple[RunRecord, ...]]:

@@ -2,9 +2,11 @@
 
 # ruff: noqa: F401
 from unweave.analysis.pitch.tracking import stream_score
-from unweave.files.gathering import AUDIO_SUFFIXES, drain, files_meant, is_pipe
+from unweave.files.gathering import AUDIO_SUFFIXES, files_meant
+from unweave.files.handed import drain, is_pipe
 from unweave.files.modes import modes_csv
 from unweave.files.names import readable, safe_stem
+from unweave.files.reading import tracks_of
 from unweave.files.scores import read_notes, write_track
 from unweave.files.staging import staged_file
 from unweave.files.take import UNFINISHED, TakeFile, finish_take, has_audio

@@ -4,17 +4,21 @@ import re
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from io import BytesIO
 from typing import BinaryIO
 
+from unweave.files.containers.overrun import sound_goes_on
 from unweave.files.containers.part import Part, find, read_at
 
 _MOST_CHUNKS = 1000  # a damaged file must not be walked for ever
-_MOST_HEADER_BYTES = 1 << 25  # before the sound
+_MOST_HEADER_BYTES = 1 << 16  # of a chunk that describes the sound
 _JUNK_BYTES = 512  # so little after the sound is no more sound
 _PADDING_BYTES = 1 << 16  # a length this near a power of two stands for "unknown"
 _PIECE_BYTES = 1 << 30  # well within what any header can state
 _TRAILERS = rb"LIST|[iI][dD]3 |cue |smpl|bext|iXML|axml|JUNK|junk|_PMX|MARK|INST|APPL|pakt"
+_DESCRIBING = rb"ds64|fmt |fact|bext|FVER|COMM|CHAN|desc|chan|kuki"  # what a decoder needs before the sound
+_KNOWN = b"|".join([_DESCRIBING, _TRAILERS, b"data|SSND"])
 _TAGS = rb"TAG|ID3[\x02-\x04]|APETAGEX"
 SIGNATURE = rb"(RIFF|RIFX|RF64|BW64)....WAVE|FORM....AIF[FC]|riff\x2e\x91\xcf\x11|caff\x00\x01|\.snd\x00\x00"
 
@@ -31,6 +35,15 @@ class Dialect:
     @property
     def head(self) -> int:
         return self.name_bytes + struct.calcsize(self.size)
+
+
+@dataclass(frozen=True)
+class _Sound:
+    body: int  # where the samples begin
+    declared: int  # bytes
+    frame_bytes: int  # or those of a coded block
+    header: bytes  # the chunks that describe it, as decoders expect them
+    is_orderly: bool = True  # the file itself has them so
 
 
 _DIALECTS = {
@@ -58,7 +71,9 @@ def _chunks(file: BinaryIO, dialect: Dialect, place: int, stop: int) -> Iterator
             struct.unpack_from(dialect.size, head, dialect.name_bytes)[0] - dialect.head * dialect.counts_head, 0
         )
         yield head[:4], place + dialect.head, size
-        place += dialect.head + size + -size % dialect.pad
+        place += dialect.head + size
+        if size % dialect.pad and place < stop and not re.match(_KNOWN, read_at(file, place, 4)):  # not all writers pad
+            place += -size % dialect.pad
 
 
 def chunked_parts(file: BinaryIO, start: int, stop: int) -> tuple[list[Part], int]:
@@ -66,41 +81,59 @@ def chunked_parts(file: BinaryIO, start: int, stop: int) -> tuple[list[Part], in
     kind = read_at(file, start, 4)
     dialect = _DIALECTS[kind]
     is_plain = kind not in (b"caff", b"BW64")
-    if not (found := _find_sound(file, kind, start, stop)) or not 0 < found[0] - start < _MOST_HEADER_BYTES:
+    if not (sound := _find_sound(file, kind, start, stop)):
         return [Part(start, stop, is_plain=is_plain)], stop
-    body, declared, frame_bytes = found
+    body, declared, frame_bytes = sound.body, sound.declared, sound.frame_bytes
+    header_for = partial(_restated, sound.header, frame_bytes)
     is_narrow = struct.calcsize(dialect.size) == 4 and kind not in (b"RF64", b"BW64")
     size, following = _true_size(file, dialect, body, declared, stop, is_narrow)
     # Writers that cannot go back leave a size near the largest that there is.
     is_unknown = not declared or any(0 < top - declared <= _PADDING_BYTES for top in (2**31, 2**32, 2**63, 2**64))
-    if size == declared or (size < declared and not is_unknown):
-        end = following if size == declared else body + size
-        return [Part(start, end, is_plain=is_plain, is_cut=size < declared - frame_bytes)], following
-    header = read_at(file, start, body - start)
+    is_cut = size < declared - frame_bytes and not is_unknown
+    junk = 0
+    if size > declared and not is_unknown and (size - declared) % 2**32:
+        end = body + declared + (size - declared) // 2**32 * 2**32 * is_narrow
+        if not sound_goes_on(file, range(body, end), body + size, frame_bytes, header_for):
+            junk = body + size - end
+            size -= junk
+    # Only WAV's and AIFF's decoders are sure to stop at the declared end.
+    ends_well = body + size == following or (kind in (b"RIFF", b"FORM") and not junk)
+    if sound.is_orderly and ends_well and (size == declared or (size < declared and not is_unknown)):
+        return [Part(start, following, is_plain=is_plain, is_cut=is_cut)], following
     step = max(_PIECE_BYTES // frame_bytes, 1) * frame_bytes
     parts = [
         Part(
             body + offset,
             body + min(offset + step, size),
-            _restated(header, kind, min(step, size - offset), frame_bytes),
+            header_for(min(step, size - offset)),
             is_plain=is_plain,
-            is_understated=not is_unknown and (size - declared) % 2**32 > 0,
+            is_cut=is_cut,
+            is_understated=not is_unknown and size > declared and (size - declared) % 2**32 > 0,
             goes_on=offset > 0,
+            junk=junk * (offset + step >= size),
         )
-        for offset in range(0, size, step)
+        for offset in range(0, max(size, 1), step)
     ]
     return parts, following
 
 
-def _find_sound(file: BinaryIO, kind: bytes, start: int, stop: int) -> tuple[int, int, int] | None:
-    """Where the samples begin, how many bytes they are said to take, and the bytes of a frame or a coded block."""
+def _find_sound(file: BinaryIO, kind: bytes, start: int, stop: int) -> _Sound | None:
     if kind == b".snd":
-        offset, size, coding, _, channels = struct.unpack(">5I", read_at(file, start + 4, 20).ljust(20, b"\0"))
-        return start + offset, size, max(channels, 1) * {3: 2, 4: 3, 5: 4, 6: 4, 7: 8}.get(coding, 1)
+        header = read_at(file, start, 24).ljust(24, b"\0")
+        offset, size, coding, _, channels = struct.unpack_from(">5I", header, 4)
+        width = min(max(channels, 1), 2**12) * {3: 2, 4: 3, 5: 4, 6: 4, 7: 8}.get(coding, 1)
+        bare = kind + len(header).to_bytes(4) + header[8:]
+        return _Sound(start + offset, size, width, bare) if len(header) <= offset <= stop - start else None
     dialect = _DIALECTS[kind]
     frame_bytes = 0
     long_size = None
+    found = None
+    is_orderly = True
+    described = dict[bytes, bytes]()
     for name, body, size in chunks(file, start, stop):
+        is_orderly &= bool(found) or (body - start) % dialect.pad == 0
+        if re.match(_DESCRIBING, name) and size < _MOST_HEADER_BYTES and name not in described:
+            described[name] = read_at(file, body - dialect.head, dialect.head + size) + bytes(-size % dialect.pad)
         data = read_at(file, body, 32).ljust(32, b"\0")
         if name == b"ds64":
             long_size = struct.unpack_from("<Q", data, 8)[0]
@@ -111,9 +144,16 @@ def _find_sound(file: BinaryIO, kind: bytes, start: int, stop: int) -> tuple[int
             frame_bytes = channels * (1 if data[18:22].lower() in (b"ulaw", b"alaw") else -(-bits // 8))
         elif name == b"desc":
             frame_bytes = struct.unpack_from(">I", data, 16)[0]
-        elif name == dialect.sound and frame_bytes:
-            skipped = {b"FORM": 8 + int.from_bytes(data[:4]), b"caff": 4}.get(kind, 0)
-            return body + skipped, max((size if long_size is None else long_size) - skipped, 0), frame_bytes
+        elif name == dialect.sound and not found:
+            preamble = {b"FORM": 8, b"caff": 4}.get(kind, 0)
+            skipped = preamble + int.from_bytes(data[:4]) * (kind == b"FORM")
+            size = size if long_size is None else long_size
+            head = read_at(file, body - dialect.head, dialect.head) + bytes(preamble)
+            found = body + skipped, max(size - skipped, 0), head
+            is_orderly &= frame_bytes > 0
+        if found and frame_bytes:
+            header = b"".join([read_at(file, start, dialect.first), *described.values(), found[2]])
+            return _Sound(found[0], found[1], frame_bytes, header, is_orderly) if found[0] <= stop else None
     return None
 
 
@@ -148,14 +188,15 @@ def _end_of_trailers(file: BinaryIO, dialect: Dialect, place: int, stop: int) ->
     return stop if is_sure else None
 
 
-def _restated(header: bytes, kind: bytes, size: int, frame_bytes: int) -> bytes:
+def _restated(header: bytes, frame_bytes: int, size: int) -> bytes:
     """The header, as it would be before `size` bytes of sound."""
+    kind = header[:4]
     dialect = _DIALECTS[kind]
-    new = bytearray(header)
+    new = bytearray(header.replace(b"BW64", b"RF64", kind == b"BW64"))  # the name that libsndfile knows
 
     def put(layout: str, place: int, value: int) -> None:
         if 0 <= place <= len(new) - struct.calcsize(layout):
-            struct.pack_into(layout, new, place, value)
+            struct.pack_into(layout, new, place, min(value, 256 ** struct.calcsize(layout) - 1))
 
     if kind == b".snd":
         put(">I", 8, size)

@@ -10,6 +10,8 @@ FLAC = b"fLaC[\x00\x80]\x00\x00\x22"
 _EBML, _SEGMENT, _CLUSTER = 0x1A45DFA3, 0x18538067, 0x1F43B675
 _ASF_PROPERTIES = bytes.fromhex("a1dcab8c47a9cf118ee400c00c205365")
 _TAIL_BYTES = 1 << 18
+_MP3_LENGTH = b"\xff.{12,37}?(?:Xing|Info)\0\0\0[\x03\x07\x0b\x0f]....(....)"
+_MP3_SYNC_BYTES = 3000  # frames are shorter than this; in other bytes, their first two come once in 65,536
 
 
 def flac_part(file: BinaryIO, start: int, stop: int) -> Part:
@@ -34,6 +36,10 @@ def ogg_part(file: BinaryIO, start: int, stop: int) -> Part:
             return Part(start, place)
         place = place + 27 + head[26] + sum(head[27 : 27 + head[26]])
         flags = head[5]
+    if flags & 4 and place < stop:  # the stream has ended
+        following = find(file, b"OggS\0", place, stop)
+        if following == stop or read_at(file, following + 5, 1) == b"\x02":
+            return Part(start, place, junk=following - place)
     is_damaged = len(head) >= 27  # which the decoder will get past, and notice
     return Part(start, stop, is_cut=place > stop or not (flags & 4 or is_damaged))
 
@@ -80,7 +86,9 @@ def asf_part(file: BinaryIO, start: int, stop: int) -> Part:
 
 
 def transport_part(file: BinaryIO, start: int, stop: int) -> Part:
-    return Part(start, stop, is_cut=(stop - start) % 188 > 0)
+    """It is cut short if it ends within a packet, and not within other bytes that were appended."""
+    partial = (stop - start) % 188
+    return Part(start, stop, is_cut=partial > 0 and read_at(file, stop - partial, 1) == b"G")
 
 
 def tag_end(file: BinaryIO, start: int) -> int:
@@ -92,7 +100,17 @@ def tag_end(file: BinaryIO, start: int) -> int:
 def other_part(file: BinaryIO, start: int, stop: int) -> Part:
     """An MP3 may state its bytes in its first frame."""
     first = tag_end(file, start)
-    found = re.match(
-        b"\xff.{12,37}?(?:Xing|Info)\0\0\0[\x03\x07\x0b\x0f]....(....)", read_at(file, first, 64), re.DOTALL
+    head = read_at(file, first, 64)
+    if not (found := re.match(_MP3_LENGTH, head, re.DOTALL)):
+        return Part(start, stop)
+    size = int.from_bytes(found[1])
+    if not first < (end := first + size) < stop:
+        return Part(start, stop, is_cut=size > stop - start)
+    following = end + 128 * (read_at(file, end, 3) == b"TAG")
+    if re.match(_MP3_LENGTH, read_at(file, tag_end(file, following), 64), re.DOTALL):  # with its own delay and tail
+        return Part(start, following)
+    rest = read_at(file, tag_end(file, following), _TAIL_BYTES)
+    goes_on = (
+        re.match(b"\xff[\xe2\xe3\xf2\xf3\xfa\xfb]", rest) or rest.count(head[:2]) * _MP3_SYNC_BYTES > len(rest) > 0
     )
-    return Part(start, stop, is_cut=bool(found and int.from_bytes(found[1]) > stop - start))
+    return Part(start, stop) if goes_on else Part(start, end, junk=stop - end)

@@ -18,6 +18,7 @@ class Part:
     is_cut: bool = False
     is_understated: bool = False  # its own header declared less than there is
     goes_on: bool = False  # it is only more of the part before
+    junk: int = 0  # bytes after `stop` that belong to no file
 
 
 class PartFile(io.RawIOBase):

@@ -4,10 +4,12 @@ import os
 import re
 from typing import BinaryIO
 
+from unweave.core.errors import RecordingError
 from unweave.files.containers import coded
 from unweave.files.containers.chunked import SIGNATURE, chunked_parts
 from unweave.files.containers.part import Part, read_at
 
+MAX_PARTS = 10_000
 _CODED = {
     coded.FLAC: coded.flac_part,
     b"OggS": coded.ogg_part,
@@ -26,6 +28,8 @@ def parts_of(file: BinaryIO) -> list[Part]:
     place = 0
     stop = file.seek(0, os.SEEK_END)
     while place < stop:
+        if len(parts) >= MAX_PARTS:
+            raise RecordingError(f"It is more than {MAX_PARTS} files joined end to end. Convert it to one file.")
         first = read_at(file, place, 400)
         if re.match(SIGNATURE, first, re.DOTALL):
             found, place = chunked_parts(file, place, stop)
@@ -34,5 +38,5 @@ def parts_of(file: BinaryIO) -> list[Part]:
             parts.append(
                 next(read for mark, read in _CODED.items() if re.match(mark, first, re.DOTALL))(file, place, stop)
             )
-            place = parts[-1].stop
+            place = parts[-1].stop + parts[-1].junk
     return parts
