@@ -2,24 +2,22 @@
 
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QFileDialog, QLineEdit, QWidget
+from PySide6.QtWidgets import QFileDialog, QWidget
 
-from unweave import ParameterError, Progress
 from unweave.workspace.file import SUFFIX, is_workspace, save_workspace
 from unweave.workspace.links import Link, MissingAudio
-from unweave.workspace.storage import UNFINISHED, Watcher, drain, files_meant, is_pipe, readable, safe_stem
+from unweave.workspace.storage import UNFINISHED, drain, files_meant, is_pipe, readable, safe_stem
+from unweave_gui.commands.channels import ChannelCommands
 from unweave_gui.common.preferences import Preferences
 from unweave_gui.document import autosave
 from unweave_gui.document.document import Document
+from unweave_gui.document.messages import Offer
 from unweave_gui.document.opened import Opened, open_file, open_workspace
 from unweave_gui.sound.takes import new_take_path
 from unweave_gui.widgets.command import Command, Entries, Menu, literal
-from unweave_gui.widgets.controls import explained
-from unweave_gui.widgets.dialogs import ask
 from unweave_gui.widgets.files import AUDIO, ask_for_file, ask_for_path
 
 _MOST_LISTED = 20
@@ -40,12 +38,13 @@ class FileCommands:
             "Open &recent", lambda: self._listed({str(path): path for path in preferences.recent_files()})
         )
         self._handed: list[Path] = []
+        self._remark: tuple[str, Offer | None] = "", None  # to be said once the first of them is open
         self._finder = document.pool.add_worker("finder", patient=True)
         self._finder.failed.connect(document.messages.fail)
         self.folder = Command("Open a &folder…", self._ask_for_folder)
         self.others = Menu("Other fi&les", lambda: self._listed({path.name: path for path in self._handed}))
         self.recover = Menu("Recover &unsaved work", self._unsaved)
-        self.channels = Command("Choose c&hannels…", self._ask_for_channels, ("Ctrl+K",))
+        self.choosing = ChannelCommands(window, document, preferences)
         self.save = Command("&Save workspace", self._save, ("Ctrl+S",))
         self.save_as = Command("Save workspace &as…", self._ask_to_save, ("Ctrl+Shift+S",))
 
@@ -54,17 +53,14 @@ class FileCommands:
         if len(given) == 1 and os.path.isfile(given[0]):  # noqa: PTH113  (which raises for no name)
             self.open_path(given[0])
         else:
-            self._finder.submit(
-                lambda _: [_kept(file) for each in given for file in files_meant(each)], self._open_first
-            )
+            self._finder.submit(lambda _: _gathered(given), lambda found: self._open_first(*found))
 
-    def _open_first(self, files: list[Path]) -> None:
+    def _open_first(self, files: list[Path], left_out: list[str]) -> None:
         self._handed = files
-        if files[1:]:
-            note = f"This is the first of {len(files)} files. File > Other files has the rest."
-            self._document.transfers.open(lambda *rest: replace(open_file(files[0], *rest), note=note))
-        else:
-            self.open_path(files[0])
+        self.open_path(files[0])
+        notes = [f"This is the first of {len(files)} files. File > Other files has the rest."] * (len(files) > 1)
+        join = ("Join them as channels", partial(self.choosing.open_joined, files)) if files[1:] else None
+        self._remark = " ".join([*notes, *left_out]), join
 
     def _ask_for_folder(self) -> None:
         if name := QFileDialog.getExistingDirectory(self._window, "Open a folder", str(self._preferences.folder())):
@@ -72,6 +68,7 @@ class FileCommands:
 
     def open_path(self, path: Path, chosen: dict[Link, Path] | None = None) -> None:
         self._opening = path, chosen or {}
+        self._remark = "", None
         self._document.transfers.open(partial(open_workspace, path, chosen) if chosen else partial(open_file, path))
 
     def ask_before_losing(self, anyway: str, leave: Callable[[], object]) -> None:
@@ -118,23 +115,6 @@ class FileCommands:
         if found := ask_for_file(self._window, f"Find {missing.name}", path.parent):
             self.open_path(path, {**chosen, missing.link: found})
 
-    def _ask_for_channels(self) -> None:
-        if (opened := self._document.recording.opened) is None or opened.origin.audio is None:
-            raise ParameterError("Channels are chosen from a file. Open one first, or set them in Lab > Mixer.")
-        field = QLineEdit(
-            ", ".join(str(k + 1) for k in opened.origin.channels or ()), placeholderText="all, or such as 1, 2"
-        )
-        explained(
-            field, "Channels", "Their numbers, from 1; in 5.1 these are left, right, centre, bass, rear left and right."
-        )
-        transfers = self._document.transfers
-        ask(
-            self._window,
-            "Channels to analyse",
-            [field],
-            lambda: transfers.open(partial(_with_channels, opened, field.text())),
-        )
-
     def _save(self) -> None:
         self._save_at(self._saved_at) if self._saved_at else self._ask_to_save()
 
@@ -156,10 +136,19 @@ class FileCommands:
         if opened and not opened.is_new:
             return
         path = opened.path if opened else None
+        (text, offer), self._remark = self._remark, ("", None)
+        if text and path == self._opening[0].absolute():
+            self._document.messages.say(text, "note", offer)
         recovered = path is not None and path.parent == autosave.recovery_folder()
         self._saved_at = path if path and is_workspace(path) and not recovered else None
         if path and not recovered:
             self._preferences.add_recent_file(path)
+
+
+def _gathered(given: Sequence[Path]) -> tuple[list[Path], list[str]]:
+    """The files, and what is to be said of those that were left out."""
+    meant = [files_meant(each) for each in given]
+    return [_kept(file) for each in meant for file in each.files], [each.left_out for each in meant if each.left_out]
 
 
 def _kept(path: Path) -> Path:
@@ -174,10 +163,3 @@ def _kept(path: Path) -> Path:
 def suggested_path(document: Document, preferences: Preferences, ending: str) -> Path:
     opened = document.recording.opened
     return preferences.folder() / f"{safe_stem(opened.recording.name if opened else 'untitled')}{ending}"
-
-
-def _with_channels(opened: Opened, text: str, progress: Progress, watcher: Watcher) -> Opened:
-    words = text.replace(",", " ").split()
-    if not all(word.isdecimal() for word in words):
-        raise ParameterError(f"{text!r} is no list of channels. Give their numbers, such as 1, 2, or nothing for all.")
-    return open_file(opened.origin.paths[0], progress, watcher, tuple(int(word) - 1 for word in words) or None)

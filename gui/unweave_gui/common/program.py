@@ -8,7 +8,9 @@ import numpy as np
 from unweave.views.units import FloatArray
 from unweave.workspace.running import fade_in
 
-_SURROUND_ANGLES = (0, 90, 45, 45, 0, 90)  # 5.1 in WAV order
+# Where each loudspeaker of a WAV channel mask is heard, in the order of its bits: 0 degrees is left and 90 is right.
+_SPEAKER_ANGLES = (0, 90, 45, 45, 0, 90, 22.5, 67.5, 45, 0, 90, 45, 0, 45, 90, 0, 45, 90)
+_USUAL_MASKS = {2: 0x3, 3: 0x7, 4: 0x33, 5: 0x37, 6: 0x3F, 7: 0x70F, 8: 0x63F}  # stereo, 3.0, quad, 5.0, 5.1, 6.1, 7.1
 _rise = lru_cache(8)(fade_in)
 
 
@@ -47,12 +49,25 @@ def faded(part: FloatArray, first: int, length: int, rise: int, fall: int) -> Fl
     return part
 
 
-def stereo_routing(channels: int) -> FloatArray:
-    """Stereo passes untouched; other layouts are spread from left to right."""
-    if channels <= 2:
+def stereo_routing(channels: int, speakers: int = 0, ambisonics: str = "") -> FloatArray:
+    """(channels, 2). Each loudspeaker keeps its side; more than eight channels with no mask are spread evenly."""
+    if ambisonics:
+        return _cardioids(channels, ambisonics)
+    mask = speakers % 2 ** len(_SPEAKER_ANGLES) or _USUAL_MASKS.get(channels, 0)
+    if channels == 1 or (channels, mask) == (2, 0x3):
         return np.eye(2, dtype=np.float32) if channels == 2 else np.ones((1, 2), np.float32)
-    angles = np.radians(_SURROUND_ANGLES if channels == 6 else np.linspace(0, 90, channels))
+    named = [angle for bit, angle in enumerate(_SPEAKER_ANGLES) if mask >> bit & 1]
+    angles = np.radians((named + [45] * channels)[:channels] if mask else np.linspace(0, 90, channels))
     return (np.stack([np.cos(angles), np.sin(angles)], axis=1) * np.sqrt(2 / channels)).astype(np.float32)
+
+
+def _cardioids(channels: int, ambisonics: str) -> FloatArray:
+    """B-format, as two cardioid microphones that face left and right would hear it: (W + Y) / 2 and (W - Y) / 2."""
+    is_fuma = ambisonics == "fuma"  # whose W is 3 dB down, and whose order is W, X, Y
+    routing = np.zeros((max(channels, 3), 2), np.float32)
+    routing[0] = np.sqrt(0.5) if is_fuma else 0.5
+    routing[2 if is_fuma else 1] = 0.5, -0.5
+    return routing[:channels]
 
 
 def panned(routing: FloatArray, direction: FloatArray, pan: float) -> FloatArray:

@@ -1,6 +1,6 @@
 """A recording that has been read and checked, ready to show."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from enum import Enum
@@ -18,12 +18,20 @@ from unweave.workspace.links import Link, link_to
 from unweave.workspace.opening import located, read_origin, read_truth
 from unweave.workspace.running import Cache, Job
 from unweave.workspace.state import Interval, State
-from unweave.workspace.storage import Watcher
+from unweave.workspace.storage import Watcher, tracks_of
 from unweave_gui.document.disk_buffer import DiskBuffer
 
 _OVERVIEW_COLUMNS = 1500
 
 Liveness = Enum("Liveness", "RUNNING FROZEN")
+
+
+class UnusableTrack(RecordingError):
+    """Its file has other sound tracks, which may do."""
+
+    def __init__(self, text: str, origin: Origin) -> None:
+        super().__init__(text)
+        self.origin = origin
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,14 +78,25 @@ def open_file(
 ) -> Opened:
     if is_workspace(path):
         return open_workspace(path, {}, progress, watcher)
-    with ThreadPoolExecutor(1) as pool:  # it is fingerprinted while it is read
-        link = pool.submit(link_to, path, fingerprinting := Progress())
+    return open_origin(replace(origin_of([path]), channels=channels), progress, watcher)
+
+
+def origin_of(paths: Sequence[Path]) -> Origin:
+    """Of these files joined. They are not yet fingerprinted."""
+    first, *others = (Link(str(path.absolute()), "") for path in paths)
+    return Origin(first, joined=tuple(others))
+
+
+def open_origin(origin: Origin, progress: Progress, watcher: Watcher | None = None) -> Opened:
+    fingerprinting = Progress()
+    with ThreadPoolExecutor(1) as pool:  # the files are fingerprinted while they are read
+        links = pool.submit(lambda: {link: link_to(Path(link.path), fingerprinting) for link in origin.links})
         try:
-            opened = _open(Workspace(Origin(Link(str(path.absolute()), ""), channels)), progress, watcher)
+            opened = _open(Workspace(origin), progress, watcher)
         except BaseException:
             fingerprinting.cancel()
             raise
-    return replace(opened, workspace=Workspace(Origin(link.result(), channels)))
+    return replace(opened, workspace=Workspace(origin.relinked(links.result())))
 
 
 def open_scene(scene: Scene, progress: Progress, watcher: Watcher | None = None) -> Opened:
@@ -107,7 +126,9 @@ def _open(workspace: Workspace, progress: Progress, watcher: Watcher | None) -> 
     try:
         check_recording(recording)
     except RecordingError as error:
-        raise RecordingError(f"{recording.name}: {error}") from error
+        text = f"{recording.name}: {error}"
+        has_others = workspace.origin.audio and tracks_of(workspace.origin.paths[0])[1:]
+        raise UnusableTrack(text, workspace.origin) if has_others else RecordingError(text) from error
     return ready_to_show(recording, truth, workspace, progress)
 
 
