@@ -62,6 +62,8 @@ class LessonCommands:
             raise FileError("There is no view to add. Open a recording first.")
         if not (opened.origin.scene or opened.origin.audio):
             raise FileError("A lesson needs a file or a demo. Press Keep, and add a view of the take.")
+        if opened.origin.joined or opened.origin.all_tracks or opened.origin.track is not None:
+            raise FileError("A lesson plays one file's default track. Export the mix, and add a view of that file.")
         text = explained(QPlainTextEdit(tabChangesFocus=True), "Text", "Say what this step shows.")
         listen = explained(QLineEdit(), "Listen for", "Say what to listen for, if anything.")
         targets = {"": "Nothing", **{name: name[0].upper() + name[1:] for name in POINTS}}

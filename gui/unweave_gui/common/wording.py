@@ -4,7 +4,7 @@ import re
 import sys
 
 _MAC_KEYS = {"Ctrl+": "⌘", "Shift+": "⇧", "Alt+": "⌥", "Ctrl": "⌘", "Enter": "Return"}
-_FLAGS = re.compile(r" \(--(?:method|start)[ ,][a-z ,-]+\)")
+_FLAGS = re.compile(r" \(--(?:(?:method|start|track)[ ,][a-z ,-]+|join)\)")
 
 
 def clock_text(seconds: float) -> str:

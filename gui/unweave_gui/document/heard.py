@@ -19,7 +19,9 @@ _EDGE_FRAMES = 32  # of the fade between a separated part and the mix around it
 
 def monitor_routing(opened: Opened) -> FloatArray:
     """To the speakers, turned down if the recording goes past full scale."""
-    return stereo_routing(opened.recording.channels) / np.float32(max(opened.waveform.peak, 1))
+    recording = opened.recording
+    routing = stereo_routing(recording.channels, recording.speakers, recording.ambisonics)
+    return routing / np.float32(max(opened.waveform.peak, 1))
 
 
 def lane_routings(opened: Opened, run: Run, state: State) -> FloatArray:
