@@ -42,7 +42,7 @@ def run(arguments: argparse.Namespace) -> int:
             track = track_pitch(recording, **choices, progress=progress.part(0.05, 1))
             warnings = (*recording.warnings, *(notice.text for notice in idle_notices(Job(recording))))
         write_track(
-            folders[file], track, start=0.0 if is_score(file) else arguments.start or 0.0, inputs=arguments.files
+            folders[file], track, start=0.0 if is_score(file) else arguments.start or 0.0, inputs=arguments.inputs
         )
         return Outcome(
             f"{folders[file]}: {len(track.notes)} notes in {track.count} voice{'s' * (track.count != 1)}", warnings

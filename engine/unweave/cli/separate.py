@@ -128,7 +128,7 @@ def _separate(
 ) -> Outcome:
     workspace = Workspace(Origin())
     start = arguments.start or 0.0
-    inputs = list(arguments.files)
+    inputs = list(arguments.inputs)
     if is_workspace(file):
         is_part = arguments.channels or (arguments.start, arguments.end) != (None, None)
         if settings.given() or is_part or arguments.live:

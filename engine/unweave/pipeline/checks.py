@@ -11,7 +11,7 @@ from unweave.core.errors import ParameterError, RecordingError
 from unweave.core.values.corrections import Gift, NoteEdit, Split
 from unweave.core.values.directions import degrees_between, unit_directions
 from unweave.core.values.identity import CONTENTS
-from unweave.core.values.recording import Recording
+from unweave.core.values.recording import Recording, refusal
 from unweave.core.values.settings import AMPLITUDES, QUALITIES, PitchOptions, Settings
 from unweave.core.values.shapes import Trace
 from unweave.methods.table import MAX_SOURCES, METHODS, PARAMETERS, WAYS
@@ -35,10 +35,14 @@ def check_recording(recording: Recording, min_channels: int = 1) -> None:
     if recording.frames < _FEWEST_FRAMES:
         raise RecordingError(f"{recording.frames} samples are too short to analyse. Give at least {_FEWEST_FRAMES}.")
     if recording.level < 1e-30:
-        raise RecordingError("The audio is silent, so there is nothing to separate. Choose a part or file with sound.")
+        raise refusal(
+            recording, "The audio is silent, so there is nothing to separate. Choose a part or file with sound."
+        )
     if recording.channels < min_channels:
-        raise RecordingError(
-            "The audio is mono, and directions need two channels or more. Use stereo, or separate by pitch."
+        raise refusal(
+            recording,
+            "The audio is mono, and directions need two channels or more. Use stereo, or separate by pitch. "
+            "If each microphone has a file of its own, join the files as channels (--join).",
         )
 
 

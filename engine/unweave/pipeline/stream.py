@@ -10,6 +10,7 @@ from unweave.core.errors import ParameterError, RecordingError
 from unweave.core.progress import Progress
 from unweave.core.values.notices import Notice
 from unweave.core.values.recording import Recording, check_limits
+from unweave.core.values.samples import as_array
 from unweave.core.values.settings import Settings
 from unweave.core.values.streaming import StreamBlock, StreamSources
 from unweave.dsp.running_stft import RunningStft
@@ -126,7 +127,12 @@ class Stream:
         self._check_is_open()
         if not np.size(samples):
             return self._untransformed[:0]
-        block = Recording(np.asarray(samples), self.rate).samples
+        given = as_array(samples)
+        if (
+            given.dtype.kind != "f" and given.itemsize == 8 and abs(given).max() > 2**15
+        ):  # each block's scale would differ
+            raise RecordingError("These integers have no known full scale. Give floats, or an array of int32.")
+        block = Recording(given, self.rate).samples
         if block.shape[1] != self.channels:
             raise RecordingError(
                 f"This block has {block.shape[1]} channels and the stream has {self.channels}. "
