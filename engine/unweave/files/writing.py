@@ -20,6 +20,7 @@ from unweave.core.errors import ParameterError
 from unweave.core.progress import Progress
 from unweave.core.values.activity import Activity, ActivityMeter
 from unweave.core.values.recording import Recording
+from unweave.files.ambisonics import lost_mark
 from unweave.files.names import for_libsndfile
 from unweave.files.placement import tag_flac
 from unweave.files.staging import staged_folder
@@ -43,9 +44,14 @@ class Format:
 class Levels:
     gain: float  # by which all that was written is turned down
     peak: float  # before that
+    lost: str = ""  # what the format cannot hold
 
     @property
     def note(self) -> str:
+        return f"{self._level_note} {self.lost}".strip()
+
+    @property
+    def _level_note(self) -> str:
         if self.gain < 1:
             return f"The level was lowered to {self.gain:.1%}, in every file alike, to avoid clipping."
         if self.peak <= _AUDIBLE_CLIPPING:
@@ -134,11 +140,12 @@ def write_audio(
     An integer format gets the one gain that keeps it from clipping.
     """
     mask = 0 if channels else like.speakers
+    ambisonics = "" if channels else like.ambisonics
     channels = channels or like.channels
     peak = 0.0
     check_format(kind, channels, like.rate)
     timeline = min(max(round(like.timeline * like.rate), 0), 2**63)
-    header = partial(wav_header, like.frames, channels, like.rate, mask=mask, timeline=timeline)
+    header = partial(wav_header, like.frames, channels, like.rate, mask=mask, timeline=timeline, ambisonics=ambisonics)
     # The peak is known only at the end, so integer formats go by way of floats on disk.
     floats = paths if kind == "wav" else [path.with_name(f".{k}.float") for k, path in enumerate(paths)]
     with ExitStack() as stack:
@@ -166,7 +173,7 @@ def write_audio(
                     np.rint(2**15 * gain * piece).astype("<i2").data for piece in _floats(source, channels, progress)
                 )
         source.unlink()
-    return Levels(gain, peak)
+    return Levels(gain, peak, lost_mark(ambisonics, FORMATS[kind].suffix))
 
 
 def _floats(path: Path, channels: int, progress: Progress) -> Iterator[FloatArray]:
