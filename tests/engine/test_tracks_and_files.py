@@ -4,6 +4,7 @@ import io
 import json
 import os
 import pickle
+import struct
 from dataclasses import replace
 from pathlib import Path
 
@@ -165,6 +166,13 @@ def test_stems_keep_the_ambisonic_mark(tmp_path, capsys, convention):
         assert unweave.load(tmp_path / "a" / f"source-1.{stem}").ambisonics == mark
         assert ("ambisonic mark" in capsys.readouterr().err) == (not mark)
     assert not unweave.load(path, channels=[1, 0, 2, 3]).ambisonics
+
+
+@pytest.mark.parametrize(("layout", "convention"), [(107, "fuma"), (190, "ambix")])
+def test_a_caf_declares_its_ambisonics(layout, convention):
+    soundfile.write(file := io.BytesIO(), np.c_[SOUND, SOUND], RATE, format="CAF")
+    chunk = struct.pack(">4sQ2H8x", b"chan", 12, layout, 4)
+    assert unweave.load(file.getvalue().replace(b"data", chunk + b"data", 1)).ambisonics == convention
 
 
 @pytest.mark.parametrize(

@@ -140,7 +140,7 @@ def _read(path: Path, wanted: Wanted, progress: Progress) -> tuple[Recording, fl
             check_track(wanted.track or 0, 1)
         found = read_plain(path, parts, wanted, progress) or decode_media(path, parts, wanted, progress)
         with path.open("rb") as file:
-            convention = found.ambisonics or read_ambisonics(file, path.stat().st_size)
+            convention = read_ambisonics(file, path.stat().st_size) or found.ambisonics  # FFmpeg knows no FuMa
         ambisonics = ambisonics_of(convention, wanted.channels or range(found.samples.shape[1]))
         found.samples.flags.writeable = False
         recording = Recording(
