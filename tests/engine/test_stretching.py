@@ -2,7 +2,6 @@
 
 import json
 
-import av
 import numpy as np
 import pytest
 import soundfile
@@ -84,10 +83,7 @@ def test_a_saved_file_comes_back_in_step_and_unclipped(tmp_path, name, rate, cha
     back, expected = unweave.load(tmp_path / name), gain * loud_sweep(coded_rate)
     assert (back.rate, back.channels) == (coded_rate, channels) and 0.8 < abs(back.samples).max() <= 1
     assert correlate(back.samples[:, 0], expected[:, 0]).argmax() == len(expected) - 1
-    assert (back.samples[: len(expected)] - expected).std() < 0.05
-    with av.open(tmp_path / name) as container:  # FFmpeg leaves an M4A's tail to its caller
-        declared = container.streams[0].duration
-    assert (declared if name == "a.m4a" else back.frames) == len(expected)
+    assert back.frames == len(expected) and (back.samples - expected).std() < 0.05
     assert [path.name for path in tmp_path.iterdir()] == [name]
 
 

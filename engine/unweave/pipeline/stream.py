@@ -10,12 +10,12 @@ from unweave.core.errors import ParameterError, RecordingError
 from unweave.core.progress import Progress
 from unweave.core.values.notices import Notice
 from unweave.core.values.recording import Recording, check_limits
+from unweave.core.values.samples import as_array
 from unweave.core.values.settings import Settings
 from unweave.core.values.streaming import StreamBlock, StreamSources
 from unweave.dsp.running_stft import RunningStft
 from unweave.methods.live.frames import AHEAD, BEFORE, live_stft
 from unweave.methods.live.learner import Learner, Update
-from unweave.methods.live.numbering import MOST_LANES
 from unweave.pipeline.checks import check_settings
 
 MONO = Notice(
@@ -85,8 +85,6 @@ class Stream:
     @sources.setter
     def sources(self, count: int | None) -> None:
         check_settings(Settings(sources=count))
-        if count and count > MOST_LANES:
-            raise ParameterError(f"A stream follows at most {MOST_LANES} sources. Give a smaller N, or leave it out.")
         self._sources = count
 
     def process(self, samples: ArrayLike) -> StreamBlock:
@@ -126,7 +124,12 @@ class Stream:
         self._check_is_open()
         if not np.size(samples):
             return self._untransformed[:0]
-        block = Recording(np.asarray(samples), self.rate).samples
+        given = as_array(samples)
+        if (
+            given.dtype.kind != "f" and given.itemsize == 8 and abs(given).max() > 2**15
+        ):  # each block's scale would differ
+            raise RecordingError("These integers have no known full scale. Give floats, or an array of int32.")
+        block = Recording(given, self.rate).samples
         if block.shape[1] != self.channels:
             raise RecordingError(
                 f"This block has {block.shape[1]} channels and the stream has {self.channels}. "

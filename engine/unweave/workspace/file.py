@@ -5,10 +5,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from unweave.core.errors import FileError
+from unweave.core.errors import FileError, ParameterError
+from unweave.core.limits import check_count
 from unweave.core.records import as_entries, from_entries
+from unweave.files.joining import MAX_JOINED
 from unweave.files.staging import staged_file
 from unweave.lab.scenes import Scene
+from unweave.methods.table import MAX_SOURCES
+from unweave.pipeline.checks import check_counts
 from unweave.workspace.links import Link, seen_from
 from unweave.workspace.migration import LOOPS_APART, pinned
 from unweave.workspace.state import HEARD, Interval, RunRecord, State
@@ -28,10 +32,18 @@ class Origin:
     scene: Scene | None = None
     sounds: tuple[Link, ...] = ()  # the files among the scene's parts
     references: tuple[Link, ...] = ()
+    track: int | None = None  # from 0; the file's default if None
+    joined: tuple[Link, ...] = ()  # further files, whose channels follow those of `audio`
+    all_tracks: bool = False  # the file's tracks are joined
+
+    @property
+    def files(self) -> list[Link]:
+        """Those that hold the recording's channels."""
+        return [self.audio, *self.joined] if self.audio else []
 
     @property
     def links(self) -> list[Link]:
-        return [*([self.audio] if self.audio else []), *self.sounds, *self.references]
+        return [*self.files, *self.sounds, *self.references]
 
     @property
     def paths(self) -> list[Path]:
@@ -42,8 +54,11 @@ class Origin:
         paths = {link.path: new[link].path for link in self.sounds}
         if scene:
             scene = replace(scene, parts=tuple(replace(p, sound=paths.get(p.sound, p.sound)) for p in scene.parts))
-        sounds, references = (tuple(new[link] for link in links) for links in (self.sounds, self.references))
-        return Origin(self.audio and new[self.audio], self.channels, scene, sounds, references)
+        sounds, references, joined = (
+            tuple(new[link] for link in links) for links in (self.sounds, self.references, self.joined)
+        )
+        audio = self.audio and new[self.audio]
+        return replace(self, audio=audio, scene=scene, sounds=sounds, references=references, joined=joined)
 
 
 @dataclass(frozen=True)
@@ -75,7 +90,9 @@ def save_workspace(workspace: Workspace, path: Path) -> None:
 def read_workspace(path: Path) -> tuple[Workspace, int]:
     """With the format that it was saved in."""
     try:
-        entries = json.loads(path.read_bytes()) if path.stat().st_size < _MOST_BYTES else None
+        if path.stat().st_size > _MOST_BYTES:
+            raise FileError(f"{path.name} is over {_MOST_BYTES / 1e6:g} MB, too large for a workspace. Choose another.")
+        entries = json.loads(path.read_bytes())
         if not isinstance(entries, dict) or entries.pop("kind", None) != _MARK:
             raise ValueError("it is no workspace")
         if type(version := entries.pop("format", None)) is not int or version < 1:
@@ -91,20 +108,45 @@ def read_workspace(path: Path) -> tuple[Workspace, int]:
         return workspace, version
     except OSError as error:
         raise FileError(f"{path.name} cannot be opened: {error.strerror}. Check the path {path}.") from error
+    except ParameterError as error:
+        raise FileError(f"{path.name} cannot be opened. {error}") from error
     except (ValueError, RecursionError) as error:
-        cause = "it is cut short, or not JSON" if isinstance(error, json.JSONDecodeError | UnicodeError) else error
-        raise FileError(f"{path.name} is damaged: {cause}. Use another copy, or open its audio instead.") from error
+        raise FileError(
+            f"{path.name} is damaged: {_cause(error)}. Use another copy, or open its audio instead."
+        ) from error
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, json.JSONDecodeError):
+        return f"it is cut short, or not JSON, at line {error.lineno}"
+    if isinstance(error, UnicodeError):
+        return "it is cut short, or not JSON"
+    if isinstance(error, RecursionError):
+        return "its lists are nested too deeply"
+    return "a number has too many digits" if "digits" in str(error) else str(error)
 
 
 def _checked(workspace: Workspace) -> Workspace:
     state = workspace.state
+    check_count("runs", len(workspace.runs))
+    check_count("lanes", len(state.lanes))
+    check_count("markers", len(state.markers))
+    check_count("linked files", len(workspace.origin.links))
+    for settings in (state.settings, *(run.settings for run in workspace.runs)):
+        check_counts(settings)
+    if any("\0" in link.path + link.relative for link in workspace.origin.links):
+        raise ValueError("a file's name is impossible")
     serials = [run.serial for run in workspace.runs]
     if (workspace.origin.audio is None) == (workspace.origin.scene is None):
         raise ValueError("it names no recording")
+    if len(workspace.origin.files) > MAX_JOINED:
+        raise ValueError(f"it joins more than {MAX_JOINED} files")
     if state.heard not in HEARD or any(abs(lane.gain) > 120 or abs(lane.pan) > 1 for lane in state.lanes.values()):
         raise ValueError("its lanes are impossible")
     if len(set(serials)) < len(serials) or not set(workspace.pins.values()) <= set(serials):
         raise ValueError("its runs do not match its pins")
+    if any(len(run.numbers) > MAX_SOURCES for run in workspace.runs):
+        raise ValueError(f"a run has more than {MAX_SOURCES} sources")
     if any(len(set(run.numbers)) < len(run.numbers) or min(run.numbers, default=0) < 1 for run in workspace.runs):
         raise ValueError("its sources' numbers are impossible")
     return workspace
