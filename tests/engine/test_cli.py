@@ -142,3 +142,21 @@ def test_doctor_reports_versions_and_what_is_missing(capsys, monkeypatch):
     out = capsys.readouterr().out
     assert f"numpy {np.__version__}" in out and "libsndfile 1." in out
     assert "Sound: MISSING" in out and "no_such_library" in out and "Get it." in out
+
+
+@pytest.mark.parametrize("command", [("separate", "--method", "binary-mask"), ("pitch", "--estimator", "nls", "-N", 1)])
+def test_results_of_one_name_are_traced_and_never_replaced_unsaid(command, mix_file, tmp_path, capsys):
+    takes = [tmp_path / day / "take.wav" for day in ("monday", "tuesday")]
+    for take in takes:
+        take.parent.mkdir()
+        shutil.copy(mix_file, take)
+
+    def warnings(*files):
+        assert cli(*command, *files, "-o", tmp_path / "out", "--end", 1) == 0
+        return capsys.readouterr().err
+
+    assert "replaced" not in warnings(takes[0]) + warnings(takes[0])
+    assert f"replaced the result of {takes[0].resolve()}" in warnings(takes[1])
+    assert "take-2" in warnings(takes[1], takes[0])
+    notes = [json.loads((tmp_path / "out" / name / "input.json").read_text()) for name in ("take-2", "take")]
+    assert [Path(note["path"]) for note in notes] == [take.resolve() for take in takes]

@@ -7,7 +7,8 @@ import soundfile
 
 from unweave.analysis.job import Job
 from unweave.cli import options
-from unweave.cli.batch import Outcome, result_folders, run_batch
+from unweave.cli.batch import Outcome
+from unweave.cli.tracing import run_into_folders
 from unweave.core.progress import Progress
 from unweave.core.values.settings import Settings
 from unweave.core.values.strikes import Ringing
@@ -33,16 +34,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     check_settings(settings := Settings.of(modes=arguments.modes, window=arguments.window))
-    folders = result_folders(arguments.files, arguments.output)
 
-    def measure(file: Path, progress: Progress) -> Outcome:
+    def measure(file: Path, folder: Path, progress: Progress) -> Outcome:
         recording = options.load_input(file, arguments, progress.part(0, 0.05))
         check_recording(recording)
         job = Job(recording, settings)
         ringing = ringing_of(job, progress.part(0.05, 0.95, "Measuring"))
-        with staged_folder(
-            folders[file], replaces=r"model\.wav|stabilisation\.csv", inputs=arguments.inputs
-        ) as scratch:
+        with staged_folder(folder, replaces=r"model\.wav|stabilisation\.csv", inputs=arguments.inputs) as scratch:
             (scratch / "modes.csv").write_bytes(modes_csv(ringing, arguments.start or 0.0).encode())
             if arguments.stabilisation:
                 (scratch / "stabilisation.csv").write_bytes(stabilisation_csv(job, progress.part(0.95, 1)).encode())
@@ -51,9 +49,9 @@ def run(arguments: argparse.Namespace) -> int:
                 soundfile.write(
                     scratch / "model.wav", ringing.sound(strike.modes, strike.end - strike.onset), ringing.rate, "FLOAT"
                 )
-        return Outcome(f"{folders[file]}: {_summary(ringing)}", [notice.text for notice in ringing.notices])
+        return Outcome(f"{folder}: {_summary(ringing)}", [notice.text for notice in ringing.notices])
 
-    return run_batch(list(folders), measure)
+    return run_into_folders(arguments, measure)
 
 
 def _summary(ringing: Ringing) -> str:

@@ -4,10 +4,12 @@ import argparse
 import re
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from unweave.cli import options
-from unweave.cli.batch import Outcome, result_folders, run_batch
+from unweave.cli.batch import Outcome
+from unweave.cli.tracing import full_name, run_into_folders
 from unweave.core.cache import Cache
 from unweave.core.errors import ParameterError
 from unweave.core.progress import Progress
@@ -123,14 +125,11 @@ def run(arguments: argparse.Namespace) -> int:
     Stretch(arguments.speed, arguments.transpose)  # refused once, and not for each file
     if arguments.live and (others := [name for name in settings.given() if name not in ("sources", "content")]):
         raise ParameterError(f"--live does not go with --{_FLAGS.get(others[0], others[0])}. Leave one of them out.")
-    folders = result_folders(arguments.files, arguments.output)
-    return run_batch(
-        list(folders), lambda file, progress: _separate(file, folders[file], settings, arguments, progress)
-    )
+    return run_into_folders(arguments, partial(_separate, settings, arguments))
 
 
 def _separate(
-    file: Path, folder: Path, settings: Settings, arguments: argparse.Namespace, progress: Progress
+    settings: Settings, arguments: argparse.Namespace, file: Path, folder: Path, progress: Progress
 ) -> Outcome:
     workspace = Workspace(Origin())
     start = arguments.start or 0.0
@@ -167,6 +166,7 @@ def _separate(
             names=workspace.state.names(numbers),
             kind=arguments.format,
             inputs=inputs,
+            path=full_name(file),
             render=render,
             stretch=Stretch(arguments.speed, arguments.transpose),
         )

@@ -1,39 +1,56 @@
-"""Noting in each result's folder which file it came from, so that no result replaces another's unsaid."""
+"""Batches that write a folder for each file. Each folder names its input, so that none is replaced unsaid."""
 
+import argparse
 import json
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from unweave.cli.batch import Handler, Outcome
+from unweave.cli.batch import Outcome, result_folders, run_batch
 from unweave.core.progress import Progress
+from unweave.files.earlier_results import INPUT_NOTE
 from unweave.files.names import readable, safe_stem
 from unweave.files.staging import staged_file
 
-INPUT_NOTE = "input.json"
 
-
-def traced(handle: Handler, folders: dict[Path, Path]) -> Handler:
-    """`handle` writes each file's result into its folder."""
+def run_into_folders(arguments: argparse.Namespace, handle: Callable[[Path, Path, Progress], Outcome]) -> int:
+    """`handle` writes a file's result into a folder. Returns the exit status."""
+    folders = result_folders(arguments.files, arguments.output)
 
     def handle_traced(file: Path, progress: Progress) -> Outcome:
         folder = folders[file]
         earlier = _read_note(folder / INPUT_NOTE)
-        outcome = handle(file, progress)
-        note = {"format": 1, "path": readable(str(file.resolve())), "bytes": file.stat().st_size}
-        with staged_file(folder / INPUT_NOTE, inputs=folders) as scratch:
+        outcome = handle(file, folder, progress)
+        note = _note(file, arguments)
+        with staged_file(folder / INPUT_NOTE, inputs=arguments.inputs) as scratch:
             scratch.write_text(json.dumps(note, indent=2) + "\n", encoding="utf-8")
         warnings = list(outcome.warnings)
         if earlier and earlier != note:
-            other = "an earlier version of this file" if earlier["path"] == note["path"] else earlier["path"]
+            other = "another version or track of this file" if earlier["path"] == note["path"] else earlier["path"]
             warnings.append(f"This replaced the result of {other} in {folder}. Give another -o to keep both.")
         if folder.name != safe_stem(file.name):
             warnings.append(f"Another input has the same name, so this one's result is in {folder}.")
         return replace(outcome, warnings=warnings)
 
-    return handle_traced
+    return run_batch(list(folders), handle_traced)
 
 
-def _read_note(path: Path) -> dict[str, object] | None:
+def full_name(file: Path) -> str:
+    return readable(str(file.resolve()))
+
+
+def _note(file: Path, arguments: argparse.Namespace) -> dict[str, Any]:
+    return {
+        "format": 1,
+        "path": full_name(file),
+        "bytes": file.stat().st_size,
+        "track": None if arguments.track is None else arguments.track + 1,
+        "joined": list(map(full_name, arguments.inputs)) if arguments.join else None,
+    }
+
+
+def _read_note(path: Path) -> dict[str, Any] | None:
     try:
         note = json.loads(path.read_bytes())
     except (OSError, ValueError, RecursionError):

@@ -65,5 +65,9 @@ def _convert(kind: Any, value: Any, name: str) -> Any:
         return float(value)
     elif kind is not float and type(value) is kind:
         return value
-    shown = {list: "that list", dict: "a table"}.get(type(value)) or repr(str(value)[:40])
+    shown = (
+        f"that {'list' if isinstance(value, list) else 'table'}"
+        if isinstance(value, list | dict)
+        else repr(str(value)[:40])
+    )
     raise ValueError(f"{name} cannot be {shown}")

@@ -34,6 +34,7 @@ def export(
     kind: str,
     inputs: Iterable[Path],
     names_on_files: bool = False,
+    path: str | None = None,
     render: Renderer | None = None,
     loop: tuple[float, float] | None = None,
     stretch: Stretch = NORMAL,
@@ -47,7 +48,7 @@ def export(
     part_start = start + frames.start / recording.rate
 
     def report() -> dict[str, Any]:
-        entries = separation_report(plan, assess(plan, evidence), start, numbers, names)
+        entries = separation_report(plan, assess(plan, evidence), start, numbers, names) | {"path": path}
         if loop:
             entries |= {"loop": [part_start, part_start + part.seconds], "timeline": part.timeline}
         return entries if stretch == NORMAL else entries | asdict(stretch)
