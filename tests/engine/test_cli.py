@@ -158,5 +158,7 @@ def test_results_of_one_name_are_traced_and_never_replaced_unsaid(command, mix_f
     assert "replaced" not in warnings(takes[0]) + warnings(takes[0])
     assert f"replaced the result of {takes[0].resolve()}" in warnings(takes[1])
     assert "take-2" in warnings(takes[1], takes[0])
-    notes = [json.loads((tmp_path / "out" / name / "input.json").read_text()) for name in ("take-2", "take")]
+    notes = [
+        json.loads(next((tmp_path / "out" / name).glob("*.json")).read_text())["input"] for name in ("take-2", "take")
+    ]
     assert [Path(note["path"]) for note in notes] == [take.resolve() for take in takes]

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from unweave.cli import options
 from unweave.cli.batch import Outcome
-from unweave.cli.tracing import full_name, run_into_folders
+from unweave.cli.tracing import input_entries, run_into_folders
 from unweave.core.cache import Cache
 from unweave.core.errors import ParameterError
 from unweave.core.progress import Progress
@@ -125,7 +125,7 @@ def run(arguments: argparse.Namespace) -> int:
     Stretch(arguments.speed, arguments.transpose)  # refused once, and not for each file
     if arguments.live and (others := [name for name in settings.given() if name not in ("sources", "content")]):
         raise ParameterError(f"--live does not go with --{_FLAGS.get(others[0], others[0])}. Leave one of them out.")
-    return run_into_folders(arguments, partial(_separate, settings, arguments))
+    return run_into_folders(arguments, partial(_separate, settings, arguments), has_report=True)
 
 
 def _separate(
@@ -166,7 +166,7 @@ def _separate(
             names=workspace.state.names(numbers),
             kind=arguments.format,
             inputs=inputs,
-            path=full_name(file),
+            origin=input_entries(file, arguments),
             render=render,
             stretch=Stretch(arguments.speed, arguments.transpose),
         )

@@ -14,20 +14,26 @@ from unweave.files.names import readable, safe_stem
 from unweave.files.staging import staged_file
 
 
-def run_into_folders(arguments: argparse.Namespace, handle: Callable[[Path, Path, Progress], Outcome]) -> int:
-    """`handle` writes a file's result into a folder. Returns the exit status."""
+def run_into_folders(
+    arguments: argparse.Namespace, handle: Callable[[Path, Path, Progress], Outcome], *, has_report: bool = False
+) -> int:
+    """`handle` writes a file's result into a folder. Returns the exit status.
+
+    If it `has_report`, it puts `input_entries` there by itself.
+    """
     folders = result_folders(arguments.files, arguments.output)
 
     def handle_traced(file: Path, progress: Progress) -> Outcome:
         folder = folders[file]
-        earlier = _read_note(folder / INPUT_NOTE)
+        earlier = _read_entries(folder / ("report.json" if has_report else INPUT_NOTE))
         outcome = handle(file, folder, progress)
-        note = _note(file, arguments)
-        with staged_file(folder / INPUT_NOTE, inputs=arguments.inputs) as scratch:
-            scratch.write_text(json.dumps(note, indent=2) + "\n", encoding="utf-8")
+        entries = input_entries(file, arguments)
+        if not has_report:
+            with staged_file(folder / INPUT_NOTE, inputs=arguments.inputs) as scratch:
+                scratch.write_text(json.dumps({"format": 1, "input": entries}, indent=2) + "\n", encoding="utf-8")
         warnings = list(outcome.warnings)
-        if earlier and earlier != note:
-            other = "another version or track of this file" if earlier["path"] == note["path"] else earlier["path"]
+        if earlier and earlier != entries:
+            other = "another version or track of this file" if earlier["path"] == entries["path"] else earlier["path"]
             warnings.append(f"This replaced the result of {other} in {folder}. Give another -o to keep both.")
         if folder.name != safe_stem(file.name):
             warnings.append(f"Another input has the same name, so this one's result is in {folder}.")
@@ -36,23 +42,22 @@ def run_into_folders(arguments: argparse.Namespace, handle: Callable[[Path, Path
     return run_batch(list(folders), handle_traced)
 
 
-def full_name(file: Path) -> str:
+def _full_name(file: Path) -> str:
     return readable(str(file.resolve()))
 
 
-def _note(file: Path, arguments: argparse.Namespace) -> dict[str, Any]:
+def input_entries(file: Path, arguments: argparse.Namespace) -> dict[str, Any]:
     return {
-        "format": 1,
-        "path": full_name(file),
+        "path": _full_name(file),
         "bytes": file.stat().st_size,
         "track": None if arguments.track is None else arguments.track + 1,
-        "joined": list(map(full_name, arguments.inputs)) if arguments.join else None,
+        "joined": list(map(_full_name, arguments.inputs)) if arguments.join else None,
     }
 
 
-def _read_note(path: Path) -> dict[str, Any] | None:
+def _read_entries(path: Path) -> dict[str, Any] | None:
     try:
-        note = json.loads(path.read_bytes())
-    except (OSError, ValueError, RecursionError):
+        entries = json.loads(path.read_bytes())["input"]
+        return entries if entries["path"] else None
+    except (OSError, ValueError, LookupError, TypeError, RecursionError):
         return None
-    return note if isinstance(note, dict) and "path" in note else None

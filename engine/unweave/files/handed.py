@@ -56,6 +56,10 @@ def _path_of(source: object) -> Path | None:
         return None
     if "\0" in (name := os.fsdecode(source)):
         raise FileError("A file's name cannot hold a null character. To give its content, pass bytes.")
+    try:
+        os.fsencode(name)
+    except UnicodeError:
+        raise FileError(f"{name!a} is no name that a file can have. Check it.") from None
     return Path(name)
 
 

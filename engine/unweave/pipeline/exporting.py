@@ -1,6 +1,6 @@
 """Writing a plan's sources and their report, as the window and the command line both do."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -34,7 +34,7 @@ def export(
     kind: str,
     inputs: Iterable[Path],
     names_on_files: bool = False,
-    path: str | None = None,
+    origin: Mapping[str, Any] | None = None,
     render: Renderer | None = None,
     loop: tuple[float, float] | None = None,
     stretch: Stretch = NORMAL,
@@ -48,7 +48,7 @@ def export(
     part_start = start + frames.start / recording.rate
 
     def report() -> dict[str, Any]:
-        entries = separation_report(plan, assess(plan, evidence), start, numbers, names) | {"path": path}
+        entries = separation_report(plan, assess(plan, evidence), start, numbers, names) | {"input": origin}
         if loop:
             entries |= {"loop": [part_start, part_start + part.seconds], "timeline": part.timeline}
         return entries if stretch == NORMAL else entries | asdict(stretch)
