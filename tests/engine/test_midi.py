@@ -23,7 +23,7 @@ def midi(*tracks, kind=1, division=96, between=b""):
 
 def notes(data):
     return sorted(
-        (round(n.start, 3), round(n.end, 3), round(float(hertz_to_midi(n.hertz)))) for n in read_midi(data, "a")
+        (round(n.start, 3), round(n.end, 3), round(float(hertz_to_midi(n.hertz)))) for n in read_midi(data, "a").notes
     )
 
 
@@ -68,7 +68,7 @@ def test_no_damage_gives_another_error():
         data = np.frombuffer(whole, np.uint8).copy()
         data[rng.integers(len(data), size=2)] = rng.integers(256, size=2)
         try:
-            assert all(note.start <= note.end for note in read_midi(data.tobytes(), "a"))
+            assert all(note.start <= note.end for note in read_midi(data.tobytes(), "a").notes)
         except FileError:
             refused += 1
     assert 0 < refused < 500

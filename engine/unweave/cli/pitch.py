@@ -11,9 +11,11 @@ from unweave.cli.batch import Outcome, result_folders, run_batch
 from unweave.core.errors import ParameterError
 from unweave.core.progress import Progress
 from unweave.core.values.settings import Settings
-from unweave.files.scores import is_score, read_notes, write_track
+from unweave.files.scores import is_score, read_score, write_track
 from unweave.pipeline.api import track_pitch
 from unweave.pipeline.checks import check_settings
+
+_FOR_SOUND = ("start", "end", "channels", "track")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -35,8 +37,9 @@ def run(arguments: argparse.Namespace) -> int:
         if is_score(file):
             if settings.pitch.streamer == "htc":
                 raise ParameterError("htc works on sound, and this file holds notes. Use --streamer single-link.")
-            track = stream_score(read_notes(file), settings)
-            warnings = tuple[str, ...]()
+            track = stream_score(read_score(file), settings)
+            given = [name for name in _FOR_SOUND if getattr(arguments, name, None) is not None]
+            warnings = tuple(f"--{name} does not apply, as this file holds notes and no sound." for name in given)
         else:
             recording = options.load_input(file, arguments, progress.part(0, 0.05))
             track = track_pitch(recording, **choices, progress=progress.part(0.05, 1))
@@ -44,8 +47,7 @@ def run(arguments: argparse.Namespace) -> int:
         write_track(
             folders[file], track, start=0.0 if is_score(file) else arguments.start or 0.0, inputs=arguments.files
         )
-        return Outcome(
-            f"{folders[file]}: {len(track.notes)} notes in {track.count} voice{'s' * (track.count != 1)}", warnings
-        )
+        summary = f"{folders[file]}: {len(track.notes)} notes in {track.count} voice{'s' * (track.count != 1)}"
+        return Outcome(summary, (*warnings, *track.warnings))
 
     return run_batch(list(folders), track_file)

@@ -21,7 +21,7 @@ from unweave.core.values.settings import Settings
 from unweave.core.values.strikes import Ringing
 from unweave.files.gathering import as_file
 from unweave.files.reading import read_sample
-from unweave.files.scores import read_notes
+from unweave.files.scores import read_score
 from unweave.files.wanted import Wanted
 from unweave.pipeline.checks import (
     check_choice,
@@ -258,4 +258,4 @@ def stream_notes(
 ) -> PitchTrack:
     """Join the notes of a MIDI file or a notes.csv into voices, by "single-link", "hands" or "melody"."""
     check_settings(settings := Settings.of(sources=sources, streamer=streamer, alpha=alpha, beta=beta))
-    return stream_score(read_notes(Path(path)), settings)
+    return stream_score(read_score(Path(path)), settings)

@@ -1,6 +1,6 @@
 """From audio to voices: multi-pitch estimation, note tracking, streaming, then the user's corrections."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,10 +14,12 @@ from unweave.analysis.pitch.note_spectra import is_monophonic, split_repeats, st
 from unweave.analysis.pitch.streamers.events import with_voices
 from unweave.analysis.pitch.streamers.hands import into_hands
 from unweave.analysis.pitch.streamers.single_link import link_notes
+from unweave.analysis.pitch.tempo import find_tempo
+from unweave.analysis.pitch.tuning import tuning_cents, tuning_warning
 from unweave.analysis.tools import ESTIMATORS, STREAMERS
 from unweave.core.errors import ParameterError, RecordingError
 from unweave.core.progress import Progress
-from unweave.core.values.pitches import FRAME_SECONDS, FramePitches, Note, PitchTrack, voice_table
+from unweave.core.values.pitches import FRAME_SECONDS, FramePitches, Note, PitchTrack, Score, voice_table
 from unweave.core.values.settings import Settings
 from unweave.dsp.spans import block_spans
 
@@ -35,7 +37,7 @@ def track_voices(job: Job, progress: Progress) -> PitchTrack:
     if max(pitches) > (highest := _HIGHEST_PITCH * job.recording.rate):
         raise ParameterError(f"At {job.recording.rate} Hz, give pitches below {highest:.0f} Hz.")
     notes = [Note(0.0, seconds, hertz, voice) for voice, hertz in enumerate(pitches)]
-    return _as_track(notes, len(notes), seconds, "given", "given")
+    return replace(_as_track(notes, len(notes), seconds, "given", "given"), name=job.recording.name)
 
 
 def find_voices(job: Job, progress: Progress) -> PitchTrack:
@@ -66,7 +68,8 @@ def find_voices(job: Job, progress: Progress) -> PitchTrack:
             raise RecordingError(_NO_PITCH)
         if is_ensemble:
             notes = [part for note in notes for part in split_repeats(job, note)]
-        return _from_low_to_high(with_velocities(job, notes, progress), job.recording.seconds, estimator, streamer)
+        score = Score(with_velocities(job, notes, progress), job.recording.name)
+        return _described(_from_low_to_high(score.notes, job.recording.seconds, estimator, streamer), score, settings)
 
     return job.remember((*notes_key, settings.sources, streamer, settings.pitch.alpha, settings.pitch.beta), stream)
 
@@ -83,14 +86,38 @@ def with_sources(job: Job, count: int) -> Job:
     return replace(job, settings=replace(job.settings, sources=count))
 
 
-def stream_score(notes: Sequence[Note], settings: Settings) -> PitchTrack:
+def stream_score(score: Score, settings: Settings) -> PitchTrack:
     """Voices for notes that come from a file, and so have no sound to go by."""
     if (streamer := settings.pitch.streamer) in ("hands", "melody"):
-        notes = into_hands(notes, settings, Progress())
+        notes = into_hands(score.notes, settings, Progress())
     else:
         streamer = "single-link"
-        notes = link_notes(notes, settings.pitch.alpha, settings.pitch.beta, settings.sources)
-    return _from_low_to_high(notes, max(note.end for note in notes), "given", streamer)
+        notes = link_notes(score.notes, settings.pitch.alpha, settings.pitch.beta, settings.sources)
+    return _described(_from_low_to_high(notes, max(note.end for note in notes), "given", streamer), score, settings)
+
+
+def _described(track: PitchTrack, score: Score, settings: Settings) -> PitchTrack:
+    """With its name, tuning, tempo and warnings."""
+    tuning = tuning_cents(track.notes)
+    warnings = [*score.warnings, *idle_options(track, settings)]
+    if tuning:
+        warnings.append(tuning_warning(tuning))
+    tempos = score.tempos or find_tempo(track.notes)
+    return replace(track, name=score.name, tuning=tuning, tempos=tempos, warnings=tuple(warnings))
+
+
+def idle_options(track: PitchTrack, settings: Settings) -> Iterator[str]:
+    """A sentence for each choice that had no effect on the track."""
+    options = settings.pitch
+    if track.estimator == "given" and options.estimator != "auto":
+        yield f"The estimator {options.estimator} does not apply, as the notes are given."
+    if options.streamer not in ("auto", track.streamer):
+        yield f"The streamer {options.streamer} does not apply, as the notes are given."
+    if track.streamer in ("hands", "melody") and (settings.sources or 0) > 2:
+        yield f"The streamer {track.streamer} does not apply to more than two voices, so single-link joined the notes."
+    for name in ("alpha", "beta"):
+        if settings.named(name) is not None and track.streamer != "single-link":
+            yield f"The weight {name} does not apply, as only the streamer single-link takes it."
 
 
 def corrected(track: PitchTrack, settings: Settings, seconds: float) -> PitchTrack:
@@ -111,7 +138,8 @@ def corrected(track: PitchTrack, settings: Settings, seconds: float) -> PitchTra
             start, end, hertz, voice = edit.new
             voice = min(voice, track.count - 1)
             notes.append(replace(old, start=max(start, 0), end=min(end, seconds), hertz=hertz, voice=voice, curve=()))
-    return _as_track(notes, track.count, seconds, track.estimator, track.streamer)
+    edited = _as_track(notes, track.count, seconds, track.estimator, track.streamer)
+    return replace(track, notes=edited.notes, hertz=edited.hertz)
 
 
 def _note_at(notes: Sequence[Note], seconds: float, hertz: float) -> int | None:

@@ -26,7 +26,7 @@ def hertz_to_midi(hertz: ArrayLike) -> FloatArray:
     return 69 + 12 * np.log2(np.asarray(hertz) / 440)
 
 
-def note_name(hertz: float) -> str:
-    """Of the nearest note, such as F#2."""
-    octave, step = divmod(round(float(hertz_to_midi(hertz))), 12)
+def note_name(hertz: float, tuning: float = 0) -> str:
+    """Of the nearest note, such as F#2, on a scale that lies `tuning` cents above that of A = 440 Hz."""
+    octave, step = divmod(round(float(hertz_to_midi(hertz)) - tuning / 100), 12)
     return f"{_NAMES[step]}{octave - 1}"

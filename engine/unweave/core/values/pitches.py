@@ -8,6 +8,7 @@ import numpy as np
 from unweave.core.arrays import FloatArray
 
 FRAME_SECONDS = 0.01  # frame k is centred on k times this
+Tempo = tuple[float, float]  # from these seconds on, so many beats a minute
 
 
 def frame_count(seconds: float) -> int:
@@ -46,6 +47,16 @@ class Note:
         return slice(first, first + count), np.array(self.curve) if self.curve else np.full(count, self.hertz)
 
 
+@dataclass(frozen=True, eq=False)
+class Score:
+    """The notes of a MIDI file or a table. `warnings` say what else it held."""
+
+    notes: Sequence[Note]
+    name: str
+    tempos: tuple[Tempo, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class PitchTrack:
     """The voices of a recording, from the lowest to the highest.
@@ -58,6 +69,14 @@ class PitchTrack:
         The number of voices.
     hertz : array, shape (frames, count)
         Each voice's pitch at `times`, 0 where it is silent. Of a chord it holds the highest note.
+    warnings : tuple of str
+        What was left out of a file, which option had no effect, and another tuning.
+    name : str
+        That of the recording or file.
+    tuning : int
+        The cents, from -50 to 50, by which the piece lies above A = 440 Hz. It is 0 if they are under 15, or unclear.
+    tempos : tuple of (seconds, beats a minute)
+        A MIDI file's own, or else the one that was found. It is empty if the notes have no pulse.
     """
 
     notes: tuple[Note, ...]
@@ -66,6 +85,9 @@ class PitchTrack:
     estimator: str
     streamer: str
     warnings: tuple[str, ...] = ()
+    name: str = ""
+    tuning: int = 0
+    tempos: tuple[Tempo, ...] = ()
 
     @property
     def times(self) -> FloatArray:
