@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
+from unweave.analysis.pitch.tracking import idle_options
 from unweave.cli import options
 from unweave.cli.batch import Outcome, result_folders, run_batch
 from unweave.core.cache import Cache
@@ -163,6 +164,8 @@ def _separate(
         )
     unused = [] if is_workspace(file) else plan.unused_settings
     warnings = [f"The method {plan.method.name} does not use --{_FLAGS.get(name, name)}." for name in unused]
+    if plan.model.track and not is_workspace(file):
+        warnings += idle_options(plan.model.track, plan.job.settings)
     why = f" (chosen because {plan.reason})" if plan.reason else ""
     text = (
         f"{folder}: {plan.count} source{'s' * (plan.count != 1)} by {plan.method.name}{', live' * arguments.live}{why}"
