@@ -5,7 +5,7 @@ from unweave.analysis.pitch.tracking import stream_score
 from unweave.files.gathering import AUDIO_SUFFIXES, drain, files_meant, is_pipe
 from unweave.files.modes import modes_csv
 from unweave.files.names import readable, safe_stem
-from unweave.files.scores import read_notes, write_track
+from unweave.files.scores import read_score, write_track
 from unweave.files.staging import staged_file
 from unweave.files.take import UNFINISHED, TakeFile, finish_take, has_audio
 from unweave.files.wanted import Watcher

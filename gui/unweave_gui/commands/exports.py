@@ -10,7 +10,7 @@ from unweave import FileError, PitchTrack, Progress
 from unweave.workspace.storage import (
     FORMATS,
     check_format,
-    read_notes,
+    read_score,
     safe_stem,
     staged_file,
     stream_score,
@@ -143,12 +143,13 @@ class ExportCommands:
         settings = self._document.choices.settings
         folder = self._preferences.folder()
         if path := ask_for_file(self._window, "Notes to join into voices", folder, "Notes (*.mid *.midi *.csv)"):
-            self._write_notes(path.name, lambda: stream_score(read_notes(path), settings), 0.0)
+            self._write_notes(path.name, lambda: stream_score(read_score(path), settings), 0.0)
 
     def _write_notes(self, name: str, track: Callable[[], PitchTrack], start: float) -> None:
         def write(folder: Path, _: Progress) -> Saved:
-            write_track(folder, track(), start=start)
-            return Saved(folder)
+            voices = track()
+            write_track(folder, voices, start=start)
+            return Saved(folder, " ".join(voices.warnings))
 
         stem = f"{safe_stem(name)}-notes"
         if folder := ask_for_new_folder(self._window, "Save MIDI and CSV to", self._preferences.folder(), stem):
