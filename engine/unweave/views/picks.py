@@ -1,7 +1,7 @@
 """What a user can point at in a plot, and which modes that includes."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import reduce
 
 import numpy as np
@@ -102,16 +102,17 @@ class DirectionPick:
 class NotePick:
     note: Note
     origin: float  # the time that the note's times count from
+    tuning: int = field(default=0, compare=False)  # cents, for its name
 
     def __str__(self) -> str:
-        return f"Note {note_name(self.note.hertz)}"
+        return f"Note {note_name(self.note.hertz, self.tuning)}"
 
     def among(self, notes: Iterable[Note], origin: float) -> "NotePick | None":
         """The same note in another result, where it may have another voice or slightly other bounds."""
         middle = self.origin + (self.note.start + self.note.end) / 2 - origin
         same = (n for n in notes if n.start <= middle <= n.end and abs(np.log2(n.hertz / self.note.hertz)) < 1 / 24)
         note = min(same, key=lambda note: note != self.note, default=None)
-        return NotePick(note, origin) if note else None
+        return NotePick(note, origin, self.tuning) if note else None
 
     def covers(self, seconds: FloatArray, hertz: FloatArray) -> BoolArray:
         note = self.note

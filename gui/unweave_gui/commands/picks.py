@@ -138,7 +138,7 @@ class PickCommands:
             pick = self._document.picks.value
             pick = pick.among(notes, voices.origin) if isinstance(pick, NotePick) else None
             index = notes.index(pick.note) + by if pick else 0
-            self._document.picks.point_at(NotePick(notes[index % len(notes)], voices.origin))
+            self._document.picks.point_at(NotePick(notes[index % len(notes)], voices.origin, voices.track.tuning))
 
     def _ask_for_angles(self) -> None:
         if self._document.recording.channels < 2:

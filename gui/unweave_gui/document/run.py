@@ -139,7 +139,7 @@ class Run:
         if self.track:
             pitches = [note.hertz for note in self.track.notes if note.voice == index]
             ends = (min(pitches), max(pitches)) if pitches else ()
-            return " to ".join(dict.fromkeys(map(note_name, ends))) or "No notes"
+            return " to ".join(dict.fromkeys(note_name(hertz, self.track.tuning) for hertz in ends)) or "No notes"
         if path := self.plan.paths[index]:
             angles = stereo_angles(path.directions) if path.directions.shape[1] == 2 and path.delays is None else None
             return "moves" if angles is None else f"{angles.min():z.0f}° to {angles.max():z.0f}°"

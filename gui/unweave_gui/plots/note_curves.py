@@ -58,4 +58,6 @@ class NoteCurvePlot(Plot):
 
     def caption(self) -> str:
         found = self.document.plot_data.note_curves.value
-        return f"{note_name(found[0].hertz)}; click another in the piano roll" if found else ""
+        voices = self.document.plot_data.voices()
+        tuning = voices.track.tuning if voices else 0
+        return f"{note_name(found[0].hertz, tuning)}; click another in the piano roll" if found else ""

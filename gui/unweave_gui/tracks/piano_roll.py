@@ -29,6 +29,7 @@ class PianoRoll(SpectralPlot):
         super().__init__(document, look, "Piano roll")
         self.purpose = "Click a note to hear it; drag it or its end. Double-click adds one, and Del deletes it."
         self._in_view: list[tuple[Note, float, int]] = []  # with the time it counts from, and its lane
+        self._tuning = 0  # cents
         self.redraw_on(document.result.changed, document.plot_data.found_voices.changed)
         self.redraw_on(document.choices.guides_changed, document.view.span.changed)
 
@@ -41,6 +42,7 @@ class PianoRoll(SpectralPlot):
     def draw(self) -> None:
         document = self.document
         voices = self.document.plot_data.voices()
+        self._tuning = voices.track.tuning if voices else 0
         given = document.choices.settings.pitch.pitches or ()
         (start, end) = document.view.span.value
         notes = (
@@ -60,7 +62,7 @@ class PianoRoll(SpectralPlot):
         bars = []
         for note, origin, number in self._in_view:
             outline = self.theme.text if NotePick(note, origin) == document.picks.value else ""
-            name = note_name(note.hertz) if len(self._in_view) < 150 else ""
+            name = self._name(note.hertz) if len(self._in_view) < 150 else ""
             key = float(hertz_to_midi(note.hertz))
             bars.append(Bar(origin + note.start, origin + note.end, key, self.theme.source(number), outline, name))
         self.marks.notes(bars)
@@ -108,14 +110,17 @@ class PianoRoll(SpectralPlot):
             end = end + shift
             semitones = round(last_y - y)
         key = float(hertz_to_midi(note.hertz)) + semitones
-        name = note_name(float(midi_to_hertz(key)))
+        name = self._name(float(midi_to_hertz(key)))
         self.sketch.notes([Bar(start, end, key, self.theme.muted, self.theme.text, name)])
         if stroke.done:
             self.document.attempt(change_note, note, origin, start, end, semitones)
 
+    def _name(self, hertz: float) -> str:
+        return note_name(hertz, self._tuning)
+
     def _pick_note(self, stroke: Stroke) -> bool:
         if note := self.note_at(*stroke.points[0]):
-            self.document.picks.point_at(NotePick(note, self._in_view[0][1]))
+            self.document.picks.point_at(NotePick(note, self._in_view[0][1], self._tuning))
         return note is not None
 
     def table(self) -> Table:
@@ -125,9 +130,9 @@ class PianoRoll(SpectralPlot):
     def describe(self, x: float, y: float) -> str:
         if note := self.note_at(x, y):
             values = f"{note.hertz:.1f} Hz, {note.end - note.start:.2f} s long, velocity {note.velocity}"
-            return f"{note_name(note.hertz)}, {values}. {self.purpose}"
+            return f"{self._name(note.hertz)}, {values}. {self.purpose}"
         hertz = float(midi_to_hertz(y))
-        return f"{x:.3f} s, {note_name(hertz)}, {hertz:.1f} Hz"
+        return f"{x:.3f} s, {self._name(hertz)}, {hertz:.1f} Hz"
 
 
 def _key_ticks(low: float, high: float, _: float) -> Ticks:
