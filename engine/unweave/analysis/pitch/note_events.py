@@ -30,7 +30,7 @@ def find_notes(pitches: FramePitches) -> list[Note]:
         known, midi, strengths = np.transpose(contour)
         frames = np.arange(known[0], known[-1] + 1)
         curve = np.interp(frames, known, midi)
-        for first, last in pairwise(_change_points(curve)):
+        for first, last in pairwise(change_points(curve)):
             hertz = midi_to_hertz(curve[first:last])
             start = float(frames[first] * FRAME_SECONDS)
             end = start + len(hertz) * FRAME_SECONDS
@@ -62,7 +62,7 @@ def _contours(pitches: FramePitches) -> list[list[_Point]]:
     return contours
 
 
-def _change_points(midi: FloatArray) -> list[int]:
+def change_points(midi: FloatArray) -> list[int]:
     """The two ends, and the frames where the mean pitch after differs most from the mean before, if by over `_STEP`."""
     reach = 2 * _SETTLING
     sums = np.r_[0, np.cumsum(midi)]

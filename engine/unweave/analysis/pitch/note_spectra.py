@@ -1,8 +1,7 @@
-"""What a note's harmonics say of it: whether it is real, an echo or played again, how hard, and by whom."""
+"""What a note's harmonics say of it: whether it is real or an echo, how hard it is played, and by whom."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 import scipy
@@ -15,12 +14,9 @@ from unweave.core.values.pitches import FRAME_SECONDS, Note
 from unweave.dsp.stft import window_size
 
 _HARMONICS = np.arange(1, 9)  # that are measured
-_LEVEL_WINDOW_SECONDS = 0.05
+LEVEL_WINDOW_SECONDS = 0.05
 _COARSE_STRIDE = 4  # frames from one level to the next, where every frame is not needed
 _PROMINENCE = 3.5  # a real partial's mean level over that around it; in noise it stays under 2.5
-_DIP_DEPTH = 0.3  # of the level on either side (10 dB): after a deeper dip the note is played again
-_DIP_FRAMES = 12  # on either side, in which that level is sought
-_SHORTEST_FRAMES = 6  # that a cut may leave at either end of a note
 _CLEAR_STRENGTH = 0.05  # a weaker note is no evidence of a second voice
 _SECOND_VOICE_SHARE = 0.06  # of all the notes' time: if more is spent together, there are two voices
 _ECHO_SECONDS = 0.1  # after the next note's onset, by when an echo has fallen to `_ECHO_LEVEL`
@@ -42,23 +38,6 @@ def stands_out(job: Job, note: Note) -> bool:
     return bool((around[:, 11:14].max(1) > _PROMINENCE * np.quantile(around, 0.4, axis=1) + 1e-9).any())
 
 
-def split_repeats(job: Job, note: Note) -> list[Note]:
-    """The note, cut wherever its harmonics dip and come back."""
-    frames = len(note.curve)
-    if frames < 2 * _DIP_FRAMES:
-        return [note]
-    levels = _levels(job, note, note.end, stride=1)[:frames]
-    peaks = sliding_window_view(np.pad(levels, _DIP_FRAMES), _DIP_FRAMES + 1).max(1)
-    sides = np.minimum(peaks[: len(levels)], peaks[_DIP_FRAMES:])  # the lower of the peaks before and after
-    dips = (levels < _DIP_DEPTH * sides) & (levels == scipy.ndimage.minimum_filter1d(levels, 2 * _DIP_FRAMES - 1))
-    dips &= sides > _DIP_DEPTH * np.quantile(levels, 0.8)  # a faint tail is not cut
-    cuts = [cut for cut in np.flatnonzero(dips).tolist() if _SHORTEST_FRAMES <= cut <= frames - _SHORTEST_FRAMES]
-    return [
-        replace(note, start=note.start + a * FRAME_SECONDS, end=note.start + b * FRAME_SECONDS, curve=note.curve[a:b])
-        for a, b in pairwise([0, *cuts, frames])
-    ]
-
-
 def is_monophonic(job: Job, notes: Sequence[Note], progress: Progress) -> bool:
     """Whether whatever sounds beside a note is nearly always its overtone, or the echo of the note before."""
     notes = sorted((note for note in notes if note.strength > _CLEAR_STRENGTH), key=lambda note: note.start)
@@ -70,7 +49,7 @@ def is_monophonic(job: Job, notes: Sequence[Note], progress: Progress) -> bool:
             is_overtone = abs(ratio / min(round(ratio), 3) - 1) <= 0.02  # a unison, an octave or a twelfth
             end = min(old.end, new.end)
             if end - new.start > 2 * _ECHO_SECONDS and not is_overtone:
-                levels = _levels(job, old, end)
+                levels = note_levels(job, old, end)
                 late = levels[round((new.start + _ECHO_SECONDS - old.start) / (_COARSE_STRIDE * FRAME_SECONDS)) :]
                 if np.median(late) > _ECHO_LEVEL * np.quantile(levels, 0.8):
                     allowed_seconds -= end - new.start
@@ -84,7 +63,7 @@ def with_velocities(job: Job, notes: Sequence[Note], progress: Progress) -> list
     peaks = np.zeros(len(notes))
     for index, note in enumerate(notes):
         progress.check()
-        peaks[index] = _levels(job, note, min(note.end, note.start + _ATTACK_SECONDS)).max()
+        peaks[index] = note_levels(job, note, min(note.end, note.start + _ATTACK_SECONDS)).max()
     velocities = (_FORTE * np.sqrt(peaks / (np.quantile(peaks, 0.95) + 1e-12))).round().clip(1, 127)
     return [replace(note, velocity=int(velocity)) for note, velocity in zip(notes, velocities, strict=True)]
 
@@ -118,27 +97,33 @@ def timbre_and_direction(job: Job, notes: Sequence[Note], progress: Progress) ->
     return np.array(timbres), np.array(directions)
 
 
-def _levels(job: Job, note: Note, end: float, stride: int = _COARSE_STRIDE) -> FloatArray:
+def note_levels(job: Job, note: Note, end: float, stride: int = _COARSE_STRIDE) -> FloatArray:
     """The amplitude of the note's harmonics together, every `stride` frames from its start to `end`."""
-    spectra, bins = _spectrogram(job, note, note.start, end, _LEVEL_WINDOW_SECONDS, stride)
+    spectra, bins = _spectrogram(job, note, note.start, end, LEVEL_WINDOW_SECONDS, stride)
     return np.linalg.norm(np.take_along_axis(spectra, bins, 1), axis=1)
 
 
 def _spectrogram(
     job: Job, note: Note, start: float, end: float, window_seconds: float, stride: int
 ) -> tuple[FloatArray, IntArray]:
-    """Magnitudes (frames, bins), and the bins (frames, harmonics) of the note. Unlike `Stft`, it has any hop."""
-    rate = job.recording.rate
-    size = scipy.fft.next_fast_len(round(window_seconds * rate), real=True)
+    """Magnitudes (frames, bins), and the bins (frames, harmonics) of the note."""
     times = np.arange(start, max(end, start + 1e-6), stride * FRAME_SECONDS)
+    spectra, bin_hertz = short_spectra(job, times, window_seconds)
+    frames, curve = note.frames()
+    hertz = np.interp(times / FRAME_SECONDS, np.r_[frames], curve)
+    return spectra, np.round(hertz[:, None] * _HARMONICS / bin_hertz[1]).astype(int).clip(0, len(bin_hertz) - 1)
+
+
+def short_spectra(job: Job, times: FloatArray, seconds: float, padding: int = 1) -> tuple[FloatArray, FloatArray]:
+    """Magnitudes (times, bins) in windows of so many `seconds`, and the bins' hertz. Unlike `Stft`, it has any hop."""
+    rate = job.recording.rate
+    size = scipy.fft.next_fast_len(round(seconds * rate), real=True)
     firsts = (times * rate).astype(int) - size // 2
     samples = job.read(slice(max(firsts[0], 0), firsts[-1] + size), centred=True)[:, :2].T
     before = max(-firsts[0], 0)
     samples = np.pad(samples, [(0, 0), (before, firsts[-1] - firsts[0] + size - before - samples.shape[1])])
     windowed = sliding_window_view(samples, size, axis=1)[:, firsts - firsts[0]] * np.hanning(size).astype(np.float32)
-    frames, curve = note.frames()
-    hertz = np.interp(times / FRAME_SECONDS, np.r_[frames], curve)
-    return np.linalg.norm(scipy.fft.rfft(windowed), axis=0), _harmonic_bins(hertz[:, None], size, rate)
+    return np.linalg.norm(scipy.fft.rfft(windowed, padding * size), axis=0), np.fft.rfftfreq(padding * size, 1 / rate)
 
 
 def _harmonic_bins(hertz: FloatArray, size: int, rate: int) -> IntArray:

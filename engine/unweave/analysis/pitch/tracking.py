@@ -10,12 +10,14 @@ from unweave.analysis.directions.acoustics import is_from_microphones
 from unweave.analysis.idle_channels import without_idle
 from unweave.analysis.job import Job
 from unweave.analysis.pitch.note_events import find_notes
-from unweave.analysis.pitch.note_spectra import is_monophonic, split_repeats, stands_out, with_velocities
+from unweave.analysis.pitch.note_spectra import is_monophonic, stands_out, with_velocities
+from unweave.analysis.pitch.repeats import split_repeats
 from unweave.analysis.pitch.streamers.events import with_voices
 from unweave.analysis.pitch.streamers.hands import into_hands
 from unweave.analysis.pitch.streamers.single_link import link_notes
 from unweave.analysis.pitch.tempo import find_tempo
 from unweave.analysis.pitch.tuning import tuning_cents, tuning_warning
+from unweave.analysis.pitch.vibrato import join_swings
 from unweave.analysis.tools import ESTIMATORS, STREAMERS
 from unweave.core.errors import ParameterError, RecordingError
 from unweave.core.progress import Progress
@@ -54,7 +56,7 @@ def find_voices(job: Job, progress: Progress) -> PitchTrack:
         found = ESTIMATORS[estimator].load("estimate")(job, progress.part(0.05, 0.8, "Finding pitches"))
         if isinstance(found, list):
             return found
-        notes = find_notes(_without_silence(job, found, progress))
+        notes = join_swings(job, find_notes(_without_silence(job, found, progress)), progress)
         return [note for note in notes if not is_ensemble or stands_out(job, note)]
 
     def stream() -> PitchTrack:

@@ -50,6 +50,7 @@ class Keyboard:
     partials: FloatArray  # (keys, partials, bands): the spectrum of each
     amplitudes: FloatArray  # (keys, partials)
     prior: FloatArray  # the usual amplitudes
+    stiffness: float  # 1 for a usual piano
 
     @classmethod
     def tuned(cls, tuning: float, stiffness: float, whitening: FloatArray) -> "Keyboard":
@@ -70,7 +71,7 @@ class Keyboard:
         # A soundboard radiates little of the lowest partials, and a hammer excites little of the highest.
         usual = 1 / _PARTIALS / (1 + (hertz / 1200) ** 2) / (1 + (140 / hertz) ** 2)
         prior = (usual / usual.max(1, keepdims=True)).astype(np.float32)
-        return cls(pitches, partials, prior, prior)
+        return cls(pitches, partials, prior, prior, stiffness)
 
     @cached_property
     def _key_spectra(self) -> FloatArray:

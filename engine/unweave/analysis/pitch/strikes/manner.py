@@ -15,6 +15,7 @@ from unweave.core.progress import Progress
 from unweave.dsp.spans import loud_spans
 
 _WINDOW = 720  # samples: 60 ms
+_MOMENTS = (-0.035, 0.045, 0.13, 0.22)  # seconds from an onset: before it, early, and twice late
 _NEW = 2  # times the magnitude before an onset: a partial that the onset brought
 _DYING = -0.16  # nepers; held notes in a hall lose up to 0.14
 _SPEECH_STEADINESS = 0.27  # syllables die away too, but are less steady than this
@@ -42,16 +43,15 @@ def _onset_features(job: Job, span: slice) -> FloatArray:
     signals = loudest_channels(job, span)
     onsets = find_onsets(signals)
 
-    def spectra(seconds: float) -> FloatArray:
-        power = power_spectra(signals, onsets.samples + round(seconds * RATE), _WINDOW, _WINDOW)
-        return ndimage.maximum_filter1d(np.sqrt(power), 3) + 1e-4
-
-    threshold = _NEW * spectra(-0.035)
-    early = spectra(0.045)
-    late = np.array([spectra(0.13), spectra(0.22)])
+    powers = np.array([power_spectra(signals, onsets.samples + round(s * RATE), _WINDOW, _WINDOW) for s in _MOMENTS])
+    spectra = ndimage.maximum_filter1d(np.sqrt(powers), 3) + 1e-4
+    threshold = _NEW * spectra[0]
+    early = spectra[1]
+    late = spectra[2:]
     new = np.maximum(np.maximum(early, late) - threshold, 0)
     emphasis = new**2 * (early > threshold) / np.hypot(early, late)
     decays = np.log(((emphasis * late).sum(2) + 1e-9) / ((emphasis * early).sum(2) + 1e-9))
-    whole_decay = np.log(np.linalg.norm(late, axis=2).min(0) / np.linalg.norm(early, axis=1))
+    totals = powers.sum(2) + 1e-6  # which vibrato leaves alone, as it only moves the partials
+    whole_decay = np.log(totals[2:].min(0) / totals[1]) / 2
     hertz = new[0].argmax(1) * RATE / _WINDOW
     return np.array([*decays, whole_decay, hertz, onsets.shares**3 * np.sqrt(new[0].max(1))])

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
+from unweave.analysis.pitch.strikes.body import is_thump
 from unweave.analysis.pitch.strikes.keys import BAND_HERTZ, HOP, KEYS, RATE, Keyboard, band_magnitudes
 from unweave.analysis.pitch.strikes.onsets import Onsets, find_onsets, upper_envelope
+from unweave.analysis.pitch.strikes.overtones import overtone_doubts
 from unweave.core.arrays import FloatArray, IntArray
 from unweave.core.progress import Progress
 from unweave.core.values.notes import midi_to_hertz
@@ -115,7 +117,10 @@ def _strike_log_odds(
         - 0.075 * (KEYS - 61)  # a high key has few partials, and is soon matched by a lower one's
         - 0.25 * np.maximum(41 - KEYS, 0)  # and a very low one has so many that it matches anything
     )
-    return np.where(struck > _FAINTEST * loudest, log_odds + _BIAS, _NEVER)
+    log_odds = np.where(struck > _FAINTEST * loudest, log_odds + _BIAS, _NEVER)
+    if keyboard.stiffness < 1:  # a piano's soft, short bass notes would pass for thumps
+        log_odds[is_thump(log_odds > 0, added, frames, activations, keyboard)] = _NEVER
+    return log_odds - overtone_doubts(log_odds > 0, added, keyboard)
 
 
 def _at_close_onsets(onsets: Onsets, struck: FloatArray) -> FloatArray:
