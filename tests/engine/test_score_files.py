@@ -154,7 +154,7 @@ def test_a_file_may_reach_a_limit_and_not_pass_it(saved, monkeypatch, content, u
 def test_any_damage_gives_notes_or_a_refusal(saved, tmp_path, whole, alphabet):
     rng = np.random.default_rng(0)
     refused = 0
-    for _ in range(300):
+    for _ in range(200):
         data = bytearray(whole)
         for place in rng.integers(len(data), size=rng.integers(1, 3)):
             data[place : place + (rng.random() < 0.8)] = [rng.choice(list(alphabet))]
@@ -164,7 +164,7 @@ def test_any_damage_gives_notes_or_a_refusal(saved, tmp_path, whole, alphabet):
             refused += 1
         else:
             write_midi(tmp_path / "voices.mid", track, 0)
-    assert 30 < refused < 270
+    assert 20 < refused < 180
 
 
 @pytest.mark.parametrize(

@@ -31,7 +31,10 @@ _SINUSOIDAL = 0.8  # of the pitch's variance, that a sinusoid must explain
 _TRILL = 0.15  # the third harmonic over the first: 0 in vibrato, and 1/3 in a square wave
 _MOSTLY = 0.6  # the same share where the note is faint, and the pitch unsure
 _SHALLOWEST = 0.04  # semitones to either side
+_CLEAR_DEPTH = 0.1  # semitones; the beats of a piano's strings swing less
 _SLACK = 0.3  # semitones by which a piece of the note may lie outside the swing
+_CREST_SECONDS = 0.2  # at most, for which the estimator stays on one crest
+_OFF_CENTRE = 0.3  # of the depth
 _GAP_SECONDS = 0.22  # between two pieces: the estimator may miss a whole swing
 
 
@@ -59,12 +62,20 @@ def swings_through(job: Job, note: Note, seconds: float) -> bool:
     return bool(np.median(shares) > _MOSTLY)
 
 
+def has_vibrato(job: Job, seconds: float, hertz: float) -> bool:
+    """Whether the partial near `hertz` clearly swings around this moment."""
+    shares, _, depths, _ = _sinusoids(job, seconds, float(hertz_to_midi(hertz)))
+    return bool(np.median(shares) > _SINUSOIDAL and np.median(depths) > _CLEAR_DEPTH)
+
+
 def _is_one_swing(job: Job, earlier: Note, later: Note) -> bool:
     pitches = hertz_to_midi([earlier.hertz, later.hertz])
     if np.ptp(pitches) > _WIDEST:
         return False
     shares, centres, depths, squareness = _sinusoids(job, later.start, pitches.mean())
-    holds_both = abs(pitches[:, None] - centres).max(0) < depths + _SLACK
+    # A short piece may be a crest, but a long one averages out near the centre.
+    reaches = [1 if piece.end - piece.start < _CREST_SECONDS else _OFF_CENTRE for piece in (earlier, later)]
+    holds_both = (abs(pitches[:, None] - centres) < np.outer(reaches, depths) + _SLACK).all(0)
     fits = holds_both & (shares > _SINUSOIDAL)
     return bool(fits.any() and np.median(squareness[fits]) < _TRILL)
 

@@ -15,9 +15,9 @@ from unweave.core.arrays import BoolArray, FloatArray
 _HARMONIC_AT = {round(12 * np.log2(number)): number for number in range(2, 9)}  # by the interval in semitones
 _MULTIPLES = np.arange(2, 7)  # the upper key's partials that are compared
 _FLOOR = 0.01  # of an onset's strongest partial: fainter ones are all alike
-_OWN_STRING = 0.85  # nepers by which a second string's partials stand out
-_DOUBT = 10.0  # log odds for each neper that they lack, up to one
-_IN_A_CHORD = 0.3  # of that doubt: other keys' partials blur the comparison
+_OWN_STRING = 0.75  # nepers by which a second string's partials stand out
+_DOUBT = 15.0  # log odds for each neper that they lack, up to one
+_IN_A_CHORD = 0.1  # of that doubt: other keys' partials blur the comparison
 
 
 def overtone_doubts(is_struck: BoolArray, added: FloatArray, keyboard: Keyboard) -> FloatArray:

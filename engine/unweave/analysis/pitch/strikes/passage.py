@@ -120,7 +120,9 @@ def _strike_log_odds(
     log_odds = np.where(struck > _FAINTEST * loudest, log_odds + _BIAS, _NEVER)
     if keyboard.stiffness < 1:  # a piano's soft, short bass notes would pass for thumps
         log_odds[is_thump(log_odds > 0, added, frames, activations, keyboard)] = _NEVER
-    return log_odds - overtone_doubts(log_odds > 0, added, keyboard)
+    is_struck = log_odds > 0
+    log_odds[is_struck & (log_odds < overtone_doubts(is_struck, added, keyboard))] = _NEVER
+    return log_odds
 
 
 def _at_close_onsets(onsets: Onsets, struck: FloatArray) -> FloatArray:
