@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from unweave.analysis.pitch.tracking import idle_options
 from unweave.cli import options
 from unweave.cli.batch import Outcome
 from unweave.cli.tracing import input_entries, run_into_folders
@@ -172,6 +173,8 @@ def _separate(
         )
     unused = [] if is_workspace(file) else plan.unused_settings
     warnings = [f"The method {plan.method.name} does not use --{_FLAGS.get(name, name)}." for name in unused]
+    if plan.model.track and not is_workspace(file):
+        warnings += idle_options(plan.model.track, plan.job.settings)
     why = f" (chosen because {plan.reason})" if plan.reason else ""
     text = (
         f"{folder}: {plan.count} source{'s' * (plan.count != 1)} by {plan.method.name}{', live' * arguments.live}{why}"

@@ -11,7 +11,7 @@ from unweave.workspace.state import Interval
 from unweave.workspace.storage import (
     FORMATS,
     check_format,
-    read_notes,
+    read_score,
     safe_stem,
     staged_file,
     staged_folder,
@@ -167,14 +167,15 @@ class ExportCommands:
         if path := ask_for_file(
             self._window, "Notes to join into voices", folder, "Notes (*.mid *.midi *.csv)", "scores"
         ):
-            self._write_notes(path.name, lambda: stream_score(read_notes(path), settings), 0.0)
+            self._write_notes(path.name, lambda: stream_score(read_score(path), settings), 0.0)
 
     def _write_notes(self, name: str, track: Callable[[], PitchTrack], start: float) -> None:
         def write(folder: Path, _: Progress) -> Saved:
+            voices = track()
             with staged_folder(folder) as scratch:
-                write_track(scratch, track(), start=start)
+                write_track(scratch, voices, start=start)
                 (scratch / "voices.mid").rename(scratch / f"{safe_stem(name)}.mid")
-            return Saved(folder)
+            return Saved(folder, " ".join(voices.warnings))
 
         stem = f"{safe_stem(name)}-notes"
         if folder := ask_for_new_folder(self._window, "Save MIDI and CSV to", self._preferences.folder(), stem):
