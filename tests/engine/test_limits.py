@@ -112,7 +112,7 @@ def test_notes_after_the_end_cost_nothing_and_change_nothing():
     [
         (f"frame = {'9' * 5000}", "line 5: a number"),
         (f"frame = 0x{'f' * 5000}", "line 5: a number"),
-        (f"frame = {'9' * 400}", "line 2.*frame is no number"),
+        (f"frame = {'9' * 400}", "line 2.*frame cannot be"),
         ("a." * 100_000 + "b = 1", "line 5: a key"),
         (f"solo = {'[' * 5000}{']' * 5000}", "line 5: lists"),
         (f"scene = {'{a = ' * 5000}1{'}' * 5000}", "nested too deeply"),

@@ -37,7 +37,7 @@ def _convert(kind: Any, value: Any, name: str) -> Any:
     if isinstance(value, str | list | dict):
         check_count("characters in one text" if isinstance(value, str) else "entries in one list", len(value))
     if type(value) in (int, float) and not abs(value) < _LARGEST:
-        raise ValueError(f"{name} is no number, or is beyond {_LARGEST:g}")
+        raise ValueError(f"{name} cannot be NaN, or beyond {_LARGEST:g}")
     if origin is UnionType:
         return None if value is None and NoneType in parts else _convert(parts[0], value, name)
     if origin is tuple and isinstance(value, list):
