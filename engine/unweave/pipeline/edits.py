@@ -78,7 +78,10 @@ def edited(
     sources: FloatArray, start: float, rate: int, groups: Groups, gifts: Sequence[Gift], progress: Progress
 ) -> FloatArray:
     """A new array of the merged sources, which begin at `start` seconds, with the gifts made in their order."""
-    result = np.array([sources[list(group)].sum(0) for group in groups])
+    result = np.ascontiguousarray(sources[[group[0] for group in groups]])
+    for merged, group in zip(result, groups, strict=True):
+        for absorbed in group[1:]:
+            merged += sources[absorbed]
     index = group_indices(groups)
     transform = Stft.lasting(PATCH_MILLISECONDS, rate)
     end = start + result.shape[1] / rate

@@ -19,6 +19,11 @@ from unweave_gui.document.disk_buffer import BufferedSamples, DiskBuffer
 _AHEAD_SECONDS = 12.0
 
 
+def _frames(samples: np.ndarray) -> np.ndarray:
+    """A view in which the channels of a frame are one item. numpy copies slowly along a last axis of 2."""
+    return samples.view(f"V{samples.itemsize * samples.shape[-1]}")
+
+
 @dataclass(frozen=True, eq=False)
 class StemBlock:
     samples: FloatArray | BufferedSamples  # (frames, lanes, channels)
@@ -44,14 +49,17 @@ class StemBlock:
         scales = np.maximum(abs(summary).max((1, 2)) / 32767, 1e-35) if disk_buffer else np.ones(len(lanes), np.float32)
         samples = np.empty((len(lanes[0]), len(lanes), lanes[0].shape[1]), np.int16 if disk_buffer else np.float32)
         for index, lane in enumerate(lanes):
-            samples[:, index] = np.rint(lane / scales[index]) if disk_buffer else lane
+            stored = np.rint(lane / scales[index]) if disk_buffer else lane
+            _frames(samples)[:, index] = _frames(np.ascontiguousarray(stored, samples.dtype))
         return cls(
             disk_buffer.put(samples) if disk_buffer else samples, scales, summary, powers, evidence, recipe, is_preview
         )
 
     def lanes(self) -> FloatArray:
         """A new array (lanes, frames, channels), at their true level."""
-        return np.ascontiguousarray(self.samples[:].swapaxes(0, 1)) * self.scales[:, None, None]
+        samples = self.samples[:]
+        by_lane = np.ascontiguousarray(_frames(samples).swapaxes(0, 1)).view(samples.dtype)
+        return by_lane * self.scales[:, None, None]
 
     @property
     def is_there(self) -> bool:
