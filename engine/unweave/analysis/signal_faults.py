@@ -14,8 +14,10 @@ def signal_notices(job: Job) -> tuple[Notice, ...]:
     samples = job.recording.samples
     step = max(1, job.recording.frames // _SAMPLES)
     notices = [*idle_notices(job)]
-    before, after = samples[:-1:step], samples[1::step]
-    lows, highs = after.min(0), after.max(0)
+    before = np.ascontiguousarray(samples[:-1:step].T)  # numpy is slow along a last axis of 2
+    after = np.ascontiguousarray(samples[1::step].T)
+    lows = after.min(1, keepdims=True)
+    highs = after.max(1, keepdims=True)
     if job.skew:
         late = f"{abs(job.skew):.1f} samples {'late' if job.skew > 0 else 'early'}"
         notices.append(
@@ -23,7 +25,7 @@ def signal_notices(job: Job) -> tuple[Notice, ...]:
         )
     # Within a flat top, a sample repeats the one before; a pure tone meets its peak often, but never twice running.
     flat = (before == after) & ((after == lows) | (after == highs)) & (after != 0) & (lows < highs)
-    if (share := flat.mean(0).max()) > _CLIPPED_SHARE:
+    if (share := flat.mean(1).max()) > _CLIPPED_SHARE:
         notices.append(
             Notice(
                 "clipped",

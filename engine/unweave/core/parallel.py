@@ -1,8 +1,9 @@
 """Running independent pieces of numpy work on every core."""
 
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from functools import cache
 from typing import Any, TypeVar
@@ -99,11 +100,39 @@ def parallel_map(
         return collected
 
     with single_threaded_blas():
-        threads = min(core_count() // max(len(_sharers), 1), len(items))
-        if threads < 2 or getattr(_thread, "is_worker", False):
+        threads = min(_free_threads(), len(items))
+        if threads < 2:
             return collect(map(function, items))
         pool = ThreadPoolExecutor(threads, thread_name_prefix="unweave")
         try:
             return collect(pool.map(run, items))
         finally:
             pool.shutdown(cancel_futures=True)
+
+
+def parallel_stream(function: Callable[[Item], Result], items: Sequence[Item], at_once: int) -> Iterator[Result]:
+    """`function` of each item, in order. Up to `at_once` are computed ahead in threads, while the caller goes on."""
+
+    def run(item: Item) -> Result:
+        with serially():
+            return function(item)
+
+    threads = min(_free_threads(), at_once, len(items))
+    if threads < 2:
+        yield from map(function, items)
+        return
+    pool = ThreadPoolExecutor(threads, thread_name_prefix="unweave")
+    try:
+        ahead = deque(pool.submit(run, item) for item in items[:threads])
+        for item in items[threads:]:
+            wait([ahead[0]])
+            ahead.append(pool.submit(run, item))
+            yield ahead.popleft().result()
+        while ahead:
+            yield ahead.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _free_threads() -> int:
+    return 1 if getattr(_thread, "is_worker", False) else core_count() // max(len(_sharers), 1)

@@ -28,12 +28,18 @@ def kullback_leibler_nmf(
     (..., rank, columns), and move the left one first. `weights`, shaped as `magnitudes`, weigh each point.
     """
     target = magnitudes if weights is None else weights * magnitudes
+
+    def ratios(left: FloatArray, right: FloatArray) -> FloatArray:
+        model = (left @ right).astype(np.result_type(left, right, target), copy=False)
+        model += _TINY
+        return np.divide(target, model, out=model if model.shape == target.shape else None)
+
     for _ in range(iterations):
         progress.check()
         norm = right.sum(-1)[..., None, :] if weights is None else weights @ right.mT + _TINY
-        left = np.maximum(left * ((target / (left @ right + _TINY)) @ right.mT / norm), _FLOOR)
+        left = np.maximum(left * (ratios(left, right) @ right.mT / norm), _FLOOR)
         norm = left.sum(-2)[..., None] if weights is None else left.mT @ weights + _TINY
-        right = np.maximum(right * (left.mT @ (target / (left @ right + _TINY)) / norm), _FLOOR)
+        right = np.maximum(right * (left.mT @ ratios(left, right) / norm), _FLOOR)
     return left, right
 
 

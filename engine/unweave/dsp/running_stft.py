@@ -36,17 +36,3 @@ class RunningStft:
         heads[: len(self._tails), :, :1] += self._tails
         self._tails = tails[:, :, -1:].copy()
         return heads.reshape(*heads.shape[:2], heads.shape[2] * self.hop)
-
-
-class Fading:
-    """A one-pole filter along the last axis, which goes on where the last call ended."""
-
-    def __init__(self, decay: float, shape: tuple[int, ...]) -> None:
-        self.last = np.zeros(shape, np.float32)
-        self._decay = np.float32(decay)
-
-    def __call__(self, values: FloatArray) -> FloatArray:
-        faded = np.empty_like(values)
-        for frame in range(values.shape[-1]):
-            self.last = faded[..., frame] = values[..., frame] + self._decay * self.last
-        return faded

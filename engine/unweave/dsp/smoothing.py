@@ -53,3 +53,17 @@ def running_median(values: FloatArray, length: int, axis: int, points: int = 15)
         share = (past / stride).astype(np.float32)
         medians = medians[:, before] * (1 - share) + medians[:, before + 1] * share
     return np.moveaxis(medians[:, :count], -1, axis)
+
+
+class Fading:
+    """A one-pole filter along the last axis, which goes on where the last call ended."""
+
+    def __init__(self, decay: float, shape: tuple[int, ...]) -> None:
+        self.last = np.zeros(shape, np.float32)
+        self._decay = np.float32(decay)
+
+    def __call__(self, values: FloatArray) -> FloatArray:
+        faded = np.empty_like(values)
+        for frame in range(values.shape[-1]):
+            self.last = faded[..., frame] = values[..., frame] + self._decay * self.last
+        return faded

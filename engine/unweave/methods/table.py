@@ -42,6 +42,7 @@ class Method:
     title: str = ""  # its plain name, which people read
     sound: str = ""  # "speech" or "notes", if it is made for that alone
     follows_time: bool = False  # its model holds notes or paths, and so must be learnt from all of the recording
+    blocks_at_once: int = 1  # over 1 if its `render` uses one core, and little enough memory
     hears_all: bool = False  # it counts nothing, or leaves out silence and repeats by itself
 
     @property
@@ -107,6 +108,7 @@ METHODS = {
             counter=None,
             min_channels=1,
             title="Parts of a song",
+            blocks_at_once=2,
             hears_all=True,
         ),
         Method(
@@ -177,6 +179,7 @@ METHODS = {
             ("sources", *PitchOptions.names()),
             counter=None,
             min_channels=1,
+            blocks_at_once=2,
             title="Voices by pitch",
             follows_time=True,
             sound="notes",

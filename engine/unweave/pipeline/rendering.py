@@ -9,6 +9,7 @@ import numpy as np
 from unweave.analysis.idle_channels import live_channels, widened
 from unweave.core.arrays import FloatArray
 from unweave.core.memory import check_room
+from unweave.core.parallel import parallel_stream
 from unweave.core.progress import Progress
 from unweave.core.values.pitches import PitchTrack
 from unweave.core.values.results import Separation
@@ -117,11 +118,18 @@ def render_blocks(
     spans = [span for span in plan_spans(plan) if span.start < last and span.stop > first]
     tail = None
     overlap = round(_OVERLAP_SECONDS * plan.job.recording.rate)
-    for index, span in enumerate(spans):
-        part = progress.part(index / len(spans), (index + 1) / len(spans), "Separating")
-        sources = render_span(plan, span, part, keep=keep)
+    at_once = plan.method.blocks_at_once if plan.parent is None and len(spans) > 1 else 1
+    parts = [progress.part(k / len(spans), (k + 1) / len(spans), "Separating") for k in range(len(spans))]
+
+    def render(index: int) -> tuple[FloatArray, list[Evidence]]:
+        # Blocks that run side by side would make the bar jump back and forth.
+        sources = render_span(plan, spans[index], parts[index].unreported() if at_once > 1 else parts[index], keep=keep)
+        return sources, [] if evidence is None else [evidence_in(plan, spans[index], sources)]
+
+    rendered = parallel_stream(render, range(len(spans)), at_once)
+    for span, part, (sources, own) in zip(spans, parts, rendered, strict=True):
         if evidence is not None:
-            evidence.append(evidence_in(plan, span, sources))
+            evidence += own
         if tail is not None:
             sources[:, :overlap] = tail + fade_in(overlap)[:, None] * (sources[:, :overlap] - tail)
         if span is not spans[-1]:

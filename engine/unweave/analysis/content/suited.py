@@ -4,10 +4,13 @@ from dataclasses import dataclass
 
 from unweave.analysis.content.capture import Capture, judge_capture
 from unweave.analysis.content.sound import Sound, guess_sound, judge_sound
+from unweave.analysis.distinct import distinct
 from unweave.analysis.job import Job
+from unweave.core.parallel import parallel_map
 from unweave.core.progress import Progress
 from unweave.core.values.identity import MICROPHONES, MOVING, ONE_SIGNAL, PANNED, STUDIO
 
+_BRIEF_SECONDS = 20  # a briefer recording is one excerpt, so each question alone would use one core
 _CAPTURES = (ONE_SIGNAL, PANNED, STUDIO, MICROPHONES, MOVING)
 _TABLE = {
     "speech": ("turns", "spatial", "studio", "room", "moving"),
@@ -49,5 +52,8 @@ class Verdict:
 
 
 def judge(job: Job, progress: Progress) -> Verdict:
+    if job.recording.channels > 1 and job.recording.seconds < _BRIEF_SECONDS and not job.remembers("capture"):
+        distinct(job, progress)  # both begin with it
+        parallel_map(lambda ask: ask(job, progress.unreported()), (judge_capture, guess_sound), progress, quiet=True)
     guess = guess_sound(job, progress.part(0, 0.5))
     return Verdict(judge_sound(job, progress.part(0.5, 0.5)), guess, judge_capture(job, progress.part(0.5, 1)))

@@ -9,7 +9,7 @@ import scipy
 from unweave.analysis.masking.bands import Bands
 from unweave.core.arrays import ComplexArray, FloatArray
 from unweave.core.progress import Progress
-from unweave.dsp.smoothing import blurred, running_median, smooth
+from unweave.dsp.smoothing import Fading, blurred, running_median, smooth
 from unweave.dsp.spectrogram import TINY
 from unweave.dsp.stft import power_of
 
@@ -59,7 +59,8 @@ def _onsets(hertz: FloatArray, rise: FloatArray) -> Cues:
     cues = {"onset nearby": blurred(rise, 7, 0)}
     for name, span in _ONSET_RANGES.items():
         cues[f"{name} onset"] = _range_mean(rise, hertz, *span)
-    cues["high onset before"] = scipy.signal.lfilter([0, 0.3], [1, -0.7], cues["high onset"], axis=0)
+    before = np.pad(cues["high onset"], [(1, 0), (0, 0)])[:-1]
+    cues["high onset before"] = 0.3 * Fading(0.7, (1,))(before.T).T  # scipy.signal would take 0.4 s to import
     return cues
 
 

@@ -1,6 +1,7 @@
 """A multinomial logistic model over cues and their pairwise products, which shares each point among the parts."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
 
 _MOST_DEVIATIONS = 4  # a cue is held within this of its mean, since a product would blow up what fitting never saw
+_ROW_BLOCKS = 3  # more would skip more zeros, but in products too small to be quick
 _CHUNK_FRAMES = 16  # so many frames' terms stay in the processor's cache
 
 
@@ -54,8 +56,10 @@ def standardised(values: FloatArray, means: FloatArray, deviations: FloatArray) 
 
 
 def shares(weights: FloatArray, terms: FloatArray) -> FloatArray:
-    """(parts, points) of `terms` (1 + cues, points)."""
-    products = (weights.reshape(-1, len(terms)) @ terms).reshape(len(weights), *terms.shape)
-    log_odds = np.pad(np.einsum("kcp,cp->kp", products, terms), [(0, 1), (0, 0)])
+    """(parts, points) of `terms` (1 + cues, points). The weights are lower triangles, whose empty side is skipped."""
+    log_odds = np.zeros((len(weights) + 1, terms.shape[1]), terms.dtype)
+    for first, last in pairwise(np.linspace(0, len(terms), _ROW_BLOCKS + 1).astype(int)):
+        products = weights[:, first:last, :last].reshape(-1, last) @ terms[:last]
+        log_odds[:-1] += np.einsum("kcp,cp->kp", products.reshape(len(weights), last - first, -1), terms[first:last])
     odds = np.exp(np.maximum(log_odds - log_odds.max(0), -20))  # the limit avoids slow subnormal numbers
     return odds / odds.sum(0)

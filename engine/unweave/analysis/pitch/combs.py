@@ -32,19 +32,18 @@ _STEADY_TUNINGS = 1 + 0.03 * np.linspace(-1, 1, 121)  # and on a steady pitch: o
 class _Comb:
     note: Note
     frames: slice
-    slots: IntArray  # (frames, bins): the entry of `levels`, flattened, that each point belongs to
+    widths: IntArray  # (frames * partials,): each entry of `levels` has a run of so many points
     teeth: FloatArray  # (frames, bins)
     areas: FloatArray  # (frames, partials): the teeth's sums
     gate: FloatArray  # (frames,): rises to 1 at the note's start, and dies away after its end
     levels: FloatArray  # (frames, partials)
 
     def magnitudes(self) -> FloatArray:
-        return self.levels.ravel()[self.slots] * self.teeth
+        return self.levels.ravel().repeat(self.widths).reshape(self.teeth.shape) * self.teeth
 
     def share(self, ratios: FloatArray) -> FloatArray:
         """The magnitude (frames, partials) that each partial takes, given the ratios of observed to modelled."""
-        sums = np.bincount(self.slots.ravel(), (self.teeth * ratios[self.frames]).ravel(), self.levels.size)
-        return self.levels * sums.reshape(self.levels.shape).astype(np.float32)
+        return self.levels * _run_sums(self.teeth * ratios[self.frames], self.widths).reshape(self.levels.shape)
 
 
 def fit_combs(
@@ -119,14 +118,22 @@ def _make_comb(note: Note, magnitudes: FloatArray, times: FloatArray, window: fl
     ratios = _partial_ratios(magnitudes * gate[:, None], pitch, _CURVE_TUNINGS if note.curve else _STEADY_TUNINGS)
     bin_ratios = np.arange(magnitudes.shape[1], dtype=np.float32) / pitch.astype(np.float32)
     nearest = np.searchsorted((ratios[1:] + ratios[:-1]) / 2, bin_ratios)  # the partial of each point
-    variances = _TOOTH_BINS**2 + (_WANDER * pitch * ratios[nearest]) ** 2
-    squares = ((bin_ratios - ratios[nearest]) * pitch) ** 2 / variances
-    teeth = (np.exp(-0.5 * np.minimum(squares, 60)) + _SKIRT / (1 + squares / 4)).astype(np.float32)
+    centres = pitch.astype(np.float32) * ratios[nearest]
+    variances = _TOOTH_BINS**2 + (_WANDER * centres) ** 2
+    squares = (np.arange(magnitudes.shape[1], dtype=np.float32) - centres) ** 2 / variances
+    teeth = np.exp(-0.5 * np.minimum(squares, 60)) + _SKIRT / (1 + squares / 4)
 
     levels = (np.outer(gate, 1 / ratios) * magnitudes.max()).astype(np.float32)
-    slots = (nearest + len(ratios) * np.arange(len(times))[:, None]).astype(np.int32)
-    areas = np.bincount(slots.ravel(), teeth.ravel(), levels.size).reshape(levels.shape) + 1e-3
-    return _Comb(note, frames, slots, teeth, areas.astype(np.float32), gate, levels)
+    widths = np.bincount((nearest + len(ratios) * np.arange(len(times))[:, None]).ravel(), minlength=levels.size)
+    return _Comb(note, frames, widths, teeth, _run_sums(teeth, widths).reshape(levels.shape) + 1e-3, gate, levels)
+
+
+def _run_sums(values: FloatArray, widths: IntArray) -> FloatArray:
+    """The sums of consecutive runs of the flattened `values`. A run may be empty."""
+    sums = np.zeros(len(widths), np.float32)
+    is_full = widths > 0
+    sums[is_full] = np.add.reduceat(values.ravel(), (np.cumsum(widths) - widths)[is_full])
+    return sums
 
 
 def _partial_ratios(magnitudes: FloatArray, pitch: FloatArray, tunings: FloatArray) -> FloatArray:
@@ -134,6 +141,7 @@ def _partial_ratios(magnitudes: FloatArray, pitch: FloatArray, tunings: FloatArr
     spectrum = np.sqrt(magnitudes.mean(0))
     numbers = np.arange(1, max(2, len(spectrum) / pitch.min()) + 1)
     stretches = np.sqrt(1 + _INHARMONICITIES[:, None] * (numbers**2 - 1))
-    trials = (tunings[:, None, None] * numbers * stretches).reshape(-1, len(numbers))
-    fits = np.interp(trials[:, :30] * np.median(pitch), np.arange(len(spectrum)), spectrum, right=0).sum(1)
-    return trials[fits.argmax()].astype(np.float32)
+    trials = tunings[:, None, None] * numbers[:30] * stretches[:, :30]
+    fits = np.interp(trials * np.median(pitch), np.arange(len(spectrum)), spectrum, right=0).sum(2)
+    tuning, stretch = np.unravel_index(fits.argmax(), fits.shape)
+    return (tunings[tuning] * numbers * stretches[stretch]).astype(np.float32)

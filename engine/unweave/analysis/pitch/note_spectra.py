@@ -11,7 +11,7 @@ from unweave.analysis.job import Job
 from unweave.core.arrays import FloatArray, IntArray
 from unweave.core.progress import Progress
 from unweave.core.values.pitches import FRAME_SECONDS, Note
-from unweave.dsp.stft import window_size
+from unweave.dsp.stft import power_of, window_size
 
 _HARMONICS = np.arange(1, 9)  # that are measured
 LEVEL_WINDOW_SECONDS = 0.05
@@ -123,7 +123,7 @@ def short_spectra(job: Job, times: FloatArray, seconds: float, padding: int = 1)
     before = max(-firsts[0], 0)
     samples = np.pad(samples, [(0, 0), (before, firsts[-1] - firsts[0] + size - before - samples.shape[1])])
     windowed = sliding_window_view(samples, size, axis=1)[:, firsts - firsts[0]] * np.hanning(size).astype(np.float32)
-    return np.linalg.norm(scipy.fft.rfft(windowed, padding * size), axis=0), np.fft.rfftfreq(padding * size, 1 / rate)
+    return np.sqrt(power_of(scipy.fft.rfft(windowed, padding * size)).sum(0)), np.fft.rfftfreq(padding * size, 1 / rate)
 
 
 def _harmonic_bins(hertz: FloatArray, size: int, rate: int) -> IntArray:

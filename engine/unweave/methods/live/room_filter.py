@@ -14,7 +14,7 @@ from unweave.core.arrays import ComplexArray, FloatArray, IntArray
 from unweave.dsp.cacgmm import Bands, Observations, band_tied_prior, normalised
 from unweave.dsp.hermitian import adjoint, invert, matvec, outer, pack, regularised, trace, unpack
 from unweave.dsp.noise_floor import above
-from unweave.dsp.running_stft import Fading
+from unweave.dsp.smoothing import Fading
 from unweave.dsp.stft import power_of
 from unweave.methods.live.frames import AHEAD, BEFORE, Filter
 

@@ -43,11 +43,14 @@ def pan_evidence(spectra: ComplexArray, weights: FloatArray, confidence: float, 
     products = np.array([*power_of(spectra), (spectra[0] * spectra[1].conj()).real], float)
     left, right, cross = products[..., :-2] + products[..., 1:-1] + products[..., 2:]
     power = left + right + 1e-20
-    eigenvalue_gap = np.hypot(left - right, 2 * cross)
+    eigenvalue_gap = np.sqrt((left - right) ** 2 + 4 * cross**2)
     inverse_confidence = (power - eigenvalue_gap) / (power + eigenvalue_gap)
     audible = power / (power + 1e-3 * power.mean() + 1e-9)
-    weights = weights[..., 1:-1] * audible / (1 + confidence * inverse_confidence) ** 1.5
-    cells = np.round((np.degrees(np.arctan2(2 * cross, left - right)) / 2 - ANGLES[0]) / _CELL_DEGREES).astype(int)
+    doubt = 1 + confidence * inverse_confidence
+    weights = weights[..., 1:-1] * audible / (doubt * np.sqrt(doubt))
+    cells = np.round(
+        (np.degrees(np.arctan2(2 * cross, left - right, dtype=np.float32)) / 2 - ANGLES[0]) / _CELL_DEGREES
+    ).astype(int)
     cells = cells % len(ANGLES) + len(ANGLES) * np.arange(len(cells))[:, None]
     votes = np.bincount(cells.ravel(), weights.ravel(), len(cells) * len(ANGLES)).reshape(-1, len(ANGLES))
     return scipy.ndimage.gaussian_filter1d(votes, blur / _CELL_DEGREES, mode="wrap")
