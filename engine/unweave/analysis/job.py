@@ -50,7 +50,9 @@ class Job:
         if channels is not None:
             samples = samples[:, channels]
             offsets = offsets[channels]
-        return (samples - offsets if offsets.any() else samples) / np.float32(self.recording.level)
+        if offsets.any():  # repeated, as numpy is slow along a last axis of 2
+            samples = samples - offsets[None].repeat(len(samples), 0)
+        return samples / np.float32(self.recording.level)
 
     def _aligned(self, span: slice) -> FloatArray:
         samples, frames = self.recording.samples, self.recording.frames

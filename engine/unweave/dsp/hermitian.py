@@ -4,16 +4,22 @@ An M x M matrix becomes M * M numbers: its diagonal, then the real and the imagi
 triangle, times sqrt(2). Then trace(A B) = pack(A) . pack(B).
 """
 
+from functools import cache
 from itertools import combinations
 from math import isqrt
 
 import numpy as np
 
-from unweave.core.arrays import ComplexArray, FloatArray
+from unweave.core.arrays import ComplexArray, FloatArray, IntArray
 from unweave.dsp.stft import power_of
 
 _ROOT_TWO = 2**0.5
 _LEAST_PIVOT = 1e-6  # of its diagonal entry; rounding could make a pivot zero or negative
+
+
+@cache
+def _upper_indices(size: int) -> tuple[IntArray, IntArray]:
+    return np.triu_indices(size, 1)
 
 
 def adjoint(matrices: ComplexArray) -> ComplexArray:
@@ -22,19 +28,19 @@ def adjoint(matrices: ComplexArray) -> ComplexArray:
 
 def pack(matrices: ComplexArray) -> FloatArray:
     """(..., M, M) to float32 (..., M * M)."""
-    upper = _ROOT_TWO * matrices[(..., *np.triu_indices(matrices.shape[-1], 1))]
+    upper = _ROOT_TWO * matrices[(..., *_upper_indices(matrices.shape[-1]))]
     return np.concatenate([matrices.diagonal(0, -2, -1).real, upper.real, upper.imag], -1, dtype=np.float32)
 
 
 def unpack(packed: FloatArray) -> ComplexArray:
     """(..., M * M) to complex128 (..., M, M)."""
     size = isqrt(packed.shape[-1])
-    rows, columns = np.triu_indices(size, 1)
+    rows, columns = _upper_indices(size)
     matrices = np.zeros((*packed.shape[:-1], size, size), complex)
     upper = (packed[..., size : size + len(rows)] + 1j * packed[..., size + len(rows) :]) / _ROOT_TWO
     matrices[..., rows, columns] = upper
     matrices[..., columns, rows] = upper.conj()
-    matrices[..., range(size), range(size)] = packed[..., :size]
+    matrices.reshape(*packed.shape)[..., :: size + 1] = packed[..., :size]
     return matrices
 
 
@@ -59,7 +65,8 @@ def regularised(packed: FloatArray, loading: float = 1e-3) -> FloatArray:
 
 def trace(packed: FloatArray, axis: int = -1) -> FloatArray:
     """Of matrices packed along `axis`, which is kept."""
-    return np.expand_dims(sum(np.moveaxis(packed, axis, 0)[: isqrt(packed.shape[axis])]), axis)
+    first, *others = packed.swapaxes(0, axis)[: isqrt(packed.shape[axis])]
+    return sum(others, first)[None].swapaxes(0, axis)
 
 
 def unit_inverse(packed: FloatArray) -> FloatArray:

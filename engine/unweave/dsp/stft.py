@@ -1,6 +1,7 @@
 """The short-time Fourier transform (STFT), with exact inversion, in the precision of its input."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import scipy
@@ -14,6 +15,7 @@ def window_size(milliseconds: float, rate: int) -> int:
     return 8 * int(scipy.fft.next_fast_len(max(2, round(milliseconds * rate / 8000)), real=True))
 
 
+@lru_cache(64)
 def taper(size: int, shape: str, dtype: np.dtype) -> FloatArray:
     sine = np.sin(np.pi * (np.arange(size) + 0.5) / size)
     return {"sine": sine, "hann": sine**2}[shape].astype(dtype)
@@ -25,7 +27,9 @@ def stft(signals: FloatArray, size: int, hop: int, shape: str = "sine") -> Compl
     Frame k is centred on sample (k + 1) * hop - size / 2, so that every sample is covered equally.
     """
     edge = size - hop
-    padded = np.pad(signals, [(0, 0)] * (signals.ndim - 1) + [(edge, edge + -signals.shape[-1] % hop)])
+    samples = signals.shape[-1]
+    padded = np.zeros((*signals.shape[:-1], 2 * edge + samples + -samples % hop), signals.dtype)
+    padded[..., edge : edge + samples] = signals
     pieces = sliding_window_view(padded, size, axis=-1)[..., ::hop, :]
     return scipy.fft.rfft(pieces * taper(size, shape, signals.dtype))
 
