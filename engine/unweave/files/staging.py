@@ -86,3 +86,12 @@ def spool_near(folder: Path) -> Iterator[IO[bytes]]:
         with path.open("w+b") as spool:
             yield spool
         path.unlink()
+
+
+def remove_scratch(folder: Path) -> None:
+    """Clear up after a writer that was killed. Earlier results that it had set aside are kept."""
+    with suppress(OSError):
+        for scratch in list(folder.glob(".unweave-" + "[0-9a-f]" * 12)):
+            shutil.rmtree(scratch, ignore_errors=True)
+            with suppress(OSError):  # unless it is empty
+                folder.rmdir()
