@@ -41,7 +41,8 @@ def experiment(
     """Run one of the Monte-Carlo experiments that `unweave-cli experiment --list` names.
 
     The sources are synthesized, or taken from the folder `sounds`. The result has the abscissa `x`, and `curves`:
-    an array of the same length for each method.
+    an array of the same length for each method. The trials run in threads, unless `joblib.parallel_config` names
+    another backend; the numbers are the same.
     """
     from unweave.lab.experiments.running import run_experiment
 

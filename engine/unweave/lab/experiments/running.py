@@ -1,24 +1,23 @@
-"""Running an experiment's trials on every core, and averaging them."""
+"""Setting up an experiment's trials, and averaging them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from numbers import Integral
 from pathlib import Path
 
 import numpy as np
-from joblib import Parallel, delayed
 
 from unweave.core.arrays import FloatArray
-from unweave.core.errors import Cancelled, ParameterError
-from unweave.core.parallel import core_count, single_threaded_blas
+from unweave.core.errors import ParameterError
 from unweave.core.progress import Progress
 from unweave.lab.experiments.catalogue import DEFAULT_RUNS, EXPERIMENTS
 from unweave.lab.experiments.outcome import Outcome
-from unweave.lab.experiments.protocols import PROTOCOLS
-from unweave.lab.experiments.sources import read_pool
+from unweave.lab.experiments.pool_on_disk import PoolOnDisk
+from unweave.lab.experiments.protocols import PROTOCOLS, Trial
+from unweave.lab.experiments.sources import Pool, read_pool
+from unweave.lab.experiments.trials import Scores, Trials, run_trials, shares_memory
 from unweave.pipeline.checks import check_choice
 
-Scores = dict[str, float]
 _MOST_RUNS = 100_000
 _READING_SHARE = 0.03
 
@@ -31,6 +30,7 @@ def run_experiment(
     folder: Path | None = None,
     progress: Progress | None = None,
     workers: int | None = None,
+    runner: Callable[[Trials, Progress], list[Scores]] | None = None,
 ) -> Outcome:
     """Run one of `EXPERIMENTS`. The result does not depend on the number of workers.
 
@@ -41,7 +41,9 @@ def run_experiment(
     folder : Path, optional
         Recordings to draw the sources from, one source a file. They are synthesized when it is left out.
     workers : int, optional
-        Threads; one for each core when left out.
+        Trials at once. When left out, it is the `n_jobs` of `joblib.parallel_config`, or else one for each core.
+    runner : callable, optional
+        Runs the trials in place of joblib.
 
     Raises
     ------
@@ -55,69 +57,26 @@ def run_experiment(
         raise ParameterError(f"The seed cannot be {seed!r}. Give a whole number from 0.")
     protocol = PROTOCOLS[name]
     progress = progress or Progress()
-    pool = protocol.pool
+    pool: Pool | PoolOnDisk = protocol.pool
     warnings = list[str]()
     if folder is not None:
         reading, progress = progress.part(0, _READING_SHARE, "Reading"), progress.part(_READING_SHARE, 1)
-        pool, warnings = read_pool(Path(folder), pool, protocol.most_sources, reading)
-
-    def trial(run: int, x: int, progress: Progress) -> Scores:
-        # A run has the same seed at every x, so that a curve's shape is not the luck of the draw.
-        return protocol.trial(pool, x, np.random.default_rng([seed, run]), progress)
-
-    trials = [partial(trial, run, x) for run in range(runs) for x in protocol.x]
-    scores = _run_all(trials, workers or core_count(), progress.part(0, 1, "Running"))
+        pool, warnings = read_pool(Path(folder), protocol.pool, protocol.most_sources, reading)
+        if runner or not shares_memory():
+            pool = PoolOnDisk.of(Path(folder), pool)
+    # A run has the same seed at every x, so that a curve's shape is not the luck of the draw.
+    trials = [partial(_trial, protocol.trial, pool, x, [seed, run]) for run in range(runs) for x in protocol.x]
+    runner = runner or partial(run_trials, workers=workers)
+    scores = runner(trials, progress.part(0, 1, "Running"))
     curves = {label: _mean(np.reshape([each[label] for each in scores], (runs, -1))) for label in scores[0]}
     if protocol.in_decibels:
         curves = {label: 10 * np.log10(np.maximum(curve, 1e-12)) for label, curve in curves.items()}
     return Outcome(EXPERIMENTS[name], np.array(protocol.x, float), curves, runs, seed, tuple(warnings))
 
 
-class _Follower(Progress):
-    """Reports to nobody. It stops with its leader, and can also be stopped alone."""
-
-    def __init__(self, leader: Progress) -> None:
-        super().__init__()
-        self._leader = leader
-
-    def check(self) -> None:
-        self._leader.check()
-        super().check()
-
-
-def _run_all(trials: Sequence[Callable[[Progress], Scores]], workers: int, progress: Progress) -> list[Scores]:
-    follower = _Follower(progress)
-    scores = list[Scores]()
-    failures: list[BaseException] = []
-
-    def attempt(trial: Callable[[Progress], Scores]) -> Scores:
-        # joblib would pass an exception on at once, and leave the other threads running.
-        try:
-            follower.check()
-            return trial(follower)
-        except Cancelled:
-            pass
-        except Exception as error:
-            failures.append(error)
-            follower.cancel()
-        return {}
-
-    tasks = (delayed(attempt)(trial) for trial in trials if not (progress.cancelled or follower.cancelled))
-    progress.report(0)
-    with single_threaded_blas():
-        results = Parallel(workers, backend="threading", return_as="generator")(tasks)
-        try:
-            for result in results:
-                scores.append(result)
-                progress.report(len(scores) / len(trials))
-        finally:
-            follower.cancel()
-            for _ in results:  # wait for the trials under way to notice
-                pass
-    if failures:
-        raise failures[0]
-    progress.check()
-    return scores
+def _trial(trial: Trial, pool: Pool | PoolOnDisk, x: int, seeds: list[int], progress: Progress) -> Scores:
+    sources = pool.read() if isinstance(pool, PoolOnDisk) else pool
+    return trial(sources, x, np.random.default_rng(seeds), progress)
 
 
 def _mean(scores: FloatArray) -> FloatArray:
