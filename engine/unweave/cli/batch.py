@@ -1,5 +1,6 @@
 """Batches of files: several at once if they are small, reported in order, and going on after a bad one."""
 
+import argparse
 import sys
 import unicodedata
 from collections.abc import Callable, Generator, Sequence
@@ -27,14 +28,22 @@ class Outcome:
 Handler = Callable[[Path, Progress], Outcome]
 
 
-def run_batch(files: Sequence[Path], handle: Handler) -> int:
-    """Returns the exit status."""
+def run_batch(
+    files: Sequence[Path], handle: Handler, arguments: argparse.Namespace, folders: Sequence[Path] = ()
+) -> int:
+    """`folders` are those that `handle` writes. Returns the exit status."""
     small = all(_size(file) < _SMALL_BYTES for file in files)
     at_once = min(core_count(), len(files), _MOST_AT_ONCE) if small else 1
+    if arguments.scheduler:
+        from unweave.cli.shared_disk import on_cluster  # which imports Dask
+
+        outcomes = on_cluster(files, partial(_attempt, handle), arguments, folders)
+    else:
+        outcomes = _side_by_side(files, handle, at_once) if at_once > 1 else _in_turn(files, handle)
     status = 0
-    with closing(_side_by_side(files, handle, at_once) if at_once > 1 else _in_turn(files, handle)) as outcomes:
+    with closing(outcomes):
         for file, outcome in zip(files, outcomes, strict=True):
-            if at_once > 1 and sys.stderr.isatty():
+            if (at_once > 1 or arguments.scheduler) and sys.stderr.isatty():
                 print("\r\x1b[K", end="", file=sys.stderr, flush=True)  # wipe the bar, which draws itself again
             if isinstance(outcome, Outcome):
                 warn(file, outcome.warnings)

@@ -32,7 +32,7 @@ def run(arguments: argparse.Namespace) -> int:
             report["runner_up"] = None
         return Outcome(json.dumps(report) if arguments.json else _as_text(report), report["warnings"])
 
-    return run_batch(arguments.files, count_file)
+    return run_batch(arguments.files, count_file, arguments)
 
 
 def _as_text(report: dict[str, Any]) -> str:

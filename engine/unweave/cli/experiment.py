@@ -1,13 +1,21 @@
 """`unweave-cli experiment`."""
 
 import argparse
+from contextlib import closing
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from unweave.cli.console import progress_bar, warn
-from unweave.core.errors import ParameterError
+from unweave.cli.scheduler import add_scheduler
+from unweave.core.errors import ParameterError, UnweaveError
+from unweave.core.progress import Progress
 from unweave.files.staging import staged_folder
 from unweave.lab.experiments.catalogue import DEFAULT_RUNS, EXPERIMENTS
 from unweave.lab.experiments.saving import save_outcome
+
+if TYPE_CHECKING:
+    from unweave.lab.experiments.trials import Scores, Trials
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -22,6 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--sounds", type=Path, metavar="FOLDER", help="recordings to mix, one source a file (default: synthesized)"
     )
+    add_scheduler(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -35,11 +44,31 @@ def run(arguments: argparse.Namespace) -> int:
         pass  # a folder that cannot be written is better found before the work than after
     from unweave.lab.experiments.running import run_experiment  # slow to import
 
+    runner = partial(_on_cluster, arguments.scheduler) if arguments.scheduler else None
     with progress_bar(arguments.name) as progress:
         outcome = run_experiment(
-            arguments.name, runs=arguments.runs, seed=arguments.seed, folder=arguments.sounds, progress=progress
+            arguments.name,
+            runs=arguments.runs,
+            seed=arguments.seed,
+            folder=arguments.sounds,
+            progress=progress,
+            runner=runner,
         )
     warn(arguments.sounds, outcome.warnings)
     for path in save_outcome(outcome, arguments.output):
         print(path)
     return 0
+
+
+def _on_cluster(address: str, trials: "Trials", progress: Progress) -> list["Scores"]:
+    """Not through joblib, whose Dask backend neither stops a running trial nor reports one that kills its workers."""
+    from unweave.cli.cluster import connected, spread
+
+    scores = []
+    with connected(address) as client, closing(spread(client, trials)) as results:
+        for result in results:
+            if result is None:
+                raise UnweaveError("Every worker that took one of the trials died. Give the workers more memory.")
+            scores.append(result)
+            progress.report(len(scores) / len(trials))
+    return scores

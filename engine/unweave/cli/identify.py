@@ -26,13 +26,13 @@ def run(arguments: argparse.Namespace) -> int:
             sample = options.load_input(file, arguments, reading)
             seconds = sample.seconds
         else:
-            sample, seconds = read_sample(file, options.wanted(arguments), reading)
+            sample, seconds = read_sample(arguments.base / file, options.wanted(arguments), reading)
         identity = identity_of(sample, seconds, progress.part(0.3, 1, "Listening"))
         name = readable(str(file))
         text = json.dumps(identity_report(name, identity)) if arguments.json else _as_text(name, identity)
         return Outcome(text, sample.warnings)
 
-    return run_batch(arguments.files, identify_file)
+    return run_batch(arguments.files, identify_file, arguments)
 
 
 def _as_text(name: str, identity: Identity) -> str:

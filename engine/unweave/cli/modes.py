@@ -49,7 +49,7 @@ def run(arguments: argparse.Namespace) -> int:
                 soundfile.write(
                     scratch / "model.wav", ringing.sound(strike.modes, strike.end - strike.onset), ringing.rate, "FLOAT"
                 )
-        return Outcome(f"{folder}: {_summary(ringing)}", [notice.text for notice in ringing.notices])
+        return Outcome(_summary(ringing), [notice.text for notice in ringing.notices])
 
     return run_into_folders(arguments, measure)
 

@@ -9,12 +9,13 @@ from typing import Any
 
 from unweave.analysis.tools import ESTIMATORS, STREAMERS
 from unweave.cli.console import warn
+from unweave.cli.scheduler import add_scheduler
 from unweave.core.errors import FileError, ParameterError
 from unweave.core.progress import Progress
 from unweave.core.values.recording import Recording
 from unweave.files.earlier_results import is_result, lies_in
 from unweave.files.gathering import files_meant, is_audio, is_audio_or_notes, left_out_text
-from unweave.files.handed import STANDARD_INPUT, as_file
+from unweave.files.handed import STANDARD_INPUT, as_file, is_pipe
 from unweave.files.reading import read_joined, read_recording
 from unweave.files.wanted import Wanted
 from unweave.methods.table import PARAMETERS
@@ -34,10 +35,15 @@ def add_input(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="take the files, or all tracks of one file, as the channels of one recording",
     )
+    add_scheduler(parser)
 
 
 def _gather(arguments: argparse.Namespace, stack: ExitStack) -> int:
-    """Put in `inputs` every file that is read, and in `files` one for each recording. Returns the status so far."""
+    """Put in `inputs` every file that is read, and in `files` one for each recording. Returns the status so far.
+
+    `files` are as the user named them, and are found from `base`: a worker has another working directory.
+    """
+    arguments.base = Path.cwd() if arguments.scheduler else Path()
     output = getattr(arguments, "output", None)
     is_read = is_audio_or_notes if arguments.command == "pitch" else is_audio
     inputs = []
@@ -46,13 +52,15 @@ def _gather(arguments: argparse.Namespace, stack: ExitStack) -> int:
         try:
             files, left_out = files_meant(given, is_read, output)
             warn(given, filter(None, [left_out]))
+            if arguments.scheduler and is_pipe(given):
+                raise FileError(f"{given} is a pipe, which a worker cannot read. Save it on the shared disk first.")
             inputs += [stack.enter_context(as_file(file)) for file in files]
         except FileError as error:
             print(f"error: {error}", file=sys.stderr)
             status = 1
     if arguments.join or arguments.track is not None:
         _check_is_sound(inputs)
-    arguments.inputs = inputs
+    arguments.inputs = [arguments.base / file for file in inputs]
     arguments.files = inputs
     if arguments.join:  # with a file missing, the rest would be another recording
         arguments.files = [] if status else inputs[:1]
@@ -86,7 +94,7 @@ def load_input(file: Path, arguments: argparse.Namespace, progress: Progress) ->
     reading = progress.part(0, 1, "Reading")
     if arguments.join:
         return read_joined(arguments.inputs, wanted(arguments), reading)
-    return read_recording(file, wanted(arguments), reading)
+    return read_recording(arguments.base / file, wanted(arguments), reading)
 
 
 def add_output(parser: argparse.ArgumentParser, holds: str) -> None:

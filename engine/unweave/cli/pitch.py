@@ -45,7 +45,7 @@ def run(arguments: argparse.Namespace) -> int:
             track = track_pitch(recording, **choices, progress=progress.part(0.05, 1))
             warnings = (*recording.warnings, *(notice.text for notice in idle_notices(Job(recording))))
         write_track(folder, track, start=0.0 if is_score(file) else arguments.start or 0.0, inputs=arguments.inputs)
-        summary = f"{folder}: {len(track.notes)} notes in {track.count} voice{'s' * (track.count != 1)}"
+        summary = f"{len(track.notes)} notes in {track.count} voice{'s' * (track.count != 1)}"
         return Outcome(summary, (*warnings, *track.warnings))
 
     return run_into_folders(arguments, track_file)

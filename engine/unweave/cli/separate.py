@@ -176,9 +176,7 @@ def _separate(
     if plan.model.track and not is_workspace(file):
         warnings += idle_options(plan.model.track, plan.job.settings)
     why = f" (chosen because {plan.reason})" if plan.reason else ""
-    text = (
-        f"{folder}: {plan.count} source{'s' * (plan.count != 1)} by {plan.method.name}{', live' * arguments.live}{why}"
-    )
+    text = f"{plan.count} source{'s' * (plan.count != 1)} by {plan.method.name}{', live' * arguments.live}{why}"
     if plan.parameters.get("knee") is False:
         text += f"; L = {plan.parameters['modes']} errs upwards, as the singular values have no knee"
     text += "; probably " + ", ".join(f"{grade(sdr)} ({sdr:.0f} dB)" for sdr in trust.sdrs)

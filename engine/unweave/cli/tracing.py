@@ -3,7 +3,6 @@
 import argparse
 import json
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -25,11 +24,13 @@ def run_into_folders(
 
     def handle_traced(file: Path, progress: Progress) -> Outcome:
         folder = folders[file]
-        earlier = _read_entries(folder / ("report.json" if has_report else INPUT_NOTE))
-        outcome = handle(file, folder, progress)
-        entries = input_entries(file, arguments)
+        source = arguments.base / file
+        target = arguments.base / folder
+        earlier = _read_entries(target / ("report.json" if has_report else INPUT_NOTE))
+        outcome = handle(source, target, progress)
+        entries = input_entries(source, arguments)
         if not has_report:
-            with staged_file(folder / INPUT_NOTE, inputs=arguments.inputs) as scratch:
+            with staged_file(target / INPUT_NOTE, inputs=arguments.inputs) as scratch:
                 scratch.write_text(json.dumps({"format": 1, "input": entries}, indent=2) + "\n", encoding="utf-8")
         warnings = list(outcome.warnings)
         if earlier and earlier != entries:
@@ -37,9 +38,9 @@ def run_into_folders(
             warnings.append(f"This replaced the result of {other} in {folder}. Give another -o to keep both.")
         if folder.name != safe_stem(file.name):
             warnings.append(f"Another input has the same name, so this one's result is in {folder}.")
-        return replace(outcome, warnings=warnings)
+        return Outcome(f"{folder}: {outcome.text}", warnings)
 
-    return run_batch(list(folders), handle_traced)
+    return run_batch(list(folders), handle_traced, arguments, list(folders.values()))
 
 
 def _full_name(file: Path) -> str:
