@@ -114,11 +114,12 @@ def test_files_are_joined_by_relative_paths(remote, capsys):
 def test_an_experiment_gives_the_same_numbers_everywhere(remote, monkeypatch):
     small = replace(PROTOCOLS["angle-error"], x=(2,), pool=Pool("speech", 4000, 4000), most_sources=2)
     monkeypatch.setitem(PROTOCOLS, "angle-error", small)
-    expected = unweave.experiment("angle-error", runs=2, sounds=".").curves
-    for backend in ("loky", "dask"):
+    # Only the cluster's workers are given a folder: reading one takes a slow import in each new process.
+    for backend, sounds in [("loky", None), ("dask", ".")]:
+        expected = unweave.experiment("angle-error", runs=2, sounds=sounds).curves
         with joblib.parallel_config(backend=backend, n_jobs=2):
-            np.testing.assert_equal(unweave.experiment("angle-error", runs=2, sounds=".").curves, expected)
-    words = ["experiment", "angle-error", "--runs", "2", "-o"]
+            np.testing.assert_equal(unweave.experiment("angle-error", runs=2, sounds=sounds).curves, expected)
+    words = ["experiment", "angle-error", "--runs", "2", "--sounds", ".", "-o"]
     assert main([*words, "here"]) == main([*words, "there", *remote]) == 0
     assert written("here") == written("there")
 
@@ -206,7 +207,7 @@ def test_a_file_that_kills_every_worker_does_not_take_its_neighbours(client, rem
         if file.stem == "a":
             time.sleep(0.2)  # until the worker holds a neighbour too
             os._exit(1)
-        time.sleep(0.3)
+        time.sleep(0.1)
 
     monkeypatch.setattr(client.cluster.scheduler, "allowed_failures", 0)  # each restart takes a second
     assert main(separate_with(monkeypatch, die) + remote) == 1
@@ -222,6 +223,9 @@ def test_an_address_where_nothing_answers_is_named(mix_file, monkeypatch, capsys
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
         assert main(["count", str(mix_file), "--scheduler", address]) == 1
     assert f"No Dask scheduler answers at {address}." in capsys.readouterr().err
+    monkeypatch.setattr(cluster_module, "Client", lambda *_, **__: pytest.fail("A malformed address was tried."))
+    assert main(["count", str(mix_file), "--scheduler", "tcp://127.0.0.1:port"]) == 1
+    assert "such as tcp://HOST:8786" in capsys.readouterr().err
 
 
 def test_a_worker_with_another_version_is_named(remote, monkeypatch, capsys):

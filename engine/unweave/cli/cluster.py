@@ -16,6 +16,7 @@ from unweave.core.progress import Progress
 
 try:
     from distributed import Client, Future, KilledWorker, get_worker
+    from distributed.comm import get_address_host_port
 except ImportError as error:
     raise ParameterError(
         '--scheduler needs Dask, which is not installed. Install it with: python -m pip install "dask[distributed]"'
@@ -32,6 +33,7 @@ _CALLS_PER_THREAD = 2  # one runs and one is ready; an archive is not submitted 
 @contextmanager
 def connected(address: str) -> Iterator[Client]:
     try:
+        get_address_host_port(address)  # a client that fails on a malformed address hangs as it closes
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except Exception as error:  # of many kinds, from a bad address to another kind of server
         raise ParameterError(
