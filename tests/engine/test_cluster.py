@@ -85,7 +85,7 @@ def whole(names):
     "command",
     [
         "separate -o out --method spatial -N 3",
-        "pitch -o out --end 0.3",
+        "pitch -o out",
         "modes -o out -L 2 -D 64",
         "count --json",
         "identify --json",
@@ -95,8 +95,9 @@ def test_a_batch_gives_the_same_and_a_bad_file_loses_nothing_else(remote, capsys
     Path("bad.wav").write_text("not audio")
     seconds = np.arange(RATE // 4) / RATE
     soundfile.write("tap.wav", np.outer(np.exp(-20 * seconds) * np.cos(5000 * seconds), [0.5, 0.2]), RATE)
+    Path("notes.csv").write_text("start,end,hertz\n0,1,220\n1,2,330\n")
     name, *flags = command.split()
-    words = [name, "bad.wav", "tap.wav" if name == "modes" else "a.wav", *flags]
+    words = [name, "bad.wav", {"modes": "tap.wav", "pitch": "notes.csv"}.get(name, "a.wav"), *flags]
     assert main(words) == 1
     here = capsys.readouterr(), written("out")
     shutil.rmtree("out", ignore_errors=True)
@@ -112,16 +113,23 @@ def test_files_are_joined_by_relative_paths(remote, capsys):
 
 
 def test_an_experiment_gives_the_same_numbers_everywhere(remote, monkeypatch):
-    small = replace(PROTOCOLS["angle-error"], x=(2,), pool=Pool("speech", 4000, 4000), most_sources=2)
+    small = replace(PROTOCOLS["angle-error"], x=(2,), pool=Pool("speech", 4000, 4000))
     monkeypatch.setitem(PROTOCOLS, "angle-error", small)
-    # Only the cluster's workers are given a folder: reading one takes a slow import in each new process.
-    for backend, sounds in [("loky", None), ("dask", ".")]:
-        expected = unweave.experiment("angle-error", runs=2, sounds=sounds).curves
+    expected = unweave.experiment("angle-error", runs=1).curves  # one trial, as each process that has one imports much
+    for backend in ("loky", "dask"):
         with joblib.parallel_config(backend=backend, n_jobs=2):
-            np.testing.assert_equal(unweave.experiment("angle-error", runs=2, sounds=sounds).curves, expected)
+            np.testing.assert_equal(unweave.experiment("angle-error", runs=1).curves, expected)
+
+
+def test_workers_draw_the_same_sounds_from_a_folder(remote, monkeypatch):
+    def trial(pool, x, rng, progress):
+        return {"sample": pool.draw(2, rng, progress)[0, x]}
+
+    small = replace(PROTOCOLS["angle-error"], trial=trial, x=(1, 2), pool=Pool("speech", 4000, 4000), most_sources=2)
+    monkeypatch.setitem(PROTOCOLS, "angle-error", small)
     words = ["experiment", "angle-error", "--runs", "2", "--sounds", ".", "-o"]
-    assert main([*words, "here"]) == main([*words, "there", *remote]) == 0
-    assert written("here") == written("there")
+    assert main([*words, ".here"]) == main([*words, ".there", *remote]) == 0
+    assert written(".here") == written(".there")
 
 
 def test_trials_leave_this_process_only_when_asked_and_then_keep_to_one_thread(remote, monkeypatch):
