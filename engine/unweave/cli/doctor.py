@@ -34,9 +34,13 @@ _PROBES = {
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "The exit status is 1 if something is missing."
+    parser.add_argument("--probe", choices=_PROBES, help=argparse.SUPPRESS)  # a bundle has no Python to run one in
 
 
 def run(arguments: argparse.Namespace) -> int:
+    if arguments.probe:
+        exec(_PROBES[arguments.probe][0], {})
+        return 0
     print(f"Unweave {metadata.version('unweave')}, Python {platform.python_version()}, {platform.platform()}")
     wanted = [re.split(r"[^\w.-]", line)[0] for line in metadata.requires("unweave") or () if "extra ==" not in line]
     versions = {name: _version(name) for name in wanted}
@@ -60,7 +64,7 @@ def _probe(title: str, code: str, remedy: str) -> bool:
     environment = {**({"QT_QPA_PLATFORM": "offscreen"} if headless else {}), **os.environ}
     try:
         done = subprocess.run(
-            [sys.executable, "-P", "-c", code],
+            [sys.executable, *(["doctor", "--probe", title] if getattr(sys, "frozen", False) else ["-P", "-c", code])],
             capture_output=True,
             text=True,
             errors="replace",
