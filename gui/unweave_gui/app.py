@@ -49,7 +49,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     scripted = any(word.startswith("--s") for word in words)  # --screenshot, which may be cut short
     with console_stand_in(attended=not scripted):
         arguments = _parser().parse_args(words)
-        return _install_desktop_entry() if arguments.install_desktop_entry else _open_window(arguments)
+        if arguments.install_desktop_entry or arguments.remove_desktop_entry:
+            return _change_desktop_entry(install=arguments.install_desktop_entry)
+        return _open_window(arguments)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -58,18 +60,20 @@ def _parser() -> argparse.ArgumentParser:
         "file", nargs="?", type=Path, metavar="FILE", help="audio, video or a workspace (default: a demo)"
     )
     parser.add_argument("--screenshot", type=Path, metavar="PNG", help="finish the analysis, save the window and quit")
-    parser.add_argument(
+    entry = parser.add_mutually_exclusive_group()
+    entry.add_argument(
         "--install-desktop-entry", action="store_true", help="on Linux, add Unweave to the desktop's menu and quit"
     )
+    entry.add_argument("--remove-desktop-entry", action="store_true", help="take it out of that menu again and quit")
     parser.add_argument("--version", action="version", version=f"Unweave {version('unweave')}")
     return parser
 
 
-def _install_desktop_entry() -> int:
-    from unweave_gui.common.desktop_entry import install_desktop_entry
+def _change_desktop_entry(*, install: bool) -> int:
+    from unweave_gui.common.desktop_entry import install_desktop_entry, remove_desktop_entry
 
     try:
-        print(install_desktop_entry())
+        print(install_desktop_entry() if install else remove_desktop_entry())
     except UnweaveError as error:
         print(f"error: {error}", file=sys.stderr)
         return 1

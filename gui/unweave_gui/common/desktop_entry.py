@@ -44,25 +44,47 @@ def has_desktop_entries() -> bool:
 
 def install_desktop_entry() -> str:
     """For this user, and this installation of Unweave. Returns what to tell the user."""
+    icon, types, entry = _paths()
+    drawing = (files("unweave_resources") / "icons" / "unweave.svg").read_bytes()
+    for path, content in {icon: drawing, types: _OWN_TYPES.encode(), entry: _entry(sys.executable)}.items():
+        with staged_file(path) as scratch:
+            scratch.write_bytes(content)
+    _update_caches()
+    return f"Unweave is now in the desktop's menu. Its entry is {entry}."
+
+
+def remove_desktop_entry() -> str:
+    """Whichever installation made it. Returns what to tell the user."""
+    if not (found := [path for path in _paths() if os.path.lexists(path)]):
+        return "Unweave is not in the desktop's menu."
+    try:
+        for path in found:
+            path.unlink()
+    except OSError as error:
+        raise FileError(f"{error.filename} cannot be removed: {error.strerror}. Delete it yourself.") from error
+    _update_caches()
+    return "Unweave is no longer in the desktop's menu."
+
+
+def _paths() -> tuple[Path, Path, Path]:
+    """Of the icon, the file types and the entry."""
     if not has_desktop_entries():
         raise UnweaveError("Desktop entries are for Linux. On this system, make a shortcut to the unweave program.")
     home = _data_home()
-    entry = home / "applications" / f"{NAME}.desktop"
-    icon = (files("unweave_resources") / "icons" / "unweave.svg").read_bytes()
-    contents = {
-        home / "icons" / "hicolor" / "scalable" / "apps" / f"{NAME}.svg": icon,
-        home / "mime" / "packages" / f"{NAME}.xml": _OWN_TYPES.encode(),
-        entry: _entry(sys.executable),
-    }
-    for path, content in contents.items():
-        with staged_file(path) as scratch:
-            scratch.write_bytes(content)
+    return (
+        home / "icons" / "hicolor" / "scalable" / "apps" / f"{NAME}.svg",
+        home / "mime" / "packages" / f"{NAME}.xml",
+        home / "applications" / f"{NAME}.desktop",
+    )
+
+
+def _update_caches() -> None:
+    home = _data_home()
     with suppress(OSError):
         os.utime(home / "icons" / "hicolor")  # or an older cache of icons would hide ours
-    for tool, folder in (("update-mime-database", home / "mime"), ("update-desktop-database", entry.parent)):
+    for tool, folder in (("update-mime-database", "mime"), ("update-desktop-database", "applications")):
         with suppress(OSError, subprocess.TimeoutExpired):  # the menu's entry works without them
-            subprocess.run([tool, folder], capture_output=True, timeout=60, check=False)
-    return f"Unweave is now in the desktop's menu. Its entry is {entry}."
+            subprocess.run([tool, home / folder], capture_output=True, timeout=60, check=False)
 
 
 def _data_home() -> Path:
@@ -70,9 +92,10 @@ def _data_home() -> Path:
     return given if given.is_absolute() else Path.home() / ".local" / "share"
 
 
-def _entry(python: str) -> bytes:
-    command = [python, "-P", "-m", "unweave_gui"]
-    if re.search("[=%]", python):  # a program's path may hold no =, and GLib looks for it before it reads %% as %
+def _entry(program: str) -> bytes:
+    in_bundle = getattr(sys, "frozen", False)  # where the program is Unweave itself, and no Python
+    command = [program] if in_bundle else [program, "-P", "-m", "unweave_gui"]
+    if re.search("[=%]", program):  # a program's path may hold no =, and GLib looks for it before it reads %% as %
         command = ["sh", "-c", 'exec "$0" "$@"', *command]
     keys = {
         "Type": "Application",
@@ -80,7 +103,7 @@ def _entry(python: str) -> bytes:
         "GenericName": "Sound separator",
         "Comment": "See where the sounds in a recording are, pull them apart and listen",
         "Icon": NAME,
-        "TryExec": python,  # hides the entry once the installation is gone
+        "TryExec": program,  # hides the entry once the installation is gone
         "Exec": " ".join([*map(_argument, command), "%f"]),
         "Terminal": "false",
         "Categories": "AudioVideo;Audio;AudioVideoEditing;",
