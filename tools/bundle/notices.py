@@ -102,7 +102,8 @@ def _parts(contents: dict) -> Iterator[Part]:
         sources -= held
     for record in python.glob("conda-meta/*.json"):
         package = json.loads(record.read_text())
-        if held := sources & {python / file for file in package["files"]}:
+        names = {str(python / file).lower() for file in package["files"]}  # Windows ignores letter case
+        if held := {source for source in sources if str(source).lower() in names}:
             yield _of_conda(package)
         sources -= held
     for source in sources:

@@ -17,6 +17,7 @@ LEFT_OUT = "|".join(
         r"^lib(asound|stdc\+\+|gcc_s|mvec|z|lzma|zstd|lz4|fontconfig|freetype|png16|brotli\w+|X11|X11-xcb|Xau|Xdmcp)\.so",
         r"^lib(bsd|md|glib-2.0|gthread-2.0|pcre2-8|dbus-1|systemd|cap|gcrypt|gpg-error)\.so",
         r"^(ucrtbase|api-ms-win)",  # part of Windows 10
+        r"opengl32sw",  # nothing is drawn with OpenGL
         r"translations",  # Unweave has none to go with Qt's
         r"libportaudio(32bit|arm64|.*-asio|\.dylib)",  # for other machines, or under Steinberg's terms
     ]

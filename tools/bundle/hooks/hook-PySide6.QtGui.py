@@ -1,4 +1,4 @@
-"""Only the plugins that the window uses. The others would bring GTK, Qt Quick and a software OpenGL with them."""
+"""Only the plugins that the window uses. The others would bring GTK and Qt Quick with them."""
 
 import re
 from pathlib import Path
