@@ -92,15 +92,12 @@ def press(window, keys):
     QTest.keySequence(window.focusWidget() or window, keys)
 
 
-def with_sound_card(script, *arguments, home, channels=2, rate=48000):
+def with_sound_card(script, *arguments, channels=2, rate=48000):
     """Run a script of tests/gui/scripts with a private sound card that records what it plays."""
     environment = os.environ | {
         "VIRTUAL_AUDIO_CHANNELS": str(channels),
         "VIRTUAL_AUDIO_RATE": str(rate),
         "PYTHONPATH": os.pathsep.join(filter(None, [str(TESTS), os.environ.get("PYTHONPATH")])),
-        "XDG_CONFIG_HOME": str(home),
-        "XDG_DATA_HOME": str(home),
-        "XDG_CACHE_HOME": str(home),
     }
     command = [TESTS.parent / "tools/with-virtual-audio", sys.executable, TESTS / "gui/scripts" / script, *arguments]
     return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=120, check=False)

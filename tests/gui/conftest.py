@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QEvent, QSettings
+from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
 from driving import settle, wait_for
@@ -35,16 +35,13 @@ def little_effort(monkeypatch):
 
 
 @pytest.fixture
-def new_window(application, qtbot, tmp_path, monkeypatch):
-    """Makes windows that have their own settings and no sound device, and checks that they leave no thread."""
+def new_window(application, qtbot, monkeypatch):
+    """Makes windows that have no sound device, and checks that they leave no thread."""
 
     def no_portaudio():
         raise devices.SoundError("The PortAudio library is missing.")
 
     monkeypatch.setattr(devices, "portaudio", no_portaudio)
-    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "data"))
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
-    QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "config"))
     windows = []
 
     def make():

@@ -1,12 +1,12 @@
 """What is declared to pip, starting without a console, and the desktop entry."""
 
 import configparser
-import os
 import runpy
 import shutil
 import subprocess
 import sys
 import tomllib
+from pathlib import Path
 
 import pytest
 from packaging.requirements import Requirement
@@ -16,9 +16,10 @@ from PySide6.QtWidgets import QApplication
 
 from driving import TESTS, settle
 from unweave_gui import app
+from unweave_gui.common.preferences import Preferences, cache_folder, data_folder
 
 PROJECT = tomllib.loads((TESTS.parent / "pyproject.toml").read_text("utf-8"))["project"]
-on_linux = pytest.mark.skipif(sys.platform != "linux", reason="desktop entries are for Linux")
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="desktop entries and XDG folders are for Linux")
 
 
 @pytest.mark.parametrize(
@@ -50,9 +51,8 @@ def test_each_dependency_is_pinned_to_a_lowest_version_that_it_allows():
 
 
 @pytest.fixture
-def without_console(application, monkeypatch, tmp_path):
+def without_console(application, monkeypatch):
     """Runs `unweave` as Windows does, and gives the exit status and the texts of the boxes that it showed."""
-    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))
 
     def run(*words):
         boxes, reader = [], QTimer(interval=5)
@@ -90,17 +90,31 @@ def test_without_a_console_a_broken_install_is_shown_but_a_script_is_never_held_
     monkeypatch.setattr(app, "_open_window", lambda _: __import__("no_such_library"))
     assert "no_such_library" in without_console()[1][0]
     assert without_console("--screenshot") == (2, [])
-    assert "expected one argument" in (tmp_path / "unweave" / "console.log").read_text()
+    assert "expected one argument" in (tmp_path / "data" / "unweave" / "console.log").read_text()
 
 
 def test_without_a_console_a_screenshot_is_saved_and_its_errors_are_kept(tmp_path):
     code = "import runpy, sys; sys.stdout = sys.stderr = None; runpy.run_module('unweave_gui', {}, '__main__')"
-    homes = {f"XDG_{kind}_HOME": str(tmp_path) for kind in ("CONFIG", "DATA", "CACHE")}
     command = [sys.executable, "-c", code, "gone.wav", "--screenshot", "window.png"]
-    done = subprocess.run(command, cwd=tmp_path, env=os.environ | homes, timeout=90, check=False)
+    done = subprocess.run(command, cwd=tmp_path, timeout=90, check=False)
     assert done.returncode == 1 and QImage(str(tmp_path / "window.png")).width() >= 800
-    log = (tmp_path / "unweave" / "console.log").read_text()
+    log = (tmp_path / "data" / "unweave" / "console.log").read_text()
     assert log.startswith("error: ") and "gone.wav" in log and "Traceback" not in log
+
+
+def test_what_is_kept_for_the_user_stays_in_the_tests_own_folder(tmp_path):
+    assert Path.home() == tmp_path
+    assert (data_folder(), cache_folder()) == (tmp_path / "data" / "unweave", tmp_path / "cache" / "unweave")
+    Preferences().set_text("theme", "dark")
+    assert "theme=dark" in (tmp_path / "config" / "unweave" / "unweave.ini").read_text()
+
+
+@on_linux
+def test_the_systems_folders_are_used_unless_a_home_is_given(tmp_path, monkeypatch):
+    monkeypatch.setenv("UNWEAVE_HOME", str(tmp_path / "given"))
+    assert data_folder() == tmp_path / "given" / "data" / "unweave"
+    monkeypatch.delenv("UNWEAVE_HOME")
+    assert (data_folder(), cache_folder()) == (tmp_path / "data" / "unweave", tmp_path / "cache" / "unweave")
 
 
 def entry_in(home):

@@ -122,7 +122,7 @@ def aligned(take, mix):
 )
 def test_recording_through_the_sound_card_gives_the_sources(tmp_path, truth, method):
     soundfile.write(tmp_path / "mix.wav", truth.sum(0), 16000, subtype="FLOAT")
-    done = with_sound_card("record_take.py", tmp_path, "stop", home=tmp_path, channels=truth.shape[2], rate=16000)
+    done = with_sound_card("record_take.py", tmp_path, "stop", channels=truth.shape[2], rate=16000)
     assert done.returncode == 0, done.stderr
     saved = np.load(tmp_path / "take.npz")
     assert (saved["method"], len(saved["sources"])) == (method, len(truth))
@@ -134,7 +134,7 @@ def test_a_conversation_is_recorded_separated_and_heard(tmp_path):
     turns = ((0, 0.2, 2.2), (1, 2.3, 4.4))
     truth = heard(take_turns(turns, 4.8, 48000), [response(k, [0, 2e-4 - 4e-4 * k], rate=48000) for k in range(2)])
     soundfile.write(tmp_path / "mix.wav", mix := with_hiss(truth, -35), 48000, subtype="FLOAT")
-    done = with_sound_card("record_take.py", tmp_path, "hear", home=tmp_path)
+    done = with_sound_card("record_take.py", tmp_path, "hear")
     assert done.returncode == 0, done.stderr
     saved = np.load(tmp_path / "take.npz")
     assert (saved["method"], len(saved["sources"])) == ("room", 2)
@@ -148,7 +148,7 @@ def test_a_conversation_is_recorded_separated_and_heard(tmp_path):
 def test_a_killed_take_is_recovered(tmp_path, new_window):
     mix = mixture(rate=16000).samples
     soundfile.write(tmp_path / "mix.wav", mix, 16000, subtype="FLOAT")
-    done = with_sound_card("record_take.py", tmp_path, "kill", home=tmp_path / "data", rate=16000)
+    done = with_sound_card("record_take.py", tmp_path, "kill", rate=16000)
     assert done.returncode == 137, done.stderr
     window = new_window()
     click(window.banner.offer)

@@ -57,7 +57,7 @@ def test_resampling_keeps_the_tone(rate, device_rate):
 @needs_sound_card
 def test_a_soloed_source_plays_without_gaps_while_the_engine_runs(tmp_path):
     soundfile.write(tmp_path / "mix.wav", mixture(seconds=3, rate=16000).samples, 16000, subtype="FLOAT")
-    done = with_sound_card("play_solo.py", tmp_path, home=tmp_path, rate=16000)
+    done = with_sound_card("play_solo.py", tmp_path, rate=16000)
     assert done.returncode == 0, done.stderr
     saved = np.load(tmp_path / "capture.npz")
     source, captured = saved["source"], saved["captured"]

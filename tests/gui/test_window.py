@@ -193,11 +193,7 @@ def test_three_real_speakers_are_separated(new_window):
 
 @pytest.mark.skipif(not shutil.which("xvfb-run"), reason="needs Xvfb")
 def test_the_real_window_opens_under_x(mix_file, tmp_path):
-    environment = os.environ | {
-        "QT_QPA_PLATFORM": "xcb",
-        "XDG_CONFIG_HOME": str(tmp_path),
-        "XDG_DATA_HOME": str(tmp_path),
-    }
+    environment = os.environ | {"QT_QPA_PLATFORM": "xcb"}
     command = [Path(sys.executable).with_name("unweave"), mix_file, "--screenshot", tmp_path / "window.png"]
     subprocess.run(["xvfb-run", "-a", "-s", "-screen 0 1400x900x24", *command], env=environment, check=True, timeout=90)
     image = QImage(str(tmp_path / "window.png")).convertToFormat(QImage.Format.Format_RGB32)

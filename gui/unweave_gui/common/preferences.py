@@ -16,17 +16,30 @@ _MOST_RECENT = 8
 
 def data_folder() -> Path:
     """Where takes and other files of our own go."""
-    return Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericDataLocation), "unweave")
+    return _given("data") or _usual(QStandardPaths.StandardLocation.GenericDataLocation)
 
 
 def cache_folder() -> Path:
     """On a disk, which the system's temporary folder may not be."""
-    return Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericCacheLocation), "unweave")
+    return _given("cache") or _usual(QStandardPaths.StandardLocation.GenericCacheLocation)
+
+
+def _given(kind: str) -> Path | None:
+    """Windows and macOS have no variable of their own that would move these folders."""
+    home = os.environ.get("UNWEAVE_HOME")
+    return Path(home, kind, "unweave").absolute() if home else None
+
+
+def _usual(location: QStandardPaths.StandardLocation) -> Path:
+    return Path(QStandardPaths.writableLocation(location), "unweave")
 
 
 class Preferences:
     def __init__(self) -> None:
-        self._store = QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, "unweave", "unweave")
+        if folder := _given("config"):
+            self._store = QSettings(str(folder / "unweave.ini"), QSettings.Format.IniFormat)
+        else:
+            self._store = QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, "unweave", "unweave")
         if self.text("format", "1") == "1":
             self._take_up_splitters()
             self._store.setValue("format", FORMAT)
