@@ -17,7 +17,10 @@ from unweave.methods.table import METHODS, Method
 from unweave.workspace.lessons import read_lesson
 
 ROOT = Path(__file__).parents[1]
-PAGES = {str(page.relative_to(ROOT)): page.read_text() for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]}
+PAGES = {
+    page.relative_to(ROOT).as_posix(): page.read_text("utf-8")
+    for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]
+}
 
 
 def found(pattern):
