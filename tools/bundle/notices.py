@@ -8,7 +8,7 @@ import subprocess
 import sys
 import sysconfig
 import tarfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from importlib import metadata
 from io import BytesIO
 from pathlib import Path
@@ -96,14 +96,13 @@ def _parts(contents: dict) -> Iterator[Part]:
     own_python = Path(sys.base_prefix).resolve()
     sources = set(map(_local, contents["sources"]))
     for wheel in metadata.distributions(path=[str(site)]):
-        files = {(site / file).resolve(): file for file in wheel.files or ()}
-        if (held := sources & files.keys()) and wheel.name != "unweave":
+        held = _among(sources, (site / file for file in wheel.files or ()))
+        if held and wheel.name != "unweave":
             yield from _of_wheel(wheel, held)
         sources -= held
     for record in python.glob("conda-meta/*.json"):
         package = json.loads(record.read_text())
-        names = {str(python / file).lower() for file in package["files"]}  # Windows ignores letter case
-        if held := {source for source in sources if str(source).lower() in names}:
+        if held := _among(sources, (python / file for file in package["files"])):
             yield _of_conda(package)
         sources -= held
     for source in sources:
@@ -112,6 +111,11 @@ def _parts(contents: dict) -> Iterator[Part]:
             yield Part("Python", platform.python_version(), ((licence.name, licence),))
         elif not _is_ours(source):
             yield _of_system(source)
+
+
+def _among(sources: set[Path], files: Iterable[Path]) -> set[Path]:
+    names = {str(file).lower() for file in files}  # Windows ignores letter case
+    return {source for source in sources if str(source).lower() in names}
 
 
 def _local(path: str) -> Path:
