@@ -1,5 +1,5 @@
 ; For NSIS. windows.py defines VERSION, COMPRESSOR, WORK and INSTALLER, and writes lists.nsh.
-Unicode true
+Target amd64-unicode ; as Unweave is, so that a Wine without 32-bit parts can try it
 SetCompressor ${COMPRESSOR}
 ManifestDPIAware true
 RequestExecutionLevel user
@@ -14,7 +14,6 @@ InstallDirRegKey HKCU "${ENTRY}" InstallLocation
 
 !include LogicLib.nsh
 !include MUI2.nsh
-!include x64.nsh
 !include "${WORK}/lists.nsh"
 
 !define MUI_ICON "${WORK}/unweave.ico"
@@ -74,13 +73,6 @@ InstallDirRegKey HKCU "${ENTRY}" InstallLocation
 !macroend
 
 !define TELL_EXPLORER "System::Call 'shell32::SHChangeNotify(i 0x08000000, i 0, p 0, p 0)'"
-
-Function .onInit
-  ${IfNot} ${RunningX64}
-    MessageBox MB_ICONSTOP "Unweave needs a 64-bit Windows." /SD IDOK
-    Abort
-  ${EndIf}
-FunctionEnd
 
 Section
   !insertmacro WaitUntilClosed unweave.exe

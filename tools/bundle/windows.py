@@ -97,7 +97,9 @@ def try_out(installer: Path, scratch: Path) -> None:
 def _new_prefix(scratch: Path) -> Iterator[dict[str, str]]:
     """One that knows no Python, with the two parts of Windows 10 that Wine lacks. Yields its environment."""
     set_up = Path(os.environ.get("UNWEAVE_WINDOWS") or ROOT / ".venv-windows").resolve()
-    environment = {name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "QT_", "WINE"))}
+    environment = {
+        name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "QT_", "WINE", "UNWEAVE"))
+    }
     environment["UNWEAVE_WINDOWS"] = str(scratch)
     server = environment | {"WINEPREFIX": str(scratch / "prefix")}
     (scratch / "home").mkdir()
