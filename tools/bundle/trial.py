@@ -67,8 +67,9 @@ def _take_screenshot(app: Installed) -> None:
 
 def _export(app: Installed) -> None:
     """By keys, as the window has no flag for it."""
-    exported = app.folder / "heard.flac"
-    with subprocess.Popen([*app.window, "my söng.wav"], env=app.environment, cwd=app.folder) as process:
+    exported = app.folder / "heard.wav"
+    command = [*app.window, "my söng.wav"]
+    with subprocess.Popen(command, env=app.environment, cwd=app.folder, stderr=subprocess.DEVNULL) as process:
         try:
             expect(wait_for(lambda: _find("my s.*Unweave")), "the window opens")
             main = _find("my s.*Unweave")
