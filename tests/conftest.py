@@ -6,7 +6,8 @@ import pytest
 
 from mixtures import write_mix
 
-os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+if sys.platform != "win32":  # where Qt has no fonts offscreen
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 
 def move_home(patch, home):

@@ -21,6 +21,7 @@ TESTS = Path(__file__).parent
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
 SHIFT, CONTROL = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.ControlModifier
 PLAIN, ALT = Qt.KeyboardModifier.NoModifier, Qt.KeyboardModifier.AltModifier
+MARKUP_NAME = "a&amp;b.wav" if sys.platform == "win32" else "<b>a&b.wav"  # Windows allows no < in a name
 needs_sound_card = pytest.mark.skipif(not shutil.which("pulseaudio"), reason="the virtual sound card needs PulseAudio")
 
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import shlex
 import shutil
 import subprocess
 import sys
@@ -29,11 +30,12 @@ def _run_on_linux(command):
     """Wine starts a Linux program but cannot wait for it, so a shell leaves the outcome in a file."""
     linux_path = ctypes.CFUNCTYPE(ctypes.c_char_p, ctypes.c_wchar_p)(("wine_get_unix_file_name", ctypes.cdll.kernel32))
     with tempfile.TemporaryDirectory() as folder:
-        outcome = Path(folder, "outcome")
-        words = [linux_path(str(w)).decode() if isinstance(w, Path) else str(w) for w in (outcome, *command)]
-        script = '{ /usr/bin/"$@"; echo "status $?"; } >"$0.part" 2>&1; /bin/mv "$0.part" "$0"'
+        script, outcome = Path(folder, "script"), Path(folder, "script.said")
+        line = shlex.join(linux_path(str(word)).decode() if isinstance(word, Path) else str(word) for word in command)
+        line = f'{{ /usr/bin/{line}; echo "status $?"; }} >"$0.part" 2>&1; /bin/mv "$0.part" "$0.said"'
+        script.write_text(line, "utf-8", "surrogateescape")
         with contextlib.suppress(OSError):  # it is started, but there is no handle to it
-            subprocess.run(["Z:/bin/sh", "-c", script, *words], check=False)
+            subprocess.run(["Z:/bin/sh", linux_path(str(script)).decode()], check=False)
         deadline = time.monotonic() + 60
         while not outcome.exists() and time.monotonic() < deadline:
             time.sleep(0.02)

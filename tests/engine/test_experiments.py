@@ -154,4 +154,4 @@ def test_saved_files_hold_gaps_and_awkward_labels(tmp_path: Path, name: str) -> 
     assert header[1].startswith("a, <b> & c")
     assert rows == [["2", "0.5", ""], ["3", "", ""]]
     assert {*curves, EXPERIMENTS[name].y_label} <= set(ElementTree.parse(figure).getroot().itertext())
-    assert "nan" not in figure.read_text()
+    assert "nan" not in figure.read_text("utf-8")

@@ -54,7 +54,7 @@ def test_a_count_carries_the_faults_of_its_input(spoil, code):
 def test_a_report_calls_the_sources_by_the_numbers_of_their_files(tmp_path):
     soundfile.write(path := tmp_path / "a.wav", mixture().samples, RATE, "FLOAT")
     assert main(["separate", str(path), "-o", str(tmp_path), "-N", "2", "--quality", "fast"]) == 0
-    report = json.loads((tmp_path / "a" / "report.json").read_text())
+    report = json.loads((tmp_path / "a" / "report.json").read_text("utf-8"))
     rough = [number for number, sdr in zip(report["numbers"], report["estimated_sdr"], strict=True) if sdr < 5]
     assert report["notices"] == [
         {"code": "rough", "text": report["warnings"][0], "sources": rough, "remedy": {"sources": 3}}
@@ -62,8 +62,8 @@ def test_a_report_calls_the_sources_by_the_numbers_of_their_files(tmp_path):
 
 
 def test_the_reference_lists_exactly_the_codes_that_are_given():
-    source = "".join(path.read_text() for path in ROOT.glob("engine/**/*.py"))
-    table = (ROOT / "docs/reference.md").read_text().partition("| Code |")[2]
+    source = "".join(path.read_text("utf-8") for path in ROOT.glob("engine/**/*.py"))
+    table = (ROOT / "docs/reference.md").read_text("utf-8").partition("| Code |")[2]
     assert set(re.findall(r'Notice\(\s*"([a-z-]+)"', source)) == set(re.findall(r"^\| `([a-z-]+)`", table, re.M))
 
 

@@ -8,7 +8,7 @@ import soundfile
 from PySide6.QtGui import QColor, QImage
 from PySide6.QtWidgets import QApplication, QLineEdit
 
-from driving import RIGHT, choose, click, click_at, heard, press, save_as, settle, wait_for
+from driving import MARKUP_NAME, RIGHT, choose, click, click_at, heard, press, save_as, settle, wait_for
 from mixtures import RATE, images
 from unweave import FileError
 from unweave_gui.document.transfers import Saved
@@ -50,7 +50,7 @@ def test_a_plot_is_exported_from_its_menu_as_a_slide(window, tmp_path, monkeypat
 
 def test_every_plot_gives_svg_and_csv(new_window, tmp_path, monkeypatch):
     window = new_window()
-    soundfile.write(path := tmp_path / "<a>&b.wav", images((15, 75)).sum(0), RATE)
+    soundfile.write(path := tmp_path / MARKUP_NAME, images((15, 75)).sum(0), RATE)
     window.open_path(path)
     settle(window)
     window.document.choices.change_settings(method="hall")
@@ -66,9 +66,9 @@ def test_every_plot_gives_svg_and_csv(new_window, tmp_path, monkeypatch):
                 save_as(monkeypatch, tmp_path / f"plot.{suffix}")
                 window.commands.exports.plot(plot)
             settle(window)
-        assert f"{plot.name}: <a>&b.wav" in "".join(ElementTree.parse(tmp_path / "plot.svg").getroot().itertext())
-        assert all(name in (tmp_path / "plot.svg").read_text() for name in plot.legend().values())
-        header, first, *_ = csv.reader((tmp_path / "plot.csv").read_text().splitlines())
+        assert f"{plot.name}: {MARKUP_NAME}" in "".join(ElementTree.parse(tmp_path / "plot.svg").getroot().itertext())
+        assert all(name in (tmp_path / "plot.svg").read_text("utf-8") for name in plot.legend().values())
+        header, first, *_ = csv.reader((tmp_path / "plot.csv").read_text("utf-8").splitlines())
         assert header == list(plot.table())
         for cell, (value, *_) in zip(first, plot.table().values(), strict=True):
             assert cell == value if isinstance(value, str) else float(cell) == pytest.approx(value, rel=1e-6)

@@ -1,5 +1,6 @@
 """A recording that counts as long: its lanes fill in the background, on the disk."""
 
+import os
 import threading
 
 import numpy as np
@@ -40,7 +41,8 @@ def test_the_lanes_fill_from_the_playhead_and_a_seek_is_never_silent(new_window,
     turns.release(100)
     settle(window)
     assert sdr(TRUTH[1:, late], [heard(window)[late]]) > 15 and not result.run.stems.gaps()
-    assert not list(cache_folder().iterdir()) and result.run.stems.nbytes < TRUTH.nbytes / 50
+    assert len(list(cache_folder().iterdir())) == (os.name == "nt")  # Windows shows a file until it is closed
+    assert result.run.stems.nbytes < TRUTH.nbytes / 50
     press(window, "2")
     assert np.allclose(heard(window), TRUTH.sum(0), atol=2e-4)  # through every cross-fade
     assert set(np.unique(window.document.pictures.picture.value.spectrogram.owners[:, -50:])) >= {1, 2}

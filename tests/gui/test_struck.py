@@ -136,7 +136,7 @@ def test_the_plots_give_svg_and_csv(struck, tmp_path, monkeypatch):
             save_as(monkeypatch, tmp_path / name)
             struck.commands.exports.plot(plot)
             settle(struck)
-        assert f"{plot.name}: tapped.wav" in (tmp_path / "plot.svg").read_text()
+        assert f"{plot.name}: tapped.wav" in (tmp_path / "plot.svg").read_text("utf-8")
         assert np.genfromtxt(tmp_path / "plot.csv", delimiter=",", names=True)["t60"] == pytest.approx(T60, rel=0.02)
 
 

@@ -14,6 +14,7 @@ from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox, QFil
 
 from driving import (
     LEFT,
+    MARKUP_NAME,
     PLAIN,
     click,
     heard,
@@ -94,11 +95,11 @@ def test_a_new_n_does_not_repeat_esprit_and_sources_keep_their_numbers(window, m
     ],
 )
 def test_a_bad_file_leaves_what_was_open(window, tmp_path, samples, words):
-    path, before = tmp_path / "<b>bad.wav", window.document.result.run
+    path, before = tmp_path / MARKUP_NAME, window.document.result.run
     path.write_text("not audio") if samples is None else soundfile.write(path, samples, RATE)
     window.open_path(path)
     settle(window)
-    assert "<b>bad.wav" in window.banner.text and words in window.banner.text
+    assert MARKUP_NAME in window.banner.text and words in window.banner.text
     assert window.banner.message.textFormat() == Qt.TextFormat.PlainText
     assert window.document.result.run is before
 
