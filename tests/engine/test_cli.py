@@ -1,10 +1,7 @@
 import json
-import resource
 import shutil
-import signal
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +11,8 @@ import soundfile
 
 from unweave.cli import doctor
 from unweave.cli.main import main
+
+CLI = [sys.executable, "-c", "import sys; from unweave.cli.main import main; sys.exit(main())"]
 
 
 def cli(*words):
@@ -73,7 +72,7 @@ def test_a_terminal_gets_a_progress_bar(mix_file, capsys, monkeypatch):
 
 
 def test_help_loads_nothing_heavy():
-    command = [sys.executable, "-X", "importtime", Path(sys.executable).with_name("unweave-cli"), "separate", "--help"]
+    command = [sys.executable, "-X", "importtime", *CLI[1:], "separate", "--help"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "modal" in done.stdout
     assert "numpy" in done.stderr and "PySide6" not in done.stderr
@@ -102,36 +101,43 @@ def test_ctrl_c_leaves_nothing_half_written(mix_file, tmp_path, copies):
     files = [tmp_path / f"long{k}.wav" for k in range(copies)]
     for file in files:
         soundfile.write(file, np.tile(soundfile.read(mix_file)[0], (100, 1)), 8000)
-    command = [
-        Path(sys.executable).with_name("unweave-cli"),
-        "separate",
-        *files,
-        "-o",
-        tmp_path / "out",
-        "--angles",
-        "15,45,75",
-    ]
-    with subprocess.Popen(
-        command, stderr=subprocess.PIPE, text=True, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
-    ) as process:
-        while process.poll() is None and not list(tmp_path.glob("out/*/.*/source-1.wav")):
-            time.sleep(0.02)
-        process.send_signal(signal.SIGINT)
-        assert "Interrupted" in process.stderr.read()
-    assert process.returncode == 130 and not list(tmp_path.glob("out/*"))
+    # The program presses Ctrl+C itself: on Windows, another could do so only to every program in the console.
+    pressing = """
+import glob, os, signal, threading, time
+def press():
+    while not glob.glob("out/*/.*/source-1.wav"):
+        time.sleep(0.02)
+    signal.raise_signal(signal.SIGINT) if os.name == "nt" else os.kill(os.getpid(), signal.SIGINT)
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background would ignore it
+threading.Thread(target=press, daemon=True).start()
+"""
+    command = [*CLI[:-1], pressing + CLI[-1], "separate", *files, "-o", "out", "--angles", "15,45,75"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert "Interrupted" in done.stderr and done.returncode == 130 and not list(tmp_path.glob("out/*"))
 
 
 def test_a_full_destination_keeps_the_earlier_result(mix_file, tmp_path):
+    resource = pytest.importorskip("resource", reason="Windows has no limit on the size of a process's files")
     cli("separate", mix_file, "-o", tmp_path, "-N", 2)
     before = {path: path.read_bytes() for path in (tmp_path / "mix").iterdir()}
     done = subprocess.run(
-        [Path(sys.executable).with_name("unweave-cli"), "separate", mix_file, "-o", tmp_path],
+        [*CLI, "separate", mix_file, "-o", tmp_path],
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000)),
         capture_output=True,
         text=True,
         check=False,
     )
     assert done.returncode == 1 and "Cannot write" in done.stderr
+    assert {path: path.read_bytes() for path in (tmp_path / "mix").iterdir()} == before
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="other systems replace a file that is open")
+def test_a_stem_that_a_player_holds_open_keeps_the_earlier_result(mix_file, tmp_path, capsys):
+    cli("separate", mix_file, "-o", tmp_path, "--angles", "15,75")
+    before = {path: path.read_bytes() for path in (tmp_path / "mix").iterdir()}
+    with (tmp_path / "mix" / "source-2.wav").open("rb"):
+        assert cli("separate", mix_file, "-o", tmp_path, "--angles", "15,45,75") == 1
+    assert f"source-2.wav in {tmp_path / 'mix'} is open in another program" in capsys.readouterr().err
     assert {path: path.read_bytes() for path in (tmp_path / "mix").iterdir()} == before
 
 
@@ -142,6 +148,27 @@ def test_doctor_reports_versions_and_what_is_missing(capsys, monkeypatch):
     out = capsys.readouterr().out
     assert f"numpy {np.__version__}" in out and "libsndfile 1." in out
     assert "Sound: MISSING" in out and "no_such_library" in out and "Get it." in out
+
+
+def test_doctor_names_devices_in_any_language_and_gives_this_system_s_advice(capsys, monkeypatch):
+    probes = {"Devices": ("print('Mikrofon Ż マイク')", ""), "Sound": ("raise OSError", doctor._PROBES["Sound"][1])}
+    monkeypatch.setattr(doctor, "_PROBES", probes)
+    cli("doctor")
+    out = capsys.readouterr().out
+    assert "Devices: Mikrofon Ż マイク" in out and ("Debian" in out) == (sys.platform == "linux")
+
+
+def test_piped_output_keeps_the_letters_of_any_name(mix_file, tmp_path):
+    path = mix_file.rename(tmp_path / "Dvořák 歌.wav")
+    done = subprocess.run([*CLI, "count", path, tmp_path / "нет.wav"], capture_output=True, check=False)
+    assert path.name in done.stdout.decode() and "нет.wav" in done.stderr.decode()
+
+
+def test_a_reader_that_leaves_early_is_no_fault(mix_file):
+    with subprocess.Popen([*CLI, "count", mix_file], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert not process.stderr.read()
+    assert process.returncode == 1
 
 
 @pytest.mark.parametrize("command", [("separate", "--method", "binary-mask"), ("pitch", "--estimator", "nls", "-N", 1)])

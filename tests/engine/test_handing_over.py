@@ -73,12 +73,8 @@ def test_any_name_stays_within_the_output_folder(mix_file, tmp_path, name):
 
 def test_names_that_windows_keeps_for_itself(monkeypatch):
     monkeypatch.setattr(names, "sys", SimpleNamespace(platform="win32"))
-    assert [names.safe_stem(name) for name in ("con.wav", "a. .wav", "a:b.wav", "cone.wav")] == [
-        "con_",
-        "a",
-        "a_b",
-        "cone",
-    ]
+    stems = {"con.wav": "con_", "a. .wav": "a", "a:b.wav": "a_b", "cone.wav": "cone", "..\\b.wav": ".._b"}
+    assert {name: names.safe_stem(name) for name in stems} == stems
 
 
 @pytest.mark.parametrize(
@@ -101,7 +97,7 @@ def test_standard_input(mix_file, tmp_path, monkeypatch):
     assert soundfile.info(tmp_path / "stdin" / "source-1.wav").frames == soundfile.info(mix_file).frames
 
 
-@pytest.mark.skipif(not Path("/dev/fd").exists(), reason="pipes have no names here")
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no /dev/fd")
 def test_a_named_pipe():
     soundfile.write(data := io.BytesIO(), mixture().samples[:999], RATE, format="WAV")
     reading, writing = os.pipe()

@@ -12,6 +12,9 @@ from importlib import metadata
 from unweave.core.memory import free_bytes
 from unweave.core.parallel import core_count
 
+_ON_LINUX = sys.platform == "linux"  # elsewhere the packages bring their own libraries
+_INSTALL_AGAIN = "Install Unweave again."
+
 # Each runs in its own process: a missing system library can abort Qt, and the engine itself loads no sound or window.
 _PROBES = {
     "Plain audio files": (
@@ -22,12 +25,12 @@ _PROBES = {
     "Sound": (
         "import sounddevice as s; print(s.get_portaudio_version()[1].split(',')[0]); "
         "print(s.query_devices() or 'No device was found, so there is no playback or recording.')",
-        "Install PortAudio (libportaudio2 on Debian and Ubuntu).",
+        "Install PortAudio (libportaudio2 on Debian and Ubuntu)." if _ON_LINUX else _INSTALL_AGAIN,
     ),
     "Window": (
         "from PySide6 import QtCore, QtWidgets; a = QtWidgets.QApplication([]); "
         "print('Qt', QtCore.qVersion(), 'on', a.platformName())",
-        "Install the library named above; in a checkout, ./run does.",
+        "Install the library named above; in a checkout, ./run does." if _ON_LINUX else _INSTALL_AGAIN,
     ),
 }
 
@@ -44,7 +47,7 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"{core_count()} cores, {free_bytes() / 1e9:.1f} GB of memory free")
     print("Packages:", ", ".join(f"{name} {version}" for name, version in versions.items() if version))
     if missing := [name for name, version in versions.items() if not version]:
-        print(f"MISSING packages: {', '.join(missing)}. Install Unweave again.")
+        print(f"MISSING packages: {', '.join(missing)}. {_INSTALL_AGAIN}")
     return int(not all([not missing, *(_probe(title, *probe) for title, probe in _PROBES.items())]))
 
 
@@ -56,13 +59,14 @@ def _version(name: str) -> str:
 
 
 def _probe(title: str, code: str, remedy: str) -> bool:
-    headless = sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
+    headless = _ON_LINUX and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
     environment = {**({"QT_QPA_PLATFORM": "offscreen"} if headless else {}), **os.environ}
+    environment["PYTHONIOENCODING"] = "utf-8"  # a device's name may be in any language
     try:
         done = subprocess.run(
             [sys.executable, "-P", "-c", code],
             capture_output=True,
-            text=True,
+            encoding="utf-8",
             errors="replace",
             env=environment,
             timeout=30,

@@ -1,6 +1,7 @@
 """`unweave-cli`."""
 
 import argparse
+import errno
 import io
 import os
 import re
@@ -27,9 +28,10 @@ COMMANDS = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    encoding = "utf-8" if sys.platform == "win32" else None  # a pipe there would get the letters of one language only
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # file names need not fit the terminal's encoding
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")  # a file's name may still not fit
     parser = argparse.ArgumentParser(prog="unweave-cli", description="Find the sounds in a recording, pull them apart.")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     words = _join_negative_lists(sys.argv[1:] if argv is None else argv)
@@ -48,12 +50,18 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("error: Interrupted. Nothing was left half written.", file=sys.stderr)
         return 130
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the final flush complains
-        return 1
     except Exception as error:
-        print(f"error: {explain(error)}", file=sys.stderr)
+        if _is_broken_pipe(error):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the final flush complains
+        else:
+            print(f"error: {explain(error)}", file=sys.stderr)
         return 1
+
+
+def _is_broken_pipe(error: Exception) -> bool:
+    """Windows calls it an invalid argument, of no file."""
+    invalid = isinstance(error, OSError) and error.errno == errno.EINVAL and error.filename is None
+    return isinstance(error, BrokenPipeError) or (invalid and sys.platform == "win32" and not sys.stdout.isatty())
 
 
 def _join_negative_lists(words: Sequence[str]) -> list[str]:

@@ -3,7 +3,7 @@
 import os
 import re
 import sys
-from pathlib import Path, PurePath
+from pathlib import Path, PurePosixPath
 
 _MOST_BYTES = 230  # disks allow 255, and a name may still get a number or a suffix
 
@@ -15,11 +15,11 @@ def readable(name: str) -> str:
 
 def safe_stem(name: str) -> str:
     """For a folder or file that is named after an input. It never leads out of the folder that it is joined to."""
-    stem = PurePath(name).stem
+    stem = PurePosixPath(name).stem  # Windows would take the "a:" of "a:b" for a drive
     while len(os.fsencode(stem)) > _MOST_BYTES:
         stem = stem[:-1]
     if sys.platform == "win32":  # which drops dots and spaces at the end, and keeps some names for devices
-        stem = re.sub(r'[<>:"|?*\x00-\x1f]', "_", stem).rstrip(". ")
+        stem = re.sub(r'[<>:"\\|?*\x00-\x1f]', "_", stem).rstrip(". ")
         stem = re.sub(r"(?i)^(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)", r"\1_", stem)
     return stem if stem.strip(". ") else "unnamed"
 

@@ -1,6 +1,7 @@
 """The sound devices. Every function here may block, so none is called from the window's thread."""
 
 import atexit
+import sys
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
@@ -40,9 +41,8 @@ def portaudio() -> Any:
     try:
         import sounddevice
     except OSError as error:
-        raise SoundError(
-            "The PortAudio library is missing. Install it (libportaudio2 on Debian and Ubuntu)."
-        ) from error
+        what = "it (libportaudio2 on Debian and Ubuntu)" if sys.platform == "linux" else "Unweave again"
+        raise SoundError(f"The PortAudio library is missing. Install {what}.") from error
     except Exception as error:  # importing initialises PortAudio, and its error's class is lost with the module
         raise _not_started(error) from error
     atexit.register(_shut_down, sounddevice)  # runs before sounddevice's own handler, which is on the wrong thread
