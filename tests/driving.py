@@ -21,6 +21,7 @@ TESTS = Path(__file__).parent
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
 SHIFT, CONTROL = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.ControlModifier
 PLAIN, ALT = Qt.KeyboardModifier.NoModifier, Qt.KeyboardModifier.AltModifier
+MARKUP_NAME = "a&amp;b.wav" if sys.platform == "win32" else "<b>a&b.wav"  # Windows allows no < in a name
 needs_sound_card = pytest.mark.skipif(not shutil.which("pulseaudio"), reason="the virtual sound card needs PulseAudio")
 
 
@@ -88,7 +89,7 @@ def drag(plot, *points, modifier=PLAIN):
 
 def press(window, keys):
     window.activateWindow()
-    wait_for(window.isActiveWindow)
+    wait_for(lambda: window.isActiveWindow() and QApplication.activeWindow())  # Windows knows it before Qt does
     QTest.keySequence(window.focusWidget() or window, keys)
 
 
