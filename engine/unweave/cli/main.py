@@ -2,6 +2,7 @@
 
 import argparse
 import errno
+import gc
 import io
 import os
 import re
@@ -13,6 +14,7 @@ from importlib import import_module
 
 from unweave.cli.console import explain
 
+_YOUNG_OBJECTS = 20_000  # between collections; at the usual 700, importing SciPy sets off hundreds in vain
 # Each is a module with `configure` and `run`. Only the one that is asked for is imported.
 COMMANDS = {
     "separate": "Write each file's sources, residual and report.",
@@ -32,6 +34,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding=encoding, errors="backslashreplace")  # a file's name may still not fit
+    if argv is None:
+        gc.set_threshold(_YOUNG_OBJECTS)
     parser = argparse.ArgumentParser(prog="unweave-cli", description="Find the sounds in a recording, pull them apart.")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     words = _join_negative_lists(sys.argv[1:] if argv is None else argv)
