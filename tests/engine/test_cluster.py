@@ -4,6 +4,7 @@ import _thread
 import json
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -188,11 +189,13 @@ def test_ctrl_c_stops_the_workers_and_leaves_nothing(remote, monkeypatch):
         _thread.interrupt_main()
 
     ended = threading.Event()
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background ignores it
     threading.Thread(target=interrupt).start()
     try:
         assert main(separate_with(monkeypatch, endless) + remote) == 130
     finally:
         ended.set()
+        signal.signal(signal.SIGINT, handler)
     assert not Path("out").exists()
     with Client(remote[1], set_as_default=False) as client:
         assert not any(client.run(lambda dask_worker: dask_worker.state.executing_count).values())
