@@ -10,6 +10,7 @@ import unweave
 from mixtures import RATE, images, sdr
 from unweave.cli.main import main
 from unweave.core.values.directions import stereo_angles
+from unweave.methods.live import learner
 from unweave.methods.live.history import History
 from unweave.methods.live.learner import Learner
 
@@ -70,6 +71,14 @@ def test_how_the_input_is_cut_changes_nothing_but_rounding(talk, entrances):
         past = slice(length - RATE // 10)  # which also shows that nothing later was looked at
         assert len(sources) == 2
         assert abs(sources[:, past] - whole[:2, past]).max() < 1e-5
+
+
+def test_cutting_changes_nothing_in_a_mix_with_reverb_either(monkeypatch):
+    monkeypatch.setattr(learner, "acoustics", lambda *_: {"panned with reverb": 1.0})
+    mix = images([15, 45, 75], seconds=3).sum(0)
+    _, whole = streamed(mix)
+    _, cut = streamed(mix, cuts=np.arange(100, len(mix), 100))
+    assert len(whole) > 1 and abs(cut - whole).max() < 1e-5
 
 
 @pytest.mark.parametrize("rate", [1000, 8000, 11025, 22050, 44100, 48000, 96000, 12345])

@@ -82,7 +82,8 @@ class _PanFilter:
         estimate = local_estimate(x, Mixing(self.directions, _NOISE), Progress(), rough=True, is_local=True)
         if not self.is_dry:
             # Echoes fit no direction, and would be explained by sources that cancel. A mask shares them out.
-            powers = smooth(power(estimate))[:, 1:-AHEAD] + TINY
+            # Each frame is smoothed across frequency alone, since the estimate has used up the frame ahead.
+            powers = smooth(power(estimate)[:, 1:-AHEAD, None])[:, :, 0] + TINY
             return (powers / powers.sum(0))[:, None] * spectra[:, BEFORE:-AHEAD]
         real, imaginary = estimate[:, :, 1:-AHEAD]
         return (self.level * self.directions)[:, :, None, None] * (real + 1j * imaginary)[:, None]
