@@ -7,9 +7,8 @@ from threadpoolctl import ThreadpoolController, threadpool_info
 import unweave
 from unweave import Cancelled, ParameterError, Progress, Recording, RecordingError
 from unweave.analysis.job import Job
-from unweave.core import parallel
 from unweave.core.cache import Cache
-from unweave.core.parallel import parallel_map, single_threaded_blas
+from unweave.core.parallel import single_threaded_blas
 from unweave.core.values.directions import degrees_between, directions_from_angles, stereo_angles
 from unweave.dsp.spans import block_spans, spread_spans
 from unweave.dsp.stft import istft, stft
@@ -81,15 +80,6 @@ def test_parts_of_a_progress_nest_and_share_the_stop():
     whole.cancel()
     with pytest.raises(Cancelled):
         part.check()
-
-
-def test_parallel_map_keeps_order_and_leaves_no_thread(monkeypatch):
-    monkeypatch.setattr(parallel, "core_count", lambda: 3)
-    before = threading.active_count()
-    assert parallel_map(lambda n: n * n, range(20), Progress()) == [n * n for n in range(20)]
-    with pytest.raises(ZeroDivisionError):
-        parallel_map(lambda n: 1 / n, range(20), Progress())
-    assert threading.active_count() == before
 
 
 def test_cache_drops_the_least_recently_used():

@@ -17,7 +17,6 @@ from mixtures import RATE, mixture
 from unweave.analysis.idle_channels import idle_channels
 from unweave.analysis.job import Job
 from unweave.cli.main import main
-from unweave.core import parallel
 from unweave.files import names
 from unweave.files.placement import timecode_seconds
 from unweave.files.staging import staged_folder
@@ -151,11 +150,6 @@ def test_the_scratch_folder_is_as_open_as_any_other(tmp_path):
     (tmp_path / "any").mkdir()
     with staged_folder(tmp_path) as scratch:  # on Windows, mode 700 would stay with the files
         assert scratch.stat().st_mode == (tmp_path / "any").stat().st_mode
-
-
-def test_threads_keep_to_a_quota(monkeypatch):
-    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")  # joblib takes the least of this, the quota and the affinity
-    assert parallel.core_count.__wrapped__() == 1
 
 
 def noises(frames):

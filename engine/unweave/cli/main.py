@@ -2,7 +2,6 @@
 
 import argparse
 import errno
-import gc
 import io
 import os
 import re
@@ -13,8 +12,8 @@ from contextlib import ExitStack
 from importlib import import_module
 
 from unweave.cli.console import explain
+from unweave.cli.process import tune_process
 
-_YOUNG_OBJECTS = 20_000  # between collections; at the usual 700, importing SciPy sets off hundreds in vain
 # Each is a module with `configure` and `run`. Only the one that is asked for is imported.
 COMMANDS = {
     "separate": "Write each file's sources, residual and report.",
@@ -35,7 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding=encoding, errors="backslashreplace")  # a file's name may still not fit
     if argv is None:
-        gc.set_threshold(_YOUNG_OBJECTS)
+        tune_process()
     parser = argparse.ArgumentParser(prog="unweave-cli", description="Find the sounds in a recording, pull them apart.")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     words = _join_negative_lists(sys.argv[1:] if argv is None else argv)

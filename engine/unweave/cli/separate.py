@@ -26,7 +26,6 @@ from unweave.files.writing import FORMATS, check_format
 from unweave.methods.table import AUTO_SUMMARY, METHODS, PARAMETERS, WAYS
 from unweave.pipeline.checks import check_settings
 from unweave.pipeline.exporting import export
-from unweave.pipeline.live_file import live_plan
 from unweave.pipeline.plan import LEARNING_SHARE
 from unweave.pipeline.planning import make_plan
 from unweave.pipeline.trust.advice import grade
@@ -153,6 +152,8 @@ def _separate(
         share = _LIVE_SHARE if arguments.live else LEARNING_SHARE
         render = None
         if arguments.live:
+            from unweave.pipeline.live_file import live_plan  # late, as other runs need none of it
+
             spool = stack.enter_context(spool_near(folder))
             plan, render = live_plan(recording, settings, spool, progress.part(0.02, share, "Separating"))
         else:

@@ -10,6 +10,7 @@ import numpy as np
 
 from unweave.core.arrays import FloatArray
 from unweave.dsp.hermitian import unit_inverse
+from unweave.dsp.powers import raised
 
 
 class Observations:
@@ -35,7 +36,7 @@ class Observations:
     def relative_densities(self, tyler_weights: FloatArray, exponent: float = 1) -> FloatArray:
         """Over that of each point's likeliest class, which keeps them within single precision, and to a power."""
         ratios = tyler_weights / tyler_weights.max(-2, keepdims=True)
-        return np.maximum(ratios, 1e-5) ** (exponent * self.channels)
+        return raised(np.maximum(ratios, 1e-5), exponent * self.channels)
 
     def scatter(self, weights: FloatArray) -> FloatArray:
         """The weighted sums of z z^H over the frames, (bins, ..., classes, M * M)."""

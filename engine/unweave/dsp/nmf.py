@@ -6,11 +6,14 @@ scikit-learn's has no weights, takes no stack of matrices, and cannot be cancell
 import numpy as np
 
 from unweave.core.arrays import FloatArray
+from unweave.core.parallel import parallel_map
 from unweave.core.progress import Progress
+from unweave.dsp.powers import raised
 
 _FLOOR = 1e-7  # of a factor: one at zero could never grow again
 _TINY = 1e-9
 _BETA_FLOOR = 0.003  # added to both sides of the beta divergence, so that silence has a finite gradient
+_CHUNK_FRAMES = 256  # that are fitted at once to a known dictionary, and stay in the cache
 _OVER_RELAXATION = 1.3  # exponent of an update: over 1, it takes longer steps
 
 
@@ -31,9 +34,9 @@ def kullback_leibler_nmf(
 
     def ratios(left: FloatArray, right: FloatArray) -> FloatArray:
         model = (left @ right).astype(np.result_type(left, right, target), copy=False)
-        model += _TINY
         return np.divide(target, model, out=model if model.shape == target.shape else None)
 
+    left, right = np.maximum(left, _FLOOR), np.maximum(right, _FLOOR)  # so no model is ever 0
     for _ in range(iterations):
         progress.check()
         norm = right.sum(-1)[..., None, :] if weights is None else weights @ right.mT + _TINY
@@ -54,12 +57,18 @@ def fixed_dictionary_nmf(
     if (activations := start) is None:
         match = (magnitudes @ dictionary.T) ** 2
         activations = match * (magnitudes.sum(1) / ((match @ dictionary).sum(1) + _TINY))[:, None] + 1e-4
-    for _ in range(iterations):
-        progress.check()
-        negative, positive = beta_gradient_parts(magnitudes, activations @ dictionary)
-        update = (negative @ dictionary.T) / (positive @ dictionary.T + 1e-12)
-        activations = activations * update**_OVER_RELAXATION + _FLOOR
-    return activations
+
+    def fitted(first: int) -> FloatArray:
+        frames = slice(first, first + _CHUNK_FRAMES)
+        own = activations[frames]
+        for _ in range(iterations):
+            negative, positive = beta_gradient_parts(magnitudes[frames], own @ dictionary)
+            update = (negative @ dictionary.T) / (positive @ dictionary.T + 1e-12)
+            own = own * raised(update, _OVER_RELAXATION) + _FLOOR
+        return own
+
+    firsts = range(0, max(len(magnitudes), 1), _CHUNK_FRAMES)
+    return np.concatenate(parallel_map(fitted, firsts, progress, quiet=True))
 
 
 def beta_divergence(magnitudes: FloatArray, model: FloatArray) -> float:

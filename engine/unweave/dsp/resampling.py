@@ -4,6 +4,8 @@ import numpy as np
 import scipy
 
 from unweave.core.arrays import FloatArray
+from unweave.core.parallel import parallel_map
+from unweave.core.progress import Progress
 
 DELAY_TAPS = 24  # on either side
 _GUARD = 2048  # samples of silence that keep the end from wrapping round to the start
@@ -17,8 +19,15 @@ def resample(signal: FloatArray, rate: int, new_rate: int, axis: int = 0) -> Flo
     samples = signal.shape[axis]
     size = step * scipy.fft.next_fast_len(-(-(samples + _GUARD) // step), real=True)
     new_size = size * new_rate // rate
-    changed = scipy.fft.irfft(scipy.fft.rfft(signal, size, axis), new_size, axis) * (new_rate / rate)
-    return changed.swapaxes(0, axis)[: round(samples * new_rate / rate)].swapaxes(0, axis)
+    length = round(samples * new_rate / rate)
+    signal = np.moveaxis(signal, axis, -1)
+    changed = np.empty((*signal.shape[:-1], length), np.result_type(signal, np.float32))
+
+    def change(row: tuple[int, ...]) -> None:
+        changed[row] = scipy.fft.irfft(scipy.fft.rfft(signal[row], size), new_size)[:length] * (new_rate / rate)
+
+    parallel_map(change, list(np.ndindex(signal.shape[:-1])), Progress(), quiet=True)
+    return np.moveaxis(changed, -1, axis)
 
 
 def at_rate(signals: FloatArray, rate: int, new_rate: int, samples: int | None = None) -> FloatArray:
@@ -26,6 +35,20 @@ def at_rate(signals: FloatArray, rate: int, new_rate: int, samples: int | None =
     changed = resample(signals, rate, new_rate, axis=-1)
     missing = max((samples or 1) - changed.shape[-1], 0)
     return np.ascontiguousarray(np.pad(changed, [*[(0, 0)] * (signals.ndim - 1), (0, missing)])[..., :samples])
+
+
+def interpolated(rows: FloatArray, positions: FloatArray) -> FloatArray:
+    """Each of `rows` (rows, points) at its `positions` (rows, ...), and 0 beyond its end.
+
+    The points are evenly spaced, so this need not search for them as `np.interp` does.
+    """
+    count = rows.shape[1]
+    padded = np.pad(rows, [(0, 0), (0, 2)]).ravel()
+    positions = np.where(positions > count - 1, count, positions)
+    before = positions.astype(int)
+    ahead = np.subtract(positions, before, dtype=np.float32)
+    before.T[:] += (count + 2) * np.arange(len(rows))
+    return padded.take(before) + ahead * np.diff(padded).take(before)
 
 
 def delayed(signal: FloatArray, samples: FloatArray) -> FloatArray:

@@ -46,5 +46,7 @@ class Spectrogram:
         """The signals under `mask` (frames, bins). Higher bins get their frame's share of the top analysed octave."""
         octave = len(self.hertz) // 2
         share = (mask * self.power)[:, octave:].sum(1) / self.power[:, octave:].sum(1)
-        higher = self.full_band[..., len(self.hertz) :] * share[:, None]
-        return self.inverse(np.concatenate([self.spectra * mask, higher], axis=-1))
+        gains = np.empty(self.full_band.shape[1:], mask.dtype)
+        gains[:, : len(self.hertz)] = mask
+        gains[:, len(self.hertz) :] = share[:, None]
+        return self.inverse(self.full_band * gains)

@@ -9,6 +9,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from unweave.core.arrays import ComplexArray, FloatArray
 
+_CHUNK_SAMPLES = 2**17  # of the frames that are transformed at once, and so stay in the cache
+
 
 def window_size(milliseconds: float, rate: int) -> int:
     """A fast transform length, a multiple of 8, that lasts about this long."""
@@ -21,7 +23,7 @@ def taper(size: int, shape: str, dtype: np.dtype) -> FloatArray:
     return {"sine": sine, "hann": sine**2}[shape].astype(dtype)
 
 
-def stft(signals: FloatArray, size: int, hop: int, shape: str = "sine") -> ComplexArray:
+def stft(signals: FloatArray, size: int, hop: int, shape: str = "sine", gain: float = 1) -> ComplexArray:
     """Spectra (..., frames, bins) of signals (..., samples); `hop` divides `size`; `shape` is "sine" or "hann".
 
     Frame k is centred on sample (k + 1) * hop - size / 2, so that every sample is covered equally.
@@ -31,20 +33,34 @@ def stft(signals: FloatArray, size: int, hop: int, shape: str = "sine") -> Compl
     padded = np.zeros((*signals.shape[:-1], 2 * edge + samples + -samples % hop), signals.dtype)
     padded[..., edge : edge + samples] = signals
     pieces = sliding_window_view(padded, size, axis=-1)[..., ::hop, :]
-    return scipy.fft.rfft(pieces * taper(size, shape, signals.dtype))
+    window = taper(size, shape, signals.dtype) * gain
+    if pieces.size <= _CHUNK_SAMPLES:
+        return scipy.fft.rfft(pieces * window)
+    spectra = np.empty((*pieces.shape[:-1], size // 2 + 1), np.result_type(signals, np.complex64))
+    for signal in np.ndindex(pieces.shape[:-2]):
+        for frames in _chunks(pieces.shape[-2], size):
+            spectra[signal][frames] = scipy.fft.rfft(pieces[signal][frames] * window)
+    return spectra
 
 
-def istft(spectra: ComplexArray, size: int, hop: int, samples: int, shape: str = "sine") -> FloatArray:
+def istft(spectra: ComplexArray, size: int, hop: int, samples: int, shape: str = "sine", gain: float = 1) -> FloatArray:
     """The signals (..., samples) whose `stft` is nearest to `spectra` (..., frames, bins)."""
-    pieces = scipy.fft.irfft(spectra, size)
     overlap = size // hop
-    frames = spectra.shape[-2]
-    window = taper(size, shape, pieces.dtype).reshape(overlap, hop)
-    pieces *= (window / (window**2).sum(0)).ravel()
-    signals = np.zeros((*spectra.shape[:-2], frames + overlap - 1, hop), pieces.dtype)
-    for shift in range(overlap):
-        signals[..., shift : shift + frames, :] += pieces[..., shift * hop : (shift + 1) * hop]
+    window = taper(size, shape, spectra.real.dtype).reshape(overlap, hop)
+    window = (window / (window**2).sum(0)).ravel() / gain
+    signals = np.zeros((*spectra.shape[:-2], spectra.shape[-2] + overlap - 1, hop), window.dtype)
+    for signal in np.ndindex(spectra.shape[:-2]):
+        for frames in _chunks(spectra.shape[-2], size):
+            pieces = scipy.fft.irfft(spectra[signal][frames], size)
+            pieces *= window
+            for shift, part in enumerate(np.hsplit(pieces, overlap), frames.start):
+                signals[signal][shift : shift + len(part)] += part
     return signals.reshape(*spectra.shape[:-2], -1)[..., size - hop : size - hop + samples]
+
+
+def _chunks(frames: int, size: int) -> list[slice]:
+    step = 8 * max(_CHUNK_SAMPLES // size // 8, 1)  # the FFT takes several frames in one vector
+    return [slice(first, first + step) for first in range(0, frames, step)]
 
 
 @dataclass(frozen=True)
@@ -82,15 +98,11 @@ class Stft:
 
     def forward(self, signals: FloatArray) -> ComplexArray:
         """(..., frames, bins) of (..., samples)."""
-        spectra = stft(signals, self.size, self.hop, self.shape)
-        if self.keeps_power:
-            spectra *= np.float32(self._window_energy**-0.5)
-        return spectra
+        return stft(signals, self.size, self.hop, self.shape, self._gain)
 
     def inverse(self, spectra: ComplexArray, samples: int) -> FloatArray:
         """Bins that are missing at the top are silent."""
-        signals = istft(spectra, self.size, self.hop, samples, self.shape)
-        return signals * np.float32(self._window_energy**0.5) if self.keeps_power else signals
+        return istft(spectra, self.size, self.hop, samples, self.shape, self._gain)
 
     def forward_by_bin(self, signals: FloatArray) -> ComplexArray:
         """(bins, ..., frames) of (..., samples): the order for models that work in each bin apart."""
@@ -100,8 +112,9 @@ class Stft:
         return self.inverse(np.moveaxis(spectra, 0, -1), samples)
 
     @property
-    def _window_energy(self) -> float:
-        return {"sine": 0.5, "hann": 0.375}[self.shape] * self.size
+    def _gain(self) -> float:
+        window_energy = {"sine": 0.5, "hann": 0.375}[self.shape] * self.size
+        return float(window_energy**-0.5) if self.keeps_power else 1.0
 
 
 def power_of(spectra: ComplexArray) -> FloatArray:

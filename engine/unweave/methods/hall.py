@@ -17,6 +17,7 @@ from unweave.core.parallel import single_threaded_blas
 from unweave.core.progress import Progress
 from unweave.core.values.results import Model
 from unweave.dsp.cacgmm import normalised
+from unweave.dsp.powers import raised
 from unweave.methods.room.refinement import Effort, refined
 from unweave.methods.room.widening import widened
 
@@ -48,7 +49,7 @@ def _separate(job: Job, players: Players, span: slice, effort: Effort | None, pr
         low = voice_magnitudes(job, power, players.track, span, progress)[:-1].transpose(2, 0, 1)  # bins first
         # Above the combs, a voice keeps the mean magnitude that it has in their highest third.
         high = np.repeat(low[2 * len(low) // 3 :].mean(0, keepdims=True), len(spectrogram.hertz) - len(low), 0)
-        images = spectrogram.masked(normalised(np.concatenate([low, high]) ** MASK_EXPONENT + 1e-9))
+        images = spectrogram.masked(normalised(raised(np.concatenate([low, high]), MASK_EXPONENT) + 1e-9))
         progress.report(0.2)
         if effort:
             images = refined(clip, images, effort, progress.part(0.2, 0.9))

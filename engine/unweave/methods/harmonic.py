@@ -18,6 +18,7 @@ from unweave.core.progress import Progress
 from unweave.core.values.margins import Margins
 from unweave.core.values.pitches import PitchTrack
 from unweave.core.values.results import Model
+from unweave.dsp.powers import raised
 from unweave.dsp.spans import spread_spans
 from unweave.dsp.stft import Stft
 from unweave.dsp.wiener.anechoic import anechoic_wiener
@@ -66,7 +67,7 @@ def render(job: Job, model: Model, span: slice, progress: Progress) -> FloatArra
     spectra, magnitudes = _analyse(job, detail.track, detail.stft, span, progress)
     progress.report(0.6)
     low, high = np.split(spectra, [len(hertz)], axis=-1)
-    powers = magnitudes**MASK_EXPONENT
+    powers = raised(magnitudes, MASK_EXPONENT)
     if steering := detail.steering:
         low_images = anechoic_wiener(low, powers, steering.vectors(hertz), steering.diffuseness, progress)
     else:

@@ -42,7 +42,7 @@ class Method:
     title: str = ""  # its plain name, which people read
     sound: str = ""  # "speech" or "notes", if it is made for that alone
     follows_time: bool = False  # its model holds notes or paths, and so must be learnt from all of the recording
-    blocks_at_once: int = 1  # over 1 if its `render` uses one core, and little enough memory
+    blocks_at_once: int = 1  # over 1 if its `render` leaves cores idle, and needs little enough memory
     hears_all: bool = False  # it counts nothing, or leaves out silence and repeats by itself
 
     @property
@@ -118,6 +118,7 @@ METHODS = {
             ("sources", "quality"),
             counter="places",
             block_samples=_ROOMY_BLOCK,
+            blocks_at_once=2,
             title="Places in a room",
             sound="speech",
         ),

@@ -1,14 +1,17 @@
 """What `auto` picks, and why."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
-from unweave.analysis.content.suited import Verdict, judge
+from unweave.analysis.content.suited import Verdict, glance, judge
 from unweave.analysis.counting import count_sources
 from unweave.analysis.job import Job
 from unweave.analysis.rings.measuring import strike_onsets
 from unweave.analysis.rings.objects import find_objects
 from unweave.analysis.speech.centre import voices_are_centred
+from unweave.core.errors import RecordingError
+from unweave.core.parallel import has_spare_cores, together
 from unweave.core.progress import Progress
 from unweave.core.values.identity import CONTENTS, MICROPHONES, ONE_SIGNAL, STUDIO
 from unweave.core.values.settings import Settings
@@ -36,10 +39,23 @@ def choose_methods(job: Job, progress: Progress) -> Iterator[tuple[Method, str]]
         has_effects = judge(job, progress).capture.name == STUDIO and job.recording.channels == 2
         yield METHODS["studio" if has_effects else "spatial"], "directions were given"
     else:
-        name, reason = suited(job, judge(job, progress.part(0, 0.7)), progress.part(0.7, 1))
+        name, reason = suited(job, _judged(job, progress.part(0, 0.7)), progress.part(0.7, 1))
         yield METHODS[name], reason
         if job.recording.seconds >= SHORTEST_SECONDS:
             yield METHODS["events"], _LAST_RESORT
+
+
+def _judged(job: Job, progress: Progress) -> Verdict:
+    """If it looks like a room at first, its places are counted meanwhile, as neither step fills two cores."""
+
+    def count_ahead() -> None:
+        with suppress(RecordingError):
+            _has_places(job, first, METHODS["room"], progress.unreported())
+
+    first = glance(job, progress.part(0, 0.5))
+    if first.method != "room" or job.recording.seconds < SHORTEST_SECONDS or not has_spare_cores():
+        return judge(job, progress.part(0.5, 1))
+    return together(lambda: judge(job, progress.part(0.5, 1)), count_ahead)[0]
 
 
 def suited(job: Job, verdict: Verdict, progress: Progress) -> tuple[str, str]:

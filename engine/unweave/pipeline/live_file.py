@@ -1,10 +1,10 @@
 """Running a whole recording through a `Stream`, for a result in the form that the other methods give."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from math import ceil
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from unweave.analysis.content.suited import judge
 from unweave.analysis.job import Job
 from unweave.analysis.signal_faults import signal_notices
 from unweave.core.errors import RecordingError
-from unweave.core.parallel import parallel_map
+from unweave.core.parallel import together
 from unweave.core.progress import Progress
 from unweave.core.values.identity import MICROPHONES
 from unweave.core.values.recording import Recording
@@ -36,11 +36,10 @@ def live_plan(recording: Recording, settings: Settings, spool: IO[bytes], progre
     if recording.channels == 1:
         raise RecordingError(MONO.text)
     job = Job(recording, settings)
-    tasks: list[Callable[[], Any]] = [
+    found, verdict = together(
         lambda: _stream_into(spool, recording, settings.sources, progress),
         lambda: judge(job, progress.unreported()),  # for the report alone
-    ]
-    found, verdict = parallel_map(lambda task: task(), tasks, progress, quiet=True)
+    )
     if not found.count:
         raise RecordingError(
             "No source was found as the sound came: it is shorter than two seconds, or diffuse noise. "

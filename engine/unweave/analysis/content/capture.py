@@ -14,6 +14,7 @@ from unweave.analysis.job import Job
 from unweave.analysis.signal_faults import is_one_signal
 from unweave.analysis.steadiness import holds_notes
 from unweave.core.fitted import fitted
+from unweave.core.parallel import together
 from unweave.core.progress import Progress
 from unweave.core.values.identity import MOVING, ONE_SIGNAL
 
@@ -32,33 +33,56 @@ class Capture:
         return max(self.probabilities, key=self.probabilities.__getitem__)
 
 
-def judge_capture(job: Job, progress: Progress) -> Capture:
+def first_look(job: Job, progress: Progress) -> Capture:
+    """By the acoustics alone. It does not depend on what sounds, and so may be taken while that is guessed."""
+
     def compute() -> Capture:
         if job.recording.channels == 1:
             return Capture({ONE_SIGNAL: 1.0}, {})
         aligned = replace(job, skew=_believed_skew(job, progress))
         if is_one_signal(aligned):
             return Capture({ONE_SIGNAL: 1.0}, {}, aligned.skew)
-        still = acoustics(aligned, progress)
-        progress.report(0.5)
-        features = dict(acoustic_features(aligned, progress))
-        if _needs_closer_look(aligned, still, progress.part(0.5, 0.5)):
-            features |= closer_features(aligned, progress.part(0.5, 0.9)) | first_look_features(still)
-            still = probabilities(fitted("capture")["closer look"], features)
-        moves = 0.0
-        if job.recording.seconds >= SHORTEST_SECONDS:
-            features |= movement_features(aligned, progress.part(0.9, 0.9))
-            moves = probabilities(fitted("capture")["movement"], features)[MOVING]
-        chances = {name: (1 - moves) * chance for name, chance in still.items()}
-        return Capture(chances | {MOVING: moves}, features, aligned.skew)
+        return Capture(acoustics(aligned, progress), acoustic_features(aligned, progress), aligned.skew)
+
+    job = replace(distinct(job, progress), skew=0.0)
+    return job.remember("first look", compute)
+
+
+def judge_capture(job: Job, progress: Progress) -> Capture:
+    def compute() -> Capture:
+        first = first_look(job, progress.part(0, 0.5))
+        if first.name == ONE_SIGNAL:
+            return first
+        aligned = replace(job, skew=first.skew)
+        still, (moves, features) = together(
+            lambda: _closer_look(aligned, first, progress.part(0.5, 0.9)),
+            lambda: _movement(aligned, first, progress.unreported()),
+        )
+        chances = {name: (1 - moves) * chance for name, chance in still.probabilities.items()}
+        return Capture(chances | {MOVING: moves}, {**still.features, **features}, first.skew)
 
     job = replace(distinct(job, progress), skew=0.0)
     return job.remember("capture", compute)
 
 
-def _needs_closer_look(job: Job, first_look: Mapping[str, float], progress: Progress) -> bool:
+def _closer_look(job: Job, first: Capture, progress: Progress) -> Capture:
+    if not _needs_closer_look(job, first.probabilities, progress.part(0, 0)):
+        return first
+    features = {**first.features, **closer_features(job, progress), **first_look_features(first.probabilities)}
+    return Capture(probabilities(fitted("capture")["closer look"], features), features, first.skew)
+
+
+def _movement(job: Job, first: Capture, progress: Progress) -> tuple[float, dict[str, float]]:
+    """The probability that something moves, and its features."""
+    if job.recording.seconds < SHORTEST_SECONDS:
+        return 0.0, {}
+    features = movement_features(job, progress)
+    return probabilities(fitted("capture")["movement"], {**first.features, **features})[MOVING], features
+
+
+def _needs_closer_look(job: Job, chances: Mapping[str, float], progress: Progress) -> bool:
     """It costs more than all else here. A song or a band is parted in one way, whatever its reverb."""
-    if job.recording.channels > 2 or job.recording.seconds < SHORTEST_SECONDS or max(first_look.values()) > SURE:
+    if job.recording.channels > 2 or job.recording.seconds < SHORTEST_SECONDS or max(chances.values()) > SURE:
         return False
     return guess_sound(job, progress).name not in ("song", "band")
 

@@ -15,7 +15,7 @@ from unweave.analysis.job import Job
 from unweave.analysis.song.traits import excerpt_rate, read_excerpt
 from unweave.core.arrays import FloatArray
 from unweave.core.fitted import fitted
-from unweave.core.parallel import parallel_map
+from unweave.core.parallel import parallel_map, together
 from unweave.core.progress import Progress
 from unweave.core.values.identity import CONTENTS
 from unweave.dsp.resampling import resample
@@ -89,7 +89,10 @@ def measure(job: Job, progress: Progress) -> tuple[list[Features], list[float]]:
     def features(signal: FloatArray) -> Features:
         signal = signal / (signal.std() + TINY)
         spectrogram = Spectrogram.of(signal[None], _RATE)
-        return sound_features(spectrogram, signal), voice_features(spectrogram, signal, progress)
+        windows, own = together(
+            lambda: voice_features(spectrogram, signal, progress), lambda: sound_features(spectrogram, signal)
+        )
+        return own, windows
 
     spans = loud_spans(job.recording.samples, _EXCERPT_SECONDS * job.recording.rate, _EXCERPTS)
     signals = parallel_map(read, spans, progress.part(0, 0.2))

@@ -8,6 +8,7 @@ import scipy
 
 from unweave.core.arrays import FloatArray
 from unweave.dsp.peaks import parabolic_offset
+from unweave.dsp.powers import raised
 from unweave.dsp.spectrogram import TINY, Spectrogram
 from unweave.dsp.stft import Stft, power_of
 
@@ -111,7 +112,7 @@ def _partial_features(spectrogram: Spectrogram) -> dict[str, float]:
     """How far partials stand out, how long they hold, and whether they keep to one tuning."""
     hertz = spectrogram.hertz
     features = {}
-    levels = (spectrogram.power + _RANGE * spectrogram.power.mean()) ** 0.25
+    levels = raised(spectrogram.power + _RANGE * spectrogram.power.mean(), 0.25)
     smooth = scipy.ndimage.uniform_filter1d(levels, _SMOOTHING_BINS)
     for band, edges in _PARTIAL_BANDS.items():
         bins = slice(*np.searchsorted(hertz, edges))

@@ -1,16 +1,15 @@
 """The table from what sounds and how it was captured to the method that suits the recording."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from unweave.analysis.content.capture import Capture, judge_capture
+from unweave.analysis.content.capture import Capture, first_look, judge_capture
 from unweave.analysis.content.sound import Sound, guess_sound, judge_sound
 from unweave.analysis.distinct import distinct
 from unweave.analysis.job import Job
-from unweave.core.parallel import parallel_map
+from unweave.core.parallel import together
 from unweave.core.progress import Progress
 from unweave.core.values.identity import MICROPHONES, MOVING, ONE_SIGNAL, PANNED, STUDIO
 
-_BRIEF_SECONDS = 20  # a briefer recording is one excerpt, so each question alone would use one core
 _CAPTURES = (ONE_SIGNAL, PANNED, STUDIO, MICROPHONES, MOVING)
 _TABLE = {
     "speech": ("turns", "spatial", "studio", "room", "moving"),
@@ -51,9 +50,12 @@ class Verdict:
         )
 
 
+def glance(job: Job, progress: Progress) -> Verdict:
+    """By the first look at the capture, which `judge` may overturn."""
+    distinct(job, progress)  # both begin with it
+    guess, capture = together(lambda: guess_sound(job, progress), lambda: first_look(job, progress.unreported()))
+    return Verdict(judge_sound(job, progress.part(1, 1)), guess, capture)
+
+
 def judge(job: Job, progress: Progress) -> Verdict:
-    if job.recording.channels > 1 and job.recording.seconds < _BRIEF_SECONDS and not job.remembers("capture"):
-        distinct(job, progress)  # both begin with it
-        parallel_map(lambda ask: ask(job, progress.unreported()), (judge_capture, guess_sound), progress, quiet=True)
-    guess = guess_sound(job, progress.part(0, 0.5))
-    return Verdict(judge_sound(job, progress.part(0.5, 0.5)), guess, judge_capture(job, progress.part(0.5, 1)))
+    return replace(glance(job, progress.part(0, 0.6)), capture=judge_capture(job, progress.part(0.6, 1)))

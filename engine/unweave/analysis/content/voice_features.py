@@ -13,6 +13,7 @@ from unweave.analysis.masking.melody import pitch_glide
 from unweave.analysis.song.first_guess import FirstGuess, first_guess
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
+from unweave.dsp.powers import raised
 from unweave.dsp.spectrogram import TINY, Spectrogram
 from unweave.dsp.stft import Stft, power_of
 
@@ -101,7 +102,7 @@ def _timbre_features(
     hertz = spectrogram.hertz
     mix_bands = band_sums(spectrogram.power, hertz, _BANDS) + 1e-2
     lead_bands = band_sums(lead, hertz, _BANDS)
-    peaks = np.maximum(guess.narrow - 1.5, 0) * spectrogram.power**0.25
+    peaks = np.maximum(guess.narrow - 1.5, 0) * raised(spectrogram.power, 0.25)
     modulation = band_sums(peaks * guess.modulation, hertz, _BANDS)
     peak_bands = band_sums(peaks, hertz, _BANDS)
     shares = np.log(windows.mean(lead_bands) / windows.mean(mix_bands) + 0.003)

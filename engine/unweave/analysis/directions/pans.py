@@ -5,11 +5,13 @@ what is left of a reverb has every phase, so neither makes a peak here.
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import scipy
 
 from unweave.core.arrays import ComplexArray, FloatArray, IntArray
+from unweave.core.parallel import parallel_map
 from unweave.core.progress import Progress
 from unweave.dsp.peaks import parabolic_offset
 from unweave.dsp.resampling import delayed
@@ -37,7 +39,8 @@ class Pan:
 
 def find_pans(x: FloatArray, rate: int, progress: Progress) -> list[Pan]:
     """All peaks in the pan histogram of x (2, samples), the most prominent first."""
-    histogram = np.mean([_pan_histogram(x, rate, length, progress) for length in _WINDOW_MILLISECONDS], 0)
+    at_window = partial(_pan_histogram, x, rate, progress=progress)
+    histogram = np.mean(parallel_map(at_window, _WINDOW_MILLISECONDS, progress, quiet=True), 0)
     before, after = np.roll(histogram, 1), np.roll(histogram, -1)
     degrees = _ANGLES + _STEP_DEGREES * parabolic_offset(before, histogram, after)
     pans = []
@@ -65,14 +68,16 @@ def find_widened(x: FloatArray, rate: int, progress: Progress) -> list[Pan]:
     # Where a shorter delay is stronger, these peaks are only its side lobes: the sound is from microphones.
     if not len(peaks) or strength[: lags[0]].max() > strength[peaks].max():
         return []
-    pans = []
-    for lag in peaks[np.argsort(-strength[peaks])[:_LAGS_TRIED]]:
+
+    def tried(lag: int) -> Pan:
         delay = float(np.sign(odd[lag]) * lag / fine_rate)
         rights = delayed(x[1], rate * np.array([-delay, delay])).astype(np.float32).T
         undone, doubled = (_pan_histogram(np.array([x[0], r]), rate, _WINDOW_MILLISECONDS[1], progress) for r in rights)
         excess = np.where(abs(_ANGLES - 45) < _WIDENED_DEGREES, undone - doubled.clip(0), 0)
-        pans.append(Pan(float(_ANGLES[excess.argmax()]), float(excess.max()), delay))
-    return most_prominent_first(pans)
+        return Pan(float(_ANGLES[excess.argmax()]), float(excess.max()), delay)
+
+    strongest = peaks[np.argsort(-strength[peaks])[:_LAGS_TRIED]].tolist()
+    return most_prominent_first(parallel_map(tried, strongest, progress, quiet=True))
 
 
 def most_prominent_first(pans: list[Pan]) -> list[Pan]:

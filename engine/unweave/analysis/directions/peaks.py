@@ -67,10 +67,11 @@ def cast_votes(job: Job, progress: Progress) -> LocalDirections:
     spans = varied_spans(job, most, progress.part(0, 0.3), describe_pans)
 
     def vote(span: slice) -> LocalDirections:
-        clouds = []
-        for milliseconds, shape in _REGIONS:
-            progress.check()
-            clouds.append(_best_of_each_tile(local_pca(job, span, milliseconds, [shape], _QUIETEST)))
+        def best_at(region: tuple[int, tuple[int, int]]) -> LocalDirections:
+            milliseconds, shape = region
+            return _best_of_each_tile(local_pca(job, span, milliseconds, [shape], _QUIETEST))
+
+        clouds = parallel_map(best_at, _REGIONS, progress, quiet=True)
         return _best_of_each_tile(join_clouds(clouds)).most_confident(_MOST_VOTES // len(spans))
 
     return job.remember("votes", lambda: join_clouds(parallel_map(vote, spans, progress.part(0.3, 1))))

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy
+from numpy.lib.stride_tricks import sliding_window_view
 
 from unweave.core.arrays import ComplexArray, FloatArray
 from unweave.core.progress import Progress
@@ -23,6 +24,7 @@ _PREDICTION_DELAY_SECONDS = 0.008  # what comes earlier is direct sound
 _PRIOR_T60_SECONDS = 1.4  # the taps are expected to fall by 60 dB in this time
 _PRIOR_ENERGY = 0.6  # the expected sum of their squares
 _GRADIENT_STEPS = 4  # between updates of the covariances
+_BLOCKS = 4  # in which the echoes are computed
 _LOADING = 0.003  # of a patch's power: no direction is trusted to be emptier
 _REGULARISATION = 0.01  # of the inverse, at frequencies where the filter cancels the mid channel
 _Operator = Callable[[FloatArray], FloatArray]
@@ -63,19 +65,26 @@ def learn_reverb(
     """
     samples = x.shape[1]
     length = round(LONGEST_SECONDS * rate)
-    size = scipy.fft.next_fast_len(samples + length, real=True)
     stft = Stft.lasting(milliseconds, rate)
-    mid = scipy.fft.rfft(x.mean(0), size)
+    # Overlap-save: the FFT takes several short blocks in one vector, which is quicker than one long transform.
+    block = -(-samples // _BLOCKS)
+    size = scipy.fft.next_fast_len(block + length, real=True)
+    padded = np.pad(x.mean(0), (length, _BLOCKS * block - samples))
+    mid = scipy.fft.rfft(sliding_window_view(padded, length + block)[::block], size)
     mid_power = abs(stft.forward(x.mean(0))) ** 2
     seconds = np.arange(length, dtype=np.float32) / rate
     prior = 10 ** (-3 * seconds / _PRIOR_T60_SECONDS) * (seconds > _PREDICTION_DELAY_SECONDS)
     prior *= np.sqrt(_PRIOR_ENERGY / (prior @ prior))  # each tap's standard deviation, and the unit of `taps`
 
     def echo(taps: FloatArray) -> FloatArray:
-        return scipy.fft.irfft(scipy.fft.rfft(prior * taps, size) * mid, size)[:, :samples]
+        blocks = scipy.fft.irfft(scipy.fft.rfft(prior * taps, size)[:, None] * mid, size)
+        return blocks[..., length : length + block].reshape(2, -1)[:, :samples]
 
     def echo_adjoint(signals: FloatArray) -> FloatArray:
-        return prior * scipy.fft.irfft(scipy.fft.rfft(signals, size) * mid.conj(), size)[:, :length]
+        blocks = np.zeros((2, _BLOCKS, size), signals.dtype)
+        whole = np.pad(signals, [(0, 0), (0, _BLOCKS * block - samples)])
+        blocks[..., length : length + block] = whole.reshape(2, _BLOCKS, block)
+        return prior * scipy.fft.irfft((scipy.fft.rfft(blocks) * mid.conj()).sum(1), size)[:, :length]
 
     taps = np.zeros((2, length), np.float32)
     dry = x

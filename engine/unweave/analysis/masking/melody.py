@@ -8,6 +8,7 @@ import scipy
 
 from unweave.core.arrays import ComplexArray, FloatArray
 from unweave.core.progress import Progress
+from unweave.dsp.powers import raised
 from unweave.dsp.spectrogram import TINY, Spectrogram
 from unweave.dsp.viterbi import DistanceTransitions, viterbi
 
@@ -50,7 +51,7 @@ def follow_melody(
 ) -> Melody:
     """The Viterbi path through a salience function: the match of `power` (frames, bins) with harmonic combs."""
     pitches, combs = _combs(float(hertz[1]), np.count_nonzero(hertz < _TOP_HERTZ), *pitch_range)
-    salience = power[:, : len(combs)] ** 0.2 @ combs
+    salience = raised(power[:, : len(combs)], 0.2) @ combs
     salience /= max(salience.max(1).mean(), TINY)
     moves = DistanceTransitions(_STEP_COST * np.arange(len(pitches), dtype=np.float32), _LEAP_COST)
     path = viterbi(salience, moves, progress)

@@ -8,7 +8,9 @@ import scipy
 
 from unweave.analysis.masking.bands import Bands
 from unweave.core.arrays import ComplexArray, FloatArray
+from unweave.core.parallel import together
 from unweave.core.progress import Progress
+from unweave.dsp.powers import raised
 from unweave.dsp.smoothing import Fading, blurred, running_median, smooth
 from unweave.dsp.spectrogram import TINY
 from unweave.dsp.stft import power_of
@@ -20,6 +22,11 @@ _ONSET_RANGES = {"low": (30, 130), "middle": (200, 2000), "high": (2500, np.inf)
 
 
 def mix_cues(bands: Bands, progress: Progress) -> Cues:
+    by_level, by_phase = together(lambda: _level_cues(bands, progress), lambda: _phase_cues(bands))
+    return by_level | by_phase
+
+
+def _level_cues(bands: Bands, progress: Progress) -> Cues:
     hertz = np.maximum(bands.hertz, 10)
     level = np.log(bands.power)
     cues = {"level": level, "octave": np.log2(hertz)}
@@ -39,8 +46,7 @@ def mix_cues(bands: Bands, progress: Progress) -> Cues:
     cues["unsteadiness"] = blurred(abs(cues["over the median of 9 frames"]), 1, 5)
     cues["over the 2D Fourier peaks"] = _unrepeated(bands.power)
     cues["over the 2D Fourier peaks nearby"] = blurred(cues["over the 2D Fourier peaks"], 1, 3)
-    progress.check()
-    return cues | _phase_cues(bands)
+    return cues
 
 
 def shifted(values: FloatArray, frames: int) -> FloatArray:
@@ -66,7 +72,7 @@ def _onsets(hertz: FloatArray, rise: FloatArray) -> Cues:
 
 def _unrepeated(power: FloatArray) -> FloatArray:
     """What repeats gives peaks along the rate axis of the spectrogram's transform (Seetharaman and others, 2017)."""
-    roots = power**0.25
+    roots = raised(power, 0.25)
     transform = scipy.fft.rfft2(roots)
     peaks = power_of(transform)
     floor = scipy.ndimage.uniform_filter1d(np.sqrt(peaks), 15, axis=0, mode="wrap") ** 2

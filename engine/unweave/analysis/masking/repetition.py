@@ -1,5 +1,7 @@
 """Where a piece repeats itself."""
 
+import math
+
 import numpy as np
 
 from unweave.core.arrays import FloatArray, IntArray
@@ -16,7 +18,8 @@ def similar_frames(hertz: FloatArray, hop_seconds: float, magnitudes: FloatArray
     features -= features.mean(0)
     features /= np.linalg.norm(features, axis=1, keepdims=True) + TINY
     similarity = features @ features.T
-    seconds = hop_seconds * np.arange(len(features), dtype=np.float32)
-    similarity[abs(seconds[:, None] - seconds) < _APART_SECONDS] = -1
+    near = math.ceil(_APART_SECONDS / hop_seconds) - 1
+    frames = np.arange(len(features))[:, None]
+    similarity[frames, (frames + np.arange(-near, near + 1)).clip(0, len(features) - 1)] = -1
     count = min(_SIMILAR_FRAMES, len(similarity) - 1)
     return np.argpartition(-similarity, count, axis=1)[:, :count]

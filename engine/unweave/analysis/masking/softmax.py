@@ -8,11 +8,12 @@ import numpy as np
 
 from unweave.analysis.masking.mix_cues import Cues
 from unweave.core.arrays import FloatArray
+from unweave.core.parallel import parallel_map
 from unweave.core.progress import Progress
 
 _MOST_DEVIATIONS = 4  # a cue is held within this of its mean, since a product would blow up what fitting never saw
 _ROW_BLOCKS = 3  # more would skip more zeros, but in products too small to be quick
-_CHUNK_FRAMES = 16  # so many frames' terms stay in the processor's cache
+_CHUNK_FRAMES = 8  # so many frames' terms stay in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +39,14 @@ class Softmax:
         frames, bands = shape = cues["level"].shape
         ordered = [np.broadcast_to(cues[name], shape) for name in self.names]
         masks = np.empty((len(self.weights) + 1, *shape), np.float32)
-        for first in range(0, frames, _CHUNK_FRAMES):
-            progress.check()
+
+        def fill(first: int) -> None:
             chunk = slice(first, first + _CHUNK_FRAMES)
             values = np.array([cue[chunk] for cue in ordered], np.float32).reshape(len(ordered), -1)
             terms = standardised(values, self.means, self.deviations)
             masks[:, chunk] = shares(self.weights, terms).reshape(len(masks), -1, bands)
+
+        parallel_map(fill, range(0, frames, _CHUNK_FRAMES), progress, quiet=True)
         return masks
 
 

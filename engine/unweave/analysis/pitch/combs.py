@@ -14,6 +14,7 @@ from unweave.core.arrays import FloatArray, IntArray
 from unweave.core.progress import Progress
 from unweave.core.values.notes import hertz_to_midi
 from unweave.core.values.pitches import FRAME_SECONDS, Note, PitchTrack
+from unweave.dsp.resampling import interpolated
 from unweave.dsp.stft import Stft
 
 MASK_EXPONENT = 1.2  # between magnitudes and powers: the combs are not sure enough for Wiener's 2
@@ -141,7 +142,8 @@ def _partial_ratios(magnitudes: FloatArray, pitch: FloatArray, tunings: FloatArr
     spectrum = np.sqrt(magnitudes.mean(0))
     numbers = np.arange(1, max(2, len(spectrum) / pitch.min()) + 1)
     stretches = np.sqrt(1 + _INHARMONICITIES[:, None] * (numbers**2 - 1))
-    trials = tunings[:, None, None] * numbers[:30] * stretches[:, :30]
-    fits = np.interp(trials * np.median(pitch), np.arange(len(spectrum)), spectrum, right=0).sum(2)
+    partials = (numbers[:30] * stretches[:, :30]).T.astype(np.float32)
+    trials = partials[:, None] * (tunings * np.median(pitch)).astype(np.float32)[:, None]
+    fits = interpolated(spectrum[None], trials[None])[0].sum(0)
     tuning, stretch = np.unravel_index(fits.argmax(), fits.shape)
     return (tunings[tuning] * numbers * stretches[stretch]).astype(np.float32)

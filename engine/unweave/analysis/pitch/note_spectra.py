@@ -114,7 +114,9 @@ def _spectrogram(
     return spectra, np.round(hertz[:, None] * _HARMONICS / bin_hertz[1]).astype(int).clip(0, len(bin_hertz) - 1)
 
 
-def short_spectra(job: Job, times: FloatArray, seconds: float, padding: int = 1) -> tuple[FloatArray, FloatArray]:
+def short_spectra(
+    job: Job, times: FloatArray, seconds: float, padding: int = 1, top_hertz: float = np.inf
+) -> tuple[FloatArray, FloatArray]:
     """Magnitudes (times, bins) in windows of so many `seconds`, and the bins' hertz. Unlike `Stft`, it has any hop."""
     rate = job.recording.rate
     size = scipy.fft.next_fast_len(round(seconds * rate), real=True)
@@ -123,7 +125,9 @@ def short_spectra(job: Job, times: FloatArray, seconds: float, padding: int = 1)
     before = max(-firsts[0], 0)
     samples = np.pad(samples, [(0, 0), (before, firsts[-1] - firsts[0] + size - before - samples.shape[1])])
     windowed = sliding_window_view(samples, size, axis=1)[:, firsts - firsts[0]] * np.hanning(size).astype(np.float32)
-    return np.sqrt(power_of(scipy.fft.rfft(windowed, padding * size)).sum(0)), np.fft.rfftfreq(padding * size, 1 / rate)
+    hertz = np.fft.rfftfreq(padding * size, 1 / rate)
+    bins = slice(np.searchsorted(hertz, top_hertz) + 1)
+    return np.sqrt(power_of(scipy.fft.rfft(windowed, padding * size)[..., bins]).sum(0)), hertz[bins]
 
 
 def _harmonic_bins(hertz: FloatArray, size: int, rate: int) -> IntArray:

@@ -14,6 +14,7 @@ from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
 from unweave.core.values.notes import hertz_to_midi, midi_to_hertz
 from unweave.core.values.pitches import FRAME_SECONDS, Note
+from unweave.dsp.resampling import interpolated
 from unweave.dsp.spans import block_spans
 
 _RATES = np.arange(3.5, 9.1, 0.25)  # hertz, at which singers and players swing
@@ -104,11 +105,12 @@ def _sinusoids(job: Job, seconds: float, pitch: float) -> tuple[FloatArray, Floa
 def _quick_pitches(job: Job, start: float, around: FloatArray) -> FloatArray:
     """The MIDI pitch near `around` in each frame from `start` seconds on, by harmonic summation in short windows."""
     window = max(_WINDOW_SECONDS, _WINDOW_PERIODS / float(midi_to_hertz(around.mean())))
-    spectra, hertz = short_spectra(job, start + FRAME_SECONDS * np.arange(len(around)), window, _PADDING)
     trials = around[:, None] + _OFFSETS
-    partials = midi_to_hertz(trials)[..., None] * _HARMONICS
-    sums = [np.interp(row, hertz, spectrum, right=0).sum(1) for row, spectrum in zip(partials, spectra, strict=True)]
-    return trials[np.arange(len(trials)), np.argmax(sums, axis=1)]
+    top_hertz = 1.01 * _HARMONICS[-1] * float(midi_to_hertz(trials.max()))
+    spectra, hertz = short_spectra(job, start + FRAME_SECONDS * np.arange(len(around)), window, _PADDING, top_hertz)
+    bins = (midi_to_hertz(trials) / hertz[1])[:, None] * _HARMONICS[:, None]
+    sums = interpolated(spectra, bins.astype(np.float32)).sum(1)
+    return trials[np.arange(len(trials)), sums.argmax(1)]
 
 
 def _retraced(job: Job, pieces: list[Note]) -> list[Note]:

@@ -17,6 +17,7 @@ from unweave.analysis.masking.part_cues import (
     surroundings,
 )
 from unweave.core.arrays import FloatArray
+from unweave.core.parallel import together
 from unweave.core.progress import Progress
 
 ROLES = ("lead", "drums", "bass", "other")
@@ -28,23 +29,37 @@ _DRUMS_RANK = 4  # about one spectrum for each drum
 
 def mask_cues(bands: Bands, masks: FloatArray, progress: Progress) -> Cues:
     lead, drums, bass, _ = masks
-    magnitudes = np.sqrt(bands.power)
+    local, melody, low, explained, directions = together(
+        lambda: _local_cues(bands, masks, progress),
+        lambda: melody_cues(bands, lead, lead_melody(bands, lead, progress)),
+        lambda: _bass_cues(bands, bass, progress),
+        lambda: _pattern_cues(bands, lead, drums, progress),
+        lambda: direction_cues(bands, masks, ROLES),
+    )
+    return local | melody | low | explained | directions
+
+
+def _local_cues(bands: Bands, masks: FloatArray, progress: Progress) -> Cues:
     cues = {role: np.log(mask + 0.01) for role, mask in zip(ROLES, masks, strict=True)}
     for role, mask in zip(ROLES, masks, strict=True):
         cues |= surroundings(role, bands, mask)
         progress.check()
-    share = (lead**2 * bands.energy).sum(1) / bands.energy.sum(1)
+    share = (masks[0] ** 2 * bands.energy).sum(1) / bands.energy.sum(1)
     for seconds in (0.2, 1.5):
         smoothed = scipy.ndimage.gaussian_filter1d(share, seconds / bands.hop_seconds)
         cues[f"lead within {seconds} s"] = np.log(smoothed + 0.003)[:, None]
-    cues |= melody_cues(bands, lead, lead_melody(bands, lead, progress))
-    cues |= _bass_cues(bands, bass, progress)
+    return cues
+
+
+def _pattern_cues(bands: Bands, lead: FloatArray, drums: FloatArray, progress: Progress) -> Cues:
+    magnitudes = np.sqrt(bands.power)
+    cues = {}
     cues["over the backing in similar frames"] = over_repetition(bands, magnitudes * (1 - lead), (1 - lead) ** 2)
     cues["over the drums in similar frames"] = over_repetition(bands, magnitudes * drums, drums**2, drums)
     progress.check()
     cues["over the backing's NMF"] = over_nmf(magnitudes, magnitudes, (1 - lead) ** 2, _BACKING_RANK, progress)
     cues["over the drums' NMF"] = over_nmf(magnitudes, magnitudes * drums, None, _DRUMS_RANK, progress)
-    return cues | direction_cues(bands, masks, ROLES)
+    return cues
 
 
 def lead_melody(bands: Bands, lead: FloatArray, progress: Progress) -> Melody:

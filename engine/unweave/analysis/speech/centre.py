@@ -8,6 +8,7 @@ from unweave.core.arrays import FloatArray
 from unweave.core.fitted import fitted
 from unweave.core.parallel import parallel_map
 from unweave.core.progress import Progress
+from unweave.dsp.powers import raised
 from unweave.dsp.spans import loud_spans
 from unweave.dsp.spectrogram import TINY, Spectrogram
 
@@ -25,7 +26,7 @@ def voices_are_centred(job: Job, progress: Progress) -> bool:
     def of_speech(span: slice) -> FloatArray:
         excerpt = spectrogram(span)
         speech = find_speech(excerpt, fitted("talk"), progress)
-        return _frame_sides(excerpt, speech.bands.spread(speech.mask) ** 4 * (speech.speaking > 0)[:, None])
+        return _frame_sides(excerpt, speech.bands.spread(raised(speech.mask, 4)) * (speech.speaking > 0)[:, None])
 
     def measure() -> bool:
         spans = loud_spans(job.recording.samples, _EXCERPT_SECONDS * job.recording.rate, _EXCERPTS)

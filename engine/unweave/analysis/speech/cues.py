@@ -9,6 +9,7 @@ from unweave.analysis.masking.mix_cues import Cues, mix_cues
 from unweave.analysis.masking.part_cues import direction_cues, melody_cues, over_repetition, surroundings
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
+from unweave.dsp.powers import raised
 from unweave.dsp.smoothing import log_ratio
 from unweave.dsp.spectrogram import TINY
 
@@ -51,7 +52,7 @@ def mask_cues(bands: Bands, masks: FloatArray, pitch: Melody) -> Cues:
             own, whole = running_mean(sums, seconds, bands).T
             cues[f"{kind} within {seconds} s"] = np.log(own / whole + 0.01)[:, None]
     # The noise is tracked where speech is probably absent (Gerkmann and Hendriks, 2012), but both ways in time.
-    absent = background**3 + 1e-3
+    absent = raised(background, 3) + 1e-3
     for seconds in _TRACKING_SECONDS:
         tracked = running_mean(absent * magnitudes, seconds, bands) / running_mean(absent, seconds, bands)
         cues[f"over the background of {seconds} s"] = log_ratio(magnitudes, tracked)

@@ -1,9 +1,13 @@
 """Directions: unit vectors with one entry per channel, where v and -v are the same."""
 
+from itertools import permutations
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from unweave.core.arrays import FloatArray, IntArray
+
+_FEW_TO_PAIR = 6  # so few are tried in every order, which is quicker than importing scipy.optimize
 
 
 def unit_directions(vectors: ArrayLike) -> FloatArray:
@@ -42,6 +46,9 @@ def direction_order(directions: FloatArray) -> IntArray:
 
 def pair_up(costs: FloatArray) -> list[tuple[int, int]]:
     """The (row, column) pairs, as many as can be made, of least total cost."""
-    from scipy.optimize import linear_sum_assignment  # slow to import, and seldom needed
+    if 0 < len(costs) <= costs.shape[1] <= _FEW_TO_PAIR:
+        orders = np.array(list(permutations(range(costs.shape[1]), len(costs))))
+        return list(enumerate(orders[costs[np.arange(len(costs)), orders].sum(1).argmin()].tolist()))
+    from scipy.optimize import linear_sum_assignment
 
     return [(int(row), int(column)) for row, column in zip(*linear_sum_assignment(costs), strict=True)]

@@ -4,18 +4,19 @@ An STFT point x is Gaussian with covariance S: the noise's, plus the sum over th
 at each point, (bins, sources, frames), and a spatial covariance R in each bin. Matrices are packed as in `hermitian`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import reduce
 
 import numpy as np
 
 from unweave.core.arrays import ComplexArray, FloatArray
+from unweave.core.parallel import Result, parallel_map
 from unweave.core.progress import Progress
 from unweave.dsp.hermitian import adjoint, invert, matvec, outer, pack, trace, unpack
 from unweave.dsp.stft import power_of
 
 _STEP_LIMIT = 3.0  # one step scales a covariance by at most the square of this
-_CHUNK = 20_000  # points that stay in the processor's cache
+_CHUNK = 80_000  # points that stay in the processor's cache
 _TINY = 1e-20
 
 
@@ -65,7 +66,9 @@ class FullRankModel:
         """
         numerator, denominator = np.empty_like(powers), np.empty_like(powers)
         observed, expected = np.empty_like(self.covariances), np.empty_like(self.covariances)
-        for bins, inverse, solution in self._solve(powers):
+
+        def step_in(bins: slice) -> None:
+            inverse, solution = self._solve(powers, bins)
             products = outer(solution)
             numerator[bins] = self._stages.gather(self.covariances[bins] @ products)
             denominator[bins] = self._stages.gather(self.covariances[bins] @ inverse)
@@ -75,31 +78,34 @@ class FullRankModel:
                 expected[bins] = staged @ inverse.mT
                 up, down = (self._noise[bins].mT @ each.sum(2, keepdims=True) for each in (products, inverse))
                 self.noise_gain[bins] = np.minimum(self.noise_gain[bins] * (up / (down + _TINY)).clip(0.3, 2), 1)
+
+        self._by_chunks(step_in)
         if learn:
             self._update_covariances(observed, expected)
         return np.maximum(numerator, 0), np.maximum(denominator, _TINY)
 
     def wiener_estimates(self, powers: FloatArray, unwhitener: ComplexArray) -> Iterator[ComplexArray]:
         """Each source's image v R S^-1 x, (bins, M, frames), times `unwhitener` (bins, M, M). None holds the noise."""
-        solution = np.concatenate([solution for *_, solution in self._solve(powers)])
+        solution = np.concatenate(self._by_chunks(lambda bins: self._solve(powers, bins)[1]))
         gains = (unwhitener[:, None] @ unpack(self.covariances)).astype(np.complex64)
         staged = self._stages.spread(powers)
         for source in range(powers.shape[1]):
             own = np.flatnonzero(self._stages.owners == source)
             yield reduce(np.add, (staged[:, k, None] * (gains[:, k] @ solution) for k in own))
 
-    def _solve(self, powers: FloatArray) -> Iterator[tuple[slice, FloatArray, ComplexArray]]:
-        """Chunks of bins, with their S^-1 and y = S^-1 x."""
-        count = max(1, _CHUNK // powers.shape[2])
-        for start in range(0, len(powers), count):
-            self._progress.check()
-            bins = slice(start, start + count)
-            total = self.covariances[bins].mT @ self._stages.spread(powers[bins])
-            total += self.noise_gain[bins] * self._noise[bins]
-            # Diagonal loading keeps S invertible in single precision.
-            total[:, : self._spectra.shape[1]] += 1e-5 * (trace(total, 1) + self._power[bins]) + 1e-8
-            inverse, _ = invert(total)
-            yield bins, inverse, matvec(inverse, self._spectra[bins])
+    def _by_chunks(self, step: Callable[[slice], Result]) -> list[Result]:
+        count = max(1, _CHUNK // self._spectra.shape[2])
+        chunks = [slice(start, start + count) for start in range(0, len(self._spectra), count)]
+        return parallel_map(step, chunks, self._progress, quiet=True)
+
+    def _solve(self, powers: FloatArray, bins: slice) -> tuple[FloatArray, ComplexArray]:
+        """S^-1 and y = S^-1 x."""
+        total = self.covariances[bins].mT @ self._stages.spread(powers[bins])
+        total += self.noise_gain[bins] * self._noise[bins]
+        # Diagonal loading keeps S invertible in single precision.
+        total[:, : self._spectra.shape[1]] += 1e-5 * (trace(total, 1) + self._power[bins]) + 1e-8
+        inverse, _ = invert(total)
+        return inverse, matvec(inverse, self._spectra[bins])
 
     def _update_covariances(self, observed: FloatArray, expected: FloatArray) -> None:
         """R becomes G R G^H, where G is the identity if the sums of v y y^H and of v S^-1 agree, as at the optimum.

@@ -4,8 +4,9 @@ Source j has direction a_j, and variance v_j at each time-frequency point. Direc
 parts never mix: spectrograms are real arrays (2, channels or sources, frames, bins).
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -14,10 +15,12 @@ from unweave.core.progress import Progress
 from unweave.dsp.stft import Stft
 
 TINY = 1e-9  # a power, beside a recording of level 1, whose cube still fits single precision
-_CHUNK_VALUES = 2**16  # arrays of this size stay in the cache
+_CHUNK_VALUES = 2**18  # stay in the cache; with smaller arrays, threads spend their time waiting for the GIL
 _LOADING = 2e-6  # of a covariance's trace: keeps its inverse within single precision
 _MOVING_LOADING = 1e-5  # the share of a moving source's power that lies beside its path
 _FEW_CHANNELS = 8  # up to here, eliminating at all points at once beats one LAPACK call a point
+
+Scores = tuple[FloatArray, FloatArray]
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +74,7 @@ def synthesise(parts: FloatArray, stft: Stft, samples: int) -> FloatArray:
 
 
 def power(parts: FloatArray) -> FloatArray:
-    return parts[0] ** 2 + parts[1] ** 2
+    return np.einsum("r...,r...->...", parts, parts)
 
 
 def _inverses(matrices: FloatArray) -> FloatArray:
@@ -88,32 +91,43 @@ def _inverses(matrices: FloatArray) -> FloatArray:
     return matrices
 
 
-def _stereo_scores(x: FloatArray, v: FloatArray, mixing: Mixing) -> tuple[FloatArray, FloatArray]:
-    # Written with cross products, the determinant is a sum of positive terms and nothing cancels.
-    a = mixing.directions
-    noise = mixing.noise + _MOVING_LOADING * v.sum(0) if mixing.moves else mixing.noise
-    normals = a[..., ::-1] * np.array([-1, 1], np.float32)
-    cross = a @ normals.mT
-    gain = product(cross**2, v)
-    scale = 1 / (0.5 * (v * gain).sum(0) + noise * (v.sum(0) + noise))
-    gain += noise
-    score = product(cross, v * product(normals, x))
-    score += noise * product(a, x) if mixing.moves else product(noise * a, x)
-    score *= scale
-    gain *= scale
-    return score, gain
+def scorer(x: FloatArray, mixing: Mixing) -> Callable[[FloatArray], Scores]:
+    """From variances v (sources, frames, bins) to a_j' inv(C) x and a_j' inv(C) a_j, where C is the covariance of x.
 
-
-def scores(x: FloatArray, v: FloatArray, mixing: Mixing) -> tuple[FloatArray, FloatArray]:
-    """a_j' inv(C) x and a_j' inv(C) a_j, where C is the covariance of x.
-
-    `x` is (2, channels, frames, bins) and `v` is (sources, frames, bins). Source j has posterior mean v_j times the
-    first, and the likelihood's slope in v_j is the power of the first less the second.
+    `x` is (2, channels, frames, bins). Source j has posterior mean v_j times the first, and the likelihood's slope in
+    v_j is the power of the first less the second.
     """
+    return _stereo_scorer(x, mixing) if mixing.directions.shape[-1] == 2 else partial(_scores, x, mixing)
+
+
+def _stereo_scorer(x: FloatArray, mixing: Mixing) -> Callable[[FloatArray], Scores]:
+    """The noise is two more sources, one in each channel. With cross products, nothing in the determinant cancels."""
+    a = mixing.directions
+    channels = np.broadcast_to(np.eye(2, dtype=np.float32), (*a.shape[:-2], 2, 2))
+    directions = np.concatenate([a, channels], -2)
+    normals = directions[..., ::-1] * np.array([-1, 1], np.float32)
+    cross = directions @ normals.mT
+    squares = cross**2
+    across = product(normals, x)
+
+    def scores(v: FloatArray) -> Scores:
+        variances = np.empty(across.shape[1:], np.float32)
+        variances[:-2] = v
+        variances[-2:] = mixing.noise + _MOVING_LOADING * v.sum(0) if mixing.moves else mixing.noise
+        gain = product(squares, variances)
+        scale = 2 / np.einsum("stf,stf->tf", variances, gain)
+        score = product(cross[..., :-2, :], variances * across)
+        score *= scale
+        gain = gain[:-2]
+        gain *= scale
+        return score, gain
+
+    return scores
+
+
+def _scores(x: FloatArray, mixing: Mixing, v: FloatArray) -> Scores:
     a = mixing.directions
     channels = a.shape[-1]
-    if channels == 2:
-        return _stereo_scores(x, v, mixing)
     outer = (a[..., None] * a[..., None, :]).reshape(*a.shape[:-1], -1)
     covariance = np.ascontiguousarray(product(outer.mT, v))
     covariance[:: channels + 1] += mixing.noise + (_MOVING_LOADING if mixing.moves else _LOADING) * v.sum(0)
@@ -134,7 +148,7 @@ def _null_space_mean(x: FloatArray, v: FloatArray, inverse: FloatArray, null: Fl
 
 
 def wiener(x: FloatArray, v: FloatArray, mixing: Mixing, progress: Progress) -> FloatArray:
-    """The sources' posterior means v_j a_j' inv(C) x, shape (2, sources, frames, bins); x and v are as in `scores`."""
+    """The sources' posterior means v_j a_j' inv(C) x, shape (2, sources, frames, bins); x and v are as in `scorer`."""
     a = mixing.directions
     sources, frames, bins = v.shape
     channels = a.shape[-1]
@@ -151,5 +165,5 @@ def wiener(x: FloatArray, v: FloatArray, mixing: Mixing, progress: Progress) -> 
             mean[:, :, part] = found.reshape(2, sources, -1, bins)
     else:
         for part in parts:
-            mean[:, :, part] = v[:, part] * scores(x[:, :, part], v[:, part], mixing.during(part))[0]
+            mean[:, :, part] = v[:, part] * scorer(x[:, :, part], mixing.during(part))(v[:, part])[0]
     return mean

@@ -10,6 +10,7 @@ from unweave.core.progress import Progress
 from unweave.dsp.cacgmm import Bands, band_activity, band_tied_prior, normalised
 from unweave.dsp.hermitian import adjoint, pack, regularised
 from unweave.dsp.permutation_alignment import permutation_alignment
+from unweave.dsp.powers import raised
 
 _TEMPERING = 0.6  # the exponent on densities: echoes make neighbouring points alike, so each says less
 _POOLING = 0.3  # the weight of the whole spectrum in a band's prior
@@ -52,7 +53,7 @@ def following_echoes(stft: WhitenedStft, densities: FloatArray) -> tuple[FloatAr
     for frame in range(1, powers.shape[2]):
         powers[..., frame] += _ECHO_DECAY * powers[..., frame - 1]
     powers = scipy.ndimage.uniform_filter1d(powers, 3, axis=0).clip(0) + 1e-12
-    return normalised(normalised(powers) * densities**_ECHO_TEMPERING), masks * rises
+    return normalised(normalised(powers) * raised(densities, _ECHO_TEMPERING)), masks * rises
 
 
 def direct_masks(stft: WhitenedStft) -> FloatArray:

@@ -15,7 +15,7 @@ from unweave.analysis.masking.bands import song_spectrogram
 from unweave.analysis.song import traits
 from unweave.analysis.song.parts import Parts, find_parts
 from unweave.core.arrays import FloatArray
-from unweave.core.parallel import single_threaded_blas
+from unweave.core.parallel import parallel_map, single_threaded_blas
 from unweave.core.progress import Progress
 from unweave.core.values.directions import directions_from_angles, unit_directions
 from unweave.core.values.notices import Notice
@@ -117,12 +117,11 @@ def _separate(signals: FloatArray, rate: int, lanes: list[_Lane], progress: Prog
 
 
 def _masked(spectrogram: Spectrogram, parts: Parts, lanes: list[_Lane], progress: Progress) -> list[FloatArray]:
-    images = []
-    for lane in lanes:
-        progress.check()
+    def image(lane: _Lane) -> FloatArray:
         mask = parts.melody_mask(progress) if lane == _MELODY else parts.mask(lane.role)
-        images.append(spectrogram.masked(parts.bands.spread(mask)))
-    return images
+        return spectrogram.masked(parts.bands.spread(mask))
+
+    return parallel_map(image, lanes, progress, quiet=True)
 
 
 def _panned(signals: FloatArray, rate: int, degrees: float) -> FloatArray:

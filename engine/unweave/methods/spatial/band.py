@@ -6,6 +6,7 @@ import numpy as np
 from scipy.fft import dct, idct, next_fast_len
 
 from unweave.core.arrays import FloatArray
+from unweave.core.parallel import parallel_map
 from unweave.core.progress import Progress
 
 _NARROWEST_HERTZ = 6000  # the width of the band, however little it leaves out
@@ -28,23 +29,26 @@ class Band:
 
     def extract(self, signals: FloatArray, progress: Progress) -> FloatArray:
         """The band of (signals, samples) as (signals, width). White noise keeps its power."""
-        rows = []
-        for signal in signals:
-            progress.check()
-            rows.append(idct(_padded_dct(signal, self.length)[self.start :][: self.width], norm="ortho"))
-        return np.array(rows)
+
+        def band_of(signal: FloatArray) -> FloatArray:
+            return idct(_padded_dct(signal, self.length)[self.start :][: self.width], norm="ortho")
+
+        return np.array(parallel_map(band_of, list(signals), progress, quiet=True))
 
     def insert(self, narrow: FloatArray, signals: FloatArray, progress: Progress) -> None:
         """Replace the band of `signals` by `narrow`, fading at its edges so that they do not ring."""
         rising = np.minimum(np.arange(self.width, dtype=np.float32) / (_CROSSOVER * self.width), 1)
         weight = rising[::-1] * (rising if self.start else 1)
-        for signal, better in zip(signals, narrow, strict=True):
-            progress.check()
+
+        def replace_in(row: int) -> None:
+            signal = signals[row]
             coefficients = _padded_dct(signal, self.length)
             inside = coefficients[self.start :][: self.width]
-            inside += weight * (dct(better, norm="ortho") - inside)
+            inside += weight * (dct(narrow[row], norm="ortho") - inside)
             progress.check()
             signal[:] = idct(coefficients, norm="ortho")[: len(signal)]
+
+        parallel_map(replace_in, range(len(signals)), progress, quiet=True)
 
 
 def busy_band(x: FloatArray, rate: int, progress: Progress) -> Band | None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from unweave.analysis.job import Job
 from unweave.core.arrays import FloatArray
-from unweave.core.parallel import parallel_map
+from unweave.core.parallel import parallel_map, together
 from unweave.core.progress import Progress
 from unweave.core.values.results import Model
 from unweave.dsp.smoothing import smooth
@@ -97,10 +97,7 @@ class _Block:
         return replace(self, x=band.extract(self.x, self.progress), rate=self.rate * band.width / band.length)
 
     def blended(self, estimates: list[FloatArray]) -> FloatArray:
-        spectra = []
-        for estimate in estimates:
-            self.progress.check()
-            spectra.append(analyse(estimate, self.stft()))
+        spectra = parallel_map(partial(analyse, stft=self.stft()), estimates, self.progress, quiet=True)
         return synthesise(sparsest_blend(spectra, self.progress), self.stft(), self.samples)
 
     def denoised(self, inverse: FloatArray) -> FloatArray:
@@ -154,8 +151,9 @@ def _separated(block: _Block, effort: Effort | None, progress: Progress) -> Floa
     band = busy_band(block.x, round(block.rate), progress)
     if band is None:
         return _modelled(block, effort, progress)
-    inside = _modelled(block.within(band), effort, progress.part(0, 0.9))
-    sources = block.local_gaussian(rough=True)
+    inside, sources = together(
+        lambda: _modelled(block.within(band), effort, progress.part(0, 0.9)), lambda: block.local_gaussian(rough=True)
+    )
     band.insert(inside, sources, progress)
     return sources
 

@@ -3,13 +3,16 @@
 The likelihood is that of their EM algorithm, but it is raised by multiplicative updates.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
 from unweave.dsp.nmf import kullback_leibler_nmf
+from unweave.dsp.powers import raised
 from unweave.dsp.smoothing import smooth
-from unweave.dsp.wiener.instantaneous import TINY, Mixing, chunks, power, scores
+from unweave.dsp.wiener.instantaneous import TINY, Mixing, Scores, chunks, power, scorer
 
 _START_ITERATIONS = 10
 _STEP = 0.8  # exponent of the updates: 0.5 is sure to raise the likelihood but slow, and 1 can swing
@@ -36,11 +39,13 @@ def _start(powers: FloatArray, rank: int, seed: int, progress: Progress) -> tupl
     return 2 * activations**2, spectra**2
 
 
-def _gradient_parts(x: FloatArray, h: FloatArray, w: FloatArray, mixing: Mixing) -> tuple[FloatArray, FloatArray]:
+def _gradient_parts(
+    scores: Callable[[FloatArray], Scores], h: FloatArray, w: FloatArray
+) -> tuple[FloatArray, FloatArray]:
     """The positive and the negative part of the log-likelihood's gradient in each variance: (sources, frames, bins)."""
     v = h @ w
     v += TINY
-    score, gain = scores(x, v, mixing)
+    score, gain = scores(v)
     return power(score), gain
 
 
@@ -51,19 +56,22 @@ def nmf_variances(
     activations, w = _start(powers, rank, seed, progress)
     sources, frames, bins = powers.shape
     emphasis = power(x).sum(0).mean(0) ** _EMPHASIS + _FLOOR
+    scorers = [(part, scorer(x[:, :, part], mixing.during(part))) for part in chunks(frames, sources * bins, progress)]
     for _ in range(iterations):  # both factors move on the same gradient, which halves the cost and loses nothing
         numerator, denominator = np.zeros((2, *w.shape), w.dtype)
         emphasised = (w * emphasis).mT
-        for part in chunks(frames, sources * bins, progress):
+        for part, scores in scorers:
+            progress.check()
             h = activations[:, part]
-            up, down = _gradient_parts(x[:, :, part], h, w, mixing.during(part))
+            up, down = _gradient_parts(scores, h, w)
             numerator += h.mT @ up
             denominator += h.mT @ down
-            h[:] = h * ((up @ emphasised) / (down @ emphasised)) ** _STEP + _FLOOR
-        w = w * (numerator / denominator) ** _STEP + _FLOOR
+            h[:] = h * raised((up @ emphasised) / (down @ emphasised), _STEP) + _FLOOR
+        w = w * raised(numerator / denominator, _STEP) + _FLOOR
     variances = activations @ w + TINY
     up, down = np.empty_like(variances), np.empty_like(variances)
-    for part in chunks(frames, sources * bins, progress):
-        up[:, part], down[:, part] = _gradient_parts(x[:, :, part], activations[:, part], w, mixing.during(part))
+    for part, scores in scorers:
+        progress.check()
+        up[:, part], down[:, part] = _gradient_parts(scores, activations[:, part], w)
     # At last each 3 x 3 patch takes a step of its own, for what no low rank can hold.
-    return variances * (smooth(up * variances) / (smooth(down * variances) + _FLOOR)) ** _LAST_STEP + TINY
+    return variances * raised(smooth(up * variances) / (smooth(down * variances) + _FLOOR), _LAST_STEP) + TINY

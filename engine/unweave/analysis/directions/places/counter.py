@@ -4,9 +4,8 @@
 `model_selection` decides how many there are, and `paths` measures each one's gains and delays.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -20,7 +19,7 @@ from unweave.analysis.directions.places.paths import DirectPaths, measure_paths
 from unweave.analysis.job import Job
 from unweave.analysis.sampling import varied_spans
 from unweave.core.arrays import ComplexArray, FloatArray, IntArray
-from unweave.core.parallel import parallel_map, single_threaded_blas
+from unweave.core.parallel import single_threaded_blas, together
 from unweave.core.progress import Progress
 from unweave.core.values.directions import pair_up, unit_directions
 from unweave.core.values.margins import count_notices
@@ -107,11 +106,10 @@ def _prepare(job: Job, spans: Sequence[slice], progress: Progress) -> tuple[Cros
     """The mixture model of these spans, and the delays that they propose, worked out side by side."""
     signals = model_signals(job, spans, model_channels(job), progress)
     rate = model_rate(job)
-    tasks: list[Callable[[], Any]] = [
+    mixture, proposals = together(
         lambda: CrossFit(Onsets(signals, rate, progress), progress),
         lambda: find_candidates(Job(Recording(signals.T, rate)), progress.part(0, 0), quick=True),
-    ]
-    mixture, proposals = parallel_map(lambda task: task(), tasks, progress.part(0, 0))
+    )
     return mixture, padded_with_guesses(1, proposals)
 
 

@@ -1,15 +1,18 @@
 """The spectrogram in which the room model works, with the channels whitened and the noise measured."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from unweave.analysis.directions.places.paths import DirectPaths
 from unweave.core.arrays import BoolArray, ComplexArray, FloatArray
+from unweave.core.parallel import parallel_map
 from unweave.core.progress import Progress
 from unweave.dsp.cacgmm import Observations, normalised
 from unweave.dsp.hermitian import adjoint, outer, trace
 from unweave.dsp.noise_floor import above, broadband_share, quiet_points
+from unweave.dsp.powers import raised
 from unweave.dsp.stft import Stft, power_of
 
 _NOISE_MARGIN = 2  # a point counts as far as its power is over this many times the noise's
@@ -75,12 +78,17 @@ class WhitenedStft:
 
     def masked(self, masks: FloatArray) -> FloatArray:
         """The images (sources, channels, samples) that `masks` cut out."""
-        return np.array([self.synthesise(mask[:, None] * self.spectra) for mask in masks.swapaxes(0, 1)])
+        return np.array(
+            self._for_each(lambda mask: self.synthesise(mask[:, None] * self.spectra), masks.swapaxes(0, 1))
+        )
 
     def shares(self, images: FloatArray, exponent: float = 1) -> FloatArray:
         """The ratio masks of `images`: their whitened powers, raised to `exponent`, over the sum of those."""
-        powers = np.stack([power_of(self.whitener @ self.analyse(image)).sum(1) for image in images], 1)
-        return normalised((powers + 1e-8) ** exponent * self.gates)
+        powers = np.stack(self._for_each(lambda image: power_of(self.whitener @ self.analyse(image)).sum(1), images), 1)
+        return normalised(raised(powers + 1e-8, exponent) * self.gates)
+
+    def _for_each(self, step: Callable[[FloatArray], FloatArray], sources: FloatArray) -> list[FloatArray]:
+        return parallel_map(step, list(sources), self._progress, quiet=True)
 
     def _at_frames(self, values: FloatArray) -> FloatArray:
         """(..., even steps of time) to (..., frames), by the nearest step."""

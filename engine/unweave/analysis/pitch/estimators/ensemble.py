@@ -145,7 +145,9 @@ class _Block:
     def _gains(self, others: IntArray) -> FloatArray:
         """What each candidate adds to the log-likelihood, (frames, candidates), beside the paths (voices, frames)."""
         rates = 1 + self._odds[self._frames, others].sum(0)
-        gains = np.einsum("tkp,tp->tk", np.log1p(self._odds / rates[:, None]), self._weights) - self._costs
+        ratios = self._odds / rates[:, None]
+        ratios += 1  # `log1p` is several times slower
+        gains = np.einsum("tkp,tp->tk", np.log(ratios, out=ratios), self._weights) - self._costs
         taken = (abs(self._semitones - self._semitones[self._frames, others, None]) < _UNISON).any(0)
         return gains - (taken & (self._hertz > 0))
 

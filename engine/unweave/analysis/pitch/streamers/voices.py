@@ -8,6 +8,7 @@ learnt from the result, and the search repeated. A weak note that suits no voice
 from collections.abc import Sequence
 
 import numpy as np
+import scipy
 
 from unweave.analysis.job import Job
 from unweave.analysis.pitch.note_spectra import timbre_and_direction
@@ -15,10 +16,10 @@ from unweave.analysis.pitch.streamers.events import SLACK_SECONDS, Events, by_on
 from unweave.core.arrays import FloatArray, IntArray
 from unweave.core.progress import Progress
 from unweave.core.values.pitches import FRAME_SECONDS, Note
-from unweave.dsp.clustering import kmeans
 
 _BEAM_WIDTH = 64  # at most 128, as the back-pointers are bytes
 _ITERATIONS = 3
+_WEIGHT_STEPS = 10  # copies of a note that has full weight
 _SURE_SECONDS = 0.3  # a shorter note is less sure, and its costs shrink
 # Costs are in nats, as are the negative log-likelihoods that they are added to.
 _LEAP_COST = 0.3  # per semitone, up to an octave; it fades during a rest
@@ -72,7 +73,10 @@ def _misfit(features: FloatArray, members: FloatArray, least_spread: float) -> F
 def _initial_costs(events: Events, directions: FloatArray, weights: FloatArray, count: int) -> FloatArray:
     """(notes, voices): by direction if k-means finds clear groups, as voices may share a register; else by register."""
     if directions.size:
-        means, labels = kmeans(directions, count, weights=weights)
+        # SciPy's takes no weights, but scikit-learn would take a second to import.
+        weighted = directions.repeat(np.ceil(_WEIGHT_STEPS * weights).astype(int).clip(1), axis=0)
+        means, _ = scipy.cluster.vq.kmeans(weighted, count, seed=0)
+        labels, _ = scipy.cluster.vq.vq(directions, means)
         spread = np.average(np.linalg.norm(directions - means[labels], axis=1), weights=weights)
         gaps = np.linalg.norm(means[:, None] - means, axis=2)[np.triu_indices(len(means), 1)]
         if len(means) == count and gaps.min(initial=1) >= max(5 * spread, 0.1):

@@ -10,6 +10,7 @@ from unweave.analysis.pitch.strikes.keys import BAND_HERTZ, HOP, KEYS, RATE, Key
 from unweave.analysis.pitch.strikes.onsets import Onsets, find_onsets, upper_envelope
 from unweave.analysis.pitch.strikes.overtones import overtone_doubts
 from unweave.core.arrays import FloatArray, IntArray
+from unweave.core.parallel import together
 from unweave.core.progress import Progress
 from unweave.core.values.notes import midi_to_hertz
 from unweave.dsp.nmf import beta_divergence, fixed_dictionary_nmf
@@ -42,12 +43,13 @@ def analyse_passage(signals: FloatArray, tuning: float, progress: Progress) -> P
     whitening = (ndimage.gaussian_filter1d(magnitudes.mean(0), 25) + 1e-3 * magnitudes.mean() + 1e-12) ** -_WHITENING
     whitening /= ((magnitudes + _QUIETEST) * whitening).mean()
     magnitudes *= whitening
-    onsets = find_onsets(signals)
+    keyboards = (Keyboard.tuned(tuning, stiffness, whitening / whitening.mean()) for stiffness in _STIFFNESSES)
+    onsets, keyboard = together(
+        lambda: find_onsets(signals), lambda: min(keyboards, key=lambda each: _misfit(each, magnitudes[::16], progress))
+    )
     after = band_magnitudes(signals, onsets.samples + _AFTER)
     added = np.maximum(after - band_magnitudes(signals, onsets.samples - _BEFORE), 0) * whitening
 
-    keyboards = (Keyboard.tuned(tuning, stiffness, whitening / whitening.mean()) for stiffness in _STIFFNESSES)
-    keyboard = min(keyboards, key=lambda each: _misfit(each, magnitudes[::16], progress))
     keyboard, activations = _adapt_to_loudest(keyboard, magnitudes, progress)
     sure, keys = np.nonzero(_strike_log_odds(onsets, added, activations, keyboard, progress) > _SURE)
     keyboard, activations = _adapt_to_strikes(keyboard, magnitudes, activations, _frames(onsets)[sure], keys, progress)
