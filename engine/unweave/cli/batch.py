@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from unweave.cli.console import explain, progress_bar, warn
+from unweave.cli.console import cancelled_by_ctrl_c, explain, progress_bar, warn
 from unweave.core.parallel import core_count, sharing_cores, single_threaded_blas
 from unweave.core.progress import Progress
 from unweave.files.names import safe_stem
@@ -71,7 +71,7 @@ def _attempt(handle: Handler, file: Path, progress: Progress) -> Outcome | str:
 
 def _in_turn(files: Sequence[Path], handle: Handler) -> Generator[Outcome | str, None, None]:
     for file in files:
-        with progress_bar(file.name) as progress:
+        with progress_bar(file.name) as progress, cancelled_by_ctrl_c(progress):
             outcome = _attempt(handle, file, progress)
         yield outcome
 

@@ -1,6 +1,8 @@
 """Progress, warnings and errors on stderr."""
 
+import signal
 import sys
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -24,6 +26,25 @@ def progress_bar(title: str) -> Iterator[Progress]:
             bar.update(max(min(fraction, 1) - bar.n, 0))
 
         yield Progress(show)
+
+
+@contextmanager
+def cancelled_by_ctrl_c(progress: Progress) -> Iterator[None]:
+    """Ctrl+C reaches the main thread alone, which would then wait for the other threads to finish their steps."""
+
+    def interrupt(*_: object) -> None:
+        progress.cancel()
+        raise KeyboardInterrupt
+
+    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    interrupting = [number for number in numbers if signal.getsignal(number) is signal.default_int_handler]
+    for number in interrupting:
+        signal.signal(number, interrupt)
+    try:
+        yield
+    finally:
+        for number in interrupting:
+            signal.signal(number, signal.default_int_handler)
 
 
 def warn(file: Path, warnings: Iterable[str]) -> None:
