@@ -62,7 +62,7 @@ def find_voices(job: Job, progress: Progress) -> PitchTrack:
     def stream() -> PitchTrack:
         notes = job.remember(notes_key, estimate)
         may_be_one = is_ensemble and not settings.sources
-        if may_be_one and is_monophonic(job, notes, progress) and not _has_several_pans(job, progress.part(1, 1)):
+        if may_be_one and is_monophonic(job, notes, progress) and not _has_several_pans(job, progress.part(0.8, 0.8)):
             return find_voices(with_sources(job, 1), progress.part(0.8, 1))
         if notes:
             notes = STREAMERS[streamer].load("stream")(job, notes, progress.part(0.8, 0.95, "Joining notes"))

@@ -108,7 +108,7 @@ def _prepare(job: Job, spans: Sequence[slice], progress: Progress) -> tuple[Cros
     rate = model_rate(job)
     mixture, proposals = together(
         lambda: CrossFit(Onsets(signals, rate, progress), progress),
-        lambda: find_candidates(Job(Recording(signals.T, rate)), progress.part(0, 0), quick=True),
+        lambda: find_candidates(Job(Recording(signals.T, rate)), progress.unreported(), quick=True),
     )
     return mixture, padded_with_guesses(1, proposals)
 
