@@ -1,3 +1,4 @@
+import signal
 import threading
 import time
 
@@ -5,7 +6,8 @@ import numpy as np
 import pytest
 
 import unweave
-from mixtures import mixture
+from mixtures import delayed_images, mixture
+from unweave.cli.console import cancelled_by_ctrl_c
 from unweave.core import parallel
 from unweave.pipeline import rendering
 
@@ -27,6 +29,64 @@ def test_a_map_keeps_its_order_and_passes_an_error_on():
     for items in ([0, 1, 2], [3, 0, 1], [2, 1, 0]):
         with pytest.raises(ZeroDivisionError):
             parallel.parallel_map(lambda n: 1 / n, items, unweave.Progress())
+
+
+def test_a_helpers_error_spares_the_remaining_items():
+    both_run = threading.Barrier(2, timeout=30)
+    has_failed = threading.Event()
+    begun = []
+
+    def step(item):
+        begun.append(item)
+        if item == 0:
+            both_run.wait()
+            has_failed.wait(30)
+        elif item == 1:
+            both_run.wait()
+            raise MemoryError
+        else:
+            has_failed.set()
+            time.sleep(0.02)
+
+    with pytest.raises(MemoryError):
+        parallel.parallel_map(step, range(100), unweave.Progress())
+    assert len(begun) < 50
+
+
+def test_ctrl_c_just_after_a_task_is_taken_back_waits_for_nothing(monkeypatch):
+    take_back = parallel._helpers.take_back
+
+    def interrupted(future):
+        monkeypatch.setattr(parallel._helpers, "take_back", take_back)
+        take_back(future)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(parallel._helpers, "take_back", interrupted)
+    monkeypatch.setattr(parallel, "wait", lambda _: pytest.fail("It would wait for ever."))
+    with parallel.sharing_cores(), parallel.sharing_cores(), pytest.raises(KeyboardInterrupt):
+        parallel.together(int, int)
+
+
+def test_ctrl_c_on_the_command_line_stops_a_helper_too():
+    progress = unweave.Progress()
+    both_run = threading.Barrier(2, timeout=30)
+    stopped = []
+
+    def press():
+        both_run.wait()
+        signal.raise_signal(signal.SIGINT)
+
+    def long_step():
+        both_run.wait()
+        stopped.append(progress._stop.wait(10))
+
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background ignores it
+    try:
+        with pytest.raises(KeyboardInterrupt), cancelled_by_ctrl_c(progress):
+            parallel.together(press, long_step)
+    finally:
+        assert signal.signal(signal.SIGINT, handler) is signal.default_int_handler
+    assert stopped == [True]
 
 
 @pytest.mark.parametrize("order", [1, -1])
@@ -90,6 +150,38 @@ def test_an_error_comes_in_its_turn():
     assert [next(results), next(results)] == [2, 3]
     with pytest.raises(ZeroDivisionError):
         next(results)
+
+
+def test_no_block_is_still_rendered_after_an_error(monkeypatch):
+    rendering_now = set()
+
+    def render_span(plan, span, *_, **__):
+        rendering_now.add(span.start)
+        time.sleep(0.3 if span.start else 0.05)
+        rendering_now.remove(span.start)
+        return np.zeros((plan.count, span.stop - span.start, 2), np.float32)
+
+    def listener(_, stage):
+        if stage == "Separating":
+            raise OSError
+
+    monkeypatch.setattr(rendering, "_BLOCK_SECONDS", 2.0)
+    monkeypatch.setattr(rendering, "render_span", render_span)
+    with pytest.raises(OSError) as failure:
+        unweave.separate(mixture(seconds=3), method="song", progress=unweave.Progress(listener))
+    assert failure.traceback  # which keeps the generators from being collected
+    assert not rendering_now
+
+
+@pytest.mark.parametrize("method", ["room", "harmonic"])
+def test_progress_rises_and_comes_from_the_callers_thread(method):
+    at_microphones = unweave.Recording(delayed_images([[0, 3], [0, -3]], seconds=2).sum(0), 16000)
+    reports = []
+    progress = unweave.Progress(lambda done, _: reports.append((done, threading.get_ident())))
+    unweave.separate(at_microphones if method == "room" else mixture(), method=method, progress=progress)
+    fractions, threads = zip(*reports, strict=True)
+    assert set(threads) == {threading.get_ident()}
+    assert np.diff(fractions).min() > -1e-9
 
 
 @pytest.mark.parametrize("method", ["song", "room", "spatial"])

@@ -4,7 +4,7 @@ import math
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from functools import cache, partial
@@ -41,7 +41,7 @@ def core_count() -> int:
 
 @contextmanager
 def sharing_cores() -> Iterator[None]:
-    """Jobs that run side by side, each within this, divide the cores among them for as long as they last."""
+    """Jobs that run side by side, each within this, hold a core each. Helpers get only the cores that are left."""
     _sharers.append(None)
     try:
         yield
@@ -104,10 +104,11 @@ class _Helpers:
             self._offered |= tasks
             self._recruit()
 
-    def take_back(self, future: Future) -> Callable[[], Any] | None:
-        """Its task, unless a helper has begun it."""
+    def take_back(self, future: Future) -> bool:
+        """False if a helper has begun its task. It may be asked twice, as Ctrl+C can come between any two steps."""
         with self._lock:
-            return self._offered.pop(future, None)
+            self._offered.pop(future, None)
+            return future.cancel()
 
     def settle(self, futures: Iterable[Future]) -> None:
         """Drop the tasks that no helper has begun, and wait for the others. Meanwhile the caller's core is lent out."""
@@ -140,6 +141,7 @@ class _Helpers:
                     return
                 future = next(iter(self._offered))
                 task = self._offered.pop(future)
+                future.set_running_or_notify_cancel()
             try:
                 future.set_result(task())
             except BaseException as error:
@@ -161,61 +163,71 @@ def parallel_map(
         progress.check()
         return function(item)
 
-    def report(done: int) -> None:
-        progress.check() if quiet else progress.report(done / len(items))
+    def collect() -> None:
+        """What helpers have finished. An error of theirs is raised here, before the remaining items are begun."""
+        for index in [index for index, future in taken.items() if future.done()]:
+            results[index] = taken.pop(index).result()
+        progress.check() if quiet else progress.report(len(results) / len(items))
 
     results: dict[int, Result] = {}
-    is_shared = has_spare_cores()
-    futures: dict[int, Future] = {index: Future() for index in range(1, len(items)) if is_shared}
+    offered = {index: Future[Result]() for index in range(1, len(items))} if has_spare_cores() else {}
+    taken: dict[int, Future[Result]] = {}
     with single_threaded_blas():
-        _helpers.offer({future: partial(run, items[index]) for index, future in futures.items()})
         try:
+            _helpers.offer({future: partial(run, items[index]) for index, future in offered.items()})
             for index, item in enumerate(items):
-                if index not in futures or _helpers.take_back(futures[index]):
-                    futures.pop(index, None)
+                if index not in offered or _helpers.take_back(offered[index]):
                     results[index] = run(item)
-                    report(index + 1)
+                else:
+                    taken[index] = offered[index]
+                collect()
         finally:
-            _helpers.settle(futures.values())
-    results |= {index: future.result() for index, future in futures.items()}
-    if futures:
-        report(len(items))
+            _helpers.settle(offered.values())
+    if taken:
+        collect()
     return [results[index] for index in range(len(items))]
 
 
 def together(*steps: Callable[[], Any]) -> list[Any]:
-    """The results of steps that do not depend on each other, side by side if cores are idle."""
+    """The results of steps that do not depend on each other, side by side if cores are idle.
+
+    Only the first is sure to run in the caller's thread, so no other may report progress.
+    """
     return parallel_map(lambda step: step(), steps, Progress(), quiet=True)
 
 
-def parallel_stream(function: Callable[[Item], Result], items: Sequence[Item], at_once: int) -> Iterator[Result]:
-    """`function` of each item, in order. Up to `at_once` are computed ahead on idle cores, while the caller goes on."""
+def parallel_stream(
+    function: Callable[[Item], Result], items: Sequence[Item], at_once: int
+) -> Generator[Result, None, None]:
+    """`function` of each item, in order. Up to `at_once` are computed ahead on idle cores, while the caller goes on.
+
+    Close it if it is left early. That waits for helpers, which the garbage collector could do in a helper's own thread.
+    """
 
     def run(item: Item) -> Result:
         with single_threaded_blas():
             return function(item)
 
     def oldest() -> Result:
-        future = ahead.popleft()
-        if task := _helpers.take_back(future):
-            return task()
+        future, item = ahead.popleft()
         _helpers.settle([future])
-        return future.result()
+        return run(item) if future.cancelled() else future.result()
 
     if at_once < 2 or not has_spare_cores():
         yield from map(function, items)
         return
-    ahead = deque[Future]()
+    ahead = deque[tuple[Future[Result], Item]]()
     try:
         for item in items:
-            ahead.append(Future())
-            _helpers.offer({ahead[-1]: partial(run, item)})
+            future = Future[Result]()
+            ahead.append((future, item))
+            _helpers.offer({future: partial(run, item)})
             if len(ahead) == at_once:
                 yield oldest()
         while ahead:
             yield oldest()
     finally:
-        _helpers.settle(ahead)
+        _helpers.settle(future for future, _ in ahead)
 
 
 def has_spare_cores() -> bool:

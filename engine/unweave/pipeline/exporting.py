@@ -1,6 +1,7 @@
 """Writing a plan's sources and their report, as the window and the command line both do."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,7 @@ from unweave.pipeline.stretching import stretched
 from unweave.pipeline.trust.advice import Trust, assess
 from unweave.pipeline.trust.evidence import Evidence
 
-Renderer = Callable[[list[Evidence]], Iterable[Block]]  # it adds each block's evidence to the list
+Renderer = Callable[[list[Evidence]], Generator[Block, None, None]]  # it adds each block's evidence to the list
 
 
 def export(
@@ -62,19 +63,20 @@ def export(
     blocks = render(evidence) if render else render_blocks(plan, progress, evidence=evidence, within=within)
     lanes = (np.concatenate([sources, [recording.samples[span] - sources.sum(0)]]) for span, sources in blocks)
     on_files = names if names_on_files else ()
-    levels = write_sources(
-        folder,
-        part,
-        stretched(lanes, part, stretch, progress),
-        report,
-        progress,
-        frames=stretch.length(part.frames),
-        numbers=numbers,
-        kind=kind,
-        inputs=inputs,
-        names=on_files,
-        rttm=rttm if plan.is_talk else None,
-    )
+    with closing(blocks):
+        levels = write_sources(
+            folder,
+            part,
+            stretched(lanes, part, stretch, progress),
+            report,
+            progress,
+            frames=stretch.length(part.frames),
+            numbers=numbers,
+            kind=kind,
+            inputs=inputs,
+            names=on_files,
+            rttm=rttm if plan.is_talk else None,
+        )
     return levels, assess(plan, evidence)
 
 

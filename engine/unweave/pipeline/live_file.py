@@ -1,6 +1,6 @@
 """Running a whole recording through a `Stream`, for a result in the form that the other methods give."""
 
-from collections.abc import Iterator
+from collections.abc import Generator
 from dataclasses import replace
 from functools import partial
 from math import ceil
@@ -62,7 +62,7 @@ def _stream_into(spool: IO[bytes], recording: Recording, sources: int | None, pr
     return stream.found
 
 
-def _spooled_blocks(plan: Plan, spool: IO[bytes], evidence: list[Evidence]) -> Iterator[Block]:
+def _spooled_blocks(plan: Plan, spool: IO[bytes], evidence: list[Evidence]) -> Generator[Block, None, None]:
     """The evidence is of the blocks that begin with every source known, or else of the last."""
     spool.seek(0)
     start = known = 0

@@ -1,6 +1,7 @@
 """The second step of every separation: produce the sources block by block."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Generator, Hashable
+from contextlib import closing
 from dataclasses import replace
 from functools import lru_cache, partial
 
@@ -112,7 +113,7 @@ def render_blocks(
     keep: bool = False,
     evidence: list[Evidence] | None = None,
     within: slice = slice(None),
-) -> Iterator[Block]:
+) -> Generator[Block, None, None]:
     """Consecutive blocks, cross-faded where their spans overlap. `evidence` is given that of each."""
     first, last, _ = within.indices(plan.job.recording.frames)
     spans = [span for span in plan_spans(plan) if span.start < last and span.stop > first]
@@ -126,19 +127,19 @@ def render_blocks(
         sources = render_span(plan, spans[index], parts[index].unreported() if at_once > 1 else parts[index], keep=keep)
         return sources, [] if evidence is None else [evidence_in(plan, spans[index], sources)]
 
-    rendered = parallel_stream(render, range(len(spans)), at_once)
-    for span, part, (sources, own) in zip(spans, parts, rendered, strict=True):
-        if evidence is not None:
-            evidence += own
-        if tail is not None:
-            sources[:, :overlap] = tail + fade_in(overlap)[:, None] * (sources[:, :overlap] - tail)
-        if span is not spans[-1]:
-            sources, tail = sources[:, :-overlap], sources[:, -overlap:].copy()
-        part.report(1)
-        start = max(span.start, first)
-        sources = sources[:, start - span.start : last - span.start]
-        if sources.size:
-            yield slice(start, start + sources.shape[1]), sources
+    with closing(parallel_stream(render, range(len(spans)), at_once)) as rendered:
+        for span, part, (sources, own) in zip(spans, parts, rendered, strict=True):
+            if evidence is not None:
+                evidence += own
+            if tail is not None:
+                sources[:, :overlap] = tail + fade_in(overlap)[:, None] * (sources[:, :overlap] - tail)
+            if span is not spans[-1]:
+                sources, tail = sources[:, :-overlap], sources[:, -overlap:].copy()
+            part.report(1)
+            start = max(span.start, first)
+            sources = sources[:, start - span.start : last - span.start]
+            if sources.size:
+                yield slice(start, start + sources.shape[1]), sources
 
 
 def render_whole(plan: Plan, progress: Progress) -> Separation:
