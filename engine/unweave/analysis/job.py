@@ -1,7 +1,7 @@
 """What a method is given to work on."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 import numpy as np
@@ -53,6 +53,13 @@ class Job:
         if offsets.any():  # repeated, as numpy is slow along a last axis of 2
             samples = samples - offsets[None].repeat(len(samples), 0)
         return samples / np.float32(self.recording.level)
+
+    def overview(self, most: int, *, centred: bool = False) -> FloatArray:
+        """Up to `most` samples from all over the recording, at even steps, for statistics."""
+        return self.read(slice(None, None, 1 + self.recording.frames // most), centred=centred)
+
+    def with_sources(self, count: int | None) -> "Job":
+        return replace(self, settings=replace(self.settings, sources=count))
 
     def _aligned(self, span: slice) -> FloatArray:
         samples, frames = self.recording.samples, self.recording.frames

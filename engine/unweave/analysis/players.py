@@ -12,7 +12,7 @@ from unweave.analysis.pitch.combs import fit_combs
 from unweave.analysis.pitch.estimators.ensemble import count_voices, voice_margins
 from unweave.analysis.pitch.note_spectra import is_monophonic, timbre_and_direction
 from unweave.analysis.pitch.steering import Steering, learn_steering
-from unweave.analysis.pitch.tracking import chosen_estimator, track_voices, with_sources
+from unweave.analysis.pitch.tracking import chosen_estimator, track_voices
 from unweave.core.arrays import FloatArray
 from unweave.core.errors import RecordingError
 from unweave.core.parallel import single_threaded_blas
@@ -63,9 +63,9 @@ def find_players(job: Job, progress: Progress) -> Model:
     margins: Margins = {}
     if not (settings.sources or settings.pitch.pitches) and chosen_estimator(job, progress.part(0, 0)) == "ensemble":
         voices = count_voices(job, progress.part(0, 0.4, "Counting"), echoes=True)
-        job = with_sources(job, voices)
+        job = job.with_sources(voices)
         if voices > 1 and is_monophonic(job, track_voices(job, progress.part(0.4, 0.9)).notes, progress):
-            job = with_sources(job, 1)
+            job = job.with_sources(1)
             margins = {2: 0.0}
         else:
             margins = voice_margins(job, progress, echoes=True)

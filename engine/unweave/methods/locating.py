@@ -44,7 +44,7 @@ def locate(job: Job, progress: Progress, counter: str = "peaks") -> SourceCount:
 
 def shared_directions(job: Job, count: int) -> FloatArray:
     """(count, channels), for sources that are not told apart by place: each has the channels' balance."""
-    levels = job.read(slice(None, None, 1 + job.recording.frames // 20_000)).std(0)
+    levels = job.overview(20_000).std(0)
     return np.tile(unit_directions(levels + 1e-9), (count, 1))
 
 

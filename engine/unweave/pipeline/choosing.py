@@ -14,7 +14,6 @@ from unweave.core.errors import RecordingError
 from unweave.core.parallel import has_spare_cores, together
 from unweave.core.progress import Progress
 from unweave.core.values.identity import CONTENTS, MICROPHONES, ONE_SIGNAL, STUDIO
-from unweave.core.values.settings import Settings
 from unweave.methods.locating import CAPTURE_CLAUSES
 from unweave.methods.table import METHODS, Method
 
@@ -82,7 +81,7 @@ def _has_objects(job: Job, progress: Progress) -> bool:
     strikes = len(strike_onsets(job, progress.part(0, 0.1)))
     if strikes > _MOST_STRIKES or strikes * job.recording.channels < 2:
         return False
-    found = find_objects(replace(job, settings=Settings()), progress.part(0.1, 1))
+    found = find_objects(job.with_sources(None), progress.part(0.1, 1))
     return bool(found and len(found.directions) > 1 and min(ring.explained for ring in found.rings) > _LEAST_EXPLAINED)
 
 
@@ -92,5 +91,5 @@ def _has_places(job: Job, verdict: Verdict, method: Method, progress: Progress) 
         return True
     if job.settings.sources and verdict.capture.name == MICROPHONES:
         return True
-    job = replace(job, settings=replace(job.settings, sources=None), skew=verdict.capture.skew)
+    job = replace(job.with_sources(None), skew=verdict.capture.skew)
     return count_sources(job, progress, method.counter or "auto").count > 1

@@ -18,7 +18,7 @@ def learn_model(job: Job, method: Method, progress: Progress) -> Model:
         return _learn_distinct(job, method, progress)
     model = places = _learn_distinct(job, method, progress.part(0, 0.7))
     if counted := next((each.remedy["sources"] for each in model.notices if each.code == "overcounted"), None):
-        places = _learn_distinct(_with_count(job, counted), method, progress.part(0.7, 0.8))
+        places = _learn_distinct(job.with_sources(counted), method, progress.part(0.7, 0.8))
     elif job.settings.sources:
         return model
     return part_voices(job, places, progress.part(0.8, 1)) or model
@@ -37,12 +37,8 @@ def _learn_distinct(job: Job, method: Method, progress: Progress) -> Model:
         return learn(job, progress)
     share = sound.recording.frames / (sound.recording.frames + job.recording.frames)
     counted = learn(sound, progress.part(0, share))
-    model = learn(_with_count(job, len(counted.directions)), progress.part(share, 1))
+    model = learn(job.with_sources(len(counted.directions)), progress.part(share, 1))
     return replace(model, margins=counted.margins, notices=counted.notices)
-
-
-def _with_count(job: Job, count: int) -> Job:
-    return replace(job, settings=replace(job.settings, sources=count))
 
 
 def _in_recording_time(model: Model, spans: list[slice], rate: int) -> Model:

@@ -63,7 +63,7 @@ def find_voices(job: Job, progress: Progress) -> PitchTrack:
         notes = job.remember(notes_key, estimate)
         may_be_one = is_ensemble and not settings.sources
         if may_be_one and is_monophonic(job, notes, progress) and not _has_several_pans(job, progress.part(0.8, 0.8)):
-            return find_voices(with_sources(job, 1), progress.part(0.8, 1))
+            return find_voices(job.with_sources(1), progress.part(0.8, 1))
         if notes:
             notes = STREAMERS[streamer].load("stream")(job, notes, progress.part(0.8, 0.95, "Joining notes"))
         if not notes:
@@ -82,10 +82,6 @@ def chosen_estimator(job: Job, progress: Progress) -> str:
     if job.settings.pitch.estimator != "auto":
         return job.settings.pitch.estimator
     return "strikes" if is_struck(job, progress) else "ensemble"
-
-
-def with_sources(job: Job, count: int) -> Job:
-    return replace(job, settings=replace(job.settings, sources=count))
 
 
 def stream_score(score: Score, settings: Settings) -> PitchTrack:

@@ -51,7 +51,7 @@ def polarity(job: Job) -> FloatArray:
     """For each channel 1, or -1 if it is wired the other way and would cancel in the mid channel."""
 
     def measure() -> FloatArray:
-        samples = job.read(slice(None, None, 1 + job.recording.frames // 100_000), centred=True)
+        samples = job.overview(100_000, centred=True)
         powers = samples.T @ samples
         loudest = powers.diagonal().argmax()
         return np.where(powers[loudest] < -0.5 * np.sqrt(powers.diagonal() * powers.max()), -1, 1).astype(np.float32)

@@ -109,5 +109,5 @@ def _can_invert(job: Job, directions: FloatArray) -> bool:
     """Whether the mixing matrix has a usable left inverse. Sound that lies off its directions comes out too loud."""
     if len(directions) > job.recording.channels or np.linalg.cond(directions) > _WORST_CONDITION:
         return False
-    samples = job.read(slice(None, None, 1 + job.recording.frames // _GAIN_SAMPLES), centred=True)
+    samples = job.overview(_GAIN_SAMPLES, centred=True)
     return bool(((samples @ np.linalg.pinv(directions)) ** 2).sum() <= MOST_GAIN * (samples**2).sum())

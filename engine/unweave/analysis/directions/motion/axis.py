@@ -116,7 +116,7 @@ def _principal_plane(job: Job) -> FloatArray:
     """The two channels, or the first two principal components of more, turned so that the strongest is at 45°."""
     if job.recording.channels == 2:
         return np.eye(2)
-    samples = job.read(slice(None, None, 1 + job.recording.frames // 50_000), centred=True)
+    samples = job.overview(50_000, centred=True)
     across, along = np.linalg.eigh(samples.T @ samples).eigenvectors.T[-2:]
     along *= np.sign(along.sum() + 1e-9)
     across *= np.sign(across @ np.arange(len(across)) + 1e-9)

@@ -22,7 +22,7 @@ def model_channels(job: Job) -> IntArray:
     """Spread evenly over those that carry sound."""
 
     def choose() -> IntArray:
-        levels = job.read(slice(None, None, 1 + job.recording.frames // 20_000)).std(0)
+        levels = job.overview(20_000).std(0)
         live = np.flatnonzero(levels >= min(_DEAD_LEVEL * levels.max(), np.sort(levels)[-2:][0]))
         return live[np.linspace(0, len(live), min(len(live), MOST_CHANNELS), endpoint=False).round().astype(int)]
 
