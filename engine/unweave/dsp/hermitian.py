@@ -26,6 +26,11 @@ def adjoint(matrices: ComplexArray) -> ComplexArray:
     return matrices.conj().swapaxes(-1, -2)
 
 
+def transformed(covariances: ComplexArray, transform: ComplexArray) -> ComplexArray:
+    """T R T^H: the covariances of T x, from those of x. Neither is packed."""
+    return transform @ covariances @ adjoint(transform)
+
+
 def pack(matrices: ComplexArray) -> FloatArray:
     """(..., M, M) to float32 (..., M * M)."""
     upper = _ROOT_TWO * matrices[(..., *_upper_indices(matrices.shape[-1]))]

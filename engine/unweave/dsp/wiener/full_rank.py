@@ -12,7 +12,7 @@ import numpy as np
 from unweave.core.arrays import ComplexArray, FloatArray
 from unweave.core.parallel import Result, parallel_map
 from unweave.core.progress import Progress
-from unweave.dsp.hermitian import adjoint, invert, matvec, outer, pack, trace, unpack
+from unweave.dsp.hermitian import invert, matvec, outer, pack, trace, transformed, unpack
 from unweave.dsp.stft import power_of
 
 _STEP_LIMIT = 3.0  # one step scales a covariance by at most the square of this
@@ -117,6 +117,6 @@ class FullRankModel:
         numerator = unpack(_STEP_LIMIT * observed + expected) + loading
         denominator = unpack(observed + _STEP_LIMIT * expected) + loading
         change = np.linalg.solve(denominator, numerator)
-        updated = pack(change @ unpack(self.covariances) @ adjoint(change))
+        updated = pack(transformed(unpack(self.covariances), change))
         # The powers carry the scale. A source with nothing in a bin must not shrink there without end.
         self.covariances = updated + (1e-4 * trace(updated) + 1e-6) * pack(identity)

@@ -4,7 +4,7 @@ import numpy as np
 
 from unweave.analysis.directions.delays.counter import padded_with_guesses
 from unweave.analysis.directions.delays.search import Candidates, find_candidates
-from unweave.analysis.directions.places.band import MOST_CHANNELS
+from unweave.analysis.directions.places.band import spread_channels
 from unweave.analysis.directions.places.crossfit import CrossFit
 from unweave.analysis.directions.places.model_selection import ModelSelection
 from unweave.analysis.directions.places.onsets import Onsets
@@ -33,9 +33,8 @@ _DIFFUSE = 0.3  # the power from everywhere, over the direct path's, in bins tha
 class Places:
     def __init__(self, job: Job, known: list[Source], progress: Progress) -> None:
         self._job = job
-        known = [source for source in known if source.covariances is not None]
-        count = job.recording.channels
-        self._channels = np.linspace(0, count, min(count, MOST_CHANNELS), endpoint=False).round().astype(int)
+        placed = {source: source.covariances for source in known if source.covariances is not None}
+        self._channels = spread_channels(job.recording.channels)
         rate = min(job.recording.rate, _RATE)
         signals = at_rate(job.read().T, job.recording.rate, rate)
         modelled = signals[self._channels]
@@ -46,14 +45,13 @@ class Places:
 
         newest = Job(Recording(modelled[:, -_PROPOSING_SECONDS * rate :].T, rate))
         proposals = padded_with_guesses(1, find_candidates(newest, progress, quick=True))
-        covariances = [source.covariances for source in known if source.covariances is not None]
-        start = mixture.from_paths(self._with_proposals(known, proposals), covariances)
+        start = mixture.from_paths(self._with_proposals(list(placed), proposals), list(placed.values()))
         selection = ModelSelection(mixture, start, progress, _STRICTNESS)
         is_clear = proposals.scores.max() >= _CLEAR_SCORE or selection.margins(selection.best).max() >= 1
-        if not (known or is_clear or job.settings.sources):
+        if not (placed or is_clear or job.settings.sources):
             return
         fit = selection.with_count(job.settings.sources) if job.settings.sources else selection.best
-        weights = onsets.unfolded(fit.posteriors[:, :, 1:] ** 2 / (mixture.weights + 1e-9))
+        weights = mixture.source_weights(fit)
         paths = measure_paths(onsets, weights, signals)
         self._covariances = mixture.covariances(fit)
         self.sources = list(map(Source, paths.gains, paths.delays, self._covariances.swapaxes(0, 1)))

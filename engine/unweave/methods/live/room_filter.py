@@ -10,13 +10,15 @@ import numpy as np
 import scipy
 
 from unweave.analysis.directions.places.onsets import rising
+from unweave.analysis.directions.places.whitened import NOISE_MARGIN
 from unweave.core.arrays import ComplexArray, FloatArray, IntArray
 from unweave.dsp.cacgmm import Bands, Observations, band_tied_prior, normalised
-from unweave.dsp.hermitian import adjoint, invert, matvec, outer, pack, regularised, trace, unpack
+from unweave.dsp.hermitian import adjoint, invert, matvec, outer, pack, regularised, trace, transformed, unpack
 from unweave.dsp.noise_floor import above
 from unweave.dsp.smoothing import Fading
 from unweave.dsp.stft import power_of
 from unweave.methods.live.frames import AHEAD, BEFORE, Filter
+from unweave.methods.room.masks import ECHO_DECAY, LEAST_RISE
 
 _BANDS = 24  # that share mixture weights
 _ITERATIONS = 3  # of EM, for those weights
@@ -24,11 +26,8 @@ _ACTIVITY_DECAY = 0.6  # the weight of the frame before in them
 _POOLING = 0.5  # and of the whole spectrum
 _SHARPNESS = 1.7  # the exponent on the weights, since few talk at once
 _PRIOR_FLOOR = 0.001  # for each source
-_ECHO_DECAY = 0.6  # the power that a frame hands on to the next, as in `room`
 _DENSITY_EXPONENT = 0.2  # where densities are weighed against the echoes' powers
 _PRIOR_EXPONENT = 0.5
-_LEAST_RISE = 0.02  # the weight of a point that does not rise
-_NOISE_MARGIN = 2  # a point counts as far as its power is over this many times the noise's
 _FAINT = 1e-4  # power, beside a history of level 1, under which a point counts for little
 _LEARNT_POINTS = 25.0  # that the learner's covariance counts as, against those that the filter has seen
 _REMEMBERED_POINTS = 100.0  # of a source in a bin; older ones fade
@@ -53,11 +52,11 @@ class RoomFilter:
         roots = np.sqrt(abs(powers) + 1e-6)
         self._whitener = (adjoint(axes) / roots[..., None]).astype(np.complex64)
         self._unwhitener = axes * roots[:, None]
-        self._learnt = regularised(pack(self._whitener[:, None] @ covariances @ adjoint(self._whitener)[:, None]))
+        self._learnt = regularised(pack(transformed(covariances, self._whitener[:, None])))
         self._seen = np.zeros_like(self._learnt)  # sums of z z^H
         sources = covariances.shape[1]
         self._activities = [Fading(_ACTIVITY_DECAY, (_BANDS, sources)) for _ in range(_ITERATIONS)]
-        self._echoes = Fading(_ECHO_DECAY, (len(hertz), sources))
+        self._echoes = Fading(ECHO_DECAY, (len(hertz), sources))
         self._use(self._learnt)
 
     def resume(self, earlier: Filter, rows: Mapping[int, int]) -> None:
@@ -70,7 +69,7 @@ class RoomFilter:
         seen = earlier._seen[:, theirs]
         change = (self._whitener @ earlier._unwhitener)[:, None]
         points = np.minimum(trace(seen), _REMEMBERED_POINTS)
-        self._seen[:, own] = points / len(self._channels) * regularised(pack(change @ unpack(seen) @ adjoint(change)))
+        self._seen[:, own] = points / len(self._channels) * regularised(pack(transformed(unpack(seen), change)))
         self._use(regularised(self._seen + _LEARNT_POINTS / len(self._channels) * self._learnt))
 
     def images(self, spectra: ComplexArray) -> ComplexArray:
@@ -81,7 +80,7 @@ class RoomFilter:
         whitened = self._whitener @ x[now]
         lengths = np.sqrt(power_of(whitened).sum(1, keepdims=True)) + 1e-12
         unit = whitened / lengths
-        masks = self._masks(Observations(outer(unit), floor=1e-4), loudness[now], rising(loudness)[now] + _LEAST_RISE)
+        masks = self._masks(Observations(outer(unit), floor=1e-4), loudness[now], rising(loudness)[now] + LEAST_RISE)
         patches = scipy.ndimage.uniform_filter1d(loudness, 3, axis=0).clip(0)
         clean = above((2 * patches[now] + patches[..., BEFORE + AHEAD :]) / 3, self._noise)
 
@@ -98,7 +97,7 @@ class RoomFilter:
     def _masks(self, observations: Observations, loudness: FloatArray, rises: FloatArray) -> FloatArray:
         """Direction decides a rising point, and its echoes go with it."""
         densities = observations.relative_densities(observations.tyler_weights(self._covariances))
-        presence = above(loudness, _NOISE_MARGIN * self._noise) * loudness / (loudness + _FAINT)
+        presence = above(loudness, NOISE_MARGIN * self._noise) * loudness / (loudness + _FAINT)
         masks = normalised(densities)
         for fading in self._activities:
             means = self._bands.means(masks * (rises * presence))

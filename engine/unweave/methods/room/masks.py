@@ -8,7 +8,7 @@ from unweave.analysis.directions.places.whitened import WhitenedStft
 from unweave.core.arrays import BoolArray, ComplexArray, FloatArray
 from unweave.core.progress import Progress
 from unweave.dsp.cacgmm import Bands, band_activity, band_tied_prior, normalised
-from unweave.dsp.hermitian import adjoint, pack, regularised
+from unweave.dsp.hermitian import pack, regularised, transformed
 from unweave.dsp.permutation_alignment import permutation_alignment
 from unweave.dsp.powers import raised
 
@@ -18,7 +18,8 @@ _PRIOR_FLOOR = 0.003  # for each source
 
 _ONSET_BANDS = 8
 _ONSET_ITERATIONS = 4
-_ECHO_DECAY = 0.6  # the power that a frame hands on to the next, 32 ms later: a reverberation time of 0.85 s
+ECHO_DECAY = 0.6  # the power that a frame hands on to the next, 32 ms later: a reverberation time of 0.85 s
+LEAST_RISE = 0.02  # the weight of a point that does not rise
 _ECHO_TEMPERING = 0.3  # the exponent on densities, where they are weighed against the echoes' powers
 
 _GATE_FRAMES = 50  # 1.6 s around a clear onset, in which its source may sound
@@ -32,8 +33,8 @@ _CLUSTER_ITERATIONS = 3
 
 def onset_masks(stft: WhitenedStft, covariances: ComplexArray) -> tuple[FloatArray, BoolArray]:
     """Masks from `covariances` (bins, sources, M, M), and the gates (sources, frames) within which each may sound."""
-    whitener = stft.whitener[:, None]
-    tyler_weights = stft.observations.tyler_weights(regularised(pack(whitener @ covariances @ adjoint(whitener))))
+    whitened = regularised(pack(transformed(covariances, stft.whitener[:, None])))
+    tyler_weights = stft.observations.tyler_weights(whitened)
     masks, onsets = following_echoes(stft, stft.observations.relative_densities(tyler_weights))
     audible = stft.loudness > 4 * stft.noise_floor + 1e-6 * stft.size
     strengths = scipy.ndimage.uniform_filter1d(Bands(stft.hertz, _ONSET_BANDS).means(onsets * audible).mean(0), 5)
@@ -45,13 +46,13 @@ def onset_masks(stft: WhitenedStft, covariances: ComplexArray) -> tuple[FloatArr
 def following_echoes(stft: WhitenedStft, densities: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Masks in which direction decides a rising point and its echoes go with it; and the masks of the rises alone."""
     bands = Bands(stft.hertz, _ONSET_BANDS)
-    rises = rising(stft.loudness) + 0.02
+    rises = rising(stft.loudness) + LEAST_RISE
     masks = normalised(densities)
     for _ in range(_ONSET_ITERATIONS):
         masks = normalised(densities * _prior(masks * (rises * stft.presence), bands))
     powers = masks * (rises * stft.loudness)
     for frame in range(1, powers.shape[2]):
-        powers[..., frame] += _ECHO_DECAY * powers[..., frame - 1]
+        powers[..., frame] += ECHO_DECAY * powers[..., frame - 1]
     powers = scipy.ndimage.uniform_filter1d(powers, 3, axis=0).clip(0) + 1e-12
     return normalised(normalised(powers) * raised(densities, _ECHO_TEMPERING)), masks * rises
 

@@ -18,13 +18,18 @@ def model_rate(job: Job) -> int:
     return min(job.recording.rate, HIGHEST_RATE)
 
 
+def spread_channels(count: int) -> IntArray:
+    """As many of `count` as are modelled, evenly spread."""
+    return np.linspace(0, count, min(count, MOST_CHANNELS), endpoint=False).round().astype(int)
+
+
 def model_channels(job: Job) -> IntArray:
     """Spread evenly over those that carry sound."""
 
     def choose() -> IntArray:
         levels = job.overview(20_000).std(0)
         live = np.flatnonzero(levels >= min(_DEAD_LEVEL * levels.max(), np.sort(levels)[-2:][0]))
-        return live[np.linspace(0, len(live), min(len(live), MOST_CHANNELS), endpoint=False).round().astype(int)]
+        return live[spread_channels(len(live))]
 
     return job.remember("model channels", choose)
 

@@ -83,8 +83,7 @@ def _find(job: Job, progress: Progress) -> Places:
     measured = paths
     if not is_anechoic or len(model_channels(job)) < job.recording.channels:
         signals = (model_signals(job, spans, np.array([k]), progress)[0] for k in range(job.recording.channels))
-        weights = onsets.unfolded(fit.posteriors[:, :, 1:] ** 2 / (mixture.weights + 1e-9))
-        measured = measure_paths(onsets, weights, signals)
+        measured = measure_paths(onsets, mixture.source_weights(fit), signals)
     directions = unit_directions(measured.gains)
     order = np.arange(kept) if given else _numbering(mixture, fit, paths, measured)[: wanted or counted]
     found = SourceCount(

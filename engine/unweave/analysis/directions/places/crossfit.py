@@ -15,7 +15,7 @@ from unweave.analysis.directions.places.paths import DirectPaths
 from unweave.core.arrays import ComplexArray, FloatArray
 from unweave.core.progress import Progress
 from unweave.dsp.cacgmm import Bands, Observations, band_activity, band_tied_prior, normalised
-from unweave.dsp.hermitian import adjoint, pack, regularised, trace, unpack
+from unweave.dsp.hermitian import pack, regularised, trace, transformed, unpack
 
 _BANDS = 6  # that share mixture weights
 _PRIOR_FLOOR = 1 / 99  # for all classes together, so that 1 % of the prior is uniform
@@ -102,16 +102,18 @@ class CrossFit:
         remaining = np.maximum(1 - fit.posteriors / (self.weights + 1e-9), 1e-5) / (1 - self._prior(fit.activity))
         return -(np.log(remaining) @ self.weights.mT).sum((1, 3))
 
+    def source_weights(self, fit: Fit) -> FloatArray:
+        """(bins, sources, frames): each point's weight times its squared posterior, so that sure points count most."""
+        return self.onsets.unfolded(fit.posteriors[:, :, 1:] ** 2 / (self.weights + 1e-9))
+
     def covariances(self, fit: Fit) -> ComplexArray:
         """Of the sources, from all folds and without whitening, at any scale: (bins, sources, M, M)."""
         whitened = unpack(self._regularised(fit.scatters.sum(1, keepdims=True), fit.anchors)[:, 0, 1:])
-        unwhitener = np.linalg.inv(self._whitener.astype(complex))[:, None]
-        return unwhitener @ whitened @ adjoint(unwhitener)
+        return transformed(whitened, np.linalg.inv(self._whitener.astype(complex))[:, None])
 
     def whitened(self, covariances: ComplexArray) -> FloatArray:
         """The inverse of `covariances`, packed and with a mean eigenvalue of 1."""
-        whitener = self._whitener[:, None]
-        return regularised(pack(whitener @ covariances @ adjoint(whitener)))
+        return regularised(pack(transformed(covariances, self._whitener[:, None])))
 
     def scores(self, fit: Fit) -> FloatArray:
         """How well each class explains each slot, (folds, classes, slots): the weighted log-density over M."""

@@ -15,7 +15,7 @@ from unweave.dsp.noise_floor import above, broadband_share, quiet_points
 from unweave.dsp.powers import raised
 from unweave.dsp.stft import Stft, power_of
 
-_NOISE_MARGIN = 2  # a point counts as far as its power is over this many times the noise's
+NOISE_MARGIN = 2  # a point counts as far as its power is over this many times the noise's
 _CLOSED_GATE = np.float32(1e-4)  # the weight of a source where it may not sound
 _ANECHOIC_DIFFUSE = 0.003  # the power from everywhere, over a direct path's, if there are no echoes
 
@@ -56,7 +56,7 @@ class WhitenedStft:
             quiet *= broadband_share(self.loudness @ quiet.mT, clip.rate / self.size)
         self.noise_covariance = products @ quiet.mT  # whitened and packed, (bins, M * M, 1)
         self.noise_floor = self.loudness @ quiet.mT
-        self.presence = above(self.loudness, _NOISE_MARGIN * self.noise_floor)  # 0 in noise, near 1 far above it
+        self.presence = above(self.loudness, NOISE_MARGIN * self.noise_floor)  # 0 in noise, near 1 far above it
 
         progress.check()
         products /= self.channels * self.power + 1e-12
