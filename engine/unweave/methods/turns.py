@@ -33,6 +33,7 @@ from unweave.core.errors import RecordingError
 from unweave.core.fitted import fitted
 from unweave.core.parallel import single_threaded_blas
 from unweave.core.progress import Progress
+from unweave.core.values.margins import SURE_MARGIN
 from unweave.core.values.moments import Moments, likeness_map
 from unweave.core.values.notices import Notice
 from unweave.core.values.results import Model
@@ -47,7 +48,6 @@ _CONTEXT_STEPS = 24  # read on either side of a block, so that its edges agree w
 _FEWEST_STEPS = 3  # a syllable
 _MUSIC_OPEN = 0.08  # the probability of music from which its lane is not turned down
 _CLEAR_ODDS = 1.0  # from which a talker takes the last of N lanes before the music does
-_SURE = 9.0  # a margin that leaves no doubt
 _MOMENT_STEPS = 8  # half a second, a point in the plot of voices
 _MOST_MOMENTS = 1500
 
@@ -129,10 +129,10 @@ def _learn(job: Job, heard: Heard, progress: Progress) -> Model:
     shares[named >= 0] = np.eye(count)[named[named >= 0]]
     music = (sigmoid(music_odds(heard))[:, None] / _MUSIC_OPEN).clip(max=1) if with_music else None
     voices = learn_voices(job, heard, steps, posteriors)
-    margins = {count: _SURE, count + 1: 0.0}
+    margins = {count: SURE_MARGIN, count + 1: 0.0}
     doubts = np.zeros(count + with_music)
     if not job.settings.sources and count == counted:  # whoever gives N or adds a talker knows the count
-        margins = {1: _SURE, **hierarchy.margins}
+        margins = {1: SURE_MARGIN, **hierarchy.margins}
         doubts[:count] = hierarchy.splitting_errors(new, found)
     return Model(
         directions=shared_directions(job, count + with_music),

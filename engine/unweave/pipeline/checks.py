@@ -18,6 +18,7 @@ from unweave.core.values.shapes import Trace
 from unweave.methods.table import MAX_SOURCES, METHODS, PARAMETERS, WAYS
 from unweave.pipeline.turn_checks import check_talk
 
+SILENT_LEVEL = 1e-30  # under it, a recording is refused as silent
 _FEWEST_FRAMES = 64
 
 
@@ -35,7 +36,7 @@ def check_recording(recording: Recording, min_channels: int = 1) -> None:
     check_is_recording(recording)
     if recording.frames < _FEWEST_FRAMES:
         raise RecordingError(f"{recording.frames} samples are too short to analyse. Give at least {_FEWEST_FRAMES}.")
-    if recording.level < 1e-30:
+    if recording.level < SILENT_LEVEL:
         raise refusal(
             recording, "The audio is silent, so there is nothing to separate. Choose a part or file with sound."
         )

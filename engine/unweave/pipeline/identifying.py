@@ -8,12 +8,13 @@ from unweave.core.errors import RecordingError
 from unweave.core.progress import Progress
 from unweave.core.values.identity import Identity
 from unweave.core.values.recording import Recording, refusal
+from unweave.pipeline.checks import SILENT_LEVEL
 from unweave.pipeline.choosing import suited
 
 
 def identity_of(sample: Recording, seconds: float, progress: Progress) -> Identity:
     """Of a recording that lasts so many `seconds`, from all of it or a `sample`."""
-    if sample.level < 1e-30:
+    if sample.level < SILENT_LEVEL:
         raise refusal(sample, "The audio is silent, so there is nothing to identify. Choose a part or file with sound.")
     if seconds < SHORTEST_SECONDS:
         raise RecordingError(f"{seconds:.2f} s are too brief to judge. Give at least {SHORTEST_SECONDS} s.")

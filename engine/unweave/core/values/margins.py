@@ -8,12 +8,13 @@ from unweave.core.values.notices import Notice
 # Counts that a counter did not weigh are left out.
 Margins = Mapping[int, float]
 
-_CLOSE = 1.25
+SURE_MARGIN = 9.0  # leaves no doubt
+_CLOSE = 1.25  # a margin within this ratio of 1 is a close call
 
 
 def runner_up(margins: Margins, count: int) -> int | None:
     """The count that nearly won instead, if any did."""
-    fewer = margins.get(count, 9.0) if count > 1 else 9.0
+    fewer = margins.get(count, SURE_MARGIN) if count > 1 else SURE_MARGIN
     more = 1 / max(margins.get(count + 1, 0.0), 0.1)
     return None if min(fewer, more) > _CLOSE else count - 1 if fewer < more else count + 1
 

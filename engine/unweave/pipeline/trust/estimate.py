@@ -7,6 +7,7 @@ import numpy as np
 
 from unweave.analysis.decision import log_odds
 from unweave.core.arrays import FloatArray
+from unweave.core.values.margins import SURE_MARGIN
 from unweave.pipeline.plan import Plan
 from unweave.pipeline.trust.evidence import Evidence
 
@@ -17,7 +18,6 @@ FAMILIES = ("", "spatial", "studio", "song", "room", "hall", "moving", "turns", 
 _STEEPNESS = 20  # how quickly the chance of a wrong count rises with the margin
 _MISSED_FROM = 1.0  # the margin at which one more source is as often there as not
 _DOUBTFUL_FROM = 0.9  # the margin at which the weakest source is as often false as true
-_SURE = 9.0  # a margin that leaves no doubt
 _UNWEIGHED = 0.5  # stands in for the margin of a count that the counter did not weigh
 _WHOLE = 0.97  # of the sources' energy: a lane with so much holds the whole mix
 _ALONE_BELOW = 0.8  # the margin of one more source under which such a lane is believed to hold only one
@@ -92,7 +92,7 @@ def estimated_sdrs(model: Mapping[str, Any], errors: Values, features: Values) -
 
 def ceilings(plan: Plan, evidence: Evidence) -> FloatArray:
     """A lane with the whole mix shows no overlap, whatever it holds. It is clean only if a counter finds no more."""
-    another = plan.root.learnt.margins.get(plan.count + 1, _SURE)
+    another = plan.root.learnt.margins.get(plan.count + 1, SURE_MARGIN)
     holds_all = evidence.lanes[:-1] >= _WHOLE * evidence.lanes[:-1].sum()
     return np.where(holds_all & (another >= _ALONE_BELOW), CLEAN - 0.1, np.inf)
 
@@ -110,8 +110,8 @@ def _margins(plan: Plan) -> tuple[float, float]:
     learnt = plan.root.learnt
     count = len(learnt.directions)
     more = learnt.margins.get(count + 1, _UNWEIGHED) if plan.count <= count else 0.0
-    kept = learnt.margins.get(count, _SURE) if plan.count >= count > 1 else _SURE
-    return float(np.clip(more, 0, _SURE)), float(np.clip(kept, 0, _SURE))
+    kept = learnt.margins.get(count, SURE_MARGIN) if plan.count >= count > 1 else SURE_MARGIN
+    return float(np.clip(more, 0, SURE_MARGIN)), float(np.clip(kept, 0, SURE_MARGIN))
 
 
 def _missed(plan: Plan) -> float:
@@ -121,7 +121,7 @@ def _missed(plan: Plan) -> float:
     if plan.count > count:
         return 0.0
     beyond = [learnt.margins.get(more, 0.0) for more in range(count + 1, max([count, *learnt.margins]) + 1)]
-    margins = np.minimum.accumulate(np.clip(beyond, 0, _SURE))
+    margins = np.minimum.accumulate(np.clip(beyond, 0, SURE_MARGIN))
     return float((1 - 1 / (1 + (margins / _MISSED_FROM) ** _STEEPNESS)).sum())
 
 

@@ -16,7 +16,7 @@ from unweave.analysis.pitch.estimators.partials import HOP_SECONDS, find_partial
 from unweave.core.arrays import FloatArray, IntArray
 from unweave.core.parallel import parallel_map
 from unweave.core.progress import Progress
-from unweave.core.values.margins import Margins
+from unweave.core.values.margins import SURE_MARGIN, Margins
 from unweave.core.values.pitches import FRAME_SECONDS, FramePitches, frame_count
 from unweave.dsp.spans import block_spans, spread_spans
 from unweave.dsp.viterbi import DenseTransitions, viterbi
@@ -99,7 +99,7 @@ def voice_margins(job: Job, progress: Progress, *, echoes: bool = False) -> Marg
     # A voice counts if it shows throughout or, twice as clearly, in one block: it may enter late.
     shares = np.minimum.accumulate(np.vstack([added.mean(0), added / 2]), 1).max(0)
     margins = shares / (_NEW_SHARE_AMID_ECHOES if echoes else _NEW_SHARE)
-    return {1: 9.0, **dict(enumerate(margins.tolist(), 2))}  # the first voice is never in doubt
+    return {1: SURE_MARGIN, **dict(enumerate(margins.tolist(), 2))}  # the first voice is never in doubt
 
 
 def _frame_count(job: Job) -> int:
