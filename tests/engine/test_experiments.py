@@ -138,7 +138,8 @@ def test_elbg_escapes_a_local_minimum_that_holds_kmeans() -> None:
     start = np.array([19.0, 21, 95, 150])
     stuck, freed = kmeans(angles, start, Progress()), elbg(angles, start, rng, Progress())
     np.testing.assert_allclose(freed, [20, 80, 110, 150], atol=0.3)
-    assert angles.distortion(stuck) > 50 * angles.distortion(freed)
+    distortions = [((angles.points[:, None] - centres) ** 2).min(1).sum() for centres in (stuck, freed)]
+    assert distortions[0] > 50 * distortions[1]
 
 
 def test_kmeans_joins_a_cluster_that_lies_on_the_seam() -> None:

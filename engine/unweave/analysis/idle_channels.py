@@ -127,7 +127,7 @@ def _swell(powers: FloatArray) -> float:
 
 
 def _steady_noise(spectra: FloatArray, channel: int) -> str:
-    """ "hiss", "hum" or "", by `spectra` (frames, channels, bins)."""
+    """It is "hiss", "hum" or "", by `spectra` (frames, channels, bins)."""
     own = spectra[:, channel]
     powers = abs(own[own.any(1)]) ** 2
     if len(powers) < _FEWEST_FRAMES:
@@ -136,9 +136,8 @@ def _steady_noise(spectra: FloatArray, channel: int) -> str:
         return ""
     mean = powers.mean(0)
     around = scipy.ndimage.median_filter(mean, 31) + 1e-4 * mean.max()
-    lines = (
-        np.flatnonzero((mean > _LINE_RATIO * around) & (mean >= scipy.ndimage.maximum_filter(mean, 5))) / _FRAME_SECONDS
-    )
+    is_line = (mean > _LINE_RATIO * around) & (mean >= scipy.ndimage.maximum_filter(mean, 5))
+    lines = np.flatnonzero(is_line) / _FRAME_SECONDS
     if len(lines := lines[lines > 30]):  # a steady tone is a source, unless it comes from the mains
         is_hum = any(
             (abs((lines + mains / 2) % mains - mains / 2) <= 2.1 + 0.004 * lines).mean() > 0.8 for mains in (50, 60)

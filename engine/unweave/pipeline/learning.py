@@ -17,6 +17,7 @@ def learn_model(job: Job, method: Method, progress: Progress) -> Model:
     if not part_voices or job.settings.directions or judge_sound(job, progress.part(0, 0)).content != "speech":
         return _learn_distinct(job, method, progress)
     model = places = _learn_distinct(job, method, progress.part(0, 0.7))
+    # N may be more than there are places. Then those are learnt by their own count, and voices make up the rest.
     if counted := next((each.remedy["sources"] for each in model.notices if each.code == "overcounted"), None):
         places = _learn_distinct(job.with_sources(counted), method, progress.part(0.7, 0.8))
     elif job.settings.sources:

@@ -55,11 +55,8 @@ def make_plan(recording: Recording, settings: Settings, cache: Cache, progress: 
 def _can_leave_idle_out(job: Job) -> bool:
     """Given directions name every channel, and a method that needs two is better run on a dead one than refused."""
     settings = job.settings
-    needed = (
-        1
-        if settings.method == "auto" and not settings.motion.paths
-        else METHODS.get(settings.method, METHODS["moving"]).min_channels
-    )
+    name = "moving" if settings.method == "auto" and settings.motion.paths else settings.method
+    needed = 1 if name == "auto" else METHODS[name].min_channels
     return not settings.directions and needed <= len(live_channels(job)) < job.recording.channels
 
 

@@ -24,8 +24,9 @@ def halves(way: str, image: FloatArray, rate: int, progress: Progress) -> FloatA
 
 def as_recording(whole: Recording, blocks: Iterable[tuple[slice, FloatArray]], source: int) -> Recording:
     """One source from end to end, for a method to learn from. A long one is kept on the disk."""
-    samples = np.empty(whole.samples.shape, np.float32) if whole.samples.nbytes < _BYTES_IN_MEMORY else None
-    if samples is None:
+    if whole.samples.nbytes < _BYTES_IN_MEMORY:
+        samples = np.empty(whole.samples.shape, np.float32)
+    else:
         with tempfile.TemporaryFile() as file:
             samples = np.memmap(file, np.float32, "w+", shape=whole.samples.shape)
     for span, sources in blocks:

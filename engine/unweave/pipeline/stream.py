@@ -125,9 +125,8 @@ class Stream:
         if not np.size(samples):
             return self._untransformed[:0]
         given = as_array(samples)
-        if (
-            given.dtype.kind != "f" and given.itemsize == 8 and abs(given).max() > 2**15
-        ):  # each block's scale would differ
+        # These would be scaled by their peak, which differs from block to block.
+        if given.dtype.kind != "f" and given.itemsize == 8 and abs(given).max() > 2**15:
             raise RecordingError("These integers have no known full scale. Give floats, or an array of int32.")
         block = Recording(given, self.rate).samples
         if block.shape[1] != self.channels:

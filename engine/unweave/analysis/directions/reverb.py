@@ -45,10 +45,8 @@ class Reverb:
         response, size = self._response(dry.shape[-1], rate)
         passed = 1 - response.mean(0)
         response *= passed.conj() / (abs(passed) ** 2 + _REGULARISATION)
-        return (
-            dry
-            + scipy.fft.irfft(response * scipy.fft.rfft(dry.mean(-2, keepdims=True), size), size)[..., : dry.shape[-1]]
-        )
+        mid = scipy.fft.rfft(dry.mean(-2, keepdims=True), size)
+        return dry + scipy.fft.irfft(response * mid, size)[..., : dry.shape[-1]]
 
     def _response(self, samples: int, rate: int) -> tuple[ComplexArray, int]:
         taps = resample(self.taps, self.rate, rate, axis=1) * np.float32(self.rate / rate)

@@ -27,9 +27,8 @@ def without_echoes(found: Found, rate: int, progress: Progress) -> Poles:
     length = len(fit.ring)
     dampings = -fit.exponents.real
     outlasts = (dampings[:, None] > _BRIEFER * dampings) & (fit.gains[0][:, None] < fit.gains[0])
-    is_echo = (outlasts & (overlaps(fit.exponents, fit.exponents, length) > _NEAR)).any(1) & (
-        dampings * rate > _LEAST_DAMPING
-    )
+    is_near = overlaps(fit.exponents, fit.exponents, length) > _NEAR
+    is_echo = (outlasts & is_near).any(1) & (dampings * rate > _LEAST_DAMPING)
     if is_echo.sum() < _FEWEST_ECHOES:
         return found.poles
     start = int(min(_SETTLED_NEPERS / np.median(dampings[is_echo]), _LONGEST_SECONDS * rate, length / 3))

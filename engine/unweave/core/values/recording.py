@@ -96,9 +96,8 @@ class Recording:
             shifted = chunk.ravel() - firsts[: chunk.size]
             total += [shifted[channel :: self.channels].sum() for channel in range(self.channels)]
             squares += float(np.einsum("i,i->", shifted, shifted))
-        return first + total / self.frames, float(
-            np.sqrt(max(squares - float(total @ total) / self.frames, 0) / self.samples.size)
-        )
+        variance = max(squares - float(total @ total) / self.frames, 0) / self.samples.size
+        return first + total / self.frames, float(np.sqrt(variance))
 
     def excerpt(self, start: float | None = None, end: float | None = None) -> "Recording":
         """The part from `start` to `end`, in seconds, sharing this one's memory."""

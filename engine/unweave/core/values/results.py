@@ -73,9 +73,7 @@ class Model:
     paths: tuple[SourcePath | None, ...] | None = None  # if any source moves
     track: PitchTrack | None = None  # if the sources are voices
     moments: Moments | None = None  # if it tells sources apart by more than a direction
-    roles: tuple[str | None, ...] | None = (
-        None  # if the sources are the parts of a song or of other sources, or one is music
-    )
+    roles: tuple[str | None, ...] | None = None  # if they are parts of a song or of a source, or one is music
     titles: tuple[str, ...] | None = None  # what those are called
     parameters: Mapping[str, Any] = field(default_factory=dict)  # as used: automatic values are filled in
     notices: tuple[Notice, ...] = ()

@@ -28,8 +28,8 @@ def within_shapes(
 def inside(corners: FloatArray, x: FloatArray, y: FloatArray) -> BoolArray:
     """By the number of edges below each point. The work is done for each distinct x, so a grid is cheap."""
     places, index = np.unique(x, return_inverse=True)
-    (x0, y0) = corners.T
-    (x1, y1) = np.roll(corners, -1, axis=0).T
+    x0, y0 = corners.T
+    x1, y1 = np.roll(corners, -1, axis=0).T
     firsts, lasts = np.searchsorted(places, np.minimum(x0, x1)), np.searchsorted(places, np.maximum(x0, x1))
     crossings, counts = list[FloatArray](), np.zeros(len(places), int)  # the k-th array holds each place's k-th edge
     for edge in np.flatnonzero(lasts > firsts):

@@ -16,7 +16,7 @@ from unweave.dsp.hermitian import invert, matvec, outer, pack, trace, transforme
 from unweave.dsp.stft import power_of
 
 _STEP_LIMIT = 3.0  # one step scales a covariance by at most the square of this
-_CHUNK = 80_000  # points that stay in the processor's cache
+_CHUNK = 80_000  # points in one thread's task, which stay in the processor's cache
 _TINY = 1e-20
 
 

@@ -35,10 +35,6 @@ class Angles:
         """The number, sum and sum of squares of the points between consecutive edges: (cells, 3)."""
         return self._sums[edges[1:]] - self._sums[edges[:-1]]
 
-    def distortion(self, centres: FloatArray) -> float:
-        """The summed squared distance from each point to the nearest of the sorted centres."""
-        return float(_distortions(self.moments(self.edges(centres)), centres).sum())
-
 
 def kmeans(angles: Angles, start: FloatArray, progress: Progress) -> FloatArray:
     """Scikit-learn's, from the centres `start`; sorted degrees from 0 to 180.

@@ -49,9 +49,8 @@ def find_directions(job: Job, known: list[Source], progress: Progress, *, is_dry
     """(sources, channels). A reverb or a codec calls for the `pans` counter's histogram."""
     if is_dry or job.recording.channels > 2:
         found = peak_counter.count(job, progress)
-        return found.directions[
-            np.sort(np.argsort(-found.confidences, kind="stable")[: job.settings.sources or MOST_LANES])
-        ]
+        surest = np.argsort(-found.confidences, kind="stable")[: job.settings.sources or MOST_LANES]
+        return found.directions[np.sort(surest)]
     rate = min(job.recording.rate, RATE)
     pans = find_pans(at_rate(job.read().T, job.recording.rate, rate), rate, progress)
     directions = directions_from_angles([pan.degrees for pan in pans]).reshape(-1, 2)

@@ -80,9 +80,8 @@ def learn(job: Job, progress: Progress) -> Model:
     if wanted := job.settings.sources:
         # The melody gives way first, so that a workspace from before it had a lane keeps its lanes.
         heard = sorted(images, key=lambda lane: (lane not in heard, lane == _MELODY))[: wanted - 1]
-    kept = [lane for lane in lanes if lane in heard] + sorted(
-        set(heard) - set(lanes), key=lambda lane: lane.degrees or 0
-    )
+    panned = sorted(set(heard) - set(lanes), key=lambda lane: lane.degrees or 0)
+    kept = [lane for lane in lanes if lane in heard] + panned
     return Model(
         directions=_directions([*(images[lane] for lane in kept), rest], traits.polarity(job)),
         roles=(*(lane.role for lane in kept), "other"),

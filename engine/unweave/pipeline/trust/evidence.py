@@ -53,7 +53,7 @@ def gather(sources: FloatArray, mix: FloatArray, rate: int, channels: list[int])
     points, draws = np.unique(
         np.searchsorted(cumulative, (np.arange(_POINTS) + 0.5) / _POINTS * cumulative[-1]), return_counts=True
     )
-    (frames, bins) = np.unravel_index(points, powers.shape[1:])
+    frames, bins = np.unravel_index(points, powers.shape[1:])
     weights = draws / odds[points]
     own = powers[:, frames, bins].astype(np.float64)
     with single_threaded_blas():

@@ -48,9 +48,8 @@ def pan_evidence(spectra: ComplexArray, weights: FloatArray, confidence: float, 
     audible = power / (power + 1e-3 * power.mean() + 1e-9)
     doubt = 1 + confidence * inverse_confidence
     weights = weights[..., 1:-1] * audible / (doubt * np.sqrt(doubt))
-    cells = np.round(
-        (np.degrees(np.arctan2(2 * cross, left - right, dtype=np.float32)) / 2 - ANGLES[0]) / _CELL_DEGREES
-    ).astype(int)
+    degrees = np.degrees(np.arctan2(2 * cross, left - right, dtype=np.float32)) / 2
+    cells = np.round((degrees - ANGLES[0]) / _CELL_DEGREES).astype(int)
     cells = cells % len(ANGLES) + len(ANGLES) * np.arange(len(cells))[:, None]
     votes = np.bincount(cells.ravel(), weights.ravel(), len(cells) * len(ANGLES)).reshape(-1, len(ANGLES))
     return scipy.ndimage.gaussian_filter1d(votes, blur / _CELL_DEGREES, mode="wrap")
