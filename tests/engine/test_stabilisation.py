@@ -39,7 +39,7 @@ def test_struck_sound_shows_the_ring_at_the_cursor_or_else_the_strongest():
     job = Job(struck(2.2, (0.2, 0.1, 1), (1.2, 0.3, 1.2)), Settings.of(content="struck"))
     for cursor, onset, factor in ((None, 11.2, 1.2), (10.5, 10.2, 1)):
         diagram = stabilisation_diagram(job, Progress(), 10, cursor)
-        assert diagram.stretch.is_ring and diagram.order == 3
+        assert diagram.excerpt.is_ring and diagram.order == 3
         assert diagram.start == pytest.approx(onset, abs=0.02)
         assert diagram.hertz[diagram.orders == 3] == pytest.approx(factor * HERTZ, abs=0.05)
 
@@ -47,7 +47,7 @@ def test_struck_sound_shows_the_ring_at_the_cursor_or_else_the_strongest():
 def test_without_a_strike_it_shows_a_frame_with_the_given_sizes():
     job = Job(struck(1), Settings.of(content="struck", modes=70, window=150))
     diagram = stabilisation_diagram(job, Progress(), cursor=0.5)
-    assert not diagram.stretch.is_ring and (diagram.order, diagram.rows) == (70, 74)
+    assert not diagram.excerpt.is_ring and (diagram.order, diagram.rows) == (70, 74)
     assert diagram.start + diagram.seconds / 2 == pytest.approx(0.5)
 
 

@@ -50,16 +50,16 @@ def without_idle(job: Job) -> Job:
     if len(live) == recording.channels:
         return job
 
-    def model_signals() -> Recording:
+    def live_only() -> Recording:
         is_run = live[-1] - live[0] < len(live)  # which needs no copy
         samples = recording.samples[:, live[0] : live[-1] + 1] if is_run else recording.samples.take(live, 1)
         samples.flags.writeable = False
         return replace(recording, samples=samples)
 
-    return replace(job, recording=job.remember("live channels", model_signals))
+    return replace(job, recording=job.remember("live channels", live_only))
 
 
-def widened(values: FloatArray, job: Job) -> FloatArray:
+def with_idle_zeros(values: FloatArray, job: Job) -> FloatArray:
     """With zeros for the idle channels, along the last axis."""
     wide = np.zeros((*values.shape[:-1], job.recording.channels), values.dtype)
     wide[..., live_channels(job)] = values
@@ -70,7 +70,7 @@ def with_idle(found: Placed, job: Job) -> Placed:
     """What was found in the live channels, as it is in all."""
 
     def wide(delays: FloatArray | None) -> FloatArray | None:
-        return None if delays is None else widened(delays, job)
+        return None if delays is None else with_idle_zeros(delays, job)
 
     notices = tuple(dict.fromkeys((*idle_notices(job), *found.notices)))
     changes: dict[str, Any] = {"directions": wide(found.directions), "delays": wide(found.delays), "notices": notices}
@@ -78,7 +78,7 @@ def with_idle(found: Placed, job: Job) -> Placed:
         changes["rejected"] = wide(found.rejected)
     elif found.paths:
         changes["paths"] = tuple(
-            path and replace(path, directions=widened(path.directions, job), delays=wide(path.delays))
+            path and replace(path, directions=with_idle_zeros(path.directions, job), delays=wide(path.delays))
             for path in found.paths
         )
     return replace(found, **changes)

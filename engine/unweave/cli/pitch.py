@@ -8,7 +8,7 @@ from unweave.analysis.job import Job
 from unweave.analysis.pitch.tracking import stream_score
 from unweave.cli import options
 from unweave.cli.batch import Outcome
-from unweave.cli.tracing import run_into_folders
+from unweave.cli.folders import run_into_folders
 from unweave.core.errors import ParameterError
 from unweave.core.progress import Progress
 from unweave.core.values.settings import Settings

@@ -10,7 +10,7 @@ from pathlib import Path
 from unweave.analysis.pitch.tracking import idle_options
 from unweave.cli import options
 from unweave.cli.batch import Outcome
-from unweave.cli.tracing import input_entries, run_into_folders
+from unweave.cli.folders import input_entries, run_into_folders
 from unweave.core.cache import Cache
 from unweave.core.errors import ParameterError
 from unweave.core.progress import Progress

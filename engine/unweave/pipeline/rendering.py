@@ -7,7 +7,7 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from unweave.analysis.idle_channels import live_channels, widened
+from unweave.analysis.idle_channels import live_channels, with_idle_zeros
 from unweave.core.arrays import FloatArray
 from unweave.core.memory import check_room
 from unweave.core.parallel import parallel_stream
@@ -86,7 +86,7 @@ def _learnt_sources(plan: Plan, span: slice, preview: bool, keep: bool, progress
     job = plan.job
     if plan.parent is None and plan.inner:
         level = np.float32(plan.inner.job.recording.level / job.recording.level)
-        return widened(_learnt_sources(plan.inner, span, preview, keep, progress) * level, job)
+        return with_idle_zeros(_learnt_sources(plan.inner, span, preview, keep, progress) * level, job)
     if plan.parent is None:
         sources = getattr(plan.method.steps, "preview" if preview else "render")(job, plan.learnt, span, progress)
         for source in sources if job.skew else ():

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unweave.analysis.modes.esprit import principal_axes, synthesize
+from unweave.analysis.modes.esprit import ellipse_axes, synthesize
 from unweave.core.arrays import BoolArray, ComplexArray, FloatArray
 from unweave.core.values.recording import Recording
 from unweave.dsp.stft import Stft, power_of
@@ -94,7 +94,7 @@ def _mask(pick: Pick, spectra: _Passage) -> BoolArray:
     if isinstance(pick, DirectionPick):
         power = power_of(spectra.values).sum(0)
         mask = power > 1e-8 * power.max()  # most points are inaudible, and not worth an angle
-        mask[mask] = pick.covers(principal_axes(spectra.values[:, mask].T)[0])
+        mask[mask] = pick.covers(ellipse_axes(spectra.values[:, mask].T)[0])
         return mask
     if isinstance(pick, ModePick):
         mask = np.zeros(spectra.values.shape[1:], bool)

@@ -24,7 +24,7 @@ from unweave.views.spectrogram import FrequencyAxis
 
 STABILITIES = ("new", "frequency", "stable")  # in how much a pole agrees with one of the row below
 _FREQUENCY_TOLERANCE = 0.01  # of the width of the pole's peak; the usual 1 % of its frequency would pass any noise
-_DAMPING_TOLERANCE = 0.05  # of its damping, plus one neper over the stretch, for poles that hardly decay
+_DAMPING_TOLERANCE = 0.05  # of its damping, plus one neper over the excerpt, for poles that hardly decay
 _HEADROOM = 1.5  # rows for each mode of the automatic L, so that the last column has room to stand
 _ROW_STEP = 20  # rows are added so many at a time, so that the diagram holds still while L changes
 _RING_SAMPLES = 1 << 16  # the most, over all channels
@@ -34,7 +34,7 @@ _SPECTRUM_POINTS = 1500
 
 
 @dataclass(frozen=True, eq=False)
-class Stretch:
+class Excerpt:
     """The samples that a diagram is of, and how they are analysed."""
 
     start: int
@@ -49,7 +49,7 @@ class Stretch:
 class Stabilisation:
     """The poles are flat arrays, by rising order and then frequency. Real poles do not oscillate, and are left out."""
 
-    stretch: Stretch
+    excerpt: Excerpt
     start: float  # seconds
     seconds: float
     order: int  # the L in force
@@ -80,21 +80,21 @@ def stabilisation_diagram(
     rate = job.recording.rate
     at = None if cursor is None else cursor - origin
     finding = progress.part(0, 0.4)
-    stretch = _ring(job, at, finding) or _frame(job, at, finding)
-    samples = job.read(slice(stretch.start, stretch.start + stretch.length)).astype(np.float64)
-    wanted = max(_HEADROOM * stretch.usual_order, job.settings.modal.modes or 0)
-    _, limit = mode_limits(job.recording.frames, rate, stretch.window)
-    rows = min(_ROW_STEP * ceil(wanted / _ROW_STEP), limit, most_modes(stretch.length, stretch.window))
+    excerpt = _ring(job, at, finding) or _frame(job, at, finding)
+    samples = job.read(slice(excerpt.start, excerpt.start + excerpt.length)).astype(np.float64)
+    wanted = max(_HEADROOM * excerpt.usual_order, job.settings.modal.modes or 0)
+    _, limit = mode_limits(job.recording.frames, rate, excerpt.window)
+    rows = min(_ROW_STEP * ceil(wanted / _ROW_STEP), limit, most_modes(excerpt.length, excerpt.window))
     orders, exponents, stability = job.remember(
-        ("stabilisation", stretch.start, stretch.length, stretch.window, rows),
-        lambda: _poles(samples, stretch.window, rows, progress.part(0.4, 1)),
+        ("stabilisation", excerpt.start, excerpt.length, excerpt.window, rows),
+        lambda: _poles(samples, excerpt.window, rows, progress.part(0.4, 1)),
     )
-    usual = stretch.usual_order if stretch.is_ring else choose_sizes(job, progress).modes
-    spectrum_hertz, spectrum_decibels = _spectrum(samples, rate, stretch)
+    usual = excerpt.usual_order if excerpt.is_ring else choose_sizes(job, progress).modes
+    spectrum_hertz, spectrum_decibels = _spectrum(samples, rate, excerpt)
     return Stabilisation(
-        stretch=stretch,
-        start=origin + stretch.start / rate,
-        seconds=stretch.length / rate,
+        excerpt=excerpt,
+        start=origin + excerpt.start / rate,
+        seconds=excerpt.length / rate,
         order=job.settings.modal.modes or usual,
         rows=rows,
         orders=orders,
@@ -114,15 +114,15 @@ def stabilisation_csv(job: Job, progress: Progress) -> str:
     return "\n".join([",".join(table), *lines, ""])
 
 
-def _frame(job: Job, seconds: float | None, progress: Progress) -> Stretch:
+def _frame(job: Job, seconds: float | None, progress: Progress) -> Excerpt:
     sizes = choose_sizes(job, progress)
     usual = choose_sizes(replace(job, settings=Settings()), progress).modes
     nyquist = job.recording.rate / 2
     band = FrequencyAxis(min(_LOWEST_HERTZ, nyquist / 10), nyquist)
-    return Stretch(frame_starts(job, sizes, seconds)[0], sizes.frame, sizes.window, usual, band, is_ring=False)
+    return Excerpt(frame_starts(job, sizes, seconds)[0], sizes.frame, sizes.window, usual, band, is_ring=False)
 
 
-def _ring(job: Job, seconds: float | None, progress: Progress) -> Stretch | None:
+def _ring(job: Job, seconds: float | None, progress: Progress) -> Excerpt | None:
     """From after the click until the last mode has died, or for as long as is quick."""
     if (strike := _strike(job, seconds, progress)) is None:
         return None
@@ -133,7 +133,7 @@ def _ring(job: Job, seconds: float | None, progress: Progress) -> Stretch | None
     wanted = 3 * window if window else min(lasting, _RING_SAMPLES // job.recording.channels)
     length = min(wanted, round(strike.end * rate) - start)
     band = FrequencyAxis(strike.modes[0].hertz / 2, min(2 * strike.modes[-1].hertz, rate / 2))
-    return Stretch(start, length, window or length // 3, len(strike.modes), band, is_ring=True)
+    return Excerpt(start, length, window or length // 3, len(strike.modes), band, is_ring=True)
 
 
 def _strike(job: Job, seconds: float | None, progress: Progress) -> Strike | None:
@@ -172,14 +172,14 @@ def _stability(exponents: ComplexArray, below: ComplexArray, length: int) -> Int
     return same_frequency.any(1).astype(int) + (same_frequency & same_damping).any(1)
 
 
-def _spectrum(samples: FloatArray, rate: int, stretch: Stretch) -> tuple[FloatArray, FloatArray]:
-    """Hertz and decibels, thinned to the peaks along the stretch's band."""
+def _spectrum(samples: FloatArray, rate: int, excerpt: Excerpt) -> tuple[FloatArray, FloatArray]:
+    """Hertz and decibels, thinned to the peaks along the excerpt's band."""
     length = len(samples)
     # A ring is loudest at its start, which a whole Hann window would take away.
-    taper = np.hanning(2 * length)[length:] if stretch.is_ring else np.hanning(length)
+    taper = np.hanning(2 * length)[length:] if excerpt.is_ring else np.hanning(length)
     size = scipy.fft.next_fast_len(4 * length, real=True)
     power = (abs(scipy.fft.rfft(samples.T * taper, size)) ** 2).sum(0) + 1e-30
-    edges = np.unique(np.ceil(stretch.band.hertz(np.linspace(0, 1, _SPECTRUM_POINTS)) * size / rate).astype(int))
+    edges = np.unique(np.ceil(excerpt.band.hertz(np.linspace(0, 1, _SPECTRUM_POINTS)) * size / rate).astype(int))
     peaks = np.maximum.reduceat(power[: edges[-1]], edges[:-1])
     middles = (edges[:-1] + edges[1:] - 1) / 2
     return middles * rate / size, 10 * np.log10(peaks / peaks.max())

@@ -86,7 +86,7 @@ class StabilisationPlot(Plot):
     def caption(self) -> str:
         if (diagram := self.shown) is None:
             return ""
-        if diagram.stretch.is_ring:
+        if diagram.excerpt.is_ring:
             return f"The ring at {diagram.start:.2f} s. Columns are modes; click a row to set L"
         return f"The frame at {diagram.start + diagram.seconds / 2:.2f} s. Columns are modes; click a row to set L"
 
@@ -120,4 +120,4 @@ class StabilisationPlot(Plot):
 
     @property
     def _band(self) -> FrequencyAxis:
-        return self.shown.stretch.band if self.shown else FrequencyAxis.whole(self.document.recording.rate)
+        return self.shown.excerpt.band if self.shown else FrequencyAxis.whole(self.document.recording.rate)

@@ -32,7 +32,7 @@ class Modes:
     poles: ComplexArray  # (K,), per sample, with imag >= 0
     amplitudes: ComplexArray  # (K, channels)
     directions: FloatArray  # (K, channels), unit vectors
-    purities: FloatArray  # (K,): see `principal_axes`
+    purities: FloatArray  # (K,): see `ellipse_axes`
     energies: FloatArray  # (K,): sums of squares over time and channels
     drifts: FloatArray | None = None  # (K,): how far each pole moves when L is raised, in radians over the frame
 
@@ -65,7 +65,7 @@ def analyse_frame(
         )
     if not samples.any():
         empty = np.zeros((0, channels), complex)
-        return Modes(length, empty[:, 0], empty, *principal_axes(empty), np.zeros(0))
+        return Modes(length, empty[:, 0], empty, *ellipse_axes(empty), np.zeros(0))
     samples = samples.astype(np.float64)
     taper = np.ones(length) if taper is None else taper
     rank = 2 * min(modes + _EXTRA_MODES * drifts, most_modes(length, window))
@@ -79,7 +79,7 @@ def analyse_frame(
         gram = product(rows, rows.T, progress)
         coefficients = ridge_solve(gram, product(rows, samples * taper[:, None], progress))  # eq. 13
     amplitudes = complex_amplitudes(coefficients)
-    return Modes(length, poles, amplitudes, *principal_axes(amplitudes), _energies(coefficients, gram), moved)
+    return Modes(length, poles, amplitudes, *ellipse_axes(amplitudes), _energies(coefficients, gram), moved)
 
 
 def shift_invariance_poles(subspace: FloatArray, progress: Progress) -> ComplexArray:
@@ -108,7 +108,7 @@ def _rotation_poles(shifted: FloatArray, last: FloatArray, progress: Progress) -
     return poles[np.argsort(abs(np.angle(poles)), kind="stable")]
 
 
-def principal_axes(amplitudes: ComplexArray) -> tuple[FloatArray, FloatArray]:
+def ellipse_axes(amplitudes: ComplexArray) -> tuple[FloatArray, FloatArray]:
     """Directions (modes, channels) and purities (modes,) of complex `amplitudes` (modes, channels).
 
     A mode traces an ellipse in the space of the channels, and its direction is the long axis. Its purity is 1 if

@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from unweave.analysis.job import Job
-from unweave.analysis.modes.esprit import principal_axes
+from unweave.analysis.modes.esprit import ellipse_axes
 from unweave.analysis.rings.matching import mode_numbers
 from unweave.analysis.rings.measuring import Ring, find_rings
 from unweave.core.arrays import ComplexArray, FloatArray, IntArray
@@ -43,7 +43,7 @@ def find_objects(job: Job, progress: Progress) -> Objects | None:
     labels = _labels(weights, shapes, job.settings.sources)
     members = np.eye(labels.max() + 1)[labels].T
     strongest = (members * weights.max(1)).argmax(1)
-    directions = principal_axes(shapes[strongest])[0]
+    directions = ellipse_axes(shapes[strongest])[0]
     struck = members @ weights
     order = np.lexsort((-abs(directions[:, 0]), (struck >= 0.1 * struck.max(1, keepdims=True)).argmax(1)))
     renumbered = np.r_[np.argsort(order)[labels], -1]

@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 
 from unweave.analysis.job import Job
-from unweave.analysis.modes.esprit import complex_amplitudes, principal_axes, real_coefficients
+from unweave.analysis.modes.esprit import complex_amplitudes, ellipse_axes, real_coefficients
 from unweave.analysis.modes.framing import Framing
 from unweave.analysis.modes.products import product
 from unweave.analysis.modes.sizes import choose_sizes
@@ -112,7 +112,7 @@ def _observe(components: FloatArray, frame: FloatArray, progress: Progress) -> O
         progress.check()
         row[:] = scipy.fft.irfft(-1j * scipy.fft.rfft(row), len(row))  # the Hilbert transform
     coefficients = ridge_solve(product(rows, rows.T, progress), rows @ frame, _RIDGE)
-    directions, purities = principal_axes(complex_amplitudes(coefficients))
+    directions, purities = ellipse_axes(complex_amplitudes(coefficients))
     return directions, observation_weights(np.einsum("kt,kt->k", components, components), purities)
 
 

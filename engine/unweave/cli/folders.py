@@ -22,7 +22,7 @@ def run_into_folders(
     """
     folders = result_folders(arguments.files, arguments.output)
 
-    def handle_traced(file: Path, progress: Progress) -> Outcome:
+    def handle_in_folder(file: Path, progress: Progress) -> Outcome:
         folder = folders[file]
         source = arguments.base / file
         target = arguments.base / folder
@@ -40,7 +40,7 @@ def run_into_folders(
             warnings.append(f"Another input has the same name, so this one's result is in {folder}.")
         return Outcome(f"{folder}: {outcome.text}", warnings)
 
-    return run_batch(list(folders), handle_traced, arguments, list(folders.values()))
+    return run_batch(list(folders), handle_in_folder, arguments, list(folders.values()))
 
 
 def _full_name(file: Path) -> str:
