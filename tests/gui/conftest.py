@@ -1,11 +1,15 @@
+import gc
+import shutil
 import threading
 from dataclasses import replace
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QEvent
+from PySide6.QtCore import QEvent, QObject
 from PySide6.QtWidgets import QApplication
+from shiboken6 import isValid
 
 from driving import settle, wait_for
 from mixtures import RATE, write_mix
@@ -24,6 +28,7 @@ from unweave_gui.window import Window
 @pytest.fixture(scope="session")
 def application(qapp):
     prepare(qapp)
+    gc.freeze()  # as the program does, so that no collection looks through all that was imported
 
 
 @pytest.fixture(autouse=True)
@@ -32,6 +37,18 @@ def little_effort(monkeypatch):
     monkeypatch.setitem(spatial.EFFORTS, "normal", spatial.EFFORTS["fast"])
     monkeypatch.setitem(refinement.EFFORTS, "normal", refinement.EFFORTS["fast"])
     monkeypatch.setattr(clustering, "_RANDOM_STARTS", 2)
+
+
+def delete_our_objects():
+    """Windows, and their models, which have no parent and are kept alive by their own connections.
+
+    Every later test would restyle such a window, and each connection that is left slows every deletion in PySide.
+    """
+    for each in gc.get_objects():
+        is_ours = issubclass(type(each), QObject) and type(each).__module__.startswith("unweave_gui")
+        if is_ours and isValid(each) and each.parent() is None:
+            each.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
 @pytest.fixture
@@ -54,15 +71,25 @@ def new_window(application, qtbot, monkeypatch):
     for window in windows:
         wait_for(lambda window=window: not window.document.transfers.is_writing)
         window.close()
-        window.deleteLater()
-    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)  # or every later test would restyle them
+    delete_our_objects()
     assert not [thread.name for thread in threading.enumerate() if thread.name.startswith("unweave")]
 
 
 @pytest.fixture(scope="session")
-def opened_mix(tmp_path_factory):
+def shared_mix_file(tmp_path_factory):
+    return write_mix(tmp_path_factory.mktemp("mix"))
+
+
+@pytest.fixture
+def mix_file(shared_mix_file, tmp_path):
+    """A copy, which is quicker than synthesizing it for every test."""
+    return Path(shutil.copy(shared_mix_file, tmp_path))
+
+
+@pytest.fixture(scope="session")
+def opened_mix(shared_mix_file):
     """Its cache is shared, so that the mixture is analysed and separated once for all windows."""
-    return open_file(write_mix(tmp_path_factory.mktemp("mix")), Progress())
+    return open_file(shared_mix_file, Progress())
 
 
 @pytest.fixture
