@@ -134,14 +134,20 @@ def decibels_below(power: FloatArray, strongest: float) -> FloatArray:
     return 10 * np.log10(np.maximum(power / np.float32(max(strongest, 1e-30)), np.float32(1e-14)))
 
 
-def painted(decibels: FloatArray, inks: FloatArray, owners: IntArray | int, background: FloatArray) -> IntArray:
-    """RGBA bytes (rows, columns, 4): each point in its owner's ink, fading to the background `RANGE_DECIBELS` down."""
+def painted(
+    decibels: FloatArray,
+    inks: FloatArray,
+    owners: IntArray | int,
+    background: FloatArray,
+    depth: float = RANGE_DECIBELS,
+) -> IntArray:
+    """RGBA bytes (rows, columns, 4): each point in its owner's ink, fading to the background `depth` decibels down."""
     strength = np.linspace(0, 1, 256)[:, None, None]
     table = background + np.minimum(1.25 * strength**1.5, 1) * (inks - background)
     # The loudest points go on past their colour, away from the background, so that partials stand out.
     table += np.maximum(strength - 0.8, 0) * 1.6 * (255 - background - inks)
     opaque = np.pad(table.round().astype(np.uint8), [(0, 0), (0, 0), (0, 1)], constant_values=255)
-    levels = (255 * np.clip(1 + decibels / np.float32(RANGE_DECIBELS), 0, 1)).astype(np.uint8)
+    levels = (255 * np.clip(1 + decibels / np.float32(depth), 0, 1)).astype(np.uint8)
     return np.ascontiguousarray(opaque.view(np.uint32)[levels, owners, 0])[..., None].view(np.uint8)
 
 
