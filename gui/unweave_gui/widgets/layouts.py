@@ -1,11 +1,22 @@
 """Putting widgets side by side and one above the other."""
 
 from collections.abc import Mapping
+from string import ascii_lowercase
 
 from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QFontMetrics
 from PySide6.QtWidgets import QBoxLayout, QFormLayout, QHBoxLayout, QLayout, QScrollArea, QVBoxLayout, QWidget
 
 from unweave_gui.widgets.controls import label
+
+_ALPHABET_LINES = 13  # the alphabet's width in heights of a line, which usual fonts stay below
+_LEAST_UNIT = 13  # pixels; margins and borders do not shrink with the type
+
+
+def text_unit(metrics: QFontMetrics) -> int:
+    """The measure of room for text: the height of a line, or more if the letters are wide for their height."""
+    by_width = round(metrics.horizontalAdvance(ascii_lowercase) / _ALPHABET_LINES)
+    return max(metrics.height(), by_width, _LEAST_UNIT)
 
 
 class SideBar(QScrollArea):
@@ -13,7 +24,7 @@ class SideBar(QScrollArea):
 
     def event(self, event: QEvent) -> bool:
         if event.type() in (QEvent.Type.Polish, QEvent.Type.FontChange):
-            self.setFixedWidth(round(self.lines_wide * self.fontMetrics().height()))
+            self.setFixedWidth(round(self.lines_wide * text_unit(self.fontMetrics())))
         return super().event(event)
 
 

@@ -8,7 +8,7 @@ from unweave_gui.common.glossary import Entry, entries, link, linked, look_up, s
 from unweave_gui.common.theme import Look
 from unweave_gui.panels.glossary.picture import Picture
 from unweave_gui.widgets.controls import explained, label, small_button
-from unweave_gui.widgets.layouts import boxed, column, row, scrolled
+from unweave_gui.widgets.layouts import boxed, column, row, scrolled, text_unit
 
 START = "blind source separation"
 _LIST_KEYS = Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown
@@ -136,7 +136,7 @@ class GlossaryDialog(QDialog):
         metrics = QFontMetrics(font)
         font.setPointSizeF(1.3 * font.pointSizeF())
         self.title.setFont(font)
-        if (unit := metrics.height()) != self._unit:
+        if (unit := text_unit(metrics)) != self._unit:
             self._unit = unit
             self._side.setFixedWidth(max(metrics.horizontalAdvance(_title(each)) for each in entries().values()) + 30)
             self.resize(QSize(48 * unit, 30 * unit).boundedTo(self._window.size() - QSize(40, 60)))
