@@ -1,4 +1,4 @@
-"""What the first release stored, and the label track beside the stems."""
+"""What the releases stored, and the label track beside the stems."""
 
 import json
 from dataclasses import replace
@@ -12,12 +12,14 @@ from unweave import Split
 from unweave.cli.main import main
 from unweave.core.progress import Progress
 from unweave.core.values.activity import ActivityMeter
-from unweave.core.values.settings import Settings
+from unweave.core.values.corrections import NoteEdit
+from unweave.core.values.settings import Settings, TalkOptions
+from unweave.core.values.stretch import Stretch
 from unweave.files.writing import write_sources
 from unweave.lab.scenes import Scene
 from unweave.workspace.file import Origin, Workspace, read_workspace, save_workspace
 from unweave.workspace.migration import pinned
-from unweave.workspace.state import RunRecord, State
+from unweave.workspace.state import Marker, RunRecord, State
 
 HERE = Path(__file__).parent
 
@@ -75,6 +77,23 @@ def test_an_old_song_keeps_the_parts_that_its_release_found(tmp_path, first, rol
     save_workspace(Workspace(Origin(scene=Scene(title="", parts=parts, seconds=4, rate=16000)), runs=(run,)), path)
     path.write_text(path.read_text().replace('"format": 4', '"format": 3'))
     assert unweave.reproduce(path).roles == roles
+
+
+def test_a_workspace_of_format_4_opens_whole():
+    workspace, version = read_workspace(path := HERE / "format-4.unweave")
+    state = workspace.state
+    assert (version, workspace.loop, workspace.pins) == (4, (0.5, 1.5), {"A": 1, "B": 2})
+    assert (state.markers, state.stretch) == ((Marker(0.5, "Verse"),), Stretch(0.75, -2))
+    assert state.names(workspace.numbers(3)) == ["Harp", "Flöte", ""]
+    (gift,) = state.settings.gifts
+    assert (state.settings.content, gift.taker, gift.share) == ("music", None, 0.5)
+    assert (gift.outlines[0][2], gift.combs[0][1]) == ((0.4, 900), (0.6, 230))
+    placed, pitched, talk = workspace.runs
+    assert (placed.sdr, placed.estimate) == (18.5, 16.25)
+    assert pitched.settings.pitch.edits == (NoteEdit((0.5, 440), (0.4, 0.9, 466, 1)),)
+    assert talk.settings.talk == TalkOptions(marks=((0, 0.5, 0), (1, 1.5, 1)), turn_moves=((1.6, 1.9, 0),))
+    result = unweave.reproduce(path)
+    assert (result.method, result.count) == ("spatial", 3)
 
 
 def test_a_state_whose_run_never_ended_takes_the_method_of_another():

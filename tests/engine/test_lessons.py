@@ -325,3 +325,10 @@ def test_a_lesson_of_format_1_opens_whole():
         70,
     )
     assert (second.scene, second.settings) == (scenes()["quartet"], None)
+
+
+def test_a_lesson_of_format_2_opens_whole():
+    first, second = read_lesson(Path(__file__).with_name("format-2.lesson")).steps
+    assert (first.point, first.plots, first.large) == ("tables", ("strike modes", "damping"), ("left plot",))
+    assert first.zoom == (Zoom("damping", (200, 300), (0, 20)),)
+    assert (second.scene, second.point, second.live) == (scenes()["quartet"], "live", True)

@@ -174,10 +174,10 @@ def test_fuzzed_workspaces_give_a_result_or_a_refusal(tmp_path, fuzz_cases=150):
     assert fuzz_cases / 2 < refusals(cases) < fuzz_cases
 
 
-@pytest.mark.parametrize("name", ["format-1.unweave", "format-2.unweave", "format-3.unweave"])
-def test_fuzzed_old_workspaces_open_or_are_refused(name, tmp_path):
+@pytest.mark.parametrize("version", [1, 2, 3, 4])
+def test_fuzzed_old_workspaces_open_or_are_refused(version, tmp_path):
     rng = np.random.default_rng(1)
-    whole = json.loads((HERE / name).read_text("utf-8"))
+    whole = json.loads((HERE / f"format-{version}.unweave").read_text("utf-8"))
     assert 50 < refusals([lambda: read_workspace(saved(tmp_path, spoilt(whole, rng)))] * 100) < 100
 
 
