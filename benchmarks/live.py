@@ -24,7 +24,7 @@ import psutil
 import scipy
 import soundfile
 from numpy.lib.stride_tricks import sliding_window_view
-from PySide6.QtCore import QEvent, QEventLoop, QObject, QSettings, QTimer
+from PySide6.QtCore import QEvent, QEventLoop, QObject, QTimer
 from PySide6.QtWidgets import QApplication, QWidget
 
 from unweave.core.arrays import FloatArray
@@ -228,8 +228,7 @@ def main() -> int:
     application = QApplication([])
     prepare(application)
     with tempfile.TemporaryDirectory() as scratch:
-        os.environ["XDG_DATA_HOME"] = os.environ["XDG_CACHE_HOME"] = scratch
-        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, scratch)
+        os.environ["UNWEAVE_HOME"] = scratch
         figures = measure(run_session if arguments.no_window else run_window, 60 * arguments.minutes, Path(scratch))
     for figure in figures:
         bound = "at least" if figure.is_floor else "limit"

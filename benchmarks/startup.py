@@ -25,7 +25,7 @@ def seconds(*command: str | Path) -> float:
     for _ in range(5):
         with tempfile.TemporaryDirectory() as home:
             started = time.perf_counter()
-            environment = os.environ | {"XDG_CONFIG_HOME": home, "XDG_DATA_HOME": home}
+            environment = os.environ | {"UNWEAVE_HOME": home}
             subprocess.run(command, check=True, capture_output=True, env=environment)
             times.append(time.perf_counter() - started)
     return median(times)

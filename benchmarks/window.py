@@ -16,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
-from PySide6.QtCore import QEventLoop, QSettings, Qt, QTimer
+from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtGui import QPaintEvent
 from PySide6.QtWidgets import QApplication
 
@@ -194,8 +194,7 @@ def main() -> int:
     application = QApplication([])
     prepare(application)
     with tempfile.TemporaryDirectory() as scratch:
-        os.environ["XDG_DATA_HOME"] = os.environ["XDG_CACHE_HOME"] = scratch
-        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, scratch)
+        os.environ["UNWEAVE_HOME"] = scratch
         demo = Path(scratch, "quartet.wav")
         samples = replace(scenes()["quartet"], rate=44100, seconds=10).render()[0].samples
         soundfile.write(demo, samples, 44100)

@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 
 import soundfile
-from PySide6.QtCore import QPoint, QSettings
+from PySide6.QtCore import QPoint
 from PySide6.QtGui import QPainter
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QPushButton
@@ -195,8 +195,7 @@ def lab(window: Window) -> None:
 def main() -> None:
     FOLDER.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as scratch:
-        os.environ["XDG_DATA_HOME"] = os.environ["XDG_CACHE_HOME"] = scratch
-        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, scratch)
+        os.environ["UNWEAVE_HOME"] = scratch
         application = QApplication([])
         prepare(application)
         window = Window()
