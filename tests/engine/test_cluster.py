@@ -1,5 +1,7 @@
 """`--scheduler` and `joblib.parallel_config`, on a cluster of two processes on this machine."""
 
+# ruff: noqa: E402  (`unweave.cli.cluster` needs Dask too)
+
 import _thread
 import json
 import os
@@ -17,7 +19,8 @@ import joblib
 import numpy as np
 import pytest
 import soundfile
-from distributed import Client, LocalCluster
+
+distributed = pytest.importorskip("distributed", reason="Dask is an extra, and does not start under Wine")
 
 import unweave
 from mixtures import RATE, mixture
@@ -37,7 +40,7 @@ def client(tmp_path_factory):
     # Without an address of its own, the scheduler's status page would listen on every interface.
     quiet = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with (
-        LocalCluster(
+        distributed.LocalCluster(
             n_workers=2,
             threads_per_worker=1,
             host="127.0.0.1",
@@ -45,7 +48,7 @@ def client(tmp_path_factory):
             scheduler_kwargs=quiet,
             local_directory=scratch,
         ) as cluster,
-        Client(cluster) as client,
+        distributed.Client(cluster) as client,
     ):
         yield client
 
@@ -197,7 +200,7 @@ def test_ctrl_c_stops_the_workers_and_leaves_nothing(remote, monkeypatch):
         ended.set()
         signal.signal(signal.SIGINT, handler)
     assert not Path("out").exists()
-    with Client(remote[1], set_as_default=False) as client:
+    with distributed.Client(remote[1], set_as_default=False) as client:
         assert not any(client.run(lambda dask_worker: dask_worker.state.executing_count).values())
 
 
