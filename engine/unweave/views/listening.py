@@ -68,7 +68,7 @@ def partial_boxes(recording: Recording, pick: ModePick) -> list[PatchPick]:
     for middle in dict.fromkeys(modes.seconds[pick.chosen]):
         spectra = _Passage.of(recording, max(middle - _REACH_SECONDS, 0), middle + _REACH_SECONDS)
         for k in np.flatnonzero(pick.chosen & (modes.seconds == middle)).tolist():
-            (frames, bins) = _follow(spectra, pick, k)
+            frames, bins = _follow(spectra, pick, k)
             half = np.diff(spectra.seconds[:2]).item() / 2
             times = spectra.seconds[frames]
             hertz = spectra.hertz[bins]

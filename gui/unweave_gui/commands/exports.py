@@ -116,7 +116,7 @@ class ExportCommands:
         return [Command(f"{plot.name}…", partial(export, plot)) for plot in shown]
 
     def _sources(self, kind: str, *, loop_alone: bool = False) -> None:
-        (opened, run) = self._result()
+        opened, run = self._result()
         loop = self._loop_in(run) if loop_alone else None
         state = self._document.choices.state
         check_format(kind, opened.recording.channels, opened.recording.rate)
@@ -125,7 +125,7 @@ class ExportCommands:
             self._document.transfers.write(partial(export_sources, opened, run, state, loop, folder, kind))
 
     def _heard(self, *, loop_alone: bool = False) -> None:
-        (opened, run) = self._result()
+        opened, run = self._result()
         loop = self._loop_in(run) if loop_alone else None
         state = self._document.choices.state
         suggestion = suggested_path(self._document, self._preferences, "-loop" if loop else "-remix")
@@ -144,7 +144,7 @@ class ExportCommands:
         return start, end
 
     def _turns(self) -> None:
-        (opened, run) = self._result()
+        opened, run = self._result()
         state = self._document.choices.state
         if not run.plan.is_talk:
             raise FileError("These sources are not talkers. If this is speech, say so under “Sounds like”.")

@@ -29,7 +29,7 @@ def switch(document: Document) -> None:
     """To B from A, and to A from anywhere else. All lanes together are the mix in both, so one is soloed."""
     choices = document.choices
     result = document.result
-    (first, second) = pinned_pair(document)
+    first, second = pinned_pair(document)
     choices.recall(second if result.record == first else first)
     choices.hear("sources")
     if all(replace(choices.state.lane(number), name="") == Lane() for number in (0, *first.numbers, *second.numbers)):

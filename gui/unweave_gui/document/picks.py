@@ -34,6 +34,6 @@ class Picks(Watched[Pick | None]):
 
 def listening_range(view: View) -> Interval:
     """Where a pick of directions is heard: in the loop or else in view, and from the playhead if that is long."""
-    (start, end) = view.loop.value or view.span.value
+    start, end = view.loop.value or view.span.value
     playhead = view.playhead.value
     return playhead if end - start > LONGEST_SECONDS and start < playhead < end - 1 else start, end

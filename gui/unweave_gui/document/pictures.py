@@ -63,7 +63,7 @@ class Pictures:
         if (opened := self._recording.still) is None:
             return None
         view = self._view
-        (columns, rows) = self._view.pixels.value
+        columns, rows = self._view.pixels.value
         pixels = (min(columns, _MOST_COLUMNS), min(rows, _MOST_ROWS))
         shading = view.shading.value
         cells = PixelGrid.of(view.span.value, view.band.value, pixels, opened.recording.rate, shading.milliseconds)

@@ -71,7 +71,7 @@ class View(QObject):
     @property
     def focus(self) -> float:
         """Where sources are wanted first: at the playhead, unless the user looks elsewhere."""
-        (start, end) = self.span.value
+        start, end = self.span.value
         playhead = self.playhead.value
         return playhead if self.playing or start <= playhead <= end else start
 
@@ -93,7 +93,7 @@ class View(QObject):
 
     def zoom(self, factor: float, around: float | None = None) -> None:
         """Around this time, or else the playhead if that is in view, or else the middle."""
-        (start, end) = self.span.value
+        start, end = self.span.value
         playhead = self.playhead.value
         if around is None:
             around = playhead if start < playhead < end else (start + end) / 2

@@ -375,8 +375,8 @@ class Plot(QWidget):
 
 def image_table(values: FloatArray, extent: Extent, x: str, y: str, name: str) -> Table:
     """A row for each cell that is not empty."""
-    (left, right, bottom, top) = extent
-    (rows, columns) = np.nonzero(values)
+    left, right, bottom, top = extent
+    rows, columns = np.nonzero(values)
     return {
         x: left + (columns + 0.5) * (right - left) / values.shape[1],
         y: bottom + (rows + 0.5) * (top - bottom) / values.shape[0],

@@ -19,7 +19,7 @@ class Follower:
     def advance(self, seconds: float) -> None:
         """The view turns its page as the playhead leaves it, but stays where the user has scrolled to."""
         view = self._view
-        (start, end) = self._view.span.value
+        start, end = self._view.span.value
         if start <= view.playhead.value <= end or abs(seconds - view.playhead.value) > _JUMP_SECONDS:
             self.jump(seconds)
         view.playhead.set(seconds)

@@ -113,8 +113,8 @@ class ConfidencePlot(Plot):
     def dragged(self, stroke: Stroke) -> None:
         if self.document.plot_data.density.value is None or self.handles.drag(stroke):
             return
-        (x, y) = stroke.points[0]
-        (last_x, last_y) = stroke.points[-1]
+        x, y = stroke.points[0]
+        last_x, last_y = stroke.points[-1]
         projection = self.document.view.projection.value
         if projection.pair:
             pick = DirectionPick(projection, ((x + last_x) / 2,), abs(last_x - x) / 2)

@@ -51,7 +51,7 @@ class ModePlot(Plot):
             return
         if modes is None:
             return
-        (x, y) = self.places(modes)
+        x, y = self.places(modes)
         numbers = mode_owners(self.document.result.run, modes)
         sizes = _diameters(modes)
         pick = self.document.picks.value
@@ -72,7 +72,7 @@ class ModePlot(Plot):
         self.shown = modes = self.document.plot_data.modes.value
         if modes is None or (freshness := modes.freshness) is None:
             return
-        (x, y) = self.places(modes)
+        x, y = self.places(modes)
         numbers = mode_owners(self.document.result.run, modes)
         is_trusted = modes.trust > _TRUSTED
         is_newest = freshness >= 1

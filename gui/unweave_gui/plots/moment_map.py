@@ -65,8 +65,8 @@ class MomentMap(Plot):
     def table(self) -> Table:
         if (run := self.document.result.run) is None or (moments := self._moments) is None:
             return {}
-        (starts, ends) = (run.start + moments.spans).T
-        (x, y) = moments.places.T
+        starts, ends = (run.start + moments.spans).T
+        x, y = moments.places.T
         return {"start": starts, "end": ends, "x": x, "y": y, "source": np.array(run.numbers)[moments.owners]}
 
     def _near(self, x: float, y: float) -> tuple[int, float, float] | None:

@@ -44,7 +44,7 @@ class PianoRoll(SpectralPlot):
         voices = self.document.plot_data.voices()
         self._tuning = voices.track.tuning if voices else 0
         given = document.choices.settings.pitch.pitches or ()
-        (start, end) = document.view.span.value
+        start, end = document.view.span.value
         notes = (
             [(n, voices.origin, lane) for n, lane in zip(voices.track.notes, voices.lanes, strict=True)]
             if voices

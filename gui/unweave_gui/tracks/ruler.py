@@ -82,7 +82,7 @@ class _Ticks(PixelItem):
 
     def paint_pixels(self, painter: QPainter, to_pixels: QTransform, area: QRectF) -> None:
         metrics = self.metrics
-        (start, end) = self.getViewBox().viewRange()[0]
+        start, end = self.getViewBox().viewRange()[0]
         baseline = area.center().y() + (metrics.ascent() - metrics.descent()) / 2
         painter.fillRect(area, self._fill)
         painter.setPen(self._ink)
