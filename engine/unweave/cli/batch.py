@@ -4,7 +4,7 @@ import argparse
 import sys
 import unicodedata
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
@@ -17,6 +17,7 @@ from unweave.files.names import safe_stem
 
 _SMALL_BYTES = 20e6  # a larger file keeps the cores busy alone, and several might not fit in memory
 _MOST_AT_ONCE = 8
+_WAKING_SECONDS = 0.1  # on Windows, Ctrl+C does not end a wait
 
 
 @dataclass(frozen=True)
@@ -92,7 +93,10 @@ def _side_by_side(files: Sequence[Path], handle: Handler, at_once: int) -> Gener
     with progress_bar(f"{len(files)} files") as overall, single_threaded_blas():
         pool = ThreadPoolExecutor(at_once, thread_name_prefix="unweave")
         try:
-            yield from pool.map(work, range(len(files)))
+            for future in [pool.submit(work, index) for index in range(len(files))]:
+                while not future.done():
+                    wait([future], _WAKING_SECONDS)
+                yield future.result()
         finally:
             for follower in followers:
                 follower.cancel()
