@@ -13,7 +13,7 @@ from unweave import Gift, ParameterError, Part, Recording, Split
 from unweave.cli.main import main
 from unweave.core.values.directions import directions_from_angles
 from unweave.lab.sounds import synthesize_sound
-from unweave.pipeline import rendering, splits
+from unweave.pipeline import rendering
 
 
 def split_whole(samples, way, rate=RATE):
@@ -24,7 +24,7 @@ def split_whole(samples, way, rate=RATE):
 
 
 def test_two_instruments_in_one_place_come_apart_by_pitch(tmp_path, monkeypatch):
-    monkeypatch.setattr(splits, "_BYTES_IN_MEMORY", 0)
+    monkeypatch.setattr("unweave.core.spool._LEAST_BYTES", 0)
     monkeypatch.setattr(rendering, "_BLOCK_SECONDS", 2.0)
     parts = [
         Part("cello", 20, melody="C3:2 G2 A2"),

@@ -8,6 +8,7 @@ import scipy
 
 from unweave.analysis.job import Job
 from unweave.core.arrays import FloatArray
+from unweave.core.spool import silence
 from unweave.core.values.notices import Notice
 from unweave.core.values.recording import Recording
 from unweave.core.values.results import Model, SourceCount
@@ -51,8 +52,10 @@ def without_idle(job: Job) -> Job:
         return job
 
     def live_only() -> Recording:
-        is_run = live[-1] - live[0] < len(live)  # which needs no copy
-        samples = recording.samples[:, live[0] : live[-1] + 1] if is_run else recording.samples.take(live, 1)
+        if live[-1] - live[0] < len(live):  # neighbours need no copy
+            samples = recording.samples[:, live[0] : live[-1] + 1]
+        else:  # "raise", the usual mode, would make a second copy
+            samples = recording.samples.take(live, 1, silence(recording.frames, len(live)), mode="clip")
         samples.flags.writeable = False
         return replace(recording, samples=samples)
 

@@ -14,6 +14,7 @@ from unweave.cli.folders import input_entries, run_into_folders
 from unweave.core.cache import Cache
 from unweave.core.errors import ParameterError
 from unweave.core.progress import Progress
+from unweave.core.spool import spooling
 from unweave.core.values.corrections import Split, Turn
 from unweave.core.values.directions import directions_from_angles
 from unweave.core.values.identity import CONTENTS
@@ -125,7 +126,14 @@ def run(arguments: argparse.Namespace) -> int:
     Stretch(arguments.speed, arguments.transpose)  # refused once, and not for each file
     if arguments.live and (others := [name for name in settings.given() if name not in ("sources", "content")]):
         raise ParameterError(f"--live does not go with --{_FLAGS.get(others[0], others[0])}. Leave one of them out.")
-    return run_into_folders(arguments, partial(_separate, settings, arguments), has_report=True)
+    return run_into_folders(arguments, partial(_separate_on_disk, settings, arguments), has_report=True)
+
+
+def _separate_on_disk(
+    settings: Settings, arguments: argparse.Namespace, file: Path, folder: Path, progress: Progress
+) -> Outcome:
+    with spooling(folder):
+        return _separate(settings, arguments, file, folder, progress)
 
 
 def _separate(

@@ -6,7 +6,7 @@ import numpy as np
 
 from unweave.core.errors import FileError
 from unweave.core.values.recording import MAX_CHANNELS, Recording
-from unweave.files.wanted import Wanted, check_size
+from unweave.files.wanted import Wanted, room_for
 
 MAX_JOINED = MAX_CHANNELS
 _WORTH_SAYING = 0.001  # seconds between two places on a timeline
@@ -23,8 +23,7 @@ def joined(pieces: Sequence[Recording], wanted: Wanted, name: str) -> Recording:
     channels = [channel for piece in pieces for channel in piece.samples.T]
     columns = wanted.columns(len(channels))
     frames = max(piece.frames for piece in pieces)
-    check_size(frames, len(columns), first.rate)
-    samples = np.zeros((frames, len(columns)), np.float32)
+    samples = room_for(frames, len(columns), first.rate)
     for target, column in zip(samples.T, columns, strict=True):
         target[: len(channels[column])] = channels[column]
     samples.flags.writeable = False

@@ -17,7 +17,7 @@ from unweave.files.containers.part import Part
 from unweave.files.placement import SPEAKERS, mask_of
 from unweave.files.sound_track import SoundTrack
 from unweave.files.thinning import Thinning
-from unweave.files.wanted import Decoded, Wanted, check_size
+from unweave.files.wanted import Decoded, Wanted, extended, room_for, trimmed
 
 _PIECE_FRAMES = 1 << 15
 _GROWTH_SAMPLES = 1 << 23  # for files that do not say how long they are
@@ -93,13 +93,11 @@ def _decode(path: Path, sound: SoundTrack, best: _Form | None, wanted: Wanted, p
                 if wanted.most_samples:
                     thinning = Thinning(wanted.most_samples // len(columns), form.rate)
                     expected = thinning.most_frames + _PIECE_FRAMES
-                check_size(expected, len(columns), form.rate)
-                samples = np.empty((expected + _PIECE_FRAMES, len(columns)), np.float32)
+                samples = room_for(expected, len(columns), form.rate, spare=_PIECE_FRAMES)
             kept = piece[max(frames.start - position, 0) : frames.stop - position]
             kept = thinning.wanted(kept) if thinning else kept
             if (needed := filled + len(kept)) > len(samples):
-                check_size(needed, len(columns), form.rate, held=samples.nbytes)
-                samples.resize((needed + _GROWTH_SAMPLES // len(columns), len(columns)), refcheck=False)
+                samples = extended(samples, needed, form.rate, spare=_GROWTH_SAMPLES // len(columns))
             samples[filled:needed] = kept[:, columns] if wanted.channels else kept
             filled = thinning.make_room(samples[:needed]) if thinning else needed
             if wanted.watcher:
@@ -109,7 +107,7 @@ def _decode(path: Path, sound: SoundTrack, best: _Form | None, wanted: Wanted, p
     if not position:
         raise FileError(f"{path.name} holds no audio that can be read. If it is a recording, copy or export it again.")
     wanted.frames(form.rate, position)
-    samples.resize((filled, len(columns)), refcheck=False)
+    samples = trimmed(samples, filled)
     mask = mask_of(form.mask, len(form.speakers), columns)
     left_out = thinning.seen - filled if thinning else 0
     timeline = sound.timeline + frames.start / form.rate

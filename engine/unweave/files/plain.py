@@ -12,7 +12,7 @@ from unweave.core.progress import Progress
 from unweave.files.containers.part import Part, PartFile
 from unweave.files.names import for_libsndfile
 from unweave.files.placement import mask_of, read_placement
-from unweave.files.wanted import Decoded, Flaws, Wanted, check_size
+from unweave.files.wanted import Decoded, Flaws, Wanted, room_for
 
 _BLOCK_SAMPLES = 1 << 21
 
@@ -48,8 +48,7 @@ def _read(path: Path, parts: Sequence[Part], wanted: Wanted, progress: Progress)
     columns, frames = wanted.columns(width), wanted.frames(rate, edges[-1])
     if wanted.most_samples and len(frames) * len(columns) > wanted.most_samples:  # the other reader can thin it
         return None
-    check_size(len(frames), len(columns), rate)
-    samples = np.empty((len(frames), len(columns)), np.float32)
+    samples = room_for(len(frames), len(columns), rate)
     step = _BLOCK_SAMPLES // width
 
     def read(task: tuple[int, int]) -> bool:

@@ -4,9 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from math import inf
 
+import numpy as np
+
 from unweave.core.arrays import FloatArray
 from unweave.core.errors import ParameterError
 from unweave.core.memory import check_room
+from unweave.core.spool import spooled
 from unweave.core.values.recording import check_limits, frame_range
 
 # Is shown the samples so far, which it must not keep, their rate, and how many seconds there may be in all.
@@ -59,8 +62,30 @@ class Decoded:
     track: int = 0
 
 
-def check_size(frames: float, channels: int, rate: int, held: float = 0) -> None:
-    """`held` bytes of it are in memory already."""
+def room_for(frames: int, channels: int, rate: int, spare: int = 0) -> FloatArray:
+    """Zeros for a decoder to fill, unless so many `frames` are past the limits. The `spare` ones come on top."""
+    return extended(np.zeros((0, channels), np.float32), frames, rate, spare)
+
+
+def extended(samples: FloatArray, frames: int, rate: int, spare: int = 0) -> FloatArray:
+    """As `room_for`, but beginning with `samples`. It grows in place if it can, so no view of them may be kept."""
+    channels = samples.shape[1]
     check_limits(frames, channels, rate)
+    if (on_disk := spooled(samples, frames + spare)) is not None:
+        return on_disk
+    held = samples.nbytes if samples.flags.owndata else 0
     remedy = "Cut the file, or read a part or fewer channels (--start, --end, --channels)."
     check_room(4 * frames * channels, frames / rate, remedy, held)
+    if held:
+        samples.resize((frames + spare, channels), refcheck=False)
+        return samples
+    fresh = np.zeros((frames + spare, channels), np.float32)  # which take no memory until they are written
+    fresh[: len(samples)] = samples
+    return fresh
+
+
+def trimmed(samples: FloatArray, frames: int) -> FloatArray:
+    """The first `frames` of what `room_for` gave. The memory of the rest is given back."""
+    if samples.flags.owndata:
+        samples.resize((frames, samples.shape[1]), refcheck=False)
+    return samples[:frames]

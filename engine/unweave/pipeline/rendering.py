@@ -25,6 +25,7 @@ from unweave.pipeline.trust.evidence import Evidence, gather
 
 Block = tuple[slice, FloatArray]  # frames of the recording, and the sources there: (sources, frames, channels)
 _BLOCK_SECONDS = 20.0  # at the most, which bounds the memory
+_SAMPLES_AT_ONCE = 4_000_000  # in blocks that run side by side: two of stereo at 48 kHz
 _SHORTEST_SECONDS = 2.0  # even of many channels: a method needs some context
 _RINGING_SECONDS = 1.0  # for which a note may matter before and after its own time
 _OVERLAP_SECONDS = 0.3  # over which neighbouring blocks are cross-faded
@@ -119,7 +120,7 @@ def render_blocks(
     spans = [span for span in plan_spans(plan) if span.start < last and span.stop > first]
     tail = None
     overlap = round(_OVERLAP_SECONDS * plan.job.recording.rate)
-    at_once = plan.method.blocks_at_once if plan.parent is None and len(spans) > 1 else 1
+    at_once = _blocks_at_once(plan, spans)
     parts = [progress.part(k / len(spans), (k + 1) / len(spans), "Separating") for k in range(len(spans))]
 
     def render(index: int) -> tuple[FloatArray, list[Evidence]]:
@@ -140,6 +141,13 @@ def render_blocks(
             sources = sources[:, start - span.start : last - span.start]
             if sources.size:
                 yield slice(start, start + sources.shape[1]), sources
+
+
+def _blocks_at_once(plan: Plan, spans: list[slice]) -> int:
+    if plan.parent or len(spans) < 2:
+        return 1
+    samples = (spans[0].stop - spans[0].start) * plan.job.recording.channels
+    return min(plan.method.blocks_at_once, max(_SAMPLES_AT_ONCE // samples, 1))
 
 
 def render_whole(plan: Plan, progress: Progress) -> Separation:

@@ -1,17 +1,15 @@
 """Separating one source again: by any method, or in one of three ways that give two parts."""
 
-import tempfile
 from collections.abc import Callable, Iterable
 
 import numpy as np
 
 from unweave.core.arrays import FloatArray
 from unweave.core.progress import Progress
+from unweave.core.spool import silence, spooling
 from unweave.core.values.recording import Recording
 from unweave.core.values.results import Model
 from unweave.methods.table import WAYS
-
-_BYTES_IN_MEMORY = 200e6
 
 
 def halves(way: str, image: FloatArray, rate: int, progress: Progress) -> FloatArray:
@@ -24,13 +22,10 @@ def halves(way: str, image: FloatArray, rate: int, progress: Progress) -> FloatA
 
 def as_recording(whole: Recording, blocks: Iterable[tuple[slice, FloatArray]], source: int) -> Recording:
     """One source from end to end, for a method to learn from. A long one is kept on the disk."""
-    if whole.samples.nbytes < _BYTES_IN_MEMORY:
-        samples = np.empty(whole.samples.shape, np.float32)
-    else:
-        with tempfile.TemporaryFile() as file:
-            samples = np.memmap(file, np.float32, "w+", shape=whole.samples.shape)
-    for span, sources in blocks:
-        samples[span] = sources[source]
+    with spooling():
+        samples = silence(whole.frames, whole.channels)
+        for span, sources in blocks:
+            samples[span] = sources[source]
     samples.flags.writeable = False
     return Recording(samples, whole.rate, name=whole.name)
 
