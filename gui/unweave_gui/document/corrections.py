@@ -180,7 +180,9 @@ def keeping_directions(document: Document) -> Settings:
     run = current_run(document)
     if not run.is_panned or "directions" not in run.plan.root.method.parameters:
         return document.choices.settings
-    return replace(document.choices.settings, directions=_rows(_directions(document)), sources=None)
+    # Those that are given stay to the last bit. Normalised again, they might differ, and the method would run anew.
+    directions = document.choices.settings.directions or _rows(_directions(document))
+    return replace(document.choices.settings, directions=directions, sources=None)
 
 
 def _correct(document: Document, **changes: Any) -> None:
