@@ -89,7 +89,7 @@ def drag(plot, *points, modifier=PLAIN):
 
 def press(window, keys):
     window.activateWindow()
-    wait_for(lambda: window.isActiveWindow() and QApplication.activeWindow())  # Windows knows it before Qt does
+    wait_for(lambda: QApplication.activeWindow() is window)  # by `isActiveWindow`, Windows knows it before Qt does
     QTest.keySequence(window.focusWidget() or window, keys)
 
 

@@ -64,7 +64,8 @@ class Banner(QFrame):
         self._line.activate()
         line = self.fontMetrics().height()
         needed = self.message.heightForWidth(self.message.width()) if self.text else line
-        self.setFixedHeight(min(max(needed, line), _MOST_LINES * line) + _PADDING)
+        lines = max(round(needed / line), 1)  # in some fonts, a label wants a pixel more than that
+        self.setFixedHeight(min(lines, _MOST_LINES) * line + _PADDING)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         if event.size().width() != event.oldSize().width():

@@ -14,6 +14,7 @@ from PySide6.QtCore import (
 from PySide6.QtWidgets import QHeaderView, QTableView
 
 from unweave_gui.widgets.controls import explained
+from unweave_gui.widgets.layouts import text_unit
 
 Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
@@ -68,6 +69,7 @@ class Grid(QTableView):
         header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.setHorizontalScrollMode(self.ScrollMode.ScrollPerPixel)
         header.setStretchLastSection(True)
+        header.setMinimumSectionSize(_PADDING)  # some fonts would give a narrow column more than it asks for
         header.setHighlightSections(False)
 
     def fill(self, headings: Sequence[str], rows: Sequence[Sequence[str]], editable: Collection[int] = ()) -> None:
@@ -93,7 +95,7 @@ class Grid(QTableView):
             widths[header.sortIndicatorSection()] += _PADDING  # for the arrow
         for index, width in enumerate(widths):
             self.setColumnWidth(index, width)
-        self.setMinimumWidth(min(sum(widths) + _PADDING, _MOST_LINES_WIDE * metrics.height()))
+        self.setMinimumWidth(min(sum(widths) + _PADDING, _MOST_LINES_WIDE * text_unit(metrics)))
 
     def chosen_rows(self) -> list[int]:
         return sorted(index.row() for index in self.selectionModel().selectedRows())
