@@ -1,6 +1,7 @@
 """Long recordings, and the limits."""
 
 import errno
+import gc
 import mmap
 import threading
 import tracemalloc
@@ -163,4 +164,5 @@ def test_the_command_line_spools_a_long_file_and_leaves_only_its_results(mix_fil
     monkeypatch.setattr(spool, "_LEAST_BYTES", 1)
     monkeypatch.setattr(wanted, "check_room", lambda *_: pytest.fail("It was read into memory."))
     assert separated("spooled") == usual
+    gc.collect()  # on Windows the file has a name, for as long as it is mapped
     assert {path.name for path in tmp_path.iterdir() if path.is_file()} == {mix_file.name}

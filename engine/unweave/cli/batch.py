@@ -1,6 +1,7 @@
 """Batches of files: several at once if they are small, reported in order, and going on after a bad one."""
 
 import argparse
+import gc
 import sys
 import unicodedata
 from collections.abc import Callable, Generator, Sequence
@@ -71,7 +72,9 @@ def _attempt(handle: Handler, file: Path, progress: Progress) -> Outcome | str:
 
 
 def _in_turn(files: Sequence[Path], handle: Handler) -> Generator[Outcome | str, None, None]:
-    for file in files:
+    for index, file in enumerate(files):
+        if index:
+            gc.collect()  # the recording before may hold gigabytes of memory or disk
         with progress_bar(file.name) as progress, cancelled_by_ctrl_c(progress):
             outcome = _attempt(handle, file, progress)
         yield outcome

@@ -15,7 +15,8 @@ import numpy as np
 from unweave.core.arrays import FloatArray
 
 _LEAST_BYTES = 64e6  # three minutes of a CD; less stays in memory
-_RELEASE_SECONDS = 0.01  # in which a pass over the whole recording maps about 100 MB
+_RELEASE_SECONDS = 0.01  # so often, as a pass in wide steps over the whole recording maps gigabytes a second
+_CAN_RELEASE = hasattr(mmap, "MADV_DONTNEED")  # Windows takes such pages back by itself
 
 
 class _Spool:
@@ -42,7 +43,7 @@ class _Spool:
         else:
             file.truncate(size)
         self._mappings.append(mmap.mmap(file.fileno(), size))
-        if not self._releaser.is_alive():
+        if _CAN_RELEASE and not self._releaser.is_alive():
             self._releaser.start()
         self._latest = np.ndarray((frames, samples.shape[1]), np.float32, self._mappings[-1]), file
         return self._latest[0]
@@ -55,7 +56,7 @@ class _Spool:
 
     def _release_pages(self) -> None:
         """Pages that were touched would count as ours for good. The system's cache keeps them, so none is lost."""
-        while hasattr(mmap, "MADV_DONTNEED") and not self._is_closed.wait(_RELEASE_SECONDS):
+        while not self._is_closed.wait(_RELEASE_SECONDS):
             for mapping in self._mappings:
                 mapping.madvise(mmap.MADV_DONTNEED)
 
