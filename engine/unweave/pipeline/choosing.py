@@ -10,6 +10,7 @@ from unweave.analysis.job import Job
 from unweave.analysis.rings.measuring import strike_onsets
 from unweave.analysis.rings.objects import find_objects
 from unweave.analysis.speech.centre import voices_are_centred
+from unweave.analysis.talkers.listening import hear
 from unweave.core.errors import RecordingError
 from unweave.core.parallel import has_spare_cores, together
 from unweave.core.progress import Progress
@@ -20,6 +21,7 @@ from unweave.methods.table import METHODS, Method
 _LAST_RESORT = "no place, pitch or voice stands out, which leaves events against their background"
 _MOST_STRIKES = 12
 _LEAST_EXPLAINED = 12.0  # decibels of each ring, for its modes to stand for its sound
+_HEARD_AHEAD_SECONDS = (15, 90)  # in less, no place has two voices to itself; of more, a sample may do
 SHORTEST_SECONDS = 0.25  # for the last resort
 
 
@@ -45,16 +47,27 @@ def choose_methods(job: Job, progress: Progress) -> Iterator[tuple[Method, str]]
 
 
 def _judged(job: Job, progress: Progress) -> Verdict:
-    """If it looks like a room at first, its places are counted meanwhile, as neither step fills two cores."""
+    """If it looks like a room at first, its places are counted meanwhile, as neither step fills two cores.
+
+    Counting takes longer, so the time left goes to the voices, by which `room` tells talkers in one place apart.
+    """
 
     def count_ahead() -> None:
         with suppress(RecordingError):
             _has_places(job, first, METHODS["room"], progress.unreported())
 
+    def judge_and_hear() -> Verdict:
+        verdict = judge(job, progress.part(0.5, 1))
+        shortest, longest = _HEARD_AHEAD_SECONDS
+        is_talk_in_room = verdict.method == "room" and verdict.sound.content == "speech"
+        if is_talk_in_room and shortest < job.recording.seconds < longest:
+            hear(job, progress.part(1, 1))
+        return verdict
+
     first = glance(job, progress.part(0, 0.5))
     if first.method != "room" or job.recording.seconds < SHORTEST_SECONDS or not has_spare_cores():
         return judge(job, progress.part(0.5, 1))
-    return together(lambda: judge(job, progress.part(0.5, 1)), count_ahead)[0]
+    return together(judge_and_hear, count_ahead)[0]
 
 
 def suited(job: Job, verdict: Verdict, progress: Progress) -> tuple[str, str]:
