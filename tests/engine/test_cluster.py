@@ -77,7 +77,7 @@ def separate_with(monkeypatch, trouble):
             (scratch / "result").write_text("whole")
         return Outcome("done")
 
-    monkeypatch.setattr("unweave.cli.separate._separate", handle)
+    monkeypatch.setattr("unweave.cli.separate._separate_on_disk", handle)
     return ["separate", "a.wav", "b.wav", "c.wav", "d.wav", "-o", "out"]
 
 
