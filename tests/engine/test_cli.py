@@ -2,6 +2,7 @@ import json
 import shutil
 import subprocess
 import sys
+from importlib import metadata
 from pathlib import Path
 
 import numpy as np
@@ -69,6 +70,11 @@ def test_a_terminal_gets_a_progress_bar(mix_file, capsys, monkeypatch):
     cli("count", mix_file)
     out, err = capsys.readouterr()
     assert "3 sources" in out and "% |" in err
+
+
+def test_the_version_is_that_of_the_package():
+    done = subprocess.run([*CLI, "--version"], capture_output=True, text=True, check=True)
+    assert done.stdout.split() == ["Unweave", metadata.version("unweave")]
 
 
 def test_help_loads_nothing_heavy():

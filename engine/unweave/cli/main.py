@@ -36,8 +36,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         tune_process()
     parser = argparse.ArgumentParser(prog="unweave-cli", description="Find the sounds in a recording, pull them apart.")
-    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     words = _join_negative_lists(sys.argv[1:] if argv is None else argv)
+    if not COMMANDS.keys() & words[:1]:
+        parser.add_argument("--version", action="version", version=_version())
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, summary in COMMANDS.items():
         options = commands.add_parser(name, help=summary, description=summary)
         if words[:1] == [name]:
@@ -59,6 +61,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         else:
             print(f"error: {explain(error)}", file=sys.stderr)
         return 1
+
+
+def _version() -> str:
+    from importlib import metadata  # late, as it is slow and no command needs it
+
+    return f"Unweave {metadata.version('unweave')}"
 
 
 def _is_broken_pipe(error: Exception) -> bool:
