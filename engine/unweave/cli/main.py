@@ -33,12 +33,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding=encoding, errors="backslashreplace")  # a file's name may still not fit
-    if argv is None:
-        tune_process()
     parser = argparse.ArgumentParser(prog="unweave-cli", description="Find the sounds in a recording, pull them apart.")
     words = _join_negative_lists(sys.argv[1:] if argv is None else argv)
     if not COMMANDS.keys() & words[:1]:
         parser.add_argument("--version", action="version", version=_version())
+    elif argv is None:
+        tune_process()  # it imports numpy, which the list of commands does not need
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, summary in COMMANDS.items():
         options = commands.add_parser(name, help=summary, description=summary)
@@ -64,7 +64,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _version() -> str:
-    from importlib import metadata  # late, as it is slow and no command needs it
+    from importlib import metadata  # late, as it is slow to import
 
     return f"Unweave {metadata.version('unweave')}"
 
